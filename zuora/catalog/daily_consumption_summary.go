@@ -1,0 +1,35 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "DailyConsumptionSummary",
+	Singular: "dailyConsumptionSummary",
+	Plural:   "dailyConsumptionSummaries",
+	Doc:      "",
+	Path:     "daily-consumption-summaries",
+	Owner:    Owner{Parents: []string{"fund"}},
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(Filter | Sort),
+		{Name: "originChargeId", Kind: ID, Traits: Scan},
+		{Name: "chargeSegmentNumber", Kind: Int},
+		{Name: "fundId", Kind: ID, Traits: Scan},
+		{Name: "dailyConsumptionAmount", Kind: Decimal},
+		{Name: "dailyTotalQuantity", Kind: Decimal},
+		{Name: "transactionDate", Kind: Date, Traits: Scan},
+		{Name: "ratingResultId", Kind: ID},
+		{Name: "dailyGroupSummaryId", Kind: ID},
+		{Name: "drawdownOriginChargeId", Kind: ID},
+		{Name: "drawdownChargeSegmentNumber", Kind: Int},
+		{Name: "drawdownRecognizedRevenueGlAccountNumber", Kind: Text, Traits: Staff},
+		{Name: "drawdownAdjustmentRevenueGlAccountNumber", Kind: Text, Traits: Staff},
+		{Name: "usageChargeName", Kind: Text},
+		{Name: "usageChargeNumber", Kind: Text, Traits: Scan},
+	},
+	Relations: []Relation{
+		{Name: "fund", Target: "PrepaidBalanceFund", Key: "fundId"},
+		{Name: "ratingResult", Target: "RatingResult", Key: "ratingResultId"},
+	},
+})

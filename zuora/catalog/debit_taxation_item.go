@@ -1,0 +1,38 @@
+package catalog
+
+var _ = register(Object{
+	Name:   "DebitTaxationItem",
+	Doc:    "",
+	Source: Expansion,
+	Owner:  Owner{Parents: []string{"debitMemoItem"}},
+	Fields: []Field{
+		id(0),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(0),
+		{Name: "balance", Kind: Decimal},
+		{Name: "creditAmount", Kind: Decimal},
+		{Name: "exemptAmount", Kind: Decimal},
+		{Name: "jurisdiction", Kind: Text},
+		{Name: "locationCode", Kind: Text},
+		{Name: "name", Kind: Text},
+		{Name: "paymentAmount", Kind: Decimal},
+		{Name: "taxAmount", Kind: Decimal},
+		{Name: "taxCode", Kind: Text},
+		{Name: "taxCodeDescription", Kind: Text},
+		{Name: "taxDate", Kind: Date},
+		{Name: "taxMode", Kind: Text, Values: []string{"TaxExclusive", "TaxInclusive"}},
+		{Name: "taxRate", Kind: Decimal},
+		{Name: "taxRateDescription", Kind: Text},
+		{Name: "taxRateType", Kind: Text, Values: []string{"Percentage", "FlatFee"}},
+		{Name: "debitMemoItemId", Kind: ID},
+		{Name: "taxableItemSnapshotId", Kind: ID},
+		{Name: "taxationItemId", Kind: ID},
+		{Name: "accountReceivableAccountingCodeId", Kind: ID, Traits: Staff},
+	},
+	Relations: []Relation{
+		{Name: "debitMemoItem", Target: "DebitMemoItem", Key: "debitMemoItemId"},
+		{Name: "taxationItem", Target: "TaxationItem", Key: "taxationItemId"},
+	},
+})

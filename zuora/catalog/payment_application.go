@@ -1,0 +1,37 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "PaymentApplication",
+	Singular: "paymentApplication",
+	Plural:   "paymentApplications",
+	Doc:      "",
+	Path:     "payment-applications",
+	Owner:    Owner{Field: "accountId", Parents: []string{"payment"}},
+	Expands:  []string{"payment"},
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(Filter | Sort),
+		{Name: "applyAmount", Kind: Decimal},
+		{Name: "effectiveDate", Kind: Date, Traits: Filter | Sort},
+		{Name: "paymentApplicationStatus", Kind: Text, Values: []string{"Processing", "Processed", "Cancelled"}},
+		{Name: "accountId", Kind: ID, Traits: Filter | Sort},
+		{Name: "paymentId", Kind: ID, Traits: Filter | Sort},
+		{Name: "invoiceId", Kind: ID},
+		{Name: "applicationGroupId", Kind: ID, Traits: Filter | Sort},
+		{Name: "debitMemoId", Kind: ID},
+		{Name: "billingDocumentOwnerId", Kind: ID},
+		{Name: "accountReceivableAccountingCodeId", Kind: ID, Traits: Staff},
+		{Name: "unappliedPaymentAccountingCodeId", Kind: ID, Traits: Staff},
+		{Name: "cashAccountingCodeId", Kind: ID, Traits: Staff},
+		{Name: "journalEntryId", Kind: ID, Traits: Staff},
+	},
+	Relations: []Relation{
+		{Name: "payment", Target: "Payment", Key: "paymentId"},
+		{Name: "account", Target: "Account", Key: "accountId"},
+		{Name: "invoice", Target: "Invoice", Key: "invoiceId"},
+		{Name: "debitMemo", Target: "DebitMemo", Key: "debitMemoId"},
+	},
+})

@@ -1,0 +1,36 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "PrepaidBalance",
+	Singular: "prepaidBalance",
+	Plural:   "prepaidBalances",
+	Doc:      "",
+	Path:     "prepaid-balances",
+	Owner:    Owner{Field: "accountId"},
+	Custom:   FilterCustomFields,
+	Expands:  []string{"account", "origsubscription"},
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(0),
+		{Name: "name", Kind: Text},
+		{Name: "totalFund", Kind: Decimal},
+		{Name: "balance", Kind: Decimal},
+		{Name: "endDate", Kind: Date},
+		{Name: "startDate", Kind: Date, Traits: Filter | Sort},
+		{Name: "accountId", Kind: ID, Traits: Filter | Sort},
+		{Name: "origSubscriptionId", Kind: ID, Traits: Filter | Sort},
+		{Name: "uom", Wire: "uOM", Kind: Text, Traits: Filter | Sort},
+		{Name: "prepaidBalanceState", Kind: Text, Values: []string{"ACTIVE", "EXPIRED"}},
+		{Name: "prepaidType", Kind: Int},
+	},
+	Relations: []Relation{
+		{Name: "account", Target: "Account", Key: "accountId"},
+		{Name: "origSubscription", Target: "ZuoraSubscription", Key: "origSubscriptionId"},
+		{Name: "prepaidBalanceFunds", Target: "PrepaidBalanceFund", Many: true, Key: "prepaidBalanceId"},
+		{Name: "prepaidBalanceTransactions", Target: "PrepaidBalanceTransaction", Many: true, Key: "prepaidBalanceId"},
+		{Name: "validityPeriodSummaries", Target: "ValidityPeriodSummary", Many: true, Key: "prepaidBalanceId"},
+	},
+})

@@ -1,0 +1,35 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "PrepaidBalanceTransaction",
+	Singular: "prepaidBalanceTransaction",
+	Plural:   "prepaidBalanceTransactions",
+	Doc:      "",
+	Path:     "prepaid-balance-transactions",
+	Owner:    Owner{Field: "accountId"},
+	Custom:   FilterCustomFields,
+	Expands:  []string{"account", "prepaidbalance", "fund"},
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(Filter | Sort),
+		updatedBy(0),
+		updated(0),
+		{Name: "accountId", Kind: ID, Traits: Filter | Sort},
+		{Name: "prepaidBalanceId", Kind: ID, Traits: Filter | Sort},
+		{Name: "fundId", Kind: ID, Traits: Filter | Sort},
+		{Name: "amount", Kind: Decimal},
+		{Name: "balance", Kind: Decimal},
+		{Name: "sourceId", Kind: ID, Traits: Filter | Sort},
+		{Name: "transactionDate", Kind: Date, Traits: Filter | Sort},
+		{Name: "transactionSourceType", Kind: Text, Values: []string{"CHARGE", "ORDER_LINE_ITEM", "USAGE"}},
+		{Name: "prepaidBalanceTransactionType", Kind: Text, Traits: Sort, Values: []string{"PREPAYMENT", "DRAWDOWN", "PREPAYMENT_ADJUSTMENT", "DRAWDOWN_ADJUSTMENT", "DRAWDOWN_REVERSAL", "PREPAYMENT_CREDIT_BACK", "PREPAYMENT_CREDIT_BACK_REVERSAL"}},
+		{Name: "usageUom", Kind: Text},
+		{Name: "drawdownRate", Kind: Decimal},
+	},
+	Relations: []Relation{
+		{Name: "account", Target: "Account", Key: "accountId"},
+		{Name: "prepaidBalance", Target: "PrepaidBalance", Key: "prepaidBalanceId"},
+		{Name: "fund", Target: "PrepaidBalanceFund", Key: "fundId"},
+	},
+})

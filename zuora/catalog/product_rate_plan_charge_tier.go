@@ -1,0 +1,36 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "ProductRatePlanChargeTier",
+	Singular: "productRatePlanChargeTier",
+	Plural:   "productRatePlanChargeTiers",
+	Doc:      "",
+	Path:     "product-rate-plan-charge-tiers",
+	Owner:    Owner{Public: true},
+	Custom:   FilterCustomFields,
+	Expands:  []string{"productrateplancharge"},
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(Filter | Sort),
+		{Name: "active", Kind: Boolean},
+		{Name: "currency", Kind: Text},
+		{Name: "discountAmount", Kind: Decimal},
+		{Name: "discountPercentage", Kind: Decimal},
+		{Name: "endingUnit", Kind: Decimal},
+		{Name: "includedUnits", Kind: Decimal},
+		{Name: "overagePrice", Kind: Decimal},
+		{Name: "price", Kind: Decimal},
+		{Name: "priceFormat", Kind: Text, Values: []string{"Flat Fee", "Per Unit"}},
+		{Name: "startingUnit", Kind: Decimal},
+		{Name: "tier", Kind: Int},
+		{Name: "isDefault", Kind: Boolean},
+		{Name: "productRatePlanChargeId", Kind: ID, Traits: Filter | Sort},
+		{Name: "productChargeDefinitionId", Kind: ID, Traits: Filter | Sort},
+	},
+	Relations: []Relation{
+		{Name: "productRatePlanCharge", Target: "ProductRatePlanCharge", Key: "productRatePlanChargeId"},
+	},
+})

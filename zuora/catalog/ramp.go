@@ -1,0 +1,35 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "Ramp",
+	Singular: "ramp",
+	Plural:   "ramps",
+	Doc:      "",
+	Path:     "ramps",
+	Number:   "number",
+	Owner:    Owner{Parents: []string{"order"}},
+	Custom:   FilterCustomFields,
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(Filter | Sort),
+		{Name: "name", Kind: Text},
+		{Name: "number", Kind: Text},
+		{Name: "description", Kind: Text},
+		{Name: "subscriptionNumbers", Kind: Text},
+		{Name: "chargeNumbers", Kind: Text},
+		{Name: "orderId", Kind: ID, Traits: Filter | Sort},
+		{Name: "grossTcb", Kind: Decimal},
+		{Name: "grossTcv", Kind: Decimal},
+		{Name: "netTcb", Kind: Decimal},
+		{Name: "netTcv", Kind: Decimal},
+		{Name: "discountTcb", Kind: Decimal},
+		{Name: "discountTcv", Kind: Decimal},
+		{Name: "metricsProcessingStatus", Kind: Text, Values: []string{"Completed", "NotStarted"}},
+	},
+	Relations: []Relation{
+		{Name: "order", Target: "Order", Key: "orderId"},
+	},
+})

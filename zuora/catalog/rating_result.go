@@ -1,0 +1,38 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "RatingResult",
+	Singular: "ratingResult",
+	Plural:   "ratingResults",
+	Doc:      "",
+	Path:     "rating-results",
+	Owner:    Owner{Field: "accountId"},
+	Expands:  []string{"account", "rateplancharge", "subscription", "invoiceitem"},
+	Fields: []Field{
+		id(Filter | Sort),
+		{Name: "createdById", Wire: "createdByID", Kind: ID, Traits: Staff},
+		created(0),
+		{Name: "updatedById", Wire: "updatedByID", Kind: ID, Traits: Staff},
+		updated(Filter | Sort),
+		{Name: "accountId", Kind: ID, Traits: Filter | Sort},
+		{Name: "subscriptionId", Kind: ID, Traits: Filter | Sort},
+		{Name: "ratePlanChargeId", Kind: ID, Traits: Filter | Sort},
+		{Name: "quantity", Kind: Decimal},
+		{Name: "amount", Kind: Decimal},
+		{Name: "serviceStartDate", Kind: Date, Traits: Filter | Sort},
+		{Name: "serviceEndDate", Kind: Date, Traits: Filter | Sort},
+		{Name: "status", Kind: Text, Traits: Filter | Sort},
+		{Name: "isPartial", Kind: Boolean, Traits: Filter | Sort},
+		{Name: "chargeSegmentNumber", Kind: Int},
+		{Name: "invoiceItemId", Kind: ID, Traits: Filter | Sort},
+		{Name: "actualPeriodStartDate", Kind: Date},
+		{Name: "actualPeriodEndDate", Kind: Date},
+		{Name: "billingCycleDay", Kind: Int},
+	},
+	Relations: []Relation{
+		{Name: "account", Target: "Account", Key: "accountId"},
+		{Name: "ratePlanCharge", Target: "RatePlanCharge", Key: "ratePlanChargeId"},
+		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId"},
+		{Name: "invoiceItem", Target: "InvoiceItem", Key: "invoiceItemId"},
+	},
+})

@@ -1,0 +1,37 @@
+package catalog
+
+var _ = register(Object{
+	Name:     "ValidityPeriodSummary",
+	Singular: "validityPeriodSummary",
+	Plural:   "validityPeriodSummaries",
+	Doc:      "",
+	Path:     "validity-period-summaries",
+	Owner:    Owner{Field: "accountId", Parents: []string{"prepaidBalance"}},
+	Custom:   FilterCustomFields,
+	Expands:  []string{"account", "prepaidbalance"},
+	Fields: []Field{
+		id(Filter | Sort),
+		createdBy(0),
+		created(0),
+		updatedBy(0),
+		updated(0),
+		{Name: "prepaidBalanceId", Kind: ID, Traits: Filter | Sort},
+		{Name: "startDate", Kind: Date, Traits: Filter | Sort},
+		{Name: "endDate", Kind: Date},
+		{Name: "totalBalance", Kind: Decimal},
+		{Name: "remainingBalance", Kind: Decimal},
+		{Name: "totalBilledAmount", Kind: Decimal},
+		{Name: "billedBalanceAmount", Kind: Decimal},
+		{Name: "subscriptionNumber", Kind: Text, Traits: Filter | Sort},
+		{Name: "uom", Kind: Text},
+		{Name: "accountNumber", Kind: Text},
+		{Name: "accountId", Kind: ID},
+		{Name: "billingTiming", Kind: Text, Values: []string{"In Advance", "In Arrears"}},
+		{Name: "overageRatedQuantity", Kind: Decimal},
+		{Name: "overageRatedAmount", Kind: Decimal},
+	},
+	Relations: []Relation{
+		{Name: "account", Target: "Account", Key: "accountId"},
+		{Name: "prepaidBalance", Target: "PrepaidBalance", Key: "prepaidBalanceId"},
+	},
+})
