@@ -6,14 +6,17 @@ import (
 	"math"
 	"time"
 
+	"github.com/99designs/gqlgen/graphql/errcode"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 )
 
 // Code is the value of extensions.code.
 type Code string
 
-// The codes. Parsing and validation keep gqlgen's own.
+// The codes. The first two are gqlgen's own.
 const (
+	ParseFailed         Code = errcode.ParseFailed
+	ValidationFailed    Code = errcode.ValidationFailed
 	BadUserInput        Code = "BAD_USER_INPUT"
 	Unauthenticated     Code = "UNAUTHENTICATED"
 	Forbidden           Code = "FORBIDDEN"

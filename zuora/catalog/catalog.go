@@ -8,6 +8,9 @@ import (
 	"strings"
 )
 
+// MaxFields is the most fields that an object may have.
+const MaxFields = 192
+
 var objects []*Object
 
 // register adds an object to the catalog. It runs among the variable
@@ -44,7 +47,10 @@ func Named(name string) *Object {
 }
 
 func (o *Object) index() {
-	o.fields = make(map[string]*Field, 2*len(o.Fields))
+	if len(o.Fields) > MaxFields {
+		panic(fmt.Sprintf("catalog: %s has more than MaxFields fields", o.Name))
+	}
+	o.fields = make(map[string]*Field, len(o.Fields))
 	for i := range o.Fields {
 		f := &o.Fields[i]
 		f.Index = i

@@ -1,0 +1,42 @@
+package value
+
+import (
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"zuora-graphql/zuora/catalog"
+)
+
+// Compare orders two texts from Cell.Text or Parse: numbers by size, times as
+// instants, and the rest without regard to case, as Zuora's filters do.
+func Compare(kind catalog.Kind, a, b string) int {
+	if a == b {
+		return 0
+	}
+	switch kind {
+	case catalog.Int, catalog.Decimal:
+		return number(a).Cmp(number(b))
+	case catalog.DateTime:
+		return Time(a).Compare(Time(b))
+	}
+	return strings.Compare(strings.ToLower(a), strings.ToLower(b))
+}
+
+// Time returns the instant that the text of a DateTime stands for.
+func Time(text string) time.Time {
+	t, _ := time.Parse(time.RFC3339, text)
+	return t
+}
+
+// Number returns the cell's exact value, or zero for null.
+func (c *Cell) Number() decimal.Decimal { return number(c.Text()) }
+
+// number takes no exponent, since the text may come from a forged cursor.
+func number(text string) decimal.Decimal {
+	if len(text) > 3*maxDigits || !isPlain([]byte(text)) {
+		return decimal.Zero
+	}
+	return decimal.RequireFromString(text)
+}
