@@ -1,0 +1,131 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/internal/problem"
+)
+
+// field is one key of the reply: a copy of the first field with that key, holding the selections of them all.
+type field struct{ ast.Field }
+
+// each visits the keys that the set gives a value of the type, and returns them as a set with no fragment.
+// visit must plan a field's own SelectionSet and replace it.
+func (p *planner) each(set ast.SelectionSet, typeName string, at place, visit func(*field, place)) ast.SelectionSet {
+	c := collector{planner: p, typeName: typeName, byKey: make(map[string]*field, len(set))}
+	c.collect(set)
+	// gqlgen compares every key of a set with every other.
+	p.addSteps(len(c.fields) * len(c.fields) / 256)
+	p.addValues(at.copies, len(c.fields))
+	flat := make(ast.SelectionSet, len(c.fields))
+	for i, f := range c.fields {
+		inside := at.enter(f)
+		p.checkDepth(inside.depth)
+		if p.stopped != nil {
+			return nil
+		}
+		if f.Name != "__typename" {
+			visit(f, inside)
+		}
+		flat[i] = &f.Field
+	}
+	return flat
+}
+
+type collector struct {
+	*planner
+	typeName string
+	fields   []*field
+	byKey    map[string]*field
+	spread   map[string]bool
+}
+
+func (c *collector) collect(set ast.SelectionSet) {
+	c.addSteps(len(set))
+	for _, selection := range set {
+		if c.stopped != nil {
+			return
+		}
+		switch s := selection.(type) {
+		case *ast.Field:
+			if c.included(s.Directives) {
+				c.add(s)
+			}
+		case *ast.InlineFragment:
+			if c.included(s.Directives) && c.applies(s.TypeCondition) {
+				c.collect(s.SelectionSet)
+			}
+		case *ast.FragmentSpread:
+			if c.spread[s.Name] || !c.included(s.Directives) || !c.applies(s.Definition.TypeCondition) {
+				continue
+			}
+			if c.spread == nil {
+				c.spread = map[string]bool{}
+			}
+			c.spread[s.Name] = true
+			c.collect(s.Definition.SelectionSet)
+		}
+	}
+}
+
+func (c *collector) add(source *ast.Field) {
+	if f := c.byKey[source.Alias]; f != nil {
+		if f.Name != source.Name || !c.sameArguments(f.Arguments, source.Arguments) {
+			c.stopped = problem.New(problem.ValidationFailed,
+				"Fields %.80q conflict because they are different fields or have differing arguments. Give them different aliases.", f.Alias)
+		}
+		c.addSteps(len(source.SelectionSet))
+		f.SelectionSet = append(f.SelectionSet, source.SelectionSet...)
+		return
+	}
+	f := &field{*source}
+	// The document is shared between requests, so appending must copy.
+	f.SelectionSet = f.SelectionSet[:len(f.SelectionSet):len(f.SelectionSet)]
+	f.Directives = nil
+	c.byKey[f.Alias] = f
+	c.fields = append(c.fields, f)
+}
+
+func (c *collector) sameArguments(a, b ast.ArgumentList) bool {
+	return len(a) == len(b) && !slices.ContainsFunc(a, func(argument *ast.Argument) bool {
+		other := b.ForName(argument.Name)
+		return other == nil || !c.sameValue(argument.Value, other.Value)
+	})
+}
+
+func (c *collector) sameValue(a, b *ast.Value) bool {
+	c.addSteps(1)
+	if a.Kind != b.Kind || a.Raw != b.Raw || len(a.Children) != len(b.Children) {
+		return false
+	}
+	for i, child := range a.Children {
+		other := b.Children[i].Value
+		if a.Kind == ast.ObjectValue {
+			other = b.Children.ForName(child.Name)
+		}
+		if other == nil || !c.sameValue(child.Value, other) {
+			return false
+		}
+	}
+	return true
+}
+
+// applies relies on validation, which lets a fragment on the one union stand only where a member does.
+func (c *collector) applies(condition string) bool {
+	return condition == "" || condition == c.typeName || condition == "_Entity"
+}
+
+func (c *collector) included(directives ast.DirectiveList) bool {
+	for _, d := range directives {
+		if d.Name != "skip" && d.Name != "include" {
+			continue
+		}
+		condition, _ := c.input(d.Arguments.ForName("if").Value)
+		if (condition == true) == (d.Name == "skip") {
+			return false
+		}
+	}
+	return true
+}

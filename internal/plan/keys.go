@@ -1,0 +1,89 @@
+package plan
+
+import (
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/value"
+	"zuora-graphql/zuora/catalog"
+)
+
+func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
+	arguments := p.arguments(f)
+	link := p.single(f, at, o)
+	argument, key := "id", Key{Node: link.Node, Field: o.ID()}
+	if arguments["number"] != nil {
+		argument, key.Field = "number", o.Field(o.Number)
+	}
+	var err error
+	key.Value, err = value.Parse(key.Field.Kind, arguments[argument])
+	switch {
+	case o.Number != "" && (arguments["id"] == nil) == (arguments["number"] == nil):
+		p.reject(at, "give exactly one of id and number")
+	case err != nil:
+		p.reject(at, "%s %v", argument, err)
+	}
+	link.Keys = []Key{key}
+	return link
+}
+
+// entities plans _entities. A bad representation costs only its own place in the list.
+func (p *planner) entities(f *field, at place) *Link {
+	representations := asList(p.arguments(f)["representations"])
+	if p.addRepresentations(len(representations)); p.stopped != nil {
+		return nil
+	}
+	p.addRows(len(representations))
+
+	link := &Link{Path: at.path, Keys: make([]Key, len(representations))}
+	var nodes []*Selection
+	counts := map[*Selection]int{}
+	byObject := map[*catalog.Object]*Selection{}
+	for i, representation := range representations {
+		o, key := entityKey(asObject(representation))
+		if key.Err == nil {
+			if byObject[o] == nil {
+				byObject[o] = &Selection{Object: o}
+				nodes = append(nodes, byObject[o])
+			}
+			key.Node = byObject[o]
+			key.Node.Checked, key.Err = p.Policy.Row(o)
+			counts[key.Node]++
+		}
+		link.Keys[i] = key
+	}
+
+	byType := make(ast.SelectionSet, len(nodes))
+	for i, node := range nodes {
+		at.copies = counts[node]
+		byType[i] = &ast.InlineFragment{TypeCondition: node.Object.Name, SelectionSet: p.rowsOf(node, f.SelectionSet, at)}
+	}
+	f.SelectionSet = byType
+	return link
+}
+
+func entityKey(representation map[string]any) (*catalog.Object, Key) {
+	bad := func(format string, args ...any) (*catalog.Object, Key) {
+		return nil, Key{Err: problem.New(problem.BadUserInput, format, args...)}
+	}
+	name, _ := representation["__typename"].(string)
+	o := catalog.Named(name)
+	if o == nil || !o.HasRoots() {
+		return bad("A representation's __typename must name an entity of this subgraph, and %.80q does not.", name)
+	}
+	key, names := o.ID(), "id"
+	if o.NumberIsKey {
+		names += " or " + o.Number
+		if representation["id"] == nil {
+			key = o.Field(o.Number)
+		}
+	}
+	if representation[key.Name] == nil {
+		return bad("A representation of %s needs its %s.", o.Name, names)
+	}
+	text, err := value.Parse(key.Kind, representation[key.Name])
+	if err != nil {
+		return bad("The %s of a representation of %s %v.", key.Name, o.Name, err)
+	}
+	return o, Key{Field: key, Value: text}
+}
