@@ -1,0 +1,87 @@
+package load
+
+import (
+	"context"
+	"errors"
+
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
+)
+
+// outcomes gives each kind of failure its code, and what the caller can do.
+var outcomes = []struct {
+	kind   error
+	code   problem.Code
+	advice string
+}{
+	{zuora.ErrThrottled, problem.Throttled, "Try again after retryAfterSeconds."},
+	{zuora.ErrBudgetSpent, problem.CostLimitExceeded, "Ask for fewer rows or relations, or a shorter range."},
+	{zuora.ErrLocatorExpired, problem.CursorExpired, "Start again from the first page."},
+	{zuora.ErrInexpressible, problem.BadUserInput, ""},
+	{zuora.ErrURLTooLong, problem.BadUserInput, "Use fewer or shorter filter values."},
+	{zuora.ErrReplyTooLarge, problem.UpstreamError, "Ask for fewer rows or fields."},
+	{zuora.ErrTimeout, problem.UpstreamTimeout, "Try again, or ask for less."},
+	{zuora.ErrUnavailable, problem.UpstreamUnavailable, "Try again shortly."},
+	{zuora.ErrSignIn, problem.UpstreamError, "The gateway's operator can find the cause with `zuora-graphql doctor`."},
+	{zuora.ErrFailed, problem.UpstreamError, "Try again, and give Zuora's support the zuoraRequestId if it goes on."},
+}
+
+// Problem returns what a caller is told of an error from a node, or nil if it is the gateway's own fault.
+func Problem(err error) *problem.Error {
+	if known, ok := errors.AsType[*problem.Error](err); ok {
+		return known
+	}
+	if failure, ok := errors.AsType[*zuora.Error](err); ok {
+		for _, outcome := range outcomes {
+			if errors.Is(failure, outcome.kind) {
+				return withDetail(failure, &problem.Error{Code: outcome.code, Message: sentences(failure.Summary, outcome.advice)})
+			}
+		}
+		return withDetail(failure, &problem.Error{Code: problem.UpstreamError, Message: sentences(failure.Summary)})
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return problem.New(problem.UpstreamTimeout, "The request reached its deadline while waiting for Zuora. Try again, or ask for less.")
+	}
+	if errors.Is(err, context.Canceled) {
+		return problem.New(problem.UpstreamTimeout, "The request was cancelled while waiting for Zuora.")
+	}
+	return nil
+}
+
+func sentences(parts ...string) (text string) {
+	for _, part := range parts {
+		if part == "" {
+			continue
+		}
+		if text != "" {
+			text += " "
+		}
+		if text += part; part[len(part)-1] != '.' {
+			text += "."
+		}
+	}
+	return text
+}
+
+func withDetail(failure *zuora.Error, p *problem.Error) *problem.Error {
+	p.Detail, p.RetryAfter, p.ZuoraRequestID = failure.Message, failure.RetryAfter, failure.RequestID
+	return p
+}
+
+// explain names the object where Zuora refused to serve it.
+func explain(o *catalog.Object, err error) error {
+	if failure, ok := errors.AsType[*zuora.Error](err); ok && (errors.Is(err, zuora.ErrRefused) || errors.Is(err, zuora.ErrNotFound)) {
+		return withDetail(failure, refused(o))
+	}
+	return err
+}
+
+func refused(o *catalog.Object) *problem.Error {
+	feature := "The feature that it belongs to"
+	if o.Feature != "" {
+		feature = "The feature that it needs (" + o.Feature + ")"
+	}
+	return problem.New(problem.UpstreamError,
+		"Zuora refused to read %s. %s may be off in this tenant, or the gateway's Zuora user may lack the permission.", o.Name, feature)
+}

@@ -1,0 +1,129 @@
+package load
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+
+	"zuora-graphql/internal/plan"
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
+)
+
+// shape expands all that the tenant is not known or suspected to refuse.
+func (r *request) shape(need plan.Need, suspects []refusal) *plan.Shape {
+	shape := need.Shape(func(relation *catalog.Relation) bool {
+		return (r.ExpandLists || !relation.Many || relation.OnlyExpands()) && !r.refusals.holds(suspects, expansionRefused(relation))
+	})
+	if len(shape.Children) > 0 && r.refusals.any(suspects) && r.refusals.holds(suspects, expansionsRefused(shape)) {
+		return need.Shape(func(*catalog.Relation) bool { return false })
+	}
+	return shape
+}
+
+// objectQuery makes one Object Query call. Where the tenant refuses a field or
+// an expansion it asks again without, which is slower but never wrong: a level
+// that is not narrowed has every field, and what is not expanded is loaded.
+func (r *request) objectQuery(need plan.Need, send func(*plan.Shape, *zuora.Query) (zuora.Page, error)) (portion, error) {
+	var suspects, latest []refusal
+	for {
+		shape := r.shape(need, suspects)
+		query := shape.Query(func(level *plan.Shape) bool { return r.refusals.blocksNarrowing(suspects, level) })
+		page, err := send(shape, &query)
+		if err == nil {
+			// A guess that did not help by itself is not worth remembering.
+			r.refusals.remember(slices.DeleteFunc(suspects, func(s refusal) bool { return s.guess && !slices.Contains(latest, s) }))
+			records, err := decode(page.Rows, shape, query.PageSize, r.TimeZone)
+			return portion{records: records, next: page.Next}, err
+		}
+		failure, ok := errors.AsType[*zuora.Error](err)
+		if !ok {
+			return portion{}, err
+		}
+		if err := refusedCustomFilter(failure, query); err != nil {
+			return portion{}, err
+		}
+		latest = slices.DeleteFunc(suspect(failure, shape, query), func(s refusal) bool { return slices.Contains(suspects, s) })
+		if len(latest) == 0 {
+			return portion{}, explain(need.Object, err)
+		}
+		suspects = append(suspects, latest...)
+	}
+}
+
+// suspect returns what in the call may have caused the failure. Zuora's wording
+// is undocumented, so it only chooses what to try; the retry is what decides.
+func suspect(failure *zuora.Error, shape *plan.Shape, query zuora.Query) []refusal {
+	narrowed := len(query.Fields) > 0 || len(query.Narrow) > 0
+	rejected := errors.Is(failure, zuora.ErrRefused) || errors.Is(failure, zuora.ErrNotFound)
+	if rejected {
+		named := wordsOf(failure.Message)
+		if found := namedExpansions(shape, named); found != nil {
+			return found
+		}
+		if found := namedFields(shape, named); found != nil && narrowed {
+			return found
+		}
+	}
+	switch {
+	case narrowed && (rejected && failure.Status == http.StatusBadRequest || errors.Is(failure, zuora.ErrURLTooLong)):
+		var all []refusal
+		for _, level := range shape.Levels() {
+			all = append(all, narrowingRefused(level))
+		}
+		return all
+	case len(shape.Children) > 0 && (rejected || errors.Is(failure, zuora.ErrReplyTooLarge)):
+		return []refusal{expansionsRefused(shape)}
+	}
+	return nil
+}
+
+func wordsOf(message string) []string {
+	return strings.FieldsFunc(strings.ToLower(message), func(r rune) bool {
+		return r != '_' && (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	})
+}
+
+// namedExpansions returns the deepest levels that the message names, if it speaks of no field.
+func namedExpansions(shape *plan.Shape, words []string) []refusal {
+	if slices.Contains(words, "field") || slices.Contains(words, "fields") {
+		return nil
+	}
+	isNamed := func(level *plan.Shape) bool {
+		return slices.Contains(words, level.Relation.Segment) || slices.Contains(words, strings.ToLower(level.Object.Name))
+	}
+	var found []refusal
+	for _, level := range shape.Levels()[1:] {
+		if isNamed(level) && !slices.ContainsFunc(level.Children, isNamed) {
+			found = append(found, expansionRefused(level.Relation))
+		}
+	}
+	return found
+}
+
+// namedFields passes over the names that any error message may hold as plain words.
+func namedFields(shape *plan.Shape, words []string) []refusal {
+	var found []refusal
+	for _, level := range shape.Levels() {
+		for _, name := range level.Params() {
+			if slices.Contains(words, name) && !slices.Contains([]string{"id", "name", "type", "status"}, name) {
+				found = append(found, fieldRefused(level.Object, name))
+			}
+		}
+	}
+	return found
+}
+
+// refusedCustomFilter spares the retries where the caller's own filter is the cause.
+func refusedCustomFilter(failure *zuora.Error, query zuora.Query) error {
+	for _, condition := range query.Filter {
+		name := condition.Field
+		if failure.Status == http.StatusBadRequest && catalog.IsCustomName(name) && slices.Contains(wordsOf(failure.Message), strings.ToLower(name)) {
+			return withDetail(failure, problem.New(problem.BadUserInput,
+				"Zuora refused the filter on %s. It filters only on custom fields that exist and are indexed.", name))
+		}
+	}
+	return nil
+}
