@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/99designs/gqlgen/codegen"
+	"github.com/99designs/gqlgen/codegen/config"
+	"github.com/99designs/gqlgen/codegen/templates"
+	"github.com/vektah/gqlparser/v2/ast"
+)
+
+// inlining points gqlgen's output at graph/inline.go. Every row is in memory
+// before gqlgen runs, so its goroutines and deferred groups only cost time, and it has no setting for them.
+var inlining = [][2]string{
+	{"graphql.MarshalSliceConcurrently(", "marshalSlice("},
+	{"deferred := graphql.NewDeferredGroup(ctx)", "var deferred graphql.DeferredGroup"},
+}
+
+func generateExecutor() error {
+	cfg, err := config.LoadConfig("gqlgen.yml")
+	if err != nil {
+		return err
+	}
+	// Left in place, the old executor would be compiled just to be replaced.
+	if err := os.Remove(cfg.Exec.Filename); err != nil && !os.IsNotExist(err) {
+		return err
+	}
+	if err := cfg.LoadSchema(); err != nil {
+		return err
+	}
+	dropInputs(cfg.Schema)
+	if err := cfg.Init(); err != nil {
+		return err
+	}
+	data, err := codegen.BuildData(cfg)
+	if err != nil {
+		return err
+	}
+	for _, object := range data.Objects {
+		object.DisableConcurrency = true
+	}
+	// gqlgen leaves these two to its federation plugin, whose resolvers could not be planned with the rest.
+	for _, field := range data.QueryRoot.Fields {
+		if field.Name == "_entities" || field.Name == "_service" {
+			field.IsResolver, field.GoFieldType, field.GoFieldName = true, codegen.GoFieldUndefined, templates.ToGo(field.Name)
+		}
+	}
+	if err := codegen.GenerateCode(data); err != nil {
+		return err
+	}
+
+	generated, err := os.ReadFile(cfg.Exec.Filename)
+	if err != nil {
+		return err
+	}
+	code := string(generated)
+	for _, change := range inlining {
+		if !strings.Contains(code, change[0]) {
+			return fmt.Errorf("gqlgen no longer writes %q; revisit graph/inline.go", change[0])
+		}
+		code = strings.ReplaceAll(code, change[0], change[1])
+	}
+	return write(cfg.Exec.Filename, code)
+}
+
+// dropInputs spares gqlgen from reading arguments again for every row: the planner has read them all.
+// The schema that the gateway validates against and shows is the whole one.
+func dropInputs(schema *ast.Schema) {
+	for name, definition := range schema.Types {
+		switch {
+		case definition.BuiltIn:
+		case definition.Kind == ast.InputObject, definition.Kind == ast.Enum, name == "_Any":
+			delete(schema.Types, name)
+		default:
+			for _, field := range definition.Fields {
+				if !strings.HasPrefix(field.Name, "__") {
+					field.Arguments = nil
+				}
+			}
+		}
+	}
+	for _, name := range []string{"link", "key", "shareable"} {
+		delete(schema.Directives, name)
+	}
+	for _, definition := range schema.Types {
+		definition.Directives = nil
+	}
+}

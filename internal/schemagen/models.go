@@ -1,0 +1,62 @@
+package main
+
+import (
+	"github.com/99designs/gqlgen/codegen/templates"
+
+	"zuora-graphql/zuora/catalog"
+)
+
+func models() string {
+	var t text
+	t.line("// %s\n\npackage model\n", notice)
+	t.line("import (\n\"context\"\n\n\"zuora-graphql/internal/load\"\n\"zuora-graphql/internal/value\"\n)\n")
+	t.line("var entities = map[string]func(*load.Node) Entity{")
+	for _, o := range catalog.Objects() {
+		if o.HasRoots() {
+			t.line("%[1]q: func(n *load.Node) Entity { return &%[1]s{n} },", o.Name)
+		}
+	}
+	t.line("}")
+	for _, o := range catalog.Objects() {
+		t.line("\ntype %[1]s row\ntype %[1]sConnection connection\ntype %[1]sEdge edge\n", o.Name)
+		t.line("func (c *%[1]sConnection) Edges() []*%[1]sEdge { return edges[%[1]sEdge](c.page) }", o.Name)
+		t.line("func (c *%[1]sConnection) Nodes() []*%[1]s { return nodes[%[1]s](c.page) }", o.Name)
+		t.line("func (c *%sConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }", o.Name)
+		t.line("func (e *%sEdge) Cursor() string { return e.edge.Cursor() }", o.Name)
+		t.line("func (e *%[1]sEdge) Node() *%[1]s { return &%[1]s{e.edge.Node} }\n", o.Name)
+		for _, f := range o.Fields {
+			t.line("func (r *%s) %s() (*value.Cell, error) { return r.node.Cell(%d) }", o.Name, templates.ToGo(f.Name), f.Index)
+		}
+		method := func(name, result, call string) {
+			t.line("func (r *%s) %s(ctx context.Context) (%s, error) {\nreturn %s(ctx, r.node)\n}", o.Name, templates.ToGo(name), result, call)
+		}
+		if o.Custom != catalog.NoCustomFields {
+			method("customFields", "*value.Cell", "customFields")
+		}
+		for _, r := range o.Relations {
+			if r.Many {
+				method(r.Name, "*"+r.Target+"Connection", "Connection["+r.Target+"Connection]")
+			} else {
+				method(r.Name, "*"+r.Target, "toOne["+r.Target+"]")
+			}
+		}
+		for _, totals := range o.Totals {
+			method(totals.Name, "[]*UsageTotal", "totals")
+		}
+	}
+	return t.String()
+}
+
+func rootResolvers() string {
+	var t text
+	t.line("// %s\n\npackage resolvers\n", notice)
+	t.line("import (\n\"context\"\n\n\"zuora-graphql/graph/model\"\n)")
+	const resolver = "\nfunc (query) %[1]s(ctx context.Context) (*model.%[2]s, error) {\nreturn model.%[3]s[model.%[2]s](ctx, root(ctx))\n}"
+	for _, o := range catalog.Objects() {
+		if o.HasRoots() {
+			t.line(resolver, templates.ToGo(o.Plural), o.Name+"Connection", "Connection")
+			t.line(resolver, templates.ToGo(o.Singular), o.Name, "Lookup")
+		}
+	}
+	return t.String()
+}

@@ -1,0 +1,189 @@
+package main
+
+import (
+	_ "embed"
+	"fmt"
+	"strings"
+
+	"zuora-graphql/internal/plan"
+	"zuora-graphql/zuora/catalog"
+)
+
+//go:embed prelude.graphqls
+var prelude string
+
+type sdl struct{ text }
+
+func (s *sdl) describe(indent string, sentences ...string) {
+	if description := join(sentences...); description != "" {
+		s.line(`%s"%s"`, indent, strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(description))
+	}
+}
+
+func (s *sdl) open(header string, description ...string) {
+	s.line("")
+	s.describe("", description...)
+	s.line("%s {", header)
+}
+
+func (s *sdl) member(declaration string, description ...string) {
+	s.describe("  ", description...)
+	s.line("  %s", declaration)
+}
+
+type argument struct{ declaration, description string }
+
+func (s *sdl) field(name string, arguments []argument, result string, description ...string) {
+	s.member(name+"(", description...)
+	for _, a := range arguments {
+		s.describe("    ", a.description)
+		s.line("    %s", a.declaration)
+	}
+	s.line("  ): %s", result)
+}
+
+func schema() string {
+	var s sdl
+	s.line("# %s\n", notice)
+	s.WriteString(prelude)
+	s.open("type Query", "Zuora's billing objects, read-only. Each has a list, and a lookup that gives null for a row that does not exist.")
+	for _, o := range rootsInOrder() {
+		s.connection(o.Plural, o, nil, fmt.Sprintf("Lists %s rows.", o.Name), o.Doc)
+		s.lookup(o)
+	}
+	s.line("}")
+	s.operatorInputs()
+	for _, o := range catalog.Objects() {
+		s.object(o)
+		s.connectionTypes(o)
+		s.listInputs(o)
+	}
+	return s.String()
+}
+
+// rootsInOrder puts first the objects that most people come for.
+func rootsInOrder() []*catalog.Object {
+	var first, rest []*catalog.Object
+	for _, o := range catalog.Objects() {
+		switch {
+		case !o.HasRoots():
+		case strings.Contains(" Account Order Usage DailyConsumptionSummary ", " "+o.Name+" "):
+			first = append(first, o)
+		default:
+			rest = append(rest, o)
+		}
+	}
+	return append(first, rest...)
+}
+
+func (s *sdl) lookup(o *catalog.Object) {
+	// Both are nullable everywhere, so that an object can gain a number without a change to its id.
+	arguments := []argument{{"id: ID", "Zuora's id of the row."}}
+	by := "by its id."
+	if o.Number != "" {
+		by = "by exactly one of `id` and `number`."
+		latest := ""
+		if o.Latest != "" {
+			latest = "It gives the latest version."
+		}
+		arguments = append(arguments, argument{"number: String", join(fmt.Sprintf("The row's `%s`.", o.Number), latest)})
+	}
+	s.field(o.Singular, arguments, o.Name, fmt.Sprintf("Looks up one %s %s", o.Name, by), rowCaveat(o))
+}
+
+func (s *sdl) connection(name string, o *catalog.Object, under *catalog.Relation, description ...string) {
+	arguments := []argument{
+		{fmt.Sprintf("first: Int = %d", plan.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", plan.MaxFirst)},
+		{"after: String", "Resumes after this cursor, which must come from the same list, filter and sort."},
+	}
+	if under == nil || !under.OnlyExpands() {
+		if len(o.FieldsWith(catalog.Filter)) > 0 {
+			arguments = append(arguments, argument{"filter: " + o.Name + "Filter", "Keeps the rows that meet every condition."})
+		}
+		if len(o.FieldsWith(catalog.Sort)) > 0 {
+			arguments = append(arguments, argument{"sort: " + o.Name + "Sort", fmt.Sprintf("The order. By default `%s`, descending.", o.DefaultSort().Name)})
+		}
+		if len(o.FieldsWith(catalog.Scan)) > 0 {
+			arguments = append(arguments, argument{"scan: " + o.Name + "Scan", scanDoc})
+		}
+	}
+	s.field(name, arguments, o.Name+"Connection", append(description, listCaveats(o, under)...)...)
+}
+
+func (s *sdl) object(o *catalog.Object) {
+	header := "type " + o.Name
+	if o.HasRoots() {
+		header += ` @key(fields: "id")`
+	}
+	if o.NumberIsKey {
+		header += fmt.Sprintf(` @key(fields: %q)`, o.Number)
+	}
+	s.open(header, o.Doc, featureCaveat(o), rowCaveat(o))
+	for i := range o.Fields {
+		f := &o.Fields[i]
+		declaration := f.Name + ": " + f.Kind.Scalar()
+		if f == o.ID() {
+			declaration += "!"
+		}
+		s.member(declaration, fieldDoc(f))
+	}
+	if o.Custom != catalog.NoCustomFields {
+		names := argument{"names: [String!]", "The fields to read, such as `Region__c`, in any case. Naming them spares Zuora from sending whole rows."}
+		s.field("customFields", []argument{names}, "JSON", customFieldsDoc)
+	}
+	for i := range o.Relations {
+		if r := &o.Relations[i]; r.Many {
+			s.connection(r.Name, r.To, r, r.Doc)
+		} else {
+			s.member(r.Name+": "+r.To.Name, r.Doc, rowCaveat(r.To))
+		}
+	}
+	for _, totals := range o.Totals {
+		s.field(totals.Name, []argument{
+			{"from: Date!", "The first day, in the tenant's time zone."},
+			{"to: Date!", "The last day, which is included."},
+			{"by: UsagePeriod = MONTH", "The length of a period."},
+		}, "[UsageTotal!]", totals.Doc, totalsCaveat)
+	}
+	s.line("}")
+}
+
+func (s *sdl) connectionTypes(o *catalog.Object) {
+	s.open("type "+o.Name+"Connection", fmt.Sprintf("A page of %s rows.", o.Name))
+	s.member("edges: ["+o.Name+"Edge!]!", "The rows, each with its cursor.")
+	s.member("nodes: ["+o.Name+"!]!", "The rows alone.")
+	s.member("pageInfo: PageInfo!", "Whether there are more rows, and how to get them.")
+	s.line("}")
+	s.open("type "+o.Name+"Edge", fmt.Sprintf("One %s and its place in the list.", o.Name))
+	s.member("cursor: String!", "Pass it as `after` to resume right after this row.")
+	s.member("node: "+o.Name+"!", "The row.")
+	s.line("}")
+}
+
+func federation() string {
+	var s sdl
+	s.line("# %s\n", notice)
+	s.line(`"Links this schema to a specification."`)
+	s.line(`directive @link("The specification." url: String!, "The names taken from it." import: [String!]) repeatable on SCHEMA`)
+	s.line(`"Marks an entity that other subgraphs can refer to."`)
+	s.line(`directive @key("The fields that identify it." fields: String!) repeatable on OBJECT`)
+	s.line(`"Lets other subgraphs define this too."`)
+	s.line("directive @shareable repeatable on OBJECT | FIELD_DEFINITION\n")
+	s.describe("", "An entity's `__typename` and one of its keys.")
+	s.line("scalar _Any\n")
+	s.describe("", "Every type that a supergraph can look up here.")
+	s.line("union _Entity =")
+	for _, o := range catalog.Objects() {
+		if o.HasRoots() {
+			s.line("  | %s", o.Name)
+		}
+	}
+	s.open("type _Service", "What a supergraph needs to know of this subgraph.")
+	s.member("sdl: String!", "The subgraph's schema.")
+	s.line("}\n\nextend type Query {")
+	s.field("_entities", []argument{{"representations: [_Any!]!", "The entities to look up, of any types and by any keys."}},
+		"[_Entity]!", "For a supergraph's router: the entities in the order asked, with null for a miss.")
+	s.member("_service: _Service!", "For a supergraph's router: this subgraph.")
+	s.line("}")
+	return s.String()
+}
