@@ -1,0 +1,98 @@
+package httpapi
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"math/rand/v2"
+	"mime"
+	"net/http"
+	"strconv"
+	"strings"
+)
+
+const (
+	requestIDHeader = "X-Request-Id"
+	jsonType        = "application/json"
+	strictType      = "application/graphql-response+json"
+)
+
+// Values that every reply shares, and that nothing may change.
+var (
+	noSniff           = []string{"nosniff"}
+	noStore           = []string{"no-store"}
+	jsonContentType   = []string{jsonType + "; charset=utf-8"}
+	strictContentType = []string{strictType + "; charset=utf-8"}
+)
+
+// requestID returns the caller's id if it is fit for a log line and for Zuora-Track-Id, or else a new one.
+func requestID(header http.Header) string {
+	const alphabet = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_.=/+"
+	if id := header.Get(requestIDHeader); id != "" && len(id) <= 64 && strings.Trim(id, alphabet) == "" {
+		return id
+	}
+	var random [8]byte
+	var id [16]byte
+	binary.BigEndian.PutUint64(random[:], rand.Uint64())
+	hex.Encode(id[:], random[:])
+	return string(id[:])
+}
+
+// negotiate picks the reply's media type: the one of highest quality, and the first among equals.
+func negotiate(accept []string) (strict, acceptable bool) {
+	best, stated := 0.0, false
+	for _, line := range accept {
+		for entry := range strings.SplitSeq(line, ",") {
+			mediaType, parameters, _ := strings.Cut(strings.ToLower(entry), ";")
+			mediaType = strings.TrimSpace(mediaType)
+			stated = stated || mediaType != ""
+			switch mediaType {
+			case strictType, jsonType, "application/*", "*/*":
+				if q := quality(parameters); q > best {
+					best, strict = q, mediaType == strictType
+				}
+			}
+		}
+	}
+	return strict, best > 0 || !stated
+}
+
+func quality(parameters string) float64 {
+	for parameter := range strings.SplitSeq(parameters, ";") {
+		if value, found := strings.CutPrefix(strings.TrimSpace(parameter), "q="); found {
+			if q, err := strconv.ParseFloat(value, 64); err == nil {
+				return q
+			}
+		}
+	}
+	return 1
+}
+
+// checkContent insists on JSON, which also means that a browser must ask before it posts from another origin.
+func checkContent(header http.Header) *badRequest {
+	if encoding := header.Get("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
+		return &badRequest{http.StatusUnsupportedMediaType, "Send the body without a Content-Encoding."}
+	}
+	contentType := header.Get("Content-Type")
+	if contentType == jsonType {
+		return nil
+	}
+	mediaType, parameters, err := mime.ParseMediaType(contentType)
+	if charset := strings.ToLower(parameters["charset"]); err != nil || mediaType != jsonType || (charset != "" && charset != "utf-8" && charset != "utf8") {
+		return &badRequest{http.StatusUnsupportedMediaType, "Send the body in UTF-8, with the header Content-Type: application/json."}
+	}
+	return nil
+}
+
+func wantsFresh(header http.Header) bool {
+	for _, line := range header["Cache-Control"] {
+		if strings.Contains(strings.ToLower(line), "no-cache") {
+			return true
+		}
+	}
+	return false
+}
+
+func wantsExplain(header http.Header) bool {
+	value := header.Get("X-Zuora-Explain")
+	return value == "1" || strings.EqualFold(value, "true")
+}

@@ -1,0 +1,64 @@
+// Package telemetry is what operators see: the log, Prometheus metrics and OpenTelemetry traces.
+// None of them holds a variable, a token, a filter value or an error's message.
+package telemetry
+
+import (
+	"context"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mattn/go-isatty"
+	"github.com/rs/zerolog"
+)
+
+// NewLogger returns a logger that is readable on a terminal and writes JSON anywhere else.
+func NewLogger(out io.Writer, level zerolog.Level) zerolog.Logger {
+	if file, ok := out.(*os.File); ok && isatty.IsTerminal(file.Fd()) {
+		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly}
+	}
+	return zerolog.New(out).Level(level).With().Timestamp().Logger()
+}
+
+// Request is a finished request to /graphql.
+type Request struct {
+	ID string
+	// Operation is the client's own text.
+	Operation string
+	// Caller is "staff", "customer", or "unknown" before sign-in.
+	Caller string
+	Status int
+	// Codes has an entry for each error in the reply.
+	Codes                   []string
+	Duration                time.Duration
+	Rows, ZuoraCalls, Bytes int
+}
+
+func logRequest(ctx context.Context, r *Request) {
+	line := zerolog.Ctx(ctx).Info().Int("status", r.Status).Str("caller", r.Caller)
+	if name := operationName(r.Operation); name != "" {
+		line.Str("operation", name)
+	}
+	if len(r.Codes) > 0 {
+		line.Int("errors", len(r.Codes)).Strs("codes", distinct(r.Codes))
+	}
+	line.Float64("ms", Milliseconds(r.Duration)).Int("zuoraCalls", r.ZuoraCalls).Int("rows", r.Rows).Int("bytes", r.Bytes).Msg("request")
+}
+
+// Milliseconds returns the duration to a hundredth of a millisecond.
+func Milliseconds(d time.Duration) float64 { return float64(d.Microseconds()/10) / 100 }
+
+// operationName returns a bounded GraphQL name, or nothing if the client sent something else.
+func operationName(name string) string {
+	const alphabet = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
+	if name = name[:min(len(name), 64)]; strings.Trim(name, alphabet) != "" {
+		return ""
+	}
+	return name
+}
+
+func distinct(codes []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(codes)))
+}

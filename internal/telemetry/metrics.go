@@ -1,0 +1,94 @@
+package telemetry
+
+import (
+	"math"
+	"net/http"
+	"strconv"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"zuora-graphql/zuora"
+)
+
+// metrics take their labels from small sets of the gateway's own, never from a client's text.
+type metrics struct {
+	handler http.Handler
+
+	requests, errors            *prometheus.CounterVec
+	requestSeconds, waitSeconds prometheus.Histogram
+	inFlight                    prometheus.Gauge
+	calls, callBytes            *prometheus.CounterVec
+	cacheHits, sharedCalls      prometheus.Counter
+	callSeconds, batchSize      *prometheus.HistogramVec
+}
+
+var secondsBuckets = []float64{.001, .005, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30}
+
+func newMetrics(version string, quota func() (int, bool)) *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	add := promauto.With(prometheus.WrapRegistererWithPrefix("zuora_graphql_", registry))
+	counters := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
+	}
+	histograms := func(name, help string, buckets []float64, labels ...string) *prometheus.HistogramVec {
+		return add.NewHistogramVec(prometheus.HistogramOpts{Name: name, Help: help, Buckets: buckets}, labels)
+	}
+	seconds := func(name, help string) prometheus.Histogram {
+		return add.NewHistogram(prometheus.HistogramOpts{Name: name, Help: help, Buckets: secondsBuckets})
+	}
+
+	add.NewGauge(prometheus.GaugeOpts{Name: "build_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version}}).Set(1)
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "zuora_quota_remaining", Help: "Calls left in the tenant's window, or NaN until Zuora has said."}, func() float64 {
+		if left, known := quota(); known {
+			return float64(left)
+		}
+		return math.NaN()
+	})
+	return &metrics{
+		handler:        promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		requests:       counters("requests_total", "Requests to /graphql.", "caller", "status"),
+		errors:         counters("errors_total", "Errors in replies.", "code"),
+		requestSeconds: seconds("request_duration_seconds", "Time to answer a request."),
+		inFlight:       add.NewGauge(prometheus.GaugeOpts{Name: "requests_in_flight", Help: "Requests being answered."}),
+		calls:          counters("zuora_calls_total", "Calls sent to Zuora. Status 0 is no reply.", "object", "status"),
+		callBytes:      counters("zuora_reply_bytes_total", "Bytes from Zuora, as on the wire.", "object"),
+		callSeconds:    histograms("zuora_call_duration_seconds", "Time that Zuora took.", secondsBuckets, "object"),
+		waitSeconds:    seconds("zuora_queue_wait_seconds", "Time that a call waited for a slot."),
+		cacheHits:      counters("cache_hits_total", "Calls answered from the cache.").WithLabelValues(),
+		sharedCalls:    counters("zuora_shared_calls_total", "Calls that joined an identical one in flight.").WithLabelValues(),
+		batchSize:      histograms("batch_size", "Keys or parents in a batched load.", []float64{1, 2, 5, 10, 25, 50, 99, 500}, "object"),
+	}
+}
+
+func (m *metrics) request(r *Request) {
+	m.requests.WithLabelValues(r.Caller, statusLabel(r.Status)).Inc()
+	m.requestSeconds.Observe(r.Duration.Seconds())
+	for _, code := range r.Codes {
+		m.errors.WithLabelValues(code).Inc()
+	}
+}
+
+func (m *metrics) call(call *zuora.Call) {
+	switch {
+	case call.Cached:
+		m.cacheHits.Inc()
+	case call.Joined:
+		m.sharedCalls.Inc()
+	default:
+		m.calls.WithLabelValues(call.Object, statusLabel(call.Status)).Inc()
+		m.callBytes.WithLabelValues(call.Object).Add(float64(call.Bytes))
+		m.callSeconds.WithLabelValues(call.Object).Observe(call.Duration.Seconds())
+		m.waitSeconds.Observe(call.Wait.Seconds())
+	}
+}
+
+func statusLabel(status int) string {
+	if status == http.StatusOK {
+		return "200" // Spares the usual case an allocation.
+	}
+	return strconv.Itoa(status)
+}
