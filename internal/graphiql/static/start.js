@@ -1,0 +1,88 @@
+"use strict";
+
+const config = JSON.parse(document.getElementById("config").textContent);
+const h = React.createElement;
+
+const fetcher = GraphiQL.createFetcher({
+  url: new URL("graphql", location.href).href,
+  headers: config.headers,
+  enableIncrementalDelivery: false,
+});
+
+// GraphiQL's history would save headers, and so tokens, whatever shouldPersistHeaders says.
+function withoutHeaders(text) {
+  try {
+    return text.includes('"headers":')
+      ? JSON.stringify(JSON.parse(text), (key, value) => (key === "headers" ? undefined : value))
+      : text;
+  } catch {
+    return text;
+  }
+}
+
+// The prefix keeps the tabs of another GraphiQL on this origin from replacing the examples.
+function openStorage() {
+  const prefix = `zuora-graphql:${location.pathname}:`;
+  try {
+    const store = localStorage;
+    return {
+      getItem: (key) => store.getItem(prefix + key),
+      setItem: (key, value) => store.setItem(prefix + key, /:(queries|favorites)$/.test(key) ? withoutHeaders(value) : value),
+      removeItem: (key) => store.removeItem(prefix + key),
+      clear: () => Object.keys(store).filter((key) => key.startsWith(prefix)).forEach((key) => store.removeItem(key)),
+    };
+  } catch {
+    return null; // The browser forbids storage.
+  }
+}
+
+const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+
+// Calls puts a reply's extensions in view, since they come after all of its data.
+function Calls({ extensions }) {
+  const calls = extensions.zuora?.calls ?? [];
+  return h(
+    "section",
+    { className: "calls", "aria-label": "Zuora calls" },
+    h("h2", null, `${count(extensions.cost.zuoraCalls, "Zuora call")} for ${count(extensions.cost.actualRows, "row")}`),
+    calls.map((call, index) =>
+      h(
+        "p",
+        { key: index },
+        h("small", null, `${call.field} · ${call.status} · ${count(call.bytes, "byte")} · ${call.ms} ms`),
+        h("code", null, `${call.method} ${call.url}`.replace(/[?&]/g, "\n  $&"), call.zoql && `\n  ${call.zoql}`),
+      ),
+    ),
+  );
+}
+
+const storage = openStorage();
+const plugins = [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })];
+const defaultTabs = config.examples.map((query) => ({ query }));
+
+function extensionsOf(response) {
+  try {
+    return JSON.parse(response).extensions;
+  } catch {
+    return undefined; // The tab has not been run, or shows something other than a reply.
+  }
+}
+
+function App() {
+  const [response, setResponse] = React.useState(null);
+  const extensions = React.useMemo(() => extensionsOf(response), [response]);
+  const onTabChange = React.useCallback((state) => setResponse(state.tabs[state.activeTabIndex].response), []);
+  return h(
+    GraphiQL,
+    { fetcher, storage, plugins, defaultTabs, onTabChange, shouldPersistHeaders: false, defaultEditorToolsVisibility: "headers" },
+    h(GraphiQL.Logo, null, "zuora-graphql", config.sandbox && h("span", { className: "sample" }, "sample data")),
+    extensions?.cost && h(GraphiQL.Footer, null, h(Calls, { extensions })),
+  );
+}
+
+// Without its styles GraphiQL is unusable, and the page's notice is of more help.
+if ([...document.querySelectorAll("link[rel=stylesheet]")].every((link) => link.sheet)) {
+  const app = document.getElementById("app");
+  app.dataset.started = "true";
+  ReactDOM.createRoot(app).render(h(App));
+}
