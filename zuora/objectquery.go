@@ -1,0 +1,138 @@
+package zuora
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// MaxPageSize is the most rows in a page, and in an expanded list.
+const MaxPageSize = 99
+
+// Query is one Object Query call.
+type Query struct {
+	// Path is the route, such as "orders".
+	Path string
+	// Fields narrows the root. Empty asks for every field.
+	Fields []string
+	Expand []string
+	// Narrow narrows expanded levels.
+	Narrow []Narrowing
+	Filter []Condition
+	// Sort is empty or like "updateddate.DESC".
+	Sort string
+	// PageSize of zero is not sent.
+	PageSize int
+	Cursor   string
+}
+
+// Narrowing is {Segment}.fields[].
+type Narrowing struct {
+	Segment string
+	Fields  []string
+}
+
+// Row is one row as a JSON object that is known to be well-formed.
+type Row []byte
+
+// Page is a run of rows, and the way to the next run if there is one.
+type Page struct {
+	// Rows are shared between callers, who must not change them or the slice.
+	Rows []Row
+	// Next is Object Query's cursor, ZOQL's locator, or for v1 usage the next page's number.
+	Next string
+}
+
+// List reads one page of GET /object-query/{path}.
+func (c *Client) List(ctx context.Context, query Query) (Page, error) {
+	r, err := c.listRequest(query)
+	if err != nil {
+		return Page{}, err
+	}
+	return c.do(ctx, r)
+}
+
+// Get reads one row by id or number. The key is always one path segment; one that cannot be is ErrInexpressible.
+// A row that does not exist is ErrNotFound; a 404 that is not Zuora's own error body is ErrRefused.
+func (c *Client) Get(ctx context.Context, query Query, key string) (Row, error) {
+	if err := checkKey(key); err != nil {
+		return nil, err
+	}
+	// The id is what tells a row from an error.
+	if len(query.Fields) > 0 && !slices.ContainsFunc(query.Fields, func(name string) bool { return strings.EqualFold(name, "id") }) {
+		query.Fields = append([]string{"id"}, query.Fields...)
+	}
+	r, err := c.queryRequest(query, key, readRow)
+	if err != nil {
+		return nil, err
+	}
+	page, err := c.do(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return page.Rows[0], nil
+}
+
+func (c *Client) listRequest(query Query) (*request, error) {
+	cursor := query.Cursor
+	return c.queryRequest(query, "", func(body []byte) (Page, error) {
+		list, err := readEnvelope(body, "data", "nextPage", query.PageSize)
+		if err == nil && cursor != "" && list.Next == cursor {
+			return Page{}, errors.New("leads back to the same page")
+		}
+		return list.Page, err
+	})
+}
+
+func (c *Client) queryRequest(query Query, key string, read func([]byte) (Page, error)) (*request, error) {
+	if query.PageSize < 0 || query.PageSize > MaxPageSize {
+		return nil, inexpressible("Zuora's pages hold 1 to %d rows, not %d.", MaxPageSize, query.PageSize)
+	}
+	if err := errors.Join(checkNames("-", query.Path), checkNames("_", query.Fields...), checkNames("_.", query.Expand...)); err != nil {
+		return nil, err
+	}
+	target := newTarget("/object-query/", query.Path, key)
+	target.add("fields[]", query.Fields...)
+	for _, path := range query.Expand {
+		target.add("expand[]", path)
+	}
+	for _, level := range query.Narrow {
+		if err := errors.Join(checkNames("_", level.Segment), checkNames("_", level.Fields...)); err != nil {
+			return nil, err
+		}
+		target.add(level.Segment+".fields[]", level.Fields...)
+	}
+	for _, condition := range query.Filter {
+		filter, err := condition.Filter()
+		if err != nil {
+			return nil, err
+		}
+		target.add("filter[]", filter)
+	}
+	if query.Sort != "" {
+		target.add("sort[]", query.Sort)
+	}
+	if query.PageSize > 0 {
+		target.add("pageSize", strconv.Itoa(query.PageSize))
+	}
+	if query.Cursor != "" {
+		target.add("cursor", query.Cursor)
+	}
+	r, err := c.getRequest(query.Path, &c.objectQuery, target, read)
+	if err == nil {
+		r.resumes = query.Cursor != ""
+		r.kind = query.kind(key != "")
+	}
+	return r, err
+}
+
+// kind hashes all but the values, to give like calls one retry budget.
+func (q *Query) kind(byKey bool) uint64 {
+	kind := kindOf(0, q.Path, q.Sort, strconv.FormatBool(byKey), strconv.FormatBool(q.Cursor != ""))
+	for _, condition := range q.Filter {
+		kind = kindOf(kind, condition.Field, string(condition.Operator))
+	}
+	return kindOf(kind, q.Expand...)
+}
