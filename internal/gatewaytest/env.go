@@ -1,0 +1,123 @@
+// Package gatewaytest boots the real gateway over loopback HTTP against a recording sandbox tenant.
+package gatewaytest
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"zuora-graphql/internal/gateway"
+	"zuora-graphql/internal/settings"
+	"zuora-graphql/internal/telemetry"
+	"zuora-graphql/zuora/sandbox"
+)
+
+// Env is a running gateway. It stops when the test ends.
+type Env struct {
+	// URL has no path.
+	URL    string
+	Tenant *sandbox.Tenant
+	// StaffKey and Provider are set by SignIn.
+	StaffKey string
+	Provider *Provider
+
+	t       testing.TB
+	environ []string
+	client  *http.Client
+	logs    logBuffer
+	stop    func()
+}
+
+// Option changes how a gateway starts.
+type Option func(*Env)
+
+// Setting sets one of the gateway's environment variables. The OTEL_ ones need t.Setenv instead.
+func Setting(name, value string) Option {
+	return func(e *Env) { e.environ = append(e.environ, name+"="+value) }
+}
+
+// Tenant chooses how the sandbox tenant behaves. It always records.
+func Tenant(options sandbox.Options) Option {
+	options.Record = true
+	return func(e *Env) { e.Tenant = sandbox.New(options) }
+}
+
+// SignIn turns on an API key and a loopback identity provider. Requests then go as staff unless Bearer says otherwise.
+func SignIn() Option {
+	return func(e *Env) {
+		e.StaffKey, e.Provider = "staff-key-for-tests", NewProvider(e.t)
+		e.environ = append(e.environ, "GATEWAY_API_KEYS="+e.StaffKey,
+			"GATEWAY_JWKS_URL="+e.Provider.URL, "GATEWAY_JWT_ISSUER="+Issuer, "GATEWAY_JWT_AUDIENCE="+Audience)
+	}
+}
+
+// Start boots a gateway with default settings, whatever the process's environment holds.
+func Start(t testing.TB, options ...Option) *Env {
+	t.Helper()
+	e := &Env{t: t, environ: []string{"GATEWAY_ADDR=127.0.0.1:0"}}
+	return e.start(options)
+}
+
+// Replica boots another gateway with the same tenant, sign-in and settings.
+func (e *Env) Replica(options ...Option) *Env {
+	e.t.Helper()
+	replica := &Env{t: e.t, Tenant: e.Tenant, StaffKey: e.StaffKey, Provider: e.Provider, environ: slices.Clone(e.environ)}
+	return replica.start(options)
+}
+
+func (e *Env) start(options []Option) *Env {
+	e.t.Helper()
+	for _, option := range options {
+		option(e)
+	}
+	if e.Tenant == nil {
+		Tenant(sandbox.Options{})(e)
+	}
+	input, err := settings.Read(nil, e.environ)
+	require.NoError(e.t, err)
+	s, err := input.Settings()
+	require.NoError(e.t, err)
+	require.Empty(e.t, s.Unknown, "no such settings")
+	g, err := gateway.New(s, gateway.Options{Log: telemetry.NewLogger(&e.logs, s.LogLevel), Version: "test", Sandbox: e.Tenant})
+	require.NoError(e.t, err)
+
+	ctx, cancel := context.WithCancel(context.Background())
+	stopped := make(chan error, 1)
+	go func() { stopped <- g.Serve(ctx) }()
+	e.URL = g.URL()
+	e.client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 256}}
+	e.stop = sync.OnceFunc(func() {
+		cancel()
+		assert.NoError(e.t, <-stopped)
+		e.client.CloseIdleConnections()
+	})
+	e.t.Cleanup(e.stop)
+	return e
+}
+
+// Stop does what SIGTERM does, and waits until the gateway has stopped.
+func (e *Env) Stop() { e.stop() }
+
+// Logs returns the log so far, a JSON object a line. A request's own line may come just after its reply.
+func (e *Env) Logs() string {
+	e.logs.mu.Lock()
+	defer e.logs.mu.Unlock()
+	return e.logs.text.String()
+}
+
+type logBuffer struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (b *logBuffer) Write(line []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.Write(line)
+}
