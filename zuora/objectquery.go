@@ -26,6 +26,8 @@ type Query struct {
 	// PageSize of zero is not sent.
 	PageSize int
 	Cursor   string
+	// IncludeNulls keeps the null fields that Zuora otherwise leaves out of rows.
+	IncludeNulls bool
 }
 
 // Narrowing is {Segment}.fields[].
@@ -116,6 +118,9 @@ func (c *Client) queryRequest(query Query, key string, read func([]byte) (Page, 
 	}
 	if query.PageSize > 0 {
 		target.add("pageSize", strconv.Itoa(query.PageSize))
+	}
+	if query.IncludeNulls {
+		target.add("includeNullFields", "true")
 	}
 	if query.Cursor != "" {
 		target.add("cursor", query.Cursor)
