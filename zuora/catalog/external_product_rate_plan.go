@@ -2,7 +2,7 @@ package catalog
 
 var _ = register(Object{
 	Name:   "ExternalProductRatePlan",
-	Doc:    "",
+	Doc:    "The id that a catalog plan has in an outside system, such as an app store.",
 	Source: Expansion,
 	Owner:  Owner{Public: true},
 	Fields: []Field{
@@ -11,11 +11,11 @@ var _ = register(Object{
 		created(0),
 		updatedBy(0),
 		updated(0),
-		{Name: "externalProductRatePlanId", Kind: Text},
-		{Name: "externalIdSourceSystem", Kind: Text},
-		{Name: "ratePlanId", Kind: ID},
+		{Name: "externalProductRatePlanId", Kind: Text, Doc: "The plan's id in the outside system."},
+		{Name: "externalIdSourceSystem", Kind: Text, Doc: "The outside system."},
+		{Name: "ratePlanId", Kind: ID, Doc: "The id of a catalog plan, not of a subscription's `RatePlan`."},
 	},
 	Relations: []Relation{
-		{Name: "productRatePlan", Target: "ProductRatePlan", Key: "ratePlanId"},
+		{Name: "productRatePlan", Target: "ProductRatePlan", Key: "ratePlanId", Doc: "The catalog plan that the id stands for."},
 	},
 })

@@ -2,7 +2,7 @@ package catalog
 
 var _ = register(Object{
 	Name:   "InvoiceScheduleBooking",
-	Doc:    "",
+	Doc:    "An order or subscription that an invoice schedule covers.",
 	Source: Expansion,
 	Owner:  Owner{Parents: []string{"invoiceSchedule"}},
 	Fields: []Field{
@@ -14,13 +14,13 @@ var _ = register(Object{
 		{Name: "invoiceScheduleId", Kind: ID},
 		{Name: "orderId", Kind: ID},
 		{Name: "orderNumber", Kind: Text},
-		{Name: "subscriptionId", Kind: ID},
-		{Name: "subscriptionNumber", Kind: Text},
-		{Name: "chargeNumbers", Kind: Text},
+		{Name: "subscriptionId", Kind: ID, Doc: "The id of one version of the subscription, not always the latest."},
+		{Name: "subscriptionNumber", Kind: Text, Doc: "The subscription's number, the same in every version."},
+		{Name: "chargeNumbers", Kind: Text, Doc: "The numbers of the charges included, as one text."},
 	},
 	Relations: []Relation{
-		{Name: "order", Target: "Order", Key: "orderId"},
-		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId"},
-		{Name: "invoiceSchedule", Target: "InvoiceSchedule", Key: "invoiceScheduleId"},
+		{Name: "order", Target: "Order", Key: "orderId", Doc: "The order that is covered."},
+		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription version that is covered."},
+		{Name: "invoiceSchedule", Target: "InvoiceSchedule", Key: "invoiceScheduleId", Doc: "The schedule that covers it."},
 	},
 })

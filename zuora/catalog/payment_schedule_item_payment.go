@@ -2,7 +2,7 @@ package catalog
 
 var _ = register(Object{
 	Name:   "PaymentScheduleItemPayment",
-	Doc:    "",
+	Doc:    "A link between an installment and a payment set against it.",
 	Source: Expansion,
 	Owner:  Owner{Parents: []string{"payment", "paymentScheduleItem"}},
 	Fields: []Field{
@@ -15,7 +15,7 @@ var _ = register(Object{
 		{Name: "paymentId", Kind: ID},
 	},
 	Relations: []Relation{
-		{Name: "payment", Target: "Payment", Key: "paymentId"},
-		{Name: "paymentScheduleItem", Target: "PaymentScheduleItem", Key: "paymentScheduleItemId"},
+		{Name: "payment", Target: "Payment", Key: "paymentId", Doc: "The payment that is linked."},
+		{Name: "paymentScheduleItem", Target: "PaymentScheduleItem", Key: "paymentScheduleItemId", Doc: "The installment that is linked."},
 	},
 })
