@@ -31,7 +31,8 @@ var _ = register(Object{
 		{Name: "targetType", Kind: Text, Doc: "Whether it bills one account or many.", Values: []string{"SingleAccount", "AllAccount"}},
 		{Name: "totalTime", Kind: Int, Doc: "How long the run took."},
 		{Name: "accountId", Kind: ID, Doc: "The account billed, where the run is for just one."},
-		{Name: "batches", Kind: JSON, Traits: Filter | Sort | Staff, Doc: "The batches of accounts that it bills, as a list of names."},
+		// Zuora lists it as sortable, but ignores a sort on an array.
+		{Name: "batches", Kind: JSON, Traits: Filter | Staff, Doc: "The batches of accounts that it bills, as a list of names."},
 		{Name: "billCycleDay", Kind: Text, Doc: "The bill cycle day that it is limited to: 1 to 31, `AllBillCycleDays` or `AsRunDay`."},
 		{Name: "noEmailForZeroAmountInvoice", Kind: Boolean, Doc: "Whether invoices for nothing go unmailed."},
 		{Name: "autoEmail", Kind: Boolean, Doc: "Whether invoices are emailed once they are posted."},

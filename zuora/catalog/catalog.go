@@ -15,7 +15,7 @@ var objects []*Object
 
 // register adds an object to the catalog. It runs among the variable
 // initialisers, so every object is there before init links them.
-func register(o Object) *Object {
+func register(o Object) *Object { //nolint:unparam // a variable initialiser needs a value
 	objects = append(objects, &o)
 	return &o
 }

@@ -22,7 +22,7 @@ var _ = register(Object{
 		{Name: "ratingAmount", Kind: Decimal, Traits: Filter, Doc: "The price of this one record. Null unless the tenant's billing rules price usage records one by one."},
 		{Name: "subscriptionId", Kind: ID, Traits: Filter, Doc: "The id of `subscription`, which is one version of it."},
 		{Name: "ratePlanChargeId", Kind: ID, Traits: Filter, Doc: "The id of `ratePlanCharge`, which priced the usage."},
-		{Name: "usageId", Kind: ID, Traits: Filter, Doc: "The id of `usage`, the record that was billed."},
+		{Name: "usageId", Wire: "usageID", Kind: ID, Traits: Filter, Doc: "The id of `usage`, the record that was billed."},
 	},
 	Relations: []Relation{
 		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account that the billed usage belongs to."},
