@@ -1,0 +1,147 @@
+package sandbox
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+
+	"zuora-graphql/zuora/catalog"
+	"zuora-graphql/zuora/sandbox/internal/sample"
+)
+
+// Row is a row by catalog field Name (custom fields by their own names). Values are string (text, ids, dates,
+// RFC 3339 date-times), bool, int, or json.Number (decimals, written to the wire as they are). Null is absent.
+// A json.RawMessage is written verbatim, for values that cannot be read.
+//
+// Where a relation has no Key in the catalog, the row holds "<relation>Id", which never goes on the wire.
+// Any other name is a field that the tenant has and the catalog leaves out, such as a payment method's tokenId.
+type Row map[string]any
+
+// books are every table at one moment. They never change, so a call reads them without a lock.
+type books struct {
+	tables  map[*catalog.Object]*table
+	history func() *table
+}
+
+func newBooks(tables map[*catalog.Object]*table) *books {
+	b := &books{tables: tables}
+	b.history = sync.OnceValue(b.deriveHistory)
+	return b
+}
+
+func booksOf(rows map[string][]sample.Row) *books {
+	tables := map[*catalog.Object]*table{}
+	for _, o := range catalog.Objects() {
+		own := make([]Row, len(rows[o.Name]))
+		for i, row := range rows[o.Name] {
+			own[i] = row
+		}
+		tables[o] = newTable(o, own, sync.OnceValue(func() *columns { return catalogColumns(o).with(o, own) }))
+	}
+	return newBooks(tables)
+}
+
+var (
+	sampleBooks = sync.OnceValue(func() *books { return booksOf(sample.Company(zone())) })
+	emptyBooks  = sync.OnceValue(func() *books { return booksOf(nil) })
+)
+
+func (t *Tenant) books() *books {
+	if b := t.changed.Load(); b != nil {
+		return b
+	}
+	if t.options.Empty {
+		return emptyBooks()
+	}
+	return sampleBooks()
+}
+
+func (b *books) table(o *catalog.Object) *table {
+	if o.Source == catalog.UsageV1 {
+		return b.history()
+	}
+	return b.tables[o]
+}
+
+func named(object string) *catalog.Object {
+	o := catalog.Named(object)
+	if o == nil {
+		panic(fmt.Sprintf("sandbox: the catalog has no object %q", object))
+	}
+	return o
+}
+
+// Rows returns an object's rows by catalog Name, which callers must not change.
+// UsageHistoryRecord rows are derived from Usage, with true instants.
+// Like Put and Delete, it panics on a name that the catalog lacks.
+func (t *Tenant) Rows(object string) []Row {
+	return slices.Clone(t.books().table(named(object)).rows)
+}
+
+// Put adds rows, or replaces those with the same id. New custom field names become known and indexed.
+// It panics on a row with no id or with a value of a type that Row does not list.
+func (t *Tenant) Put(object string, rows ...Row) {
+	added := make([]Row, len(rows))
+	for i, row := range rows {
+		added[i] = checkedCopy(object, row)
+	}
+	t.change(object, added, func(all []Row) []Row {
+		places := make(map[any]int, len(added))
+		for _, row := range added {
+			places[row["id"]] = -1
+		}
+		for i, row := range all {
+			if _, replaced := places[row["id"]]; replaced {
+				places[row["id"]] = i
+			}
+		}
+		for _, row := range added {
+			if i := places[row["id"]]; i >= 0 {
+				all[i] = row
+				continue
+			}
+			places[row["id"]] = len(all)
+			all = append(all, row)
+		}
+		return all
+	})
+}
+
+// Delete removes a row.
+func (t *Tenant) Delete(object, id string) {
+	t.change(object, nil, func(all []Row) []Row {
+		return slices.DeleteFunc(all, func(row Row) bool { return row["id"] == id })
+	})
+}
+
+func (t *Tenant) change(object string, added []Row, edit func([]Row) []Row) {
+	o := named(object)
+	if o.Source == catalog.UsageV1 {
+		panic("sandbox: " + object + " is derived; change Usage instead")
+	}
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	tables := maps.Clone(t.books().tables)
+	known := tables[o].columns().with(o, added)
+	tables[o] = newTable(o, edit(slices.Clone(tables[o].rows)), func() *columns { return known })
+	t.changed.Store(newBooks(tables))
+}
+
+func checkedCopy(object string, row Row) Row {
+	if id, _ := row["id"].(string); id == "" {
+		panic("sandbox: a row of " + object + " has no id")
+	}
+	own := make(Row, len(row))
+	for name, value := range row {
+		switch value.(type) {
+		case nil:
+		case string, bool, int, json.Number, json.RawMessage:
+			own[name] = value
+		default:
+			panic(fmt.Sprintf("sandbox: %s.%s is a %T, which a Row cannot hold", object, name, value))
+		}
+	}
+	return own
+}

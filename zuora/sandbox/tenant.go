@@ -1,0 +1,111 @@
+// Package sandbox is the built-in tenant: an http.Handler that speaks Zuora's
+// protocol strictly, over the made-up books of a small SaaS company. It shares
+// no code with the client, so the two cannot agree on the same mistake.
+//
+// Where Zuora leaves the meaning of a query open, the tenant settles it so:
+//
+//   - Text and ids compare and sort by strings.ToLower, numbers by value and date-times as instants.
+//   - Null sorts lowest, and ties break by id in the sort's direction.
+//   - NE matches null rows. SW, LT, LE, GT and GE never do.
+//   - A value that cannot be read as its field's kind filters and sorts as null.
+//   - The default order is updatedDate then id, descending, or id alone where there is no updatedDate.
+//   - ZOQL answers by id ascending, and v1 usage by startDateTime then id, descending.
+package sandbox
+
+import (
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+	_ "time/tzdata" // the tenant's zone must load in a bare container
+
+	"zuora-graphql/zuora/catalog"
+	"zuora-graphql/zuora/sandbox/internal/sample"
+)
+
+// The tenant's credentials and time zone. They guard nothing.
+const (
+	ClientID     = "sandbox-client"
+	ClientSecret = "sandbox-secret"
+	SOAPUsername = "api@sandbox.example"
+	SOAPPassword = `sand<box>&'pass"\word`
+	TimeZone     = "America/Los_Angeles"
+)
+
+// Rows of the sample company that examples and tests name.
+const (
+	// ShowcaseAccount is a lively customer of moderate size: a year of invoices and usage, prepaid funds.
+	ShowcaseAccount = "A00000001"
+	// LargeAccount has 1,200 usage records, 2,400 processed usage rows and about 120 orders.
+	LargeAccount = "A00000002"
+	// UsualAccount has 2 orders of 3 lines, 3 invoices and 8 usage records.
+	UsualAccount = "A00000010"
+	// LargeOrder belongs to LargeAccount and has 140 lines.
+	LargeOrder = sample.LargeOrder
+)
+
+var zone = sync.OnceValue(func() *time.Location {
+	location, _ := time.LoadLocation(TimeZone) // embedded, so it cannot be missing
+	return location
+})
+
+// Options choose among the behaviours that real tenants differ in. The zero value is the strict default.
+type Options struct {
+	// Latency is added to every data call.
+	Latency time.Duration
+	// Record keeps calls for Calls. Off, memory does not grow.
+	Record bool
+	// Empty starts without the sample company.
+	Empty bool
+	// IgnoreUnknownFields ignores a name in fields[] that the tenant lacks, instead of answering 400.
+	IgnoreUnknownFields bool
+	// MissingFields are fields that the tenant lacks, as "Account.mrr".
+	MissingFields []string
+	// DisabledObjects are catalog names whose routes, and expansions that lead to them, are refused.
+	DisabledObjects []string
+	// ShuffleExpansions returns expanded lists out of the default order, before the cut.
+	ShuffleExpansions bool
+	// IgnoreBatchSize answers ZOQL in batches of 2,000.
+	IgnoreBatchSize bool
+	// SingleUseLocators refuses a ZOQL locator the second time.
+	SingleUseLocators bool
+	// OmitInvoiceItemID leaves InvoiceItemId out of ZOQL rows, as Zuora's own sample does.
+	OmitInvoiceItemID bool
+	// RateLimit, if not zero, is the calls allowed a minute. The default reports a production quota and never runs out.
+	RateLimit int
+}
+
+// Tenant is safe for concurrent use. New is cheap: tenants share the sample rows until they change them.
+type Tenant struct {
+	options Options
+
+	// changed is nil until the first Put or Delete. writing lets one of them run at a time.
+	changed atomic.Pointer[books]
+	writing sync.Mutex
+
+	fault            atomic.Pointer[Fault]
+	traffic          traffic
+	tokens, sessions passes
+	locators         locators
+}
+
+// New returns a tenant.
+func New(options Options) *Tenant { return &Tenant{options: options} }
+
+func (t *Tenant) disabled(o *catalog.Object) bool {
+	return slices.Contains(t.options.DisabledObjects, o.Name)
+}
+
+func (t *Tenant) lacks(o *catalog.Object, c *column) bool {
+	return len(t.options.MissingFields) > 0 && slices.Contains(t.options.MissingFields, o.Name+"."+c.name)
+}
+
+// column returns the table's column with this name in any case, or nil if the tenant lacks it.
+func (t *Tenant) column(in *table, name string) *column {
+	c := in.columns().byParam[strings.ToLower(name)]
+	if c == nil || t.lacks(in.object, c) {
+		return nil
+	}
+	return c
+}
