@@ -1,13 +1,95 @@
-// Package sample makes up the books of a small SaaS company.
+// Package sample makes up the books of a small SaaS company. It plays the year 2026 through, event by event,
+// so that numbers run in order of time and amounts, dates and statuses agree with each other.
 package sample
 
-import "time"
-
-// LargeOrder is the number of the order with 140 lines.
-const LargeOrder = "O-00000140"
+import (
+	"container/heap"
+	"math/rand/v2"
+	"time"
+)
 
 // Row is a row as package sandbox describes it.
 type Row = map[string]any
 
-// Company returns the rows by catalog name.
-func Company(*time.Location) map[string][]Row { return nil }
+// company is the state of the books while the year is played.
+type company struct {
+	ledger
+	random   *rand.Rand
+	calendar calendar
+	planned  int
+
+	today       day
+	plans       map[string]*plan
+	billingRuns map[day]Row
+	paymentRuns map[day]Row
+	customers   []*customer
+}
+
+// Company returns the rows by catalog name, the same each time. zone is the tenant's.
+func Company(zone *time.Location) map[string][]Row {
+	c := &company{
+		ledger: newLedger(zone), random: rand.New(rand.NewPCG(2026, 1)),
+		plans: map[string]*plan{}, billingRuns: map[day]Row{}, paymentRuns: map[day]Row{},
+	}
+	c.at(newYear, 0, c.publishPriceBook)
+	c.planCustomers()
+	c.planStatements()
+	for c.calendar.Len() > 0 {
+		e := heap.Pop(&c.calendar).(*event)
+		c.today = e.day
+		c.setClock(e.day.at(e.clock, zone), e.clock%time.Hour == 0)
+		e.run()
+	}
+	return c.rows
+}
+
+// at plans an event for a time of day in the tenant's zone. What falls after the last day never happens.
+func (c *company) at(d day, clock time.Duration, run func()) {
+	if d <= lastDay {
+		c.planned++
+		heap.Push(&c.calendar, &event{d, clock, c.planned, run})
+	}
+}
+
+// on plans an event for some time in a day's office hours.
+func (c *company) on(d day, run func()) {
+	c.at(d, 8*time.Hour+time.Duration(c.random.IntN(9*3600))*time.Second, run)
+}
+
+// between returns a number from low to high, both included.
+func (c *company) between(low, high int) int { return low + c.random.IntN(high-low+1) }
+
+func (c *company) chance(percent int) bool { return c.random.IntN(100) < percent }
+
+func pick[T any](c *company, choices ...T) T { return choices[c.random.IntN(len(choices))] }
+
+type event struct {
+	day      day
+	clock    time.Duration
+	sequence int
+	run      func()
+}
+
+// calendar is a heap of events, the earliest first.
+type calendar []*event
+
+func (c calendar) Len() int      { return len(c) }
+func (c calendar) Swap(i, j int) { c[i], c[j] = c[j], c[i] }
+func (c *calendar) Push(e any)   { *c = append(*c, e.(*event)) }
+
+func (c calendar) Less(i, j int) bool {
+	switch a, b := c[i], c[j]; {
+	case a.day != b.day:
+		return a.day < b.day
+	case a.clock != b.clock:
+		return a.clock < b.clock
+	default:
+		return a.sequence < b.sequence
+	}
+}
+
+func (c *calendar) Pop() any {
+	last := (*c)[len(*c)-1]
+	*c = (*c)[:len(*c)-1]
+	return last
+}
