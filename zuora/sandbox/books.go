@@ -21,31 +21,33 @@ type Row map[string]any
 
 // books are every table at one moment. They never change, so a call reads them without a lock.
 type books struct {
-	tables  map[*catalog.Object]*table
-	history func() *table
+	// tables are written out when they are first read.
+	tables map[*catalog.Object]func() *table
 }
 
-func newBooks(tables map[*catalog.Object]*table) *books {
-	b := &books{tables: tables}
-	b.history = sync.OnceValue(b.deriveHistory)
+func newBooks(tables map[*catalog.Object]func() *table) *books {
+	b := &books{tables}
+	tables[named("UsageHistoryRecord")] = sync.OnceValue(b.deriveHistory)
 	return b
 }
 
-func booksOf(rows map[string][]sample.Row) *books {
-	tables := map[*catalog.Object]*table{}
+func booksOf(company sample.Books) *books {
+	tables := map[*catalog.Object]func() *table{}
 	for _, o := range catalog.Objects() {
-		own := make([]Row, len(rows[o.Name]))
-		for i, row := range rows[o.Name] {
-			own[i] = row
-		}
-		tables[o] = newTable(o, own, sync.OnceValue(func() *columns { return catalogColumns(o).with(o, own) }))
+		tables[o] = sync.OnceValue(func() *table {
+			var rows []Row
+			for _, row := range company.Rows(o.Name) {
+				rows = append(rows, row)
+			}
+			return &table{object: o, rows: rows, columns: catalogColumns(o).with(o, rows)}
+		})
 	}
 	return newBooks(tables)
 }
 
 var (
 	sampleBooks = sync.OnceValue(func() *books { return booksOf(sample.Company(zone())) })
-	emptyBooks  = sync.OnceValue(func() *books { return booksOf(nil) })
+	emptyBooks  = sync.OnceValue(func() *books { return booksOf(sample.Books{}) })
 )
 
 func (t *Tenant) books() *books {
@@ -58,12 +60,7 @@ func (t *Tenant) books() *books {
 	return sampleBooks()
 }
 
-func (b *books) table(o *catalog.Object) *table {
-	if o.Source == catalog.UsageV1 {
-		return b.history()
-	}
-	return b.tables[o]
-}
+func (b *books) table(o *catalog.Object) *table { return b.tables[o]() }
 
 func named(object string) *catalog.Object {
 	o := catalog.Named(object)
@@ -124,8 +121,9 @@ func (t *Tenant) change(object string, added []Row, edit func([]Row) []Row) {
 	t.writing.Lock()
 	defer t.writing.Unlock()
 	tables := maps.Clone(t.books().tables)
-	known := tables[o].columns().with(o, added)
-	tables[o] = newTable(o, edit(slices.Clone(tables[o].rows)), func() *columns { return known })
+	before := tables[o]()
+	after := &table{object: o, rows: edit(slices.Clone(before.rows)), columns: before.columns.with(o, added)}
+	tables[o] = func() *table { return after }
 	t.changed.Store(newBooks(tables))
 }
 

@@ -20,16 +20,16 @@ const (
 
 // deriveHistory gives v1's view of the usage records, newest first.
 func (b *books) deriveHistory() *table {
-	o, usages := named("UsageHistoryRecord"), b.tables[named("Usage")]
-	accounts, subscriptions, charges := b.tables[named("Account")], b.tables[named("ZuoraSubscription")], b.tables[named("RatePlanCharge")]
+	o, usages := named("UsageHistoryRecord"), b.table(named("Usage"))
+	accounts, subscriptions, charges := b.table(named("Account")), b.table(named("ZuoraSubscription")), b.table(named("RatePlanCharge"))
 	known := catalogColumns(o)
-	for _, c := range usages.columns().all {
+	for _, c := range usages.columns.all {
 		if catalog.IsCustomName(c.name) {
 			known.put(&column{name: c.name, wire: c.name, kind: c.kind})
 		}
 	}
 	rows := make([]Row, 0, len(usages.rows))
-	for _, place := range slices.Backward(usages.orderBy(usages.columns().byParam["startdatetime"]).places) {
+	for _, place := range slices.Backward(usages.orderBy(usages.columns.byParam["startdatetime"]).places) {
 		usage := usages.rows[place]
 		account := accounts.byID(usage["accountId"])
 		renamed := Row{
@@ -48,7 +48,7 @@ func (b *books) deriveHistory() *table {
 		}
 		rows = append(rows, row)
 	}
-	return newTable(o, rows, func() *columns { return known })
+	return &table{object: o, rows: rows, columns: known}
 }
 
 func (t *Tenant) usageHistory(x *exchange) {
@@ -58,7 +58,7 @@ func (t *Tenant) usageHistory(x *exchange) {
 	key, validKey := keyIn(strings.TrimPrefix(x.path, usageHistoryPrefix))
 	page, pageSize, err := parseHistoryPage(x.query)
 	b := t.books()
-	history, account := b.history(), b.tables[named("Account")].byKey(key)
+	history, account := b.table(named("UsageHistoryRecord")), b.table(named("Account")).byKey(key)
 	switch {
 	case !validKey:
 		x.refuseWithError(http.StatusNotFound, "not_found", "There is no such route.")

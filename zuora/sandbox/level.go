@@ -108,7 +108,7 @@ func (t *Tenant) narrow(l *level, parameter string, lists []string) error {
 }
 
 func (t *Tenant) everyColumn(in *table) []*column {
-	return slices.DeleteFunc(slices.Clone(in.columns().all), func(c *column) bool { return t.lacks(in.object, c) })
+	return slices.DeleteFunc(slices.Clone(in.columns.all), func(c *column) bool { return t.lacks(in.object, c) })
 }
 
 // write appends a row with its expansions.

@@ -14,15 +14,11 @@ import (
 type table struct {
 	object  *catalog.Object
 	rows    []Row
-	columns func() *columns
+	columns *columns
 
 	scalars memo[[]scalar]
 	orders  memo[order]
 	indexes memo[map[string][]int]
-}
-
-func newTable(o *catalog.Object, rows []Row, columns func() *columns) *table {
-	return &table{object: o, rows: rows, columns: columns}
 }
 
 // memo builds a value once for each column name.
@@ -43,10 +39,10 @@ type order struct {
 	rank []int
 }
 
-func (t *table) id() *column { return t.columns().byParam["id"] }
+func (t *table) id() *column { return t.columns.byParam["id"] }
 
 func (t *table) defaultSort() *column {
-	return cmp.Or(t.columns().byParam["updateddate"], t.id())
+	return cmp.Or(t.columns.byParam["updateddate"], t.id())
 }
 
 func (t *table) values(c *column) []scalar {

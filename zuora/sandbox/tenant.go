@@ -103,7 +103,7 @@ func (t *Tenant) lacks(o *catalog.Object, c *column) bool {
 
 // column returns the table's column with this name in any case, or nil if the tenant lacks it.
 func (t *Tenant) column(in *table, name string) *column {
-	c := in.columns().byParam[strings.ToLower(name)]
+	c := in.columns.byParam[strings.ToLower(name)]
 	if c == nil || t.lacks(in.object, c) {
 		return nil
 	}

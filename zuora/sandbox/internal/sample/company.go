@@ -8,9 +8,6 @@ import (
 	"time"
 )
 
-// Row is a row as package sandbox describes it.
-type Row = map[string]any
-
 // company is the state of the books while the year is played.
 type company struct {
 	ledger
@@ -20,16 +17,16 @@ type company struct {
 
 	today       day
 	plans       map[string]*plan
-	billingRuns map[day]Row
-	paymentRuns map[day]Row
+	billingRuns map[day]*record
+	paymentRuns map[day]*record
 	customers   []*customer
 }
 
-// Company returns the rows by catalog name, the same each time. zone is the tenant's.
-func Company(zone *time.Location) map[string][]Row {
+// Company returns the books, the same each time. zone is the tenant's.
+func Company(zone *time.Location) Books {
 	c := &company{
 		ledger: newLedger(zone), random: rand.New(rand.NewPCG(2026, 1)),
-		plans: map[string]*plan{}, billingRuns: map[day]Row{}, paymentRuns: map[day]Row{},
+		plans: map[string]*plan{}, billingRuns: map[day]*record{}, paymentRuns: map[day]*record{},
 	}
 	c.at(newYear, 0, c.publishPriceBook)
 	c.planCustomers()
@@ -40,7 +37,7 @@ func Company(zone *time.Location) map[string][]Row {
 		c.setClock(e.day.at(e.clock, zone), e.clock%time.Hour == 0)
 		e.run()
 	}
-	return c.rows
+	return Books{c.records}
 }
 
 // at plans an event for a time of day in the tenant's zone. What falls after the last day never happens.

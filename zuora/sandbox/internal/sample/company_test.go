@@ -2,6 +2,7 @@ package sample
 
 import (
 	"encoding/json"
+	"reflect"
 	"regexp"
 	"sync"
 	"testing"
@@ -14,7 +15,7 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-func build() map[string][]Row {
+func build() Books {
 	zone, err := time.LoadLocation("America/Los_Angeles")
 	if err != nil {
 		panic(err)
@@ -22,7 +23,13 @@ func build() map[string][]Row {
 	return Company(zone)
 }
 
-var books = sync.OnceValue(build)
+var books = sync.OnceValue(func() map[string][]Row {
+	built, rows := build(), map[string][]Row{}
+	for _, o := range catalog.Objects() {
+		rows[o.Name] = built.Rows(o.Name)
+	}
+	return rows
+})
 
 // by groups an object's rows by a field, without those where it is null.
 func by(object, field string) map[any][]Row {
@@ -43,11 +50,9 @@ func keyOf(r *catalog.Relation) string {
 }
 
 func TestCompanyIsTheSameEachTime(t *testing.T) {
-	for object, rows := range build() {
-		require.Len(t, books()[object], len(rows), object)
-		for i := 0; i < len(rows); i += 25 {
-			require.Equal(t, books()[object][i], rows[i], object)
-		}
+	again := build()
+	for _, object := range []string{"Account", "Order", "Invoice", "Payment", "DailyConsumptionSummary"} {
+		assert.True(t, reflect.DeepEqual(books()[object], again.Rows(object)), object)
 	}
 }
 

@@ -18,9 +18,9 @@ type customer struct {
 	termDays int
 	autoPay  bool
 
-	row, method, methodSnapshot Row
+	row, method, methodSnapshot *record
 	// addresses holds the ids of the contacts and their snapshots, under the names that documents give them.
-	addresses     Row
+	addresses     *record
 	subscriptions []*subscription
 	unbilled      []*line
 
@@ -62,23 +62,23 @@ func (c *company) open(a *customer) {
 		"ChurnRisk__c": pick(c, "Low", "Low", "Low", "Medium", "High"),
 	})
 	if a.parent != nil {
-		a.row["parentId"] = a.parent.row["id"]
+		a.row.put("parentId", a.parent.row)
 	}
 	if !a.autoPay {
-		a.row["purchaseOrderNumber"] = fmt.Sprint("PO-", c.between(10000, 99999))
+		a.row.put("purchaseOrderNumber", fmt.Sprint("PO-", c.between(10000, 99999)))
 	}
 	if a.place.tax == "VAT" {
-		a.row["vatId"] = fmt.Sprintf("EX%09d", c.between(1, 999999999))
+		a.row.put("vatId", fmt.Sprintf("EX%09d", c.between(1, 999999999)))
 	}
 	billTo, billToSnapshot := c.addContact(a, "Accounts payable", Row{"asBillTo": true})
 	soldTo, soldToSnapshot := c.addContact(a, "Workspace owner", Row{"asSoldTo": true, "asShipTo": true})
-	a.addresses = Row{
-		"billToContactId": billTo["id"], "billToContactSnapshotId": billToSnapshot["id"],
-		"soldToContactId": soldTo["id"], "soldToContactSnapshotId": soldToSnapshot["id"],
-		"shipToContactId": soldTo["id"], "shipToContactSnapshotId": soldToSnapshot["id"],
-	}
+	a.addresses = newRecord("Invoice", Row{
+		"billToContactId": billTo, "billToContactSnapshotId": billToSnapshot,
+		"soldToContactId": soldTo, "soldToContactSnapshotId": soldToSnapshot,
+		"shipToContactId": soldTo, "shipToContactSnapshotId": soldToSnapshot,
+	})
 	c.addPaymentMethod(a, billTo)
-	c.set(a.row, Row{"billToId": billTo, "soldToId": soldTo, "shipToId": soldTo, "defaultPaymentMethodId": a.method})
+	a.row.set(Row{"billToId": billTo, "soldToId": soldTo, "shipToId": soldTo, "defaultPaymentMethodId": a.method})
 	c.refresh(a)
 }
 
@@ -92,23 +92,24 @@ func (c *company) headcount(segment string) int {
 	return c.between(4, 95)
 }
 
-func (c *company) addContact(a *customer, role string, uses Row) (contact, snapshot Row) {
+func (c *company) addContact(a *customer, role string, uses Row) (contact, snapshot *record) {
 	first, last, p := pick(c, firstNames...), pick(c, lastNames...), a.place
 	contact = c.add("Contact", Row{
 		"accountId": a.row, "firstName": first, "lastName": last, "description": role,
 		"address1": fmt.Sprint(c.between(2, 480), " ", p.street), "address2": fmt.Sprint("Floor ", c.between(1, 12)),
 		"city": p.city, "state": p.state, "postalCode": p.postalCode, "country": p.country,
 		"workEmail": slug(first) + "." + slug(last) + "@" + slug(a.name) + ".example", "workPhone": fmt.Sprint(p.phone, c.between(10, 99)),
-	}, uses)
+	})
+	contact.set(uses)
 	return contact, c.add("ContactSnapshot", Row{"contactId": contact}, contact)
 }
 
-func (c *company) addPaymentMethod(a *customer, holder Row) {
-	name, digits := fmt.Sprint(holder["firstName"], " ", holder["lastName"]), fmt.Sprint(c.between(1000, 9999))
+func (c *company) addPaymentMethod(a *customer, holder *record) {
+	name, digits := fmt.Sprint(holder.get("firstName"), " ", holder.get("lastName")), fmt.Sprint(c.between(1000, 9999))
 	details := Row{
 		"type": "CreditCard", "creditCardType": pick(c, "Visa", "MasterCard"), "creditCardMaskNumber": "************" + digits,
 		"creditCardExpirationMonth": c.between(1, 12), "creditCardExpirationYear": c.between(2027, 2031), "creditCardHolderName": name,
-		"creditCardAddress1": holder["address1"], "creditCardCity": a.place.city, "creditCardState": a.place.state,
+		"creditCardAddress1": holder.get("address1"), "creditCardCity": a.place.city, "creditCardState": a.place.state,
 		"creditCardPostalCode": a.place.postalCode, "creditCardCountry": a.place.country,
 		"cardClass": "Credit", "cardProductType": "Commercial_or_Corporate_Card",
 	}
@@ -122,21 +123,22 @@ func (c *company) addPaymentMethod(a *customer, holder Row) {
 		details = Row{
 			"type": "BankTransfer", "bankTransferType": "SEPA", "bankTransferAccountName": a.name, "bankName": "Example Bank",
 			"bankTransferAccountNumberMask": "******************" + digits, "mandateId": c.serial("MD-"), "mandateStatus": "active",
-			"mandateReceived": "Yes", "mandateCreationDate": c.today.String(), "country": a.place.country, "city": a.place.city,
+			"mandateReceived": "Yes", "mandateCreationDate": c.today, "country": a.place.country, "city": a.place.city,
 		}
 		credentials["iBAN"], credentials["identityNumber"] = "XX0000000000000000"+digits, c.serial("ID-")
 	case a.segment == "SMB" && c.chance(10):
-		details = Row{"type": "PayPal", "paypalEmail": holder["workEmail"], "paypalType": "ExpressCheckout"}
+		details = Row{"type": "PayPal", "paypalEmail": holder.get("workEmail"), "paypalType": "ExpressCheckout"}
 		credentials["paypalBaid"], credentials["paypalPreapprovalKey"] = "B-"+c.newID(), "PA-"+c.newID()
 	}
 	a.method = c.add("PaymentMethod", Row{
-		"accountId": a.row, "active": true, "paymentMethodStatus": "Active", "useDefaultRetryRule": true, "email": holder["workEmail"],
+		"accountId": a.row, "active": true, "paymentMethodStatus": "Active", "useDefaultRetryRule": true, "email": holder.get("workEmail"),
 		"ipAddress": fmt.Sprint("203.0.113.", c.between(1, 254)), "numConsecutiveFailures": 0,
 		"totalNumberOfProcessedPayments": 0, "totalNumberOfErrorPayments": 0,
-	}, details)
+	})
+	a.method.set(details)
 	a.methodSnapshot = c.add("PaymentMethodSnapshot", Row{"paymentMethodId": a.method}, a.method)
-	c.set(a.method, credentials)
-	c.set(a.methodSnapshot, credentials)
+	a.method.set(credentials)
+	a.methodSnapshot.set(credentials)
 }
 
 // refresh brings an account's figures up to date.

@@ -11,7 +11,7 @@ const billRunTime = 3 * time.Hour
 // document is an invoice, a credit memo or a debit memo.
 type document struct {
 	customer *customer
-	row      Row
+	row      *record
 	items    []*item
 	// net and tax are the totals. What is left of them is the balance.
 	net, tax, paid, credited amount
@@ -22,7 +22,7 @@ type document struct {
 type item struct {
 	document    *document
 	charge      *charge
-	row, taxRow Row
+	row, taxRow *record
 	net, tax    amount
 	// netSettled and taxPaid or taxCredited are what has been applied to the item.
 	netSettled, taxPaid, taxCredited amount
@@ -37,15 +37,17 @@ func (d *document) newItem(net amount) *item {
 	return it
 }
 
-// taxDetails are the fields that the three kinds of taxation item share.
-func (c *company) taxDetails(it *item) Row {
-	p, details := it.document.customer.place, Row{}
-	c.set(details, Row{
+// addTax writes an item's tax, if it has any, as one of the three kinds of taxation item.
+func (c *company) addTax(object string, it *item, values Row) {
+	if it.tax == 0 {
+		return
+	}
+	p := it.document.customer.place
+	it.taxRow = c.add(object, Row{
 		"name": p.tax, "jurisdiction": p.state, "taxCode": "SaaS", "taxMode": "TaxExclusive", "taxDate": c.today,
 		"taxRate": p.taxRate, "taxRateType": "Percentage", "taxAmount": it.tax, "exemptAmount": zero,
-		"balance": it.tax, "unappliedAmount": it.tax, "paymentAmount": zero, "creditAmount": zero, "appliedAmount": zero, "refundAmount": zero,
 	})
-	return details
+	it.taxRow.set(values)
 }
 
 // billRegularly invoices a new subscription at once, and then in the bill run at the start of each period.
@@ -56,25 +58,26 @@ func (c *company) billRegularly(s *subscription) {
 	}
 }
 
-func (c *company) billingRun() Row {
+func (c *company) billingRun() *record {
 	if c.billingRuns[c.today] == nil {
 		c.billingRuns[c.today] = c.addBillingRun(Row{"name": "Daily bill run", "targetType": "AllAccount", "batches": json.RawMessage(`["AllBatches"]`)})
 	}
 	return c.billingRuns[c.today]
 }
 
-func (c *company) addBillingRun(run Row) Row {
-	c.set(run, Row{
+func (c *company) addBillingRun(values Row) *record {
+	run := c.add("BillingRun", Row{
 		"billingRunNumber": c.serial("BR-"), "billingRunType": "Regular", "status": "Posted", "invoiceDate": c.today, "targetDate": c.today,
 		"startDate": c.stamp, "executedDate": c.stamp, "endDate": c.stamp, "postedDate": c.stamp, "totalTime": c.between(200, 900),
 		"numberOfAccounts": 0, "numberOfInvoices": 0, "numberOfCreditMemos": 0, "autoPost": true, "autoEmail": true, "invoicesEmailed": true,
 		"includeSubscriptions": true, "includeOrderLineItems": true, "repeatType": "None", "timeZone": c.zone.String(),
 	})
-	return c.add("BillingRun", run)
+	run.set(values)
+	return run
 }
 
 // bill invoices the period that starts today, the usage of the one before, and the payer's unbilled order lines.
-func (c *company) bill(s *subscription, run Row) {
+func (c *company) bill(s *subscription, run *record) {
 	payer := s.customer.payer
 	var due []*charge
 	for _, ch := range s.charges() {
@@ -89,11 +92,11 @@ func (c *company) bill(s *subscription, run Row) {
 	_, next := s.periodOf(c.today)
 	for _, ch := range due {
 		if ch.period != nil {
-			invoice.row["includesUsage"] = true
+			invoice.row.put("includesUsage", true)
 			c.billUsage(invoice, ch)
 			continue
 		}
-		invoice.row["includesRecurring"] = true
+		invoice.row.put("includesRecurring", true)
 		c.addChargeItem(invoice, ch, c.today, next-1, ch.quantity, ch.mrr()*amount(s.months))
 		if ch.price.prepaid == "topup" {
 			c.fund(ch, next-1)
@@ -107,7 +110,7 @@ func (c *company) bill(s *subscription, run Row) {
 }
 
 // newInvoice starts an invoice of a bill run, or with none one made through the API.
-func (c *company) newInvoice(a *customer, run Row) *document {
+func (c *company) newInvoice(a *customer, run *record) *document {
 	invoice := &document{customer: a}
 	invoice.row = c.add("Invoice", Row{
 		"accountId": a.row, "invoiceNumber": c.serial("INV"), "status": "Posted", "currency": a.place.currency, "autoPay": a.autoPay,
@@ -117,9 +120,9 @@ func (c *company) newInvoice(a *customer, run Row) *document {
 		"refundAmount": zero, "taxExemptAmount": zero, "taxStatus": "Complete",
 	}, a.addresses)
 	if run != nil {
-		c.set(invoice.row, Row{"source": "BillRun", "sourceId": run["billingRunNumber"]})
+		invoice.row.set(Row{"source": "BillRun", "sourceId": run.get("billingRunNumber")})
 		c.bump(run, "numberOfInvoices")
-		if n := len(a.invoices); n == 0 || a.invoices[n-1].row["sourceId"] != run["billingRunNumber"] {
+		if n := len(a.invoices); n == 0 || a.invoices[n-1].row.get("sourceId") != run.get("billingRunNumber") {
 			c.bump(run, "numberOfAccounts")
 		}
 	}
@@ -129,8 +132,8 @@ func (c *company) newInvoice(a *customer, run Row) *document {
 
 func (c *company) post(invoice *document) {
 	a := invoice.customer
-	c.set(invoice.row, Row{"amountWithoutTax": invoice.net, "taxAmount": invoice.tax, "amount": invoice.balance(), "balance": invoice.balance()})
-	c.set(a.row, Row{"lastInvoiceDate": c.today})
+	invoice.row.set(Row{"amountWithoutTax": invoice.net, "taxAmount": invoice.tax, "amount": invoice.balance(), "balance": invoice.balance()})
+	a.row.set(Row{"lastInvoiceDate": c.today})
 	a.owed += invoice.balance()
 	c.refresh(a)
 	c.planPayment(invoice)
@@ -142,9 +145,9 @@ func (c *company) addChargeItem(invoice *document, ch *charge, first, last day, 
 		unitPrice = net / (quantity / one)
 	}
 	it := c.addItem(invoice, ch.price, net, Row{
-		"sourceItemType": "SubscriptionComponent", "subscriptionId": s.row, "subscriptionNumber": s.row["name"],
-		"subscriptionOwnerId": s.customer.row, "ratePlanId": ch.ratePlan.row, "amendmentId": ch.ratePlan.row["amendmentId"],
-		"ratePlanChargeId": ch.row, "chargeNumber": ch.row["chargeNumber"],
+		"sourceItemType": "SubscriptionComponent", "subscriptionId": s.row, "subscriptionNumber": s.row.get("name"),
+		"subscriptionOwnerId": s.customer.row, "ratePlanId": ch.ratePlan.row, "amendmentId": ch.ratePlan.row.get("amendmentId"),
+		"ratePlanChargeId": ch.row, "chargeNumber": ch.row.get("chargeNumber"),
 		"serviceStartDate": first, "serviceEndDate": last, "quantity": quantity, "unitPrice": unitPrice,
 	})
 	it.charge = ch
@@ -154,27 +157,26 @@ func (c *company) addChargeItem(invoice *document, ch *charge, first, last day, 
 
 func (c *company) billLine(invoice *document, l *line) {
 	l.billed = c.addItem(invoice, l.price, l.unitPrice.times(l.quantity), Row{
-		"sourceItemType": "OrderLineItem", "orderLineItemId": l.row, "fulfillmentId": l.fulfillment, "itemType": l.row["itemType"],
-		"serviceStartDate": l.row["transactionDate"], "serviceEndDate": l.row["transactionDate"], "quantity": l.quantity, "unitPrice": l.unitPrice,
+		"sourceItemType": "OrderLineItem", "orderLineItemId": l.row, "fulfillmentId": l.fulfillment, "itemType": l.row.get("itemType"),
+		"serviceStartDate": l.row.get("transactionDate"), "serviceEndDate": l.row.get("transactionDate"), "quantity": l.quantity, "unitPrice": l.unitPrice,
 	})
-	c.set(invoice.row, Row{"includesOneTime": true, "sourceType": "Consolidation"})
+	invoice.row.set(Row{"includesOneTime": true, "sourceType": "Consolidation"})
 	c.update(l.row, Row{"itemState": "Complete"})
 }
 
-func (c *company) addItem(invoice *document, p *price, net amount, row Row) *item {
+func (c *company) addItem(invoice *document, p *price, net amount, values Row) *item {
 	a, it := invoice.customer, invoice.newItem(net)
-	c.set(row, Row{
-		"invoiceId": invoice.row, "accountId": a.row, "parentAccountId": a.row["parentId"], "defaultPaymentMethodId": a.method,
-		"productId": p.plan.product, "productRatePlanId": p.plan.row, "productRatePlanChargeId": p.row, "sku": p.plan.product["sku"],
+	it.row = c.add("InvoiceItem", Row{
+		"invoiceId": invoice.row, "accountId": a.row, "parentAccountId": a.row.get("parentId"), "defaultPaymentMethodId": a.method,
+		"productId": p.plan.product, "productRatePlanId": p.plan.row, "productRatePlanChargeId": p.row, "sku": p.plan.product.get("sku"),
 		"chargeName": p.name, "chargeDate": c.stamp, "chargeAmount": net, "balance": net, "taxAmount": it.tax,
 		"taxExemptAmount": zero, "discountAmount": zero, "processingType": "0",
+	}, p.row, a.addresses)
+	it.row.set(values)
+	c.addTax("TaxationItem", it, Row{
+		"invoiceItemId": it.row, "taxableAmount": net, "taxAmountUnrounded": net.times(a.place.taxRate),
+		"accountingCode": "Sales Tax Payable", "balance": it.tax, "paymentAmount": zero, "creditAmount": zero,
 	})
-	it.row = c.add("InvoiceItem", row, p.row, a.addresses)
-	if it.tax > 0 {
-		it.taxRow = c.add("TaxationItem", Row{
-			"invoiceItemId": it.row, "taxableAmount": net, "taxAmountUnrounded": net.times(a.place.taxRate), "accountingCode": "Sales Tax Payable",
-		}, c.taxDetails(it))
-	}
 	return it
 }
 
@@ -198,7 +200,7 @@ func (c *company) settle(d *document, cash, credit amount) {
 	}
 	c.update(d.row, Row{"balance": d.balance()})
 	if d.isInvoice() {
-		c.set(d.row, Row{"paymentAmount": d.paid, "creditMemoAmount": d.credited})
+		d.row.set(Row{"paymentAmount": d.paid, "creditMemoAmount": d.credited})
 		d.customer.owed -= cash + credit
 	} else {
 		d.customer.debited -= cash + credit
@@ -206,14 +208,14 @@ func (c *company) settle(d *document, cash, credit amount) {
 	c.refresh(d.customer)
 }
 
-func (d *document) isInvoice() bool { return d.row["invoiceNumber"] != nil }
+func (d *document) isInvoice() bool { return d.row.get("invoiceNumber") != nil }
 
-// link sets a row's key to the invoice or debit memo. Objects spell the second key in two ways.
-func (d *document) link(row Row, debitMemoKey string) Row {
+// link adds the key to the invoice or debit memo. Objects spell the second key in two ways.
+func (d *document) link(values Row, debitMemoKey string) Row {
 	if d.isInvoice() {
-		row["invoiceId"] = d.row["id"]
+		values["invoiceId"] = d.row
 	} else {
-		row[debitMemoKey] = d.row["id"]
+		values[debitMemoKey] = d.row
 	}
-	return row
+	return values
 }

@@ -33,7 +33,7 @@ func (c *company) planLarge(a *customer) {
 	c.on(date(time.March, 18), func() {
 		o := c.placeNumberedOrder(a, LargeOrder, completed, "Rollout of a collector to every depot")
 		for depot := range largeOrderLines {
-			c.shipHardware(o, whole(c.between(1, 3))).row["description"] = fmt.Sprint("Depot ", depot+1)
+			c.shipHardware(o, whole(c.between(1, 3))).row.put("description", fmt.Sprint("Depot ", depot+1))
 		}
 	})
 }

@@ -1,24 +1,23 @@
 package sample
 
 import (
+	"encoding/binary"
+	"encoding/hex"
 	"fmt"
-	"hash/fnv"
 	"math/rand/v2"
-	"strings"
 	"time"
 
 	"zuora-graphql/zuora/catalog"
 )
 
-// ledger writes rows, and does for each what Zuora would: gives it an id, stamps it and fills in defaults.
+// ledger keeps the records, and does for each what Zuora would: gives it an id and stamps it.
 type ledger struct {
-	zone     *time.Location
-	rows     map[string][]Row
-	serials  map[string]int
-	defaults map[string]Row
-	ids      *rand.Rand
-	// spelled shares one copy of each date and amount among the rows.
-	spelled map[any]any
+	zone    *time.Location
+	records map[string][]*record
+	serials map[string]int
+	ids     *rand.Rand
+	// shared pairs the indexes of the fields that two objects both have.
+	shared map[[2]*catalog.Object][][2]int
 
 	now       time.Time
 	stamp     any
@@ -29,39 +28,13 @@ type ledger struct {
 
 func newLedger(zone *time.Location) ledger {
 	l := ledger{
-		zone: zone, rows: map[string][]Row{}, serials: map[string]int{}, defaults: map[string]Row{},
-		ids: rand.New(rand.NewPCG(2026, 2)), spelled: map[any]any{}, batchUser: settingID("batch user"),
+		zone: zone, records: map[string][]*record{}, serials: map[string]int{}, ids: rand.New(rand.NewPCG(2026, 2)),
+		shared: map[[2]*catalog.Object][][2]int{}, batchUser: settingID("batch user"),
 	}
 	for i := range l.users {
 		l.users[i] = settingID(fmt.Sprint("user ", i))
 	}
-	for _, o := range catalog.Objects() {
-		l.defaults[o.Name] = defaultsOf(o)
-	}
 	return l
-}
-
-// defaultsOf returns what a real row holds even if nobody set it: flags, and the ids of the tenant's settings.
-func defaultsOf(o *catalog.Object) Row {
-	defaults := Row{}
-	for _, f := range o.Fields {
-		name := strings.ToLower(f.Name)
-		switch {
-		case f.Kind == catalog.Boolean:
-			defaults[f.Name] = false
-		case strings.HasSuffix(name, "accountingcodeid"), strings.HasSuffix(name, "templateid"),
-			name == "sequencesetid", name == "communicationprofileid":
-			defaults[f.Name] = settingID(name)
-		}
-	}
-	return defaults
-}
-
-// settingID returns the id of something in the tenant that is not a row, such as a user or a template.
-func settingID(name string) string {
-	hash := fnv.New128a()
-	fmt.Fprint(hash, name, name) // twice, to stir the high bytes
-	return fmt.Sprintf("2c92%x", hash.Sum(nil)[2:])
 }
 
 // setClock starts an event. Batch jobs stamp rows with the tenant's offset, and most API calls with Z.
@@ -77,7 +50,10 @@ func (l *ledger) setClock(now time.Time, batch bool) {
 }
 
 func (l *ledger) newID() string {
-	return fmt.Sprintf("8ad0%012x%016x", l.ids.Uint64()>>16, l.ids.Uint64())
+	var id [16]byte
+	binary.BigEndian.PutUint64(id[:], 0x8ad0<<48|l.ids.Uint64()>>16)
+	binary.BigEndian.PutUint64(id[8:], l.ids.Uint64())
+	return hex.EncodeToString(id[:])
 }
 
 // serial returns the next number with this prefix, such as INV00000001.
@@ -86,71 +62,48 @@ func (l *ledger) serial(prefix string) string {
 	return fmt.Sprintf("%s%08d", prefix, l.serials[prefix])
 }
 
-// add writes a row. Catalog fields that it leaves out come from the first of the models that has them.
-func (l *ledger) add(object string, row Row, models ...Row) Row {
-	o := catalog.Named(object)
-	l.set(row, row)
-	if row["id"] == nil {
-		row["id"] = l.newID()
+// add writes a record. Catalog fields that it leaves out come from the first of the models that has them.
+func (l *ledger) add(object string, values Row, models ...*record) *record {
+	r := newRecord(object, values)
+	r.id = l.newID()
+	r.put("id", r.id)
+	if r.object.Field("updatedDate") != nil {
+		r.put("createdDate", l.stamp)
+		r.put("createdById", l.user)
+		l.update(r, nil)
 	}
-	if o.Field("updatedDate") != nil {
-		row["createdDate"], row["updatedDate"], row["createdById"], row["updatedById"] = l.stamp, l.stamp, l.user, l.user
-	}
-	for _, model := range append(models, l.defaults[object]) {
-		for name, value := range model {
-			if o.Field(name) != nil && row[name] == nil {
-				row[name] = value
+	for _, model := range models {
+		for _, pair := range l.sharedFields(r.object, model.object) {
+			if r.values[pair[0]] == nil {
+				r.values[pair[0]] = model.values[pair[1]]
 			}
 		}
 	}
-	l.rows[object] = append(l.rows[object], row)
-	return row
+	l.records[object] = append(l.records[object], r)
+	return r
 }
 
-// update changes a row as of now.
-func (l *ledger) update(row, changes Row) {
-	l.set(row, changes)
-	row["updatedDate"], row["updatedById"] = l.stamp, l.user
-}
-
-// set stores values as a Row holds them. A row stands for its id, and nil for null.
-func (l *ledger) set(row, values Row) {
-	for name, value := range values {
-		switch v := value.(type) {
-		case day, amount:
-			row[name] = l.spell(value)
-		case time.Time:
-			row[name] = v.Format(time.RFC3339)
-		case Row:
-			if v == nil {
-				delete(row, name)
-			} else {
-				row[name] = v["id"]
-			}
-		case nil:
-			delete(row, name)
-		default:
-			row[name] = value
-		}
-	}
-}
-
-func (l *ledger) spell(value any) any {
-	spelled, known := l.spelled[value]
+func (l *ledger) sharedFields(a, b *catalog.Object) [][2]int {
+	pairs, known := l.shared[[2]*catalog.Object{a, b}]
 	if !known {
-		switch v := value.(type) {
-		case day:
-			spelled = v.String()
-		case amount:
-			spelled = v.number()
+		for i := range a.Fields {
+			if f := b.Field(a.Fields[i].Name); f != nil && f.Kind == a.Fields[i].Kind {
+				pairs = append(pairs, [2]int{i, f.Index})
+			}
 		}
-		l.spelled[value] = spelled
+		l.shared[[2]*catalog.Object{a, b}] = pairs
 	}
-	return spelled
+	return pairs
 }
 
-// bump adds one to a row's counter.
-func (l *ledger) bump(row Row, counter string) {
-	count, _ := row[counter].(int)
-	l.update(row, Row{counter: count + 1})
+// update changes a record as of now.
+func (l *ledger) update(r *record, changes Row) {
+	r.set(changes)
+	r.put("updatedDate", l.stamp)
+	r.put("updatedById", l.user)
+}
+
+// bump adds one to a record's counter.
+func (l *ledger) bump(r *record, counter string) {
+	l.update(r, Row{counter: r.get(counter).(int) + 1})
 }

@@ -1,29 +1,29 @@
 package sample
 
 // addMemo starts a credit or debit memo of one item, which corrects an invoice's item.
-func (c *company) addMemo(object string, row Row, about *item, net amount, reason string) (*document, *item) {
+func (c *company) addMemo(object string, values Row, about *item, net amount, reason string) (*document, *item) {
 	invoice := about.document
 	a := invoice.customer
 	memo := &document{customer: a}
 	it := memo.newItem(net)
-	c.set(row, Row{
+	memo.row = c.add(object, Row{
 		"accountId": a.row, "invoiceId": invoice.row, "status": "Posted", "currency": a.place.currency, "reasonCode": reason,
 		"memoDate": c.today, "targetDate": c.today, "postedById": c.user, "postedOn": c.stamp, "source": "AdhocFromInvoice",
-		"sourceId": invoice.row["invoiceNumber"], "sourceType": "Invoice", "taxAutoCalculation": true, "taxStatus": "Complete",
+		"sourceId": invoice.row.get("invoiceNumber"), "sourceType": "Invoice", "taxAutoCalculation": true, "taxStatus": "Complete",
 		"totalAmountWithoutTax": net, "taxAmount": it.tax, "totalAmount": memo.balance(), "balance": memo.balance(),
 		"totalTaxExemptAmount": zero, "discountAmount": zero,
-	})
-	memo.row = c.add(object, row, a.addresses)
+	}, a.addresses)
+	memo.row.set(values)
 	return memo, it
 }
 
-func (c *company) addMemoItem(object string, row Row, it, about *item) {
-	c.set(row, Row{
-		"invoiceItemId": about.row, "sourceItemType": "InvoiceDetail", "description": it.document.row["reasonCode"], "chargeDate": c.stamp,
+func (c *company) addMemoItem(object string, values Row, it, about *item) {
+	it.row = c.add(object, Row{
+		"invoiceItemId": about.row, "sourceItemType": "InvoiceDetail", "description": it.document.row.get("reasonCode"), "chargeDate": c.stamp,
 		"amount": it.net, "amountWithoutTax": it.net, "taxAmount": it.tax, "quantity": one, "unitPrice": it.net,
-		"unitOfMeasure": about.row["uom"], "taxCodeName": about.row["taxCode"], "subscriptionOwnerId": about.row["subscriptionOwnerId"],
-	})
-	it.row = c.add(object, row, about.row)
+		"unitOfMeasure": about.row.get("uom"), "taxCodeName": about.row.get("taxCode"), "subscriptionOwnerId": about.row.get("subscriptionOwnerId"),
+	}, about.row)
+	it.row.set(values)
 }
 
 // credit gives back part of an item. The memo stays unapplied until it is used or refunded.
@@ -35,11 +35,9 @@ func (c *company) credit(about *item, net amount, reason string) *document {
 		"creditMemoId": memo.row, "creditFromItemSource": "InvoiceItem", "creditFromItemId": about.row,
 		"unappliedAmount": net, "appliedToOthersAmount": zero, "revenueImpacting": "Yes",
 	}, it, about)
-	if it.tax > 0 {
-		it.taxRow = c.add("CreditTaxationItem", Row{"creditMemoItemId": it.row}, c.taxDetails(it))
-	}
+	c.addTax("CreditTaxationItem", it, Row{"creditMemoItemId": it.row, "unappliedAmount": it.tax, "appliedAmount": zero, "refundAmount": zero})
 	if about.charge != nil {
-		c.explainRating(Row{"creditMemoItemId": it.row, "isCredit": true}, it, about.charge.row)
+		c.explainRating(it, about.charge.row).set(Row{"creditMemoItemId": it.row, "isCredit": true})
 	}
 	memo.customer.unusedCredits += memo.balance()
 	c.refresh(memo.customer)
@@ -62,7 +60,7 @@ func (c *company) spend(memo *document, as string) amount {
 // applyCredit uses a credit memo on an invoice or a debit memo whose balance is no smaller.
 func (c *company) applyCredit(memo, to *document) {
 	sum := c.spend(memo, "appliedAmount")
-	c.set(memo.items[0].row, Row{"appliedToOthersAmount": memo.net})
+	memo.items[0].row.set(Row{"appliedToOthersAmount": memo.net})
 	c.add("CreditMemoApplication", to.link(Row{
 		"creditMemoId": memo.row, "accountId": memo.customer.row, "amount": sum, "effectiveDate": c.today, "applicationGroupId": c.newID(),
 	}, "debitMemoId"))
@@ -70,9 +68,9 @@ func (c *company) applyCredit(memo, to *document) {
 }
 
 func (c *company) refundCredit(memo *document) {
-	application := Row{"creditMemoId": memo.row, "invoiceId": memo.row["invoiceId"]}
+	application := Row{"creditMemoId": memo.row, "invoiceId": memo.row.get("invoiceId")}
 	refundItem := c.refund(memo.customer, c.spend(memo, "refundAmount"), "CreditMemo", application)
-	c.set(refundItem, Row{"creditMemoItemId": memo.items[0].row})
+	refundItem.set(Row{"creditMemoItemId": memo.items[0].row})
 }
 
 // debit charges more for an item.
@@ -82,9 +80,9 @@ func (c *company) debit(about *item, net amount, reason string) *document {
 		"memoNumber": c.serial("DM"), "comments": reason, "autoPay": a.autoPay, "dueDate": c.today + day(a.termDays), "paymentTerm": a.paymentTerm(),
 	}, about, net, reason)
 	c.addMemoItem("DebitMemoItem", Row{"debitMemoId": memo.row, "balance": net}, it, about)
-	if it.tax > 0 {
-		it.taxRow = c.add("DebitTaxationItem", Row{"debitMemoItemId": it.row, "taxationItemId": about.taxRow}, c.taxDetails(it))
-	}
+	c.addTax("DebitTaxationItem", it, Row{
+		"debitMemoItemId": it.row, "taxationItemId": about.taxRow, "balance": it.tax, "paymentAmount": zero, "creditAmount": zero,
+	})
 	a.debited += memo.balance()
 	c.refresh(a)
 	c.planPayment(memo)
@@ -94,9 +92,9 @@ func (c *company) debit(about *item, net amount, reason string) *document {
 // reverse undoes an unused credit memo with a debit memo for the same amount.
 func (c *company) reverse(credit *document, about *item) {
 	debit := c.debit(about, credit.net, "Credit memo reversal")
-	c.set(debit.row, Row{"creditMemoId": credit.row, "sourceType": "CreditMemo"})
-	c.set(debit.items[0].row, Row{"creditMemoItemId": credit.items[0].row, "sourceItemType": "CreditMemoItem"})
-	credit.row["reversed"] = true
+	debit.row.set(Row{"creditMemoId": credit.row, "sourceType": "CreditMemo"})
+	debit.items[0].row.set(Row{"creditMemoItemId": credit.items[0].row, "sourceItemType": "CreditMemoItem"})
+	credit.row.put("reversed", true)
 	c.applyCredit(credit, debit)
 }
 
@@ -106,8 +104,8 @@ func (c *company) creditMissedDelivery(about *item) *document {
 	memo := c.credit(about, sum, "Missed delivery")
 	c.add("DeliveryAdjustment", Row{
 		"adjustmentNumber": c.serial("DA-"), "accountId": s.customer.row, "invoiceOwnerAccountId": s.customer.payer.row,
-		"creditMemoId": memo.row, "creditMemoNumber": memo.row["memoNumber"], "originalSubId": s.row["originalId"],
-		"chargeId": about.charge.row["originalId"], "segmentId": about.charge.row, "status": "Billed", "type": "DeliveryCredit",
+		"creditMemoId": memo.row, "creditMemoNumber": memo.row.get("memoNumber"), "originalSubId": s.row.get("originalId"),
+		"chargeId": about.charge.row.get("originalId"), "segmentId": about.charge.row, "status": "Billed", "type": "DeliveryCredit",
 		"numberOfDeliveries": one, "amountPerUnit": sum, "amount": sum, "reason": "The daily report was not delivered",
 		"date": c.today - 1, "deliveryDay": (c.today - 1).time().Weekday().String(), "billingDate": c.today,
 	}, about.row)

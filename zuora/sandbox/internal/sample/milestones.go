@@ -19,16 +19,16 @@ func (c *company) billByMilestones(a *customer, planName string) {
 		"totalAmount": total, "actualAmount": total,
 	})
 	c.add("InvoiceScheduleBooking", Row{
-		"invoiceScheduleId": schedule, "orderId": o.row, "orderNumber": o.row["orderNumber"],
-		"subscriptionId": s.row, "subscriptionNumber": s.row["name"], "chargeNumbers": ch.row["chargeNumber"],
+		"invoiceScheduleId": schedule, "orderId": o.row, "orderNumber": o.row.get("orderNumber"),
+		"subscriptionId": s.row, "subscriptionNumber": s.row.get("name"), "chargeNumbers": ch.row.get("chargeNumber"),
 	})
-	c.set(s.row, Row{"rampId": c.add("Ramp", Row{
+	s.row.set(Row{"rampId": c.add("Ramp", Row{
 		"orderId": o.row, "number": c.serial("RMP-"), "name": planName + " ramp", "description": "A flat first year",
-		"subscriptionNumbers": s.row["name"], "chargeNumbers": ch.row["chargeNumber"], "metricsProcessingStatus": completed,
+		"subscriptionNumbers": s.row.get("name"), "chargeNumbers": ch.row.get("chargeNumber"), "metricsProcessingStatus": completed,
 		"grossTcb": total, "grossTcv": total, "netTcb": total, "netTcv": total, "discountTcb": zero, "discountTcv": zero,
 	})})
-	for _, row := range []Row{o.row, s.row, ch.row} {
-		row["invoiceScheduleId"] = schedule["id"]
+	for _, row := range []*record{o.row, s.row, ch.row} {
+		row.put("invoiceScheduleId", schedule)
 	}
 
 	for i := range milestones {
@@ -40,8 +40,8 @@ func (c *company) billByMilestones(a *customer, planName string) {
 		bill := func() {
 			invoice := c.newInvoice(a, c.addBillingRun(Row{"name": "Invoice schedule run", "targetType": "SingleAccount", "accountId": a.row}))
 			it := c.addChargeItem(invoice, ch, first, next-1, one, part)
-			c.set(it.row, Row{"invoiceScheduleId": schedule, "invoiceScheduleItemId": milestone})
-			invoice.row["includesRecurring"] = true
+			it.row.set(Row{"invoiceScheduleId": schedule, "invoiceScheduleItemId": milestone})
+			invoice.row.put("includesRecurring", true)
 			c.post(invoice)
 			c.update(milestone, Row{"status": "Processed", "invoiceId": invoice.row})
 			billed := part * amount(i+1)
@@ -50,9 +50,9 @@ func (c *company) billByMilestones(a *customer, planName string) {
 			case 1:
 				memo := c.credit(it, part/10, "Milestone delivered late")
 				c.applyCredit(memo, invoice)
-				milestone["creditMemoId"] = memo.row["id"]
+				milestone.put("creditMemoId", memo.row)
 			case milestones - 1:
-				c.set(schedule, Row{"status": "FullyProcessed", "nextRunDate": nil})
+				schedule.set(Row{"status": "FullyProcessed", "nextRunDate": nil})
 			}
 		}
 		if i == 0 {

@@ -19,7 +19,7 @@ const (
 
 type order struct {
 	customer       *customer
-	row            Row
+	row            *record
 	lines, actions int
 }
 
@@ -28,7 +28,7 @@ type line struct {
 	customer            *customer
 	price               *price
 	unitPrice, quantity amount
-	row, fulfillment    Row
+	row, fulfillment    *record
 	billed              *item
 }
 
@@ -47,10 +47,10 @@ func (c *company) placeNumberedOrder(a *customer, number, status, description st
 		"SalesChannel__c": pick(c, "Direct", "Direct", "Self-serve", "Partner"),
 	})
 	if c.chance(30) {
-		row["Campaign__c"] = fmt.Sprintf("2026-Q%d-webinar", (c.today.time().Month()+2)/3)
+		row.put("Campaign__c", fmt.Sprintf("2026-Q%d-webinar", (c.today.time().Month()+2)/3))
 	}
 	if status == scheduled {
-		c.set(row, Row{"scheduledDate": newYear.addMonths(12), "scheduledDatePolicy": "SpecificDate"})
+		row.set(Row{"scheduledDate": newYear.addMonths(12), "scheduledDatePolicy": "SpecificDate"})
 	}
 	return &order{customer: a, row: row}
 }
@@ -71,12 +71,12 @@ func (c *company) addServices(o *order, count int) {
 // addLine sells something once. A completed order's line goes on the payer's next invoice.
 func (c *company) addLine(o *order, p *price, quantity amount) *line {
 	l := c.writeLine(o, p, quantity)
-	switch o.row["status"] {
+	switch o.row.get("status") {
 	case completed:
-		l.row["itemState"] = "SentToBilling"
+		l.row.put("itemState", "SentToBilling")
 		o.customer.payer.unbilled = append(o.customer.payer.unbilled, l)
 	case cancelled:
-		l.row["itemState"] = cancelled
+		l.row.put("itemState", cancelled)
 	}
 	return l
 }
@@ -87,17 +87,17 @@ func (c *company) writeLine(o *order, p *price, quantity amount) *line {
 	l := &line{customer: a, price: p, unitPrice: p.in(a.place.currency), quantity: quantity}
 	total := l.unitPrice.times(quantity)
 	l.row = c.add("OrderLineItem", Row{
-		"orderId": o.row, "orderNumber": o.row["orderNumber"], "itemNumber": strconv.Itoa(o.lines), "itemName": p.name,
-		"itemType": "Services", "itemCategory": "Sales", "itemState": "Executing", "productCode": p.plan.product["sku"],
+		"orderId": o.row, "orderNumber": o.row.get("orderNumber"), "itemNumber": strconv.Itoa(o.lines), "itemName": p.name,
+		"itemType": "Services", "itemCategory": "Sales", "itemState": "Executing", "productCode": p.plan.product.get("sku"),
 		"productRatePlanChargeId": p.row, "quantity": quantity, "amountPerUnit": l.unitPrice, "listPricePerUnit": l.unitPrice,
 		"amount": total, "amountWithoutTax": total, "listPrice": total, "discount": zero, "inlineDiscountType": "None",
 		"quantityFulfilled": quantity, "quantityPendingFulfillment": zero, "quantityAvailableForReturn": quantity,
-		"billingRule": "TriggerWithoutFulfillment", "revenueRecognitionRule": p.row["revenueRecognitionRuleName"],
+		"billingRule": "TriggerWithoutFulfillment", "revenueRecognitionRule": p.row.get("revenueRecognitionRuleName"),
 		"billTargetDate": c.today, "transactionDate": c.today, "transactionStartDate": c.today, "transactionEndDate": c.today,
 		"ownerAccountId": a.row, "invoiceOwnerAccountId": a.payer.row, "currency": a.place.currency, "paymentTerm": a.payer.paymentTerm(),
-		"billToId": a.payer.addresses["billToContactId"], "billToSnapshotId": a.payer.addresses["billToContactSnapshotId"],
-		"soldTo": a.addresses["soldToContactId"], "soldToSnapshotId": a.addresses["soldToContactSnapshotId"],
-		"purchaseOrderNumber": a.row["purchaseOrderNumber"],
+		"billToId": a.payer.addresses.get("billToContactId"), "billToSnapshotId": a.payer.addresses.get("billToContactSnapshotId"),
+		"soldTo": a.addresses.get("soldToContactId"), "soldToSnapshotId": a.addresses.get("soldToContactSnapshotId"),
+		"purchaseOrderNumber": a.row.get("purchaseOrderNumber"),
 	}, p.row)
 	return l
 }
@@ -112,23 +112,23 @@ func (c *company) shipHardware(o *order, quantity amount) *line {
 // returnHardware takes back one collector of a line that has been billed, and credits it.
 func (c *company) returnHardware(sold *line) *document {
 	o := c.placeOrder(sold.customer, completed, "Return of a collector damaged in transit")
-	o.row["category"] = "Return"
+	o.row.put("category", "Return")
 	l := c.writeLine(o, sold.price, one)
-	c.set(l.row, Row{
+	l.row.set(Row{
 		"itemCategory": "Return", "itemState": "Complete", "quantityAvailableForReturn": zero,
-		"originalOrderId": sold.row["orderId"], "originalOrderNumber": sold.row["orderNumber"],
-		"originalOrderDate": sold.row["transactionDate"], "originalOrderLineItemId": sold.row,
-		"originalOrderLineItemNumber": sold.row["itemNumber"],
+		"originalOrderId": sold.row.get("orderId"), "originalOrderNumber": sold.row.get("orderNumber"),
+		"originalOrderDate": sold.row.get("transactionDate"), "originalOrderLineItemId": sold.row,
+		"originalOrderLineItemNumber": sold.row.get("itemNumber"),
 	})
 	c.fulfil(l, "Return")
 	c.update(sold.row, Row{"quantityAvailableForReturn": sold.quantity - one})
 	memo := c.credit(sold.billed, l.unitPrice, "Return")
-	c.set(memo.items[0].row, Row{"orderLineItemId": l.row, "fulfillmentId": l.fulfillment, "sourceItemType": "OrderLineItem"})
+	memo.items[0].row.set(Row{"orderLineItemId": l.row, "fulfillmentId": l.fulfillment, "sourceItemType": "OrderLineItem"})
 	return memo
 }
 
 func (c *company) fulfil(l *line, kind string) {
-	c.set(l.row, Row{"itemType": "Product", "requiresFulfillment": true, "billingRule": "TriggerAsFulfillmentOccurs"})
+	l.row.set(Row{"itemType": "Product", "requiresFulfillment": true, "billingRule": "TriggerAsFulfillmentOccurs"})
 	l.fulfillment = c.add("Fulfillment", Row{
 		"orderLineItemId": l.row, "fulfillmentNumber": c.serial("F-"), "fulfillmentType": kind, "fulfillmentDate": c.today,
 		"state": "SentToBilling", "trackingNumber": c.serial("TRK"), "carrier": "Example Parcel",
@@ -137,7 +137,7 @@ func (c *company) fulfil(l *line, kind string) {
 }
 
 // addAction records what an order does. s is nil while the order has not taken effect.
-func (c *company) addAction(o *order, kind string, effective day, s *subscription) Row {
+func (c *company) addAction(o *order, kind string, effective day, s *subscription) *record {
 	action := Row{
 		"orderId": o.row, "type": kind, "sequence": o.actions,
 		"contractEffectiveDate": effective, "serviceActivationDate": effective, "customerAcceptanceDate": effective,
@@ -146,6 +146,6 @@ func (c *company) addAction(o *order, kind string, effective day, s *subscriptio
 	if s == nil {
 		return c.add("OrderAction", action)
 	}
-	action["subscriptionId"], action["subscriptionNumber"], action["renewSetting"] = s.row, s.row["name"], s.row["renewalSetting"]
+	action["subscriptionId"], action["subscriptionNumber"], action["renewSetting"] = s.row, s.row.get("name"), s.row.get("renewalSetting")
 	return c.add("OrderAction", action, s.row)
 }

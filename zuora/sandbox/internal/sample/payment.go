@@ -31,24 +31,25 @@ func (c *company) planPayment(d *document) {
 	})
 }
 
-func (c *company) paymentRun() Row {
+func (c *company) paymentRun() *record {
 	if c.paymentRuns[c.today] == nil {
 		c.paymentRuns[c.today] = c.addPaymentRun(Row{"billingRunId": c.billingRuns[c.today-1]})
 	}
 	return c.paymentRuns[c.today]
 }
 
-func (c *company) addPaymentRun(run Row) Row {
-	c.set(run, Row{
+func (c *company) addPaymentRun(values Row) *record {
+	run := c.add("PaymentRun", Row{
 		"paymentRunNumber": c.serial("PR-"), "status": completed, "targetDate": c.today, "runDate": c.today, "executedDate": c.stamp,
 		"endDate": c.stamp, "collectPayment": true, "repeatType": "None", "timeZone": c.zone.String(), "totalExecutionTime": c.between(200, 900),
 		"numberOfPayments": 0, "numberOfInvoices": 0, "numberOfDebitMemos": 0, "numberOfErrors": 0, "numberOfUnprocessed": 0,
 	})
-	return c.add("PaymentRun", run)
+	run.set(values)
+	return run
 }
 
 // addPayment charges the payment method in a payment run, or with none records a transfer.
-func (c *company) addPayment(a *customer, sum amount, run Row) Row {
+func (c *company) addPayment(a *customer, sum amount, run *record) *record {
 	payment := c.add("Payment", Row{
 		"accountId": a.row, "paymentNumber": c.serial("P-"), "amount": sum, "currency": a.place.currency, "effectiveDate": c.today,
 		"appliedAmount": zero, "unappliedAmount": zero, "refundAmount": zero, "appliedCreditBalanceAmount": zero,
@@ -56,8 +57,8 @@ func (c *company) addPayment(a *customer, sum amount, run Row) Row {
 		"referenceId": c.serial("REF"), "comment": "Bank transfer",
 	})
 	if run != nil {
-		c.set(payment, Row{
-			"type": "Electronic", "source": "PaymentRun", "sourceName": run["paymentRunNumber"], "comment": nil,
+		payment.set(Row{
+			"type": "Electronic", "source": "PaymentRun", "sourceName": run.get("paymentRunNumber"), "comment": nil,
 			"paymentMethodId": a.method, "paymentMethodSnapshotId": a.methodSnapshot, "transactionSource": "M_Recurring",
 			"gateway": paymentGateway, "gatewayState": "Settled", "gatewayResponse": "Approved", "gatewayResponseCode": "00",
 			"submittedOn": c.stamp, "settledOn": c.stamp, "softDescriptor": "CIRRUS",
@@ -68,10 +69,10 @@ func (c *company) addPayment(a *customer, sum amount, run Row) Row {
 }
 
 // pay applies a payment to a document. What is over its balance stays unapplied.
-func (c *company) pay(d *document, sum amount, run Row) Row {
+func (c *company) pay(d *document, sum amount, run *record) *record {
 	a, applied := d.customer, min(sum, d.balance())
 	payment := c.addPayment(a, sum, run)
-	c.set(payment, Row{"appliedAmount": applied, "unappliedAmount": sum - applied})
+	payment.set(Row{"appliedAmount": applied, "unappliedAmount": sum - applied})
 	c.add("PaymentApplication", d.link(Row{
 		"paymentId": payment, "accountId": a.row, "billingDocumentOwnerId": a.row, "applyAmount": applied,
 		"effectiveDate": c.today, "paymentApplicationStatus": "Processed", "applicationGroupId": c.newID(),
@@ -84,7 +85,7 @@ func (c *company) pay(d *document, sum amount, run Row) Row {
 			c.bump(run, "numberOfDebitMemos")
 		}
 		c.bump(a.method, "totalNumberOfProcessedPayments")
-		a.method["numConsecutiveFailures"] = 0
+		a.method.put("numConsecutiveFailures", 0)
 	}
 	a.unappliedCash += sum - applied
 	c.settle(d, applied, 0)
@@ -93,10 +94,10 @@ func (c *company) pay(d *document, sum amount, run Row) Row {
 
 func (c *company) decline(d *document) {
 	a, run := d.customer, c.paymentRun()
-	c.set(c.addPayment(a, d.balance(), run), Row{
+	c.addPayment(a, d.balance(), run).set(Row{
 		"status": "Error", "gatewayState": "NotSubmitted", "gatewayResponse": "Insufficient funds", "gatewayResponseCode": "51", "settledOn": nil,
 	})
-	c.set(a.method, Row{"lastTransactionStatus": "Declined", "lastFailedSaleTransactionDate": c.today})
+	a.method.set(Row{"lastTransactionStatus": "Declined", "lastFailedSaleTransactionDate": c.today})
 	c.bump(a.method, "totalNumberOfErrorPayments")
 	c.bump(a.method, "numConsecutiveFailures")
 	c.bump(run, "numberOfErrors")
@@ -112,17 +113,17 @@ func (c *company) overpay(d *document, excess amount) {
 	})
 }
 
-// refund returns money to the payment method. application says where it came from.
-func (c *company) refund(a *customer, sum amount, sourceType string, application Row) Row {
+// refund returns money to the payment method. source says where it came from.
+func (c *company) refund(a *customer, sum amount, sourceType string, source Row) *record {
 	refund := c.add("Refund", Row{
 		"accountId": a.row, "refundNumber": c.serial("R-"), "amount": sum, "currency": a.place.currency, "refundDate": c.today,
-		"status": "Processed", "type": "Electronic", "sourceType": sourceType, "methodType": a.method["type"], "reasonCode": "Standard Refund",
+		"status": "Processed", "type": "Electronic", "sourceType": sourceType, "methodType": a.method.get("type"), "reasonCode": "Standard Refund",
 		"paymentMethodId": a.method, "paymentMethodSnapshotId": a.methodSnapshot, "referenceId": c.serial("REF"), "accountingCode": "Cash",
 		"gateway": paymentGateway, "gatewayState": "Settled", "gatewayResponse": "Approved", "gatewayResponseCode": "00",
 		"refundTransactionTime": c.stamp, "submittedOn": c.stamp, "settledOn": c.stamp,
 	})
-	c.set(application, Row{"refundId": refund, "accountId": a.row, "applyAmount": sum, "effectiveDate": c.today, "applicationGroupId": c.newID()})
-	c.add("RefundApplication", application)
+	application := c.add("RefundApplication", Row{"refundId": refund, "accountId": a.row, "applyAmount": sum, "effectiveDate": c.today, "applicationGroupId": c.newID()})
+	application.set(source)
 	c.refresh(a)
 	return c.add("RefundApplicationItem", Row{"refundApplicationId": application, "amount": sum}, application)
 }
@@ -151,7 +152,7 @@ func (c *company) payInInstalments(d *document, count int) {
 			c.update(instalment, Row{"status": "Processed", "balance": zero, "paymentId": payment})
 			c.add("PaymentScheduleItemPayment", Row{"paymentScheduleItemId": instalment, "paymentId": payment})
 			next["recentPaymentDate"] = c.today
-			c.set(schedule, next)
+			schedule.set(next)
 			c.bump(schedule, "totalPaymentsProcessed")
 		})
 	}

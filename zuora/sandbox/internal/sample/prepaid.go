@@ -8,13 +8,13 @@ type prepaidBalance struct {
 	rollsOver   bool
 	topUp       *charge
 	funded      amount
-	row, period Row
+	row, period *record
 	// funds are those of the current period.
 	funds []*fund
 }
 
 type fund struct {
-	row          Row
+	row          *record
 	funded, left amount
 }
 
@@ -23,11 +23,11 @@ func (c *company) buyCredits(a *customer, rollsOver bool) {
 	s := c.subscribe(c.placeOrder(a, completed, "Prepaid AI credits"), creditsPlan, 1, 3)
 	topUp := s.plans[0].charges[0]
 	s.prepaid = &prepaidBalance{rollsOver: rollsOver, topUp: topUp, row: c.add("PrepaidBalance", Row{
-		"accountId": a.row, "origSubscriptionId": s.row, "name": s.row["name"].(string) + "_" + credits, "uom": credits,
+		"accountId": a.row, "origSubscriptionId": s.row, "name": s.row.get("name").(string) + "_" + credits, "uom": credits,
 		"startDate": s.start, "endDate": s.end() - 1, "prepaidBalanceState": "ACTIVE", "prepaidType": 0,
 	})}
 	if rollsOver {
-		c.set(topUp.row, Row{"isRollover": true, "rolloverApply": "ApplyFirst", "rolloverPeriods": 1})
+		topUp.row.set(Row{"isRollover": true, "rolloverApply": "ApplyFirst", "rolloverPeriods": 1})
 	}
 	c.billRegularly(s)
 	for d := c.today; d <= lastDay; d++ {
@@ -46,8 +46,8 @@ func (c *company) fund(ch *charge, last day) {
 	ending := b.funds
 	b.funds = nil
 	b.period = c.add("ValidityPeriodSummary", Row{
-		"prepaidBalanceId": b.row, "accountId": s.customer.row, "accountNumber": s.customer.row["accountNumber"],
-		"subscriptionNumber": s.row["name"], "uom": credits, "startDate": c.today, "endDate": last, "billingTiming": "In Advance",
+		"prepaidBalanceId": b.row, "accountId": s.customer.row, "accountNumber": s.customer.row.get("accountNumber"),
+		"subscriptionNumber": s.row.get("name"), "uom": credits, "startDate": c.today, "endDate": last, "billingTiming": "In Advance",
 		"totalBilledAmount": paid, "billedBalanceAmount": paid, "overageRatedQuantity": zero, "overageRatedAmount": zero,
 	})
 	for _, old := range ending {
@@ -55,7 +55,7 @@ func (c *company) fund(ch *charge, last day) {
 		if rest := old.left; b.rollsOver && rest > 0 {
 			old.funded -= rest
 			c.move(b, old, -rest, "PREPAYMENT_ADJUSTMENT", "CHARGE", ch.row)
-			c.set(c.addFund(b, rest, zero, "PREPAYMENT_ADJUSTMENT").row, Row{
+			c.addFund(b, rest, zero, "PREPAYMENT_ADJUSTMENT").row.set(Row{
 				"originFundId": old.row, "rolloverCount": 1, "rolloverApplyOption": "ApplyFirst", "priority": 10,
 			})
 		}
@@ -68,7 +68,7 @@ func (c *company) addFund(b *prepaidBalance, size, paid amount, transactionType 
 	f := &fund{funded: size, row: c.add("PrepaidBalanceFund", Row{
 		"vpSummaryId": b.period, "sourceId": b.topUp.row, "fundSourceType": "CHARGE", "chargeSegmentNumber": 1, "priority": 50,
 		"fundingPrice": paid, "originalFundingPrice": paid, "totalBilled": paid, "originalTotalBalance": size,
-		"originalFundEndDate": b.period["endDate"], "rolloverCount": 0, "done": 0,
+		"originalFundEndDate": b.period.get("endDate"), "rolloverCount": 0, "done": 0,
 	}, b.period)}
 	b.funds = append(b.funds, f)
 	c.move(b, f, size, transactionType, "CHARGE", b.topUp.row)
@@ -76,11 +76,11 @@ func (c *company) addFund(b *prepaidBalance, size, paid amount, transactionType 
 }
 
 // move changes a fund's balance, and with it those of the current period and of the whole.
-func (c *company) move(b *prepaidBalance, f *fund, change amount, transactionType, sourceType string, source Row) {
+func (c *company) move(b *prepaidBalance, f *fund, change amount, transactionType, sourceType string, source *record) {
 	f.left += change
 	c.update(f.row, Row{"balance": f.left, "fundedBalance": f.funded, "totalBalance": f.funded})
 	c.add("PrepaidBalanceTransaction", Row{
-		"accountId": b.row["accountId"], "prepaidBalanceId": b.row, "fundId": f.row, "amount": change, "balance": f.left,
+		"accountId": b.row.get("accountId"), "prepaidBalanceId": b.row, "fundId": f.row, "amount": change, "balance": f.left,
 		"prepaidBalanceTransactionType": transactionType, "transactionSourceType": sourceType, "sourceId": source,
 		"transactionDate": c.today, "usageUom": credits, "drawdownRate": one,
 	})
@@ -93,7 +93,7 @@ func (c *company) move(b *prepaidBalance, f *fund, change amount, transactionTyp
 }
 
 // drawDown spends a day's usage from the funds, the oldest first.
-func (c *company) drawDown(ch *charge, usage Row, quantity amount) {
+func (c *company) drawDown(ch *charge, usage *record, quantity amount) {
 	b, wanted, group := ch.subscription.prepaid, quantity, c.newID()
 	for _, f := range b.funds {
 		part := min(wanted, f.left)
@@ -104,10 +104,10 @@ func (c *company) drawDown(ch *charge, usage Row, quantity amount) {
 		c.move(b, f, -part, "DRAWDOWN", "USAGE", usage)
 		c.add("DailyConsumptionSummary", Row{
 			"fundId": f.row, "transactionDate": c.today, "dailyConsumptionAmount": part, "dailyTotalQuantity": quantity,
-			"originChargeId": b.topUp.row["originalId"], "chargeSegmentNumber": 1, "ratingResultId": ch.period.result,
-			"drawdownOriginChargeId": ch.row["originalId"], "drawdownChargeSegmentNumber": 1, "dailyGroupSummaryId": group,
+			"originChargeId": b.topUp.row.get("originalId"), "chargeSegmentNumber": 1, "ratingResultId": ch.period.result,
+			"drawdownOriginChargeId": ch.row.get("originalId"), "drawdownChargeSegmentNumber": 1, "dailyGroupSummaryId": group,
 			"drawdownRecognizedRevenueGlAccountNumber": "4100", "drawdownAdjustmentRevenueGlAccountNumber": "4190",
-			"usageChargeName": ch.price.name, "usageChargeNumber": ch.row["chargeNumber"],
+			"usageChargeName": ch.price.name, "usageChargeNumber": ch.row.get("chargeNumber"),
 		})
 	}
 }

@@ -45,14 +45,14 @@ type price struct {
 	prepaid string
 
 	plan *plan
-	row  Row
+	row  *record
 }
 
 type plan struct {
 	name, description string
 	prices            []*price
 
-	product, row Row
+	product, row *record
 }
 
 // exchangeRates set each currency's list prices.
@@ -149,28 +149,28 @@ func (c *company) publishPrice(p *price) {
 		"taxable": true, "taxCode": "SaaS", "taxMode": "TaxExclusive", "useTenantDefaultForPriceChange": true,
 	})
 	if p.uom != "" {
-		p.row["uom"] = p.uom
+		p.row.put("uom", p.uom)
 	}
 	if p.kind != oneTime {
-		c.set(p.row, Row{
+		p.row.set(Row{
 			"billCycleType": "DefaultFromCustomer", "billingPeriod": "Month", "billingPeriodAlignment": "AlignToCharge",
 			"endDateCondition": "SubscriptionEnd", "revenueRecognitionRuleName": "Recognize daily over time",
 		})
 	}
 	switch p.kind {
 	case recurring:
-		c.set(p.row, Row{"billingTiming": "IN_ADVANCE", "listPriceBase": "Per Month", "defaultQuantity": one})
+		p.row.set(Row{"billingTiming": "IN_ADVANCE", "listPriceBase": "Per Month", "defaultQuantity": one})
 	case metered:
-		c.set(p.row, Row{"ratingGroup": "ByBillingPeriod", "usageRecordRatingOption": "EndOfBillingPeriod", "includedUnits": zero})
+		p.row.set(Row{"ratingGroup": "ByBillingPeriod", "usageRecordRatingOption": "EndOfBillingPeriod", "includedUnits": zero})
 	}
 	switch p.prepaid {
 	case "topup":
-		c.set(p.row, Row{
+		p.row.set(Row{
 			"chargeFunction": "Prepayment", "isPrepaid": true, "prepaidOperationType": p.prepaid, "prepaidUom": credits,
 			"prepaidQuantity": creditsAQuarter, "validityPeriodType": "Quarter", "creditOption": "ConsumptionBased", "commitmentType": "UNIT",
 		})
 	case "drawdown":
-		c.set(p.row, Row{"chargeFunction": "Drawdown", "isPrepaid": true, "prepaidOperationType": p.prepaid, "drawdownUom": credits, "drawdownRate": one})
+		p.row.set(Row{"chargeFunction": "Drawdown", "isPrepaid": true, "prepaidOperationType": p.prepaid, "drawdownUom": credits, "drawdownRate": one})
 	}
 	for _, r := range exchangeRates {
 		c.add("ProductRatePlanChargeTier", Row{

@@ -53,7 +53,7 @@ func (c *company) planRareEvents(a *customer, platform **subscription) {
 	})
 	c.on(date(time.July, 14), func() { c.payInInstalments(c.debit(lastRecurringItem(*platform), 290*one, "Seats under-reported"), 2) })
 	c.on(date(time.October, 13), func() { c.payInInstalments(lastRecurringItem(*platform).document, 3) })
-	c.on(date(time.November, 3), func() { c.sendStatements("SingleAccount", a)["accountId"] = a.row["id"] })
+	c.on(date(time.November, 3), func() { c.sendStatements("SingleAccount", a).put("accountId", a.row) })
 }
 
 // planPrepaidCustomer gives an account a year of daily consumption. Those whose credits roll over have eventful years too.

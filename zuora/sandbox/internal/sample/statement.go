@@ -20,7 +20,7 @@ func (c *company) planStatements() {
 	}
 }
 
-func (c *company) sendStatements(target string, to ...*customer) Row {
+func (c *company) sendStatements(target string, to ...*customer) *record {
 	month := c.today - day(c.today.time().Day()-1)
 	run := c.add("SummaryStatementRun", Row{
 		"statementRunNumber": c.serial("SSR-"), "runType": "AdHoc", "status": completed, "targetAccountCategory": target,

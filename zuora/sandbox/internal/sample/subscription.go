@@ -10,14 +10,14 @@ type subscription struct {
 	start    day
 	// months is the length of a billing period.
 	months  int
-	row     Row
+	row     *record
 	plans   []*ratePlan
 	prepaid *prepaidBalance
 }
 
 type ratePlan struct {
 	plan    *plan
-	row     Row
+	row     *record
 	charges []*charge
 }
 
@@ -29,7 +29,7 @@ type charge struct {
 	from                day
 	// ended marks a charge that will not be billed again.
 	ended bool
-	row   Row
+	row   *record
 	// period gathers the usage that the next invoice bills.
 	period *ratingPeriod
 }
@@ -50,7 +50,7 @@ func (s *subscription) charges() []*charge {
 }
 
 func (s *subscription) mrr() (sum amount) {
-	if s.row["status"] != "Active" {
+	if s.row.get("status") != "Active" {
 		return 0
 	}
 	for _, ch := range s.charges() {
@@ -72,13 +72,13 @@ func (s *subscription) periodOf(d day) (first, next day) {
 
 // subscribe starts a subscription today, which waits for activation if the order is pending.
 func (c *company) subscribe(o *order, planName string, quantity, months int) *subscription {
-	a, id := o.customer, c.newID()
+	a := o.customer
 	s := &subscription{customer: a, start: c.today, months: months}
 	s.row = c.add("ZuoraSubscription", Row{
-		"id": id, "originalId": id, "name": c.serial("A-S"), "status": "Active", "version": 1, "revision": "1.0", "isLatestVersion": true,
+		"name": c.serial("A-S"), "status": "Active", "version": 1, "revision": "1.0", "isLatestVersion": true,
 		"accountId": a.row, "creatorAccountId": a.row, "invoiceOwnerId": a.payer.row, "creatorInvoiceOwnerId": a.payer.row,
 		"orderId": o.row, "currency": a.place.currency, "paymentTerm": a.payer.paymentTerm(), "paymentMethodId": a.payer.method,
-		"billToContactId": a.payer.addresses["billToContactId"], "billToContactSnapshotId": a.payer.addresses["billToContactSnapshotId"],
+		"billToContactId": a.payer.addresses.get("billToContactId"), "billToContactSnapshotId": a.payer.addresses.get("billToContactSnapshotId"),
 		"termType": "TERMED", "autoRenew": true, "renewalSetting": "RENEW_WITH_SPECIFIC_TERM", "isInvoiceSeparate": len(a.subscriptions) > 0,
 		"initialTerm": termMonths, "currentTerm": termMonths, "renewalTerm": termMonths,
 		"initialTermPeriodType": "Month", "currentTermPeriodType": "Month", "renewalTermPeriodType": "Month",
@@ -88,8 +88,9 @@ func (c *company) subscribe(o *order, planName string, quantity, months int) *su
 		"opportunityName__QT": a.name + " - " + planName, "opportunityCloseDate__QT": s.start,
 		"Workspace__c": slug(a.name), "DataResidency__c": a.place.region,
 	}, a.addresses)
-	if o.row["status"] == pending {
-		c.set(s.row, Row{"status": "Pending Activation", "serviceActivationDate": nil, "contractAcceptanceDate": nil})
+	s.row.put("originalId", s.row)
+	if o.row.get("status") == pending {
+		s.row.set(Row{"status": "Pending Activation", "serviceActivationDate": nil, "contractAcceptanceDate": nil})
 	}
 	a.subscriptions = append(a.subscriptions, s)
 	c.addPlan(s, planName, quantity, s.start)
@@ -99,17 +100,18 @@ func (c *company) subscribe(o *order, planName string, quantity, months int) *su
 }
 
 func (c *company) book(s *subscription) {
-	c.set(s.row, Row{"cmrr": s.mrr()})
+	s.row.set(Row{"cmrr": s.mrr()})
 	c.refresh(s.customer)
 }
 
 func (c *company) addPlan(s *subscription, name string, quantity int, from day) *ratePlan {
-	a, id := s.customer, c.newID()
+	a := s.customer
 	p := &ratePlan{plan: c.plans[name]}
 	p.row = c.add("RatePlan", Row{
-		"id": id, "originalRatePlanId": id, "name": name, "subscriptionRatePlanNumber": c.serial("SRP-"), "subscriptionId": s.row,
+		"name": name, "subscriptionRatePlanNumber": c.serial("SRP-"), "subscriptionId": s.row,
 		"productId": p.plan.product, "productRatePlanId": p.plan.row, "subscriptionOwnerId": a.row, "invoiceOwnerId": a.payer.row,
 	})
+	p.row.put("originalRatePlanId", p.row)
 	s.plans = append(s.plans, p)
 	for _, price := range p.plan.prices {
 		ch := &charge{subscription: s, ratePlan: p, price: price, unitPrice: price.in(a.place.currency), quantity: one, from: from}
@@ -123,30 +125,31 @@ func (c *company) addPlan(s *subscription, name string, quantity int, from day) 
 }
 
 func (c *company) addCharge(ch *charge) {
-	s, id := ch.subscription, c.newID()
+	s := ch.subscription
 	months := 0
 	for ch.from.addMonths(months) < s.end() {
 		months++
 	}
 	value := ch.mrr() * amount(months)
 	ch.row = c.add("RatePlanCharge", Row{
-		"id": id, "originalId": id, "chargeNumber": c.serial("C-"), "name": ch.price.name, "productRatePlanChargeId": ch.price.row,
+		"chargeNumber": c.serial("C-"), "name": ch.price.name, "productRatePlanChargeId": ch.price.row,
 		"ratePlanId": ch.ratePlan.row, "segment": 1, "version": 1, "isLastSegment": true, "billCycleDay": s.start.time().Day(),
 		"effectiveStartDate": ch.from, "effectiveEndDate": s.end(), "originalOrderDate": c.today, "billingTiming": "In Arrears",
 		"mrr": ch.mrr(), "dmrc": ch.mrr(), "tcv": value, "dtcv": value,
 	}, ch.ratePlan.row, ch.price.row)
+	ch.row.put("originalId", ch.row)
 	if ch.price.kind == recurring {
-		c.set(ch.row, Row{"quantity": ch.quantity, "billingTiming": "In Advance"})
+		ch.row.set(Row{"quantity": ch.quantity, "billingTiming": "In Advance"})
 	}
 	if ch.price.prepaid == "topup" {
-		ch.row["validityPeriodType"] = "QUARTER"
+		ch.row.put("validityPeriodType", "QUARTER")
 	}
 	switch s.months {
 	case 1:
 	case 3:
-		ch.row["billingPeriod"] = "Quarter"
+		ch.row.put("billingPeriod", "Quarter")
 	default:
-		ch.row["billingPeriod"], ch.row["specificBillingPeriod"] = "Specific Months", s.months
+		ch.row.set(Row{"billingPeriod": "Specific Months", "specificBillingPeriod": s.months})
 	}
 	c.addTier(ch)
 }
@@ -159,19 +162,19 @@ func (c *company) addTier(ch *charge) {
 }
 
 // amend writes the next version, with copies of the plans and charges, for a change from the next billing period.
-func (c *company) amend(o *order, s *subscription, actionType, amendmentType string) (amendment Row, effective day) {
+func (c *company) amend(o *order, s *subscription, actionType, amendmentType string) (amendment *record, effective day) {
 	_, effective = s.periodOf(c.today)
 	before := s.row
-	version := before["version"].(int) + 1
+	version := before.get("version").(int) + 1
 	amendment = c.add("Amendment", Row{
-		"subscriptionId": before, "code": c.serial("A-AM"), "name": o.row["description"], "type": amendmentType, "status": completed,
+		"subscriptionId": before, "code": c.serial("A-AM"), "name": o.row.get("description"), "type": amendmentType, "status": completed,
 		"bookingDate": c.today, "effectivePolicy": "EffectiveEndOfBillingPeriod", "effectiveDate": effective,
 		"contractEffectiveDate": effective, "serviceActivationDate": effective, "customerAcceptanceDate": effective,
 	}, before)
 	s.row = c.add("ZuoraSubscription", Row{
 		"version": version, "revision": fmt.Sprint(version, ".0"), "previousSubscriptionId": before, "orderId": o.row,
 		"subscriptionVersionAmendmentId": amendment, "lastBookingDate": c.today,
-		"Workspace__c": before["Workspace__c"], "DataResidency__c": before["DataResidency__c"],
+		"Workspace__c": before.get("Workspace__c"), "DataResidency__c": before.get("DataResidency__c"),
 	}, before)
 	c.update(before, Row{"status": "Expired", "isLatestVersion": false})
 	for _, p := range s.plans {
@@ -181,13 +184,13 @@ func (c *company) amend(o *order, s *subscription, actionType, amendmentType str
 			c.addTier(ch)
 		}
 	}
-	c.addAction(o, actionType, effective, s)["effectivePolicy"] = amendment["effectivePolicy"]
+	c.addAction(o, actionType, effective, s).put("effectivePolicy", amendment.get("effectivePolicy"))
 	return amendment, effective
 }
 
 func (c *company) addProduct(o *order, s *subscription, planName string) {
 	amendment, effective := c.amend(o, s, "AddProduct", "NewProduct")
-	c.set(c.addPlan(s, planName, 1, effective).row, Row{"amendmentId": amendment, "amendmentType": "NewProduct"})
+	c.addPlan(s, planName, 1, effective).row.set(Row{"amendmentId": amendment, "amendmentType": "NewProduct"})
 	c.book(s)
 }
 
@@ -196,16 +199,16 @@ func (c *company) upgrade(o *order, s *subscription, planName string, quantity i
 	amendment, effective := c.amend(o, s, "ChangePlan", "ChangePlan")
 	removed, added := s.plans[0], c.addPlan(s, planName, quantity, effective)
 	c.endCharges(removed.charges, effective)
-	c.set(removed.row, Row{"amendmentId": amendment, "amendmentType": "RemoveProduct"})
-	c.set(added.row, Row{"amendmentId": amendment, "amendmentType": "NewProduct"})
-	c.set(amendment, Row{"newRatePlanId": added.row, "removedRatePlanId": removed.row, "subType": "Upgrade"})
+	removed.row.set(Row{"amendmentId": amendment, "amendmentType": "RemoveProduct"})
+	added.row.set(Row{"amendmentId": amendment, "amendmentType": "NewProduct"})
+	amendment.set(Row{"newRatePlanId": added.row, "removedRatePlanId": removed.row, "subType": "Upgrade"})
 	c.book(s)
 }
 
 func (c *company) cancel(o *order, s *subscription) {
 	_, effective := c.amend(o, s, "CancelSubscription", "Cancellation")
 	c.endCharges(s.charges(), effective)
-	c.set(s.row, Row{"status": cancelled, "cancelledDate": c.today, "subscriptionEndDate": effective, "cancelReason": "Project ended"})
+	s.row.set(Row{"status": cancelled, "cancelledDate": c.today, "subscriptionEndDate": effective, "cancelReason": "Project ended"})
 	c.book(s)
 }
 
@@ -215,7 +218,7 @@ func (c *company) endCharges(charges []*charge, effective day) {
 		for d := ch.from; d < effective; d = d.addMonths(1) {
 			value += ch.mrr()
 		}
-		c.set(ch.row, Row{"effectiveEndDate": effective, "amendedByOrderOn": c.today, "dmrc": -ch.mrr(), "mrr": zero, "tcv": value})
+		ch.row.set(Row{"effectiveEndDate": effective, "amendedByOrderOn": c.today, "dmrc": -ch.mrr(), "mrr": zero, "tcv": value})
 		ch.ended = true
 	}
 }

@@ -10,11 +10,11 @@ type ratingPeriod struct {
 	first, last     day
 	records         []meterReading
 	quantity, total amount
-	result          Row
+	result          *record
 }
 
 type meterReading struct {
-	row      Row
+	row      *record
 	quantity amount
 }
 
@@ -33,30 +33,30 @@ func (c *company) recordUsage(s *subscription, start time.Time, uom string, quan
 		end = c.now
 	}
 	row := c.add("Usage", Row{
-		"accountId": a.row, "accountNumber": a.row["accountNumber"], "subscriptionId": s.row, "uom": uom, "quantity": quantity,
+		"accountId": a.row, "accountNumber": a.row.get("accountNumber"), "subscriptionId": s.row, "uom": uom, "quantity": quantity,
 		"startDateTime": start, "endDateTime": end, "submissionDateTime": c.stamp, "rbeStatus": pending, "sourceType": "API",
 		"uniqueKey": c.serial("meter-"), "Environment__c": pick(c, "production", "production", "production", "staging"),
 	})
 	if uom == gigabytes {
 		file := fmt.Sprintf("data-processed-%s.csv", c.today)
-		c.set(row, Row{"sourceType": "Import", "fileName": file, "fileId": settingID(file), "importId": settingID("import " + file)})
+		row.set(Row{"sourceType": "Import", "fileName": file, "fileId": settingID(file), "importId": settingID("import " + file)})
 	} else {
-		row["Project__c"] = pick(c, "ingest", "reporting", "search", "sync")
+		row.put("Project__c", pick(c, "ingest", "reporting", "search", "sync"))
 	}
 	first, next := s.periodOf(c.today)
 	for _, ch := range s.charges() {
-		if ch.price.kind != metered || ch.price.uom != uom || ch.from > c.today || ch.row["effectiveEndDate"].(string) <= c.today.String() {
+		if ch.price.kind != metered || ch.price.uom != uom || ch.from > c.today || ch.row.get("effectiveEndDate").(day) <= c.today {
 			continue
 		}
-		if row["ratePlanChargeId"] == nil {
-			c.set(row, Row{"ratePlanChargeId": ch.row, "productRatePlanChargeId": ch.price.row, "description": ch.price.name})
+		if row.get("ratePlanChargeId") == nil {
+			row.set(Row{"ratePlanChargeId": ch.row, "productRatePlanChargeId": ch.price.row, "description": ch.price.name})
 		}
 		if ch.period == nil {
 			ch.period = &ratingPeriod{first: first, last: next - 1}
 			ch.period.result = c.add("RatingResult", Row{
 				"accountId": a.row, "subscriptionId": s.row, "ratePlanChargeId": ch.row, "status": pending, "chargeSegmentNumber": 1,
 				"serviceStartDate": first, "serviceEndDate": next - 1, "actualPeriodStartDate": first, "actualPeriodEndDate": next - 1,
-				"billingCycleDay": ch.row["billCycleDay"],
+				"billingCycleDay": ch.row.get("billCycleDay"),
 			})
 		}
 		p := ch.period
@@ -76,30 +76,27 @@ func (c *company) billUsage(invoice *document, ch *charge) {
 	ch.period = nil
 	it := c.addChargeItem(invoice, ch, p.first, p.last, p.quantity, p.total.rounded())
 	c.update(p.result, Row{"status": "Billed", "invoiceItemId": it.row})
-	var periodStart, periodEnd any = p.first.at(0, c.zone).Format(time.RFC3339), p.last.at(0, c.zone).Format(time.RFC3339)
-	for _, record := range p.records {
-		c.update(record.row, Row{"rbeStatus": "Processed"})
+	var periodStart, periodEnd any = p.first.at(0, c.zone), p.last.at(0, c.zone)
+	for _, reading := range p.records {
+		c.update(reading.row, Row{"rbeStatus": "Processed"})
 		c.add("ProcessedUsage", Row{
-			"usageId": record.row, "accountId": record.row["accountId"], "invoiceItemId": it.row,
+			"usageId": reading.row, "accountId": reading.row.get("accountId"), "invoiceItemId": it.row,
 			"subscriptionId": ch.subscription.row, "ratePlanChargeId": ch.row,
 			"billingPeriodStartDate": periodStart, "billingPeriodEndDate": periodEnd,
-			"quantity": record.quantity, "ratingAmount": record.quantity.times(ch.unitPrice),
+			"quantity": reading.quantity, "ratingAmount": reading.quantity.times(ch.unitPrice),
 		})
 	}
-	c.explainRating(Row{"invoiceItemId": it.row}, it, ch.row)
+	c.explainRating(it, ch.row).put("invoiceItemId", it.row)
 }
 
 // explainRating adds the working behind an item's amount.
-func (c *company) explainRating(detail Row, it *item, charge Row) {
-	c.set(detail, Row{
-		"formula": "price * quantity", "calculation": fmt.Sprint(it.row["unitPrice"], " * ", it.row["quantity"]),
-		"calculatedAmount": it.net, "billedAmount": it.net, "amountWithoutTax": it.net, "basePrice": it.row["unitPrice"],
-		"quantity": it.row["quantity"], "billedQuantity": it.row["quantity"], "unitOfMeasure": charge["uom"],
-		"currency": it.document.row["currency"], "billingCycleDay": charge["billCycleDay"], "billingCycleType": charge["billCycleType"],
-		"recurringPeriodStart": it.row["serviceStartDate"], "recurringPeriodEnd": it.row["serviceEndDate"],
-	})
-	if months := charge["specificBillingPeriod"]; months != nil {
-		detail["specificBillingPeriod"] = fmt.Sprint(months)
-	}
-	c.add("RatingDetail", detail, charge)
+func (c *company) explainRating(it *item, charge *record) *record {
+	return c.add("RatingDetail", Row{
+		"formula": "price * quantity", "calculation": fmt.Sprint(it.row.get("unitPrice").(amount).number(), " * ", it.row.get("quantity").(amount).number()),
+		"calculatedAmount": it.net, "billedAmount": it.net, "amountWithoutTax": it.net, "basePrice": it.row.get("unitPrice"),
+		"quantity": it.row.get("quantity"), "billedQuantity": it.row.get("quantity"), "unitOfMeasure": charge.get("uom"),
+		"currency": it.document.row.get("currency"), "billingCycleDay": charge.get("billCycleDay"), "billingCycleType": charge.get("billCycleType"),
+		"recurringPeriodStart": it.row.get("serviceStartDate"), "recurringPeriodEnd": it.row.get("serviceEndDate"),
+	}, charge)
+
 }
