@@ -76,6 +76,9 @@ func (c *Client) queue(f *flight) (_ permit, admitted bool, err error) {
 	}
 	// The token comes last, so that a long wait cannot leave it stale, and a login runs in a slot.
 	if p.grant, err = f.session.current(f.ctx, f.asker); err != nil {
+		if f.ctx.Err() != nil && (f.timedOut.Load() || f.isOutageCheck()) {
+			err = failure(ErrTimeout, passing, "Zuora did not answer the sign-in in time.")
+		}
 		return permit{}, false, err
 	}
 	p.number, admitted = c.quota.Take()

@@ -89,7 +89,7 @@ func readSOAP(body []byte) (*soapReply, error) {
 	}
 	for {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return &reply, nil
 		}
 		text, isText := token.(xml.CharData)

@@ -14,8 +14,10 @@ const (
 	suspectAge      = 400 * time.Millisecond
 
 	checkInterval = time.Second
-	// checkWait is how long a call waits for a check to end the outage.
-	checkWait = 250 * time.Millisecond
+	// checkWait is how long calls wait for a check to end the outage. After a
+	// quiet spell it is longer, since the outage is by then old news.
+	checkWait, checkWaitAfterQuiet = 250 * time.Millisecond, 2 * time.Second
+	quietSpell                     = 5 * time.Second
 )
 
 // Breaker fails calls fast during an outage. Callers' failures only make it
@@ -33,8 +35,12 @@ type Breaker struct {
 
 	mu           sync.Mutex
 	failingSince time.Time
-	checkedAt    time.Time
-	checked      chan struct{}
+	latest       check
+}
+
+type check struct {
+	done               chan struct{}
+	started, waitUntil time.Time
 }
 
 // Open reports whether Zuora is taken to be down.
@@ -45,11 +51,11 @@ func (b *Breaker) Allow(ctx context.Context) bool {
 	if !b.Open() {
 		return true
 	}
-	checked, startedAt := b.check()
-	timer := time.NewTimer(time.Until(startedAt.Add(checkWait)))
+	latest := b.check()
+	timer := time.NewTimer(time.Until(latest.waitUntil))
 	defer timer.Stop()
 	select {
-	case <-checked:
+	case <-latest.done:
 	case <-timer.C:
 	case <-ctx.Done():
 	}
@@ -84,18 +90,23 @@ func (b *Breaker) Failed() {
 }
 
 // check starts a check if one is due, and returns the latest.
-func (b *Breaker) check() (checked <-chan struct{}, startedAt time.Time) {
+func (b *Breaker) check() check {
 	b.mu.Lock()
-	if time.Since(b.checkedAt) < checkInterval {
+	now, run := time.Now(), b.failingSince
+	age := now.Sub(b.latest.started)
+	if age < checkInterval {
 		defer b.mu.Unlock()
-		return b.checked, b.checkedAt
+		return b.latest
 	}
-	done, run, now := make(chan struct{}), b.failingSince, time.Now()
-	b.checked, b.checkedAt = done, now
+	next := check{done: make(chan struct{}), started: now, waitUntil: now.Add(checkWait)}
+	if age > quietSpell {
+		next.waitUntil = now.Add(checkWaitAfterQuiet)
+	}
+	b.latest = next
 	b.mu.Unlock()
 
 	b.StartCheck(func(failed bool) {
-		defer close(done)
+		defer close(next.done)
 		b.mu.Lock()
 		defer b.mu.Unlock()
 		unbroken := b.failures.Load() > 0 && b.failingSince.Equal(run)
@@ -103,5 +114,5 @@ func (b *Breaker) check() (checked <-chan struct{}, startedAt time.Time) {
 			b.OnChange(true)
 		}
 	})
-	return done, now
+	return next
 }

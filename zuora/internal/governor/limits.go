@@ -57,15 +57,16 @@ func (l Limits) quotaIn(list string) int {
 	return smallest
 }
 
+// count reads what is overdrawn as none left.
 func count(text string) int {
 	if text == "" {
 		return -1
 	}
 	n, err := strconv.Atoi(strings.TrimSpace(text))
-	if err != nil || n < 0 {
+	if err != nil {
 		return -1
 	}
-	return n
+	return max(n, 0)
 }
 
 // delay reads seconds, or the date that Retry-After may hold instead.

@@ -113,11 +113,13 @@ func (p *Pool) Heed(limits Limits, busyAtStart int, reserve float64) {
 	defer p.mu.Unlock()
 	room := limits.Slots
 	if limits.FreeSlots >= 0 {
-		if room = limits.FreeSlots + max(busyAtStart, p.busy); limits.Slots >= 0 {
+		// The reading is from some time during the call. Claiming too many of its calls as ours would feed on itself.
+		if room = limits.FreeSlots + min(busyAtStart, p.busy); limits.Slots >= 0 {
 			room = min(room, limits.Slots)
 		}
 	}
-	p.lower(room - int(float64(max(limits.Slots, 0))*reserve))
+	// Readings are rough while calls come and go, so the pool shrinks at once but grows a slot at a time.
+	p.lower(min(room-int(float64(max(limits.Slots, 0))*reserve), p.limit()+1))
 }
 
 // Crowded notes that Zuora had no slot for a call that still holds one here.
