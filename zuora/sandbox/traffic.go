@@ -7,14 +7,13 @@ import (
 	"time"
 )
 
-// Call is one request that the tenant received.
+// Call is one data call that the tenant received.
 type Call struct {
 	Method, Path string
 	Query        url.Values
 	Header       http.Header
 	// ZOQL is the statement, where there is one.
-	ZOQL   string
-	SignIn bool
+	ZOQL string
 	// Status and the sizes are set before the reply is written. Status stays 0 if there was no reply.
 	Status           int
 	Bytes, WireBytes int

@@ -35,6 +35,14 @@ func (a *customer) paymentTerm() string {
 	return fmt.Sprint("Net ", a.termDays)
 }
 
+// moveTo changes a customer's place before its account is opened, and with it any legal form in its name.
+func (a *customer) moveTo(p place) {
+	if name, hasForm := strings.CutSuffix(a.name, " "+a.place.legalForm); hasForm {
+		a.name = name + " " + p.legalForm
+	}
+	a.place = p
+}
+
 // newCustomer names the nth account, which does not exist until it is opened.
 func (c *company) newCustomer(n int, segment string) *customer {
 	a := &customer{name: companyName(n), segment: segment, place: pick(c, places...), autoPay: c.chance(65)}

@@ -64,7 +64,8 @@ func (c *company) planPrepaidCustomer(a *customer, start day, rollsOver bool) {
 		c.buyCredits(a, rollsOver)
 	})
 	if rollsOver {
-		a.place, a.autoPay, a.termDays = places[leeds], false, 30
+		a.moveTo(places[leeds])
+		a.autoPay, a.termDays = false, 30
 		c.planRareEvents(a, &platform)
 		c.on(date(time.September, 11), func() { c.creditMissedDelivery(lastRecurringItem(platform)) })
 	}

@@ -32,7 +32,8 @@ func (c *company) planCustomers() {
 		// Every twentieth account is a subsidiary of an older one, which pays for half of them.
 		if _, named := founded[n]; n%20 == 0 && !named {
 			a.parent = c.customers[n-6]
-			if a.place = a.parent.place; n%40 == 0 {
+			a.moveTo(a.parent.place)
+			if n%40 == 0 {
 				a.payer = a.parent
 			}
 		}
