@@ -17,12 +17,14 @@ func (p *planner) each(set ast.SelectionSet, typeName string, at place, visit fu
 	c := collector{planner: p, typeName: typeName, byKey: make(map[string]*field, len(set))}
 	c.collect(set)
 	// gqlgen compares every key of a set with every other.
-	p.addSteps(len(c.fields) * len(c.fields) / 256)
-	p.addValues(at.copies, len(c.fields))
+	p.addSteps(stepsPerSet + len(c.fields)*len(c.fields)/256)
 	flat := make(ast.SelectionSet, len(c.fields))
 	for i, f := range c.fields {
 		inside := at.enter(f)
 		p.checkDepth(inside.depth)
+		// An alias may be as long as the body allows, and every row repeats it.
+		p.addSteps(len(inside.path) / bytesPerStep)
+		p.addValues(at.copies, 1+len(f.Alias)/bytesPerStep)
 		if p.stopped != nil {
 			return nil
 		}

@@ -10,6 +10,9 @@ type Limits struct{ Depth, Rows, Representations int }
 const (
 	// maxSteps bounds the planner's own work, which fragments could otherwise multiply without end.
 	maxSteps = 200_000
+	// A field is a step. So are bytesPerStep of a name or value, and a selection set is stepsPerSet.
+	bytesPerStep = 64
+	stepsPerSet  = 8
 	// valuesPerRow bounds the reply's width, which aliases could otherwise multiply. No object has this many fields.
 	valuesPerRow = 128
 	// minValues leaves room for introspection under a low row limit.

@@ -12,9 +12,6 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-// bytesPerStep charges for long values, which one variable could supply to many fields.
-const bytesPerStep = 64
-
 // Test is one condition of a filter or a scan.
 type Test struct {
 	// Field is the catalog's, or one made up for a custom field.

@@ -30,10 +30,10 @@ func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
 // entities plans _entities. A bad representation costs only its own place in the list.
 func (p *planner) entities(f *field, at place) *Link {
 	representations := asList(p.arguments(f)["representations"])
-	if p.addRepresentations(len(representations)); p.stopped != nil {
-		return nil
+	p.addRepresentations(len(representations))
+	if p.addRows(len(representations)); p.stopped != nil {
+		return &Link{Err: p.stopped}
 	}
-	p.addRows(len(representations))
 
 	link := &Link{Path: at.path, Keys: make([]Key, len(representations))}
 	var nodes []*Selection
