@@ -2,6 +2,8 @@ package zuora
 
 import (
 	"time"
+
+	"zuora-graphql/zuora/internal/governor"
 )
 
 // lingering is how long a cancelled call keeps its slot. Zuora does not stop work when a connection closes.
@@ -45,17 +47,13 @@ func (c *Client) send(f *flight, p permit, renewed bool) *reply {
 
 	busy := f.pool.Busy()
 	f.scope.sent.Add(1)
-	f.onWire.Store(true)
-	reply := c.exchange(f.ctx, f.request, p.grant.secret, f.scope)
-	f.onWire.Store(false)
-
+	reply := c.spend(f, p)
 	if cancelled = reply.failure != nil && f.ctx.Err() != nil; cancelled {
 		if f.timedOut.Load() {
 			c.noteFault(f)
 		}
 		return reply
 	}
-	c.pause(f, c.quota.Heed(p.number, reply.limits))
 	f.pool.Heed(reply.limits, busy, c.config.QuotaReserve)
 	if reply.failure == nil {
 		c.breaker.Answered()
@@ -79,6 +77,20 @@ func (c *Client) send(f *flight, p permit, renewed bool) *reply {
 	}
 	c.breaker.Answered()
 	return reply
+}
+
+// spend makes the exchange that the quota has counted, and settles that count even after a panic.
+func (c *Client) spend(f *flight, p permit) (got *reply) {
+	f.onWire.Store(true)
+	defer func() {
+		f.onWire.Store(false)
+		limits := governor.Limits{Remaining: -1}
+		if got != nil {
+			limits = got.limits
+		}
+		c.pause(f, c.quota.Finish(p.number, limits))
+	}()
+	return c.exchange(f.ctx, f.request, p.grant.secret, f.scope)
 }
 
 // pause tells the operator and the replicas that the quota holds calls back.

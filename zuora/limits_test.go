@@ -142,11 +142,8 @@ func TestTheReserveIsLeftToOthersUntilTheReset(t *testing.T) {
 		})
 		_, known := s.Quota()
 		assert.False(t, known)
-		together(200, func(i int) error { return s.order(t.Context(), i) })
-		for s.order(t.Context(), 1) == nil {
-			require.Less(t, used.Load(), int64(100))
-		}
-		assert.InDelta(t, 80, used.Load(), 0)
+		assert.Len(t, together(200, func(i int) error { return s.order(t.Context(), i) }), 120)
+		assert.EqualValues(t, 80, used.Load())
 		assert.Equal(t, 600*time.Second, asError(t, s.order(t.Context(), 1), ErrThrottled).RetryAfter)
 
 		time.Sleep(600 * time.Second)

@@ -84,7 +84,10 @@ func open(t *testing.T, url, tenant string) *replica {
 	var err error
 	r.Store, err = New(url, tenant, zerolog.New(r))
 	require.NoError(t, err)
-	t.Cleanup(r.Close)
+	t.Cleanup(func() {
+		r.Close()
+		t.Log(r.logged.String())
+	})
 	return r
 }
 

@@ -31,6 +31,7 @@ local function leave(waiter)
 	redis.call('ZREM', places, waiter)
 end
 
+if redis.call('ZSCORE', slots, name) then return {0, 0} end
 local paused = redis.call('PTTL', pause)
 if paused > 0 then
 	leave(name)

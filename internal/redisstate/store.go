@@ -25,8 +25,8 @@ const (
 	// formatVersion is part of every key. Replicas of different releases run side
 	// by side, so what is stored under one version never changes its form.
 	formatVersion = "v1"
-	// patience is the most that a silent Redis costs a call, once.
-	patience  = 400 * time.Millisecond
+	// patience is the time for one try. A silent Redis costs the calls under way two of them, and later calls nothing.
+	patience  = 500 * time.Millisecond
 	heartbeat = 500 * time.Millisecond
 )
 
@@ -109,9 +109,16 @@ func (s *Store) use(ctx context.Context, commands func(context.Context) error) b
 
 // try is deaf to the caller's hanging up, which says nothing about Redis and would leave the outcome unknown.
 func (s *Store) try(ctx context.Context, commands func(context.Context) error) bool {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
-	defer cancel()
-	err := commands(ctx)
+	once := func() error {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+		defer cancel()
+		return commands(ctx)
+	}
+	err := once()
+	// The fault may be this replica's own stall under load, which is just when the shared cap matters.
+	if err != nil && !s.away.Load() {
+		err = once()
+	}
 	if err != nil && !s.away.Swap(true) {
 		cause := err.Error()
 		if s.password != "" {

@@ -39,12 +39,12 @@ func TestDelays(t *testing.T) {
 	})
 }
 
-func TestAStaleReadingLocksNothing(t *testing.T) {
+func TestAReadingFromAnEarlierWindowLocksNothing(t *testing.T) {
 	quota := NewQuota(0.1)
 	slow, _ := quota.Take()
 	quick, _ := quota.Take()
-	quota.Heed(quick, Limits{Quota: 100, Remaining: 99, Reset: time.Hour})
-	quota.Heed(slow, Limits{Quota: 100, Remaining: 0, Reset: time.Hour})
+	quota.Finish(quick, Limits{Quota: 100, Remaining: 99, Reset: time.Hour})
+	quota.Finish(slow, Limits{Quota: 100, Remaining: 0, Reset: time.Second})
 	assert.Zero(t, quota.Wait())
 }
 
@@ -52,7 +52,7 @@ func TestAReadingWithoutAResetLapses(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		quota := NewQuota(0.1)
 		number, _ := quota.Take()
-		quota.Heed(number, Limits{Quota: -1, Remaining: 0, Reset: -1})
+		quota.Finish(number, Limits{Quota: -1, Remaining: 0, Reset: -1})
 		_, ok := quota.Take()
 		assert.False(t, ok)
 		time.Sleep(unknownReset)

@@ -5,8 +5,13 @@ import (
 	"time"
 )
 
-// unknownReset is how long a reading that names no reset is believed.
-const unknownReset = 5 * time.Second
+const (
+	// unknownReset is how long a reading that names no reset is believed.
+	unknownReset = 5 * time.Second
+	// windowSlack is how far apart two readings of one window may put its reset.
+	windowSlack  = 3 * time.Second
+	awaitReplies = 20 * time.Millisecond
+)
 
 // Quota tracks the calls left in the tenant's window. It holds calls back after
 // a 429 and when only the reserve is left, in both cases until the reset and no longer.
@@ -15,10 +20,12 @@ type Quota struct {
 
 	mu          sync.Mutex
 	pausedUntil time.Time
-	// Calls are numbered as they are sent. read is the newest whose reply had a reading.
-	sent, read          int64
-	remaining, reserved int
-	resetAt             time.Time
+	// Calls are numbered as they are sent.
+	sent, sentAtReading int64
+	// unreported are the calls since the reading that ended without one. Zuora counts those too.
+	inFlight, unreported int
+	remaining, reserved  int
+	resetAt              time.Time
 }
 
 // NewQuota returns a quota that leaves the share, from 0 to 1, to others.
@@ -28,7 +35,7 @@ func NewQuota(share float64) *Quota { return &Quota{share: share} }
 func (q *Quota) Remaining() (remaining int, known bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.remaining, q.read > 0
+	return q.remaining, q.sentAtReading > 0
 }
 
 // Wait returns how long calls are held back, or zero.
@@ -38,7 +45,7 @@ func (q *Quota) Wait() time.Duration {
 	return q.wait()
 }
 
-// Take counts a call that is about to be sent and returns its number, unless calls are held back.
+// Take counts a call that is about to be sent and returns its number for Finish, unless calls are held back.
 func (q *Quota) Take() (number int64, ok bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -46,34 +53,47 @@ func (q *Quota) Take() (number int64, ok bool) {
 		return 0, false
 	}
 	q.sent++
+	q.inFlight++
 	return q.sent, true
 }
 
 func (q *Quota) wait() time.Duration {
-	until := q.pausedUntil
-	// Calls sent since the reading count too, or a burst would run through the reserve.
-	if q.remaining-int(q.sent-q.read) <= q.reserved && q.resetAt.After(until) {
-		until = q.resetAt
+	now := time.Now()
+	wait := max(q.pausedUntil.Sub(now), 0)
+	switch spare := q.remaining - q.unreported - q.reserved; {
+	case !now.Before(q.resetAt):
+		return wait
+	case spare <= 0:
+		return max(wait, q.resetAt.Sub(now))
+	case spare <= q.inFlight:
+		// The reading may or may not count the calls in flight. Their replies will tell.
+		return max(wait, awaitReplies)
 	}
-	if until.IsZero() {
-		return 0
-	}
-	return max(time.Until(until), 0)
+	return wait
 }
 
-// Heed takes the reading in the reply to the numbered call, unless a later call has brought one.
-// If it shows that only the reserve is left, Heed returns the time to the reset.
-func (q *Quota) Heed(number int64, limits Limits) (spentFor time.Duration) {
+// Finish ends the numbered call, with the reading in its reply if it had one.
+// If that shows only the reserve to be left, Finish returns the time to the reset.
+func (q *Quota) Finish(number int64, limits Limits) (spentFor time.Duration) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if limits.Remaining < 0 || number < q.read {
+	q.inFlight--
+	if limits.Remaining < 0 {
+		q.unreported++
 		return 0
 	}
 	reset := limits.Reset
 	if reset < 0 {
 		reset = unknownReset
 	}
-	q.read, q.remaining, q.resetAt = number, limits.Remaining, time.Now().Add(reset)
+	now := time.Now()
+	resetAt := now.Add(reset)
+	// Calls that overlap reach Zuora in any order. Within one window the lowest reading is the latest.
+	if overlaps := number <= q.sentAtReading && now.Before(q.resetAt); overlaps &&
+		(limits.Remaining >= q.remaining || resetAt.Before(q.resetAt.Add(-windowSlack))) {
+		return 0
+	}
+	q.sentAtReading, q.remaining, q.unreported, q.resetAt = q.sent, limits.Remaining, 0, resetAt
 	q.reserved = int(float64(max(limits.Quota, 0)) * q.share)
 	if q.remaining > q.reserved {
 		return 0
