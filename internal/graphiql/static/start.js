@@ -3,11 +3,23 @@
 const config = JSON.parse(document.getElementById("config").textContent);
 const h = React.createElement;
 
-const fetcher = GraphiQL.createFetcher({
+const send = GraphiQL.createFetcher({
   url: new URL("graphql", location.href).href,
   headers: config.headers,
   enableIncrementalDelivery: false,
 });
+
+// For a moment after a change of tab, GraphiQL still names the last tab's operation.
+function fetcher(request, options) {
+  let { operationName } = request;
+  try {
+    const only = GraphiQL.GraphQL.getOperationAST(GraphiQL.GraphQL.parse(request.query));
+    if (only) operationName = only.name?.value;
+  } catch {
+    // The gateway reports the syntax error.
+  }
+  return send({ ...request, operationName }, options);
+}
 
 // GraphiQL's history would save headers, and so tokens, whatever shouldPersistHeaders says.
 function withoutHeaders(text) {
@@ -49,7 +61,7 @@ function Calls({ extensions }) {
       h(
         "p",
         { key: index },
-        h("small", null, `${call.field} · ${call.status} · ${count(call.bytes, "byte")} · ${call.ms} ms`),
+        h("small", null, `${call.field} · ${call.status} · ${count(call.bytes, "byte")} · ${call.ms.toFixed(1)} ms`),
         h("code", null, `${call.method} ${call.url}`.replace(/[?&]/g, "\n  $&"), call.zoql && `\n  ${call.zoql}`),
       ),
     ),
