@@ -1,0 +1,119 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/zuora/sandbox"
+)
+
+func command(t *testing.T, line string, environ ...string) (string, error) {
+	var out bytes.Buffer
+	err := run(t.Context(), strings.Fields(line), append(environ, "GATEWAY_ADDR=127.0.0.1:0"), &out, io.Discard)
+	return out.String(), err
+}
+
+func TestCommands(t *testing.T) {
+	for line, want := range map[string]string{
+		"--help":        "ZUORA_CLIENT_SECRET_FILE, --zuora-client-secret-file",
+		"doctor --help": "GATEWAY_MAX_DEPTH, --gateway-max-depth (default 25)",
+		"version":       "zuora-graphql " + buildVersion(),
+		"--version":     "zuora-graphql " + buildVersion(),
+		"schema":        `@key(fields: "id")`,
+	} {
+		// A half-set tenant stops none of these.
+		out, err := command(t, line, "ZUORA_CLIENT_SECRET=hunter2")
+		require.NoError(t, err, line)
+		assert.Contains(t, out, want, line)
+		assert.NotContains(t, out, "hunter2", line)
+	}
+}
+
+func TestStartUpErrors(t *testing.T) {
+	manifest := filepath.Join(t.TempDir(), "manifest.json")
+	require.NoError(t, os.WriteFile(manifest, []byte("{\n,}"), 0o600))
+	taken := httptest.NewServer(http.NotFoundHandler())
+	defer taken.Close()
+
+	for line, want := range map[string]string{
+		"docter":                   `unknown command "docter"`,
+		"--port 80":                "not defined: -port",
+		"--gateway-graphiql false": `unknown command "false"`,
+		"schema extra":             "too many arguments",
+		"token A99999999":          `no account "A99999999"`,
+		"--zuora-client-id id":     "ZUORA_BASE_URL and ZUORA_CLIENT_SECRET must be set",
+		"--gateway-addr :0":        "GATEWAY_ALLOW_ANONYMOUS",
+		"--gateway-addr " + taken.Listener.Addr().String(): "choose another address with GATEWAY_ADDR",
+		"--gateway-trusted-documents " + manifest:          "manifest.json: line 2 is not valid JSON",
+	} {
+		_, err := command(t, line)
+		assert.ErrorContains(t, err, want, line)
+	}
+}
+
+func TestDoctorFailsOnWrongCredentials(t *testing.T) {
+	tenant := httptest.NewServer(sandbox.New(sandbox.Options{}))
+	defer tenant.Close()
+	out, err := command(t, "doctor", "ZUORA_BASE_URL="+tenant.URL, "ZUORA_CLIENT_ID="+sandbox.ClientID, "ZUORA_CLIENT_SECRET=hunter2")
+	assert.ErrorContains(t, err, "some checks failed")
+	assert.NotContains(t, out, "hunter2")
+}
+
+func TestTheTokenCommandMakesACustomer(t *testing.T) {
+	token, err := command(t, "token "+sandbox.UsualAccount)
+	require.NoError(t, err)
+	reply := gatewaytest.Start(t).Query(`{ accounts { nodes { accountNumber } } }`, gatewaytest.Bearer(strings.TrimSpace(token)))
+	assert.JSONEq(t, `{"accounts":{"nodes":[{"accountNumber":"`+sandbox.UsualAccount+`"}]}}`, string(reply.Data))
+}
+
+func TestTheQueryThatTheLogSuggestsWorks(t *testing.T) {
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	logs, stderr := io.Pipe()
+	done := make(chan error, 1)
+	go func() {
+		done <- run(ctx, []string{"--gateway-addr=127.0.0.1:0"}, nil, io.Discard, stderr)
+		stderr.Close()
+	}()
+
+	var banner string
+	var suggestion []string
+	for lines := bufio.NewScanner(logs); suggestion == nil && lines.Scan(); {
+		banner += lines.Text()
+		suggestion = regexp.MustCompile(`curl -G (\S+) --data-urlencode 'query=(.*)'`).FindStringSubmatch(lines.Text())
+	}
+	go func() { _, _ = io.Copy(io.Discard, logs) }()
+	require.NotNil(t, suggestion)
+	assert.Contains(t, banner, "SAMPLE DATA")
+
+	reply, err := http.Get(suggestion[1] + "?query=" + url.QueryEscape(suggestion[2]))
+	require.NoError(t, err)
+	defer reply.Body.Close()
+	body, err := io.ReadAll(reply.Body)
+	require.NoError(t, err)
+	assert.Regexp(t, `^\{"data":\{"orders":\{"nodes":\[\{"orderNumber":"O-`, string(body))
+
+	stop()
+	assert.NoError(t, <-done)
+}
+
+func TestTheHeapFloorGivesWayToALargeHeap(t *testing.T) {
+	assert.Equal(t, 100*heapFloor/goHeapFloor, gcPercent(0))
+	assert.Equal(t, 300, gcPercent(heapFloor/4))
+	assert.Equal(t, 100, gcPercent(heapFloor/2))
+	assert.Equal(t, 100, gcPercent(heapFloor*10))
+}
