@@ -60,7 +60,6 @@ func (d *documents) operation(request Request) (*graphql.OperationContext, gqler
 		Variables:              variables,
 		DisableIntrospection:   !d.introspection,
 		RecoverFunc:            graphql.DefaultRecover,
-		ResolverMiddleware:     func(ctx context.Context, next graphql.Resolver) (any, error) { return next(ctx) },
 		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
 	}, nil
 }

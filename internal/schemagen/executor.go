@@ -11,10 +11,13 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
-// inlining points gqlgen's output at graph/inline.go. Every row is in memory
-// before gqlgen runs, so its goroutines and deferred groups only cost time, and it has no setting for them.
+// inlining points gqlgen's output at graph/inline.go, for which gqlgen has no setting.
 var inlining = [][2]string{
 	{"graphql.MarshalSliceConcurrently(", "marshalSlice("},
+	{"graphql.ResolveField(", "resolveField("},
+	{"graphql.NewFieldSet(", "newFieldSet("},
+	{"data.MarshalGQL(&buf)", "render(data, &buf)"},
+	{"\tout.Dispatch(ctx)\n", ""},
 	{"deferred := graphql.NewDeferredGroup(ctx)", "var deferred graphql.DeferredGroup"},
 }
 

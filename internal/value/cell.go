@@ -2,6 +2,7 @@
 package value
 
 import (
+	"bytes"
 	"io"
 	"strconv"
 	"time"
@@ -85,16 +86,15 @@ func (c *Cell) Text() string {
 	return string(c.json)
 }
 
-var quote = []byte{'"'}
-
-// MarshalGQL writes the value as JSON, into gqlgen's buffer.
+// MarshalGQL writes the value as JSON, into the buffer that gqlgen always gives.
 func (c *Cell) MarshalGQL(w io.Writer) {
+	out := w.(*bytes.Buffer)
 	if c.quoted {
-		_, _ = w.Write(quote)
+		out.WriteByte('"')
 	}
-	_, _ = w.Write(c.json)
+	out.Write(c.json)
 	if c.quoted {
-		_, _ = w.Write(quote)
+		out.WriteByte('"')
 	}
 }
 

@@ -27,6 +27,7 @@ func calendarDate(text []byte, zone *time.Location) ([]byte, bool) {
 		_, ok := instant(text, zone)
 		return text[:len(time.DateOnly)], ok
 	}
-	_, err := time.Parse(time.DateOnly, string(text))
-	return text, err == nil
+	// As RFC 3339 it takes the time package's fast path.
+	var midnight time.Time
+	return text, midnight.UnmarshalText(append(append(make([]byte, 0, 20), text...), "T00:00:00Z"...)) == nil
 }

@@ -1,8 +1,8 @@
 package value_test
 
 import (
+	"bytes"
 	"encoding/json"
-	"strings"
 	"testing"
 	"time"
 	_ "time/tzdata"
@@ -59,7 +59,7 @@ func TestRead(t *testing.T) {
 		got := unreadable
 		if !cell.Unreadable() {
 			require.False(t, cell.Null(), c.sent)
-			var out strings.Builder
+			var out bytes.Buffer
 			cell.MarshalGQL(&out)
 			got = out.String()
 		}
