@@ -43,7 +43,7 @@ func runDoctor(ctx context.Context, input settings.Input, stdout, stderr io.Writ
 	if s.Sandbox() {
 		fmt.Fprintln(stdout, "Checking the built-in sandbox tenant, which is sample data. For your own, set ZUORA_BASE_URL, ZUORA_CLIENT_ID and ZUORA_CLIENT_SECRET.")
 	}
-	if !doctor.Run(ctx, config, s.TimeZone, stdout) {
+	if !doctor.Run(ctx, config, s.TimeZone, s.ExpandLists, stdout) {
 		return errors.New("some checks failed")
 	}
 	return nil

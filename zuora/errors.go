@@ -3,6 +3,8 @@ package zuora
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -93,4 +95,15 @@ func natureOf(err error) nature {
 		return failure.nature
 	}
 	return lasting
+}
+
+// Mentions reports whether Zuora's message holds the name as a word, in any case. Names that
+// any message may hold as plain words never count. Zuora's wording is undocumented, so this
+// is a hint at what to try next, and nothing to decide by.
+func (e *Error) Mentions(name string) bool {
+	name = strings.ToLower(name)
+	words := strings.FieldsFunc(strings.ToLower(e.Message), func(r rune) bool {
+		return r != '_' && (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	})
+	return slices.Contains(words, name) && !slices.Contains([]string{"id", "name", "type", "status"}, name)
 }

@@ -33,7 +33,7 @@ type doctor struct {
 }
 
 // Run prints progress and then a table of findings, and reports whether none is a failure.
-func Run(ctx context.Context, config zuora.Config, timeZone *time.Location, out io.Writer) (ok bool) {
+func Run(ctx context.Context, config zuora.Config, timeZone *time.Location, expandLists bool, out io.Writer) (ok bool) {
 	config.CacheTTL, config.Log = 0, zerolog.Nop()
 	client, err := zuora.New(config)
 	if err != nil {
@@ -47,6 +47,11 @@ func Run(ctx context.Context, config zuora.Config, timeZone *time.Location, out 
 	if ctx.Err() != nil {
 		fmt.Fprintln(out, "Stopped before the checks were done.")
 		return false
+	}
+	for i, f := range findings {
+		if f.advice == stopExpanding && !expandLists {
+			findings[i] = warn(f.check, f.detail, "Nothing, since ZUORA_EXPAND_LISTS is false.")
+		}
 	}
 	ok = printFindings(out, findings)
 	fmt.Fprintf(out, "Calls to Zuora: %d, all read-only.", scope.Sent())

@@ -26,9 +26,10 @@ type visit struct {
 	options sandbox.Options
 	fault   sandbox.Fault
 	// misread makes the tenant answer another query than the one it was sent.
-	misread func(url.Values)
-	config  func(*zuora.Config)
-	zone    *time.Location
+	misread      func(url.Values)
+	config       func(*zuora.Config)
+	zone         *time.Location
+	noExpansions bool
 }
 
 func (v visit) run(t *testing.T) (tenant *sandbox.Tenant, output string, ok bool) {
@@ -53,7 +54,7 @@ func (v visit) run(t *testing.T) (tenant *sandbox.Tenant, output string, ok bool
 		require.NoError(t, err)
 	}
 	var out strings.Builder
-	ok = doctor.Run(t.Context(), config, v.zone, &out)
+	ok = doctor.Run(t.Context(), config, v.zone, !v.noExpansions, &out)
 	return tenant, out.String(), ok
 }
 
@@ -90,6 +91,9 @@ func TestFindings(t *testing.T) {
 		"shuffled expansions": {visit{options: sandbox.Options{ShuffleExpansions: true}}, false, []string{
 			`Order of expansions +FAILED.*\n.*ZUORA_EXPAND_LISTS=false`, `Cut of expansions +FAILED`,
 		}},
+		"shuffled expansions, not used": {visit{options: sandbox.Options{ShuffleExpansions: true}, noExpansions: true}, true, []string{
+			`Order of expansions +warning`,
+		}},
 		"a lower cap on expansions": {visit{misread: func(q url.Values) {
 			if q.Has("expand[]") {
 				q.Set("pageSize", "2")
@@ -112,7 +116,7 @@ func TestFindings(t *testing.T) {
 		}}, true, []string{`Nested fields\[\] +warning`}},
 		"refused fields":      {visit{options: sandbox.Options{MissingFields: []string{"Account.mrr", "Account.notes"}}}, true, []string{`Account +warning +the tenant lacks (mrr, notes|notes, mrr)\n`}},
 		"ignored fields":      {visit{options: sandbox.Options{MissingFields: []string{"Account.mrr"}, IgnoreUnknownFields: true}}, true, []string{`Account +warning +the tenant lacks mrr\n`}},
-		"a feature is off":    {visit{options: sandbox.Options{DisabledObjects: []string{"CreditMemo"}}}, true, []string{`CreditMemo +off .*Invoice Settlement`}},
+		"a feature is off":    {visit{options: sandbox.Options{DisabledObjects: []string{"CreditMemo"}}}, false, []string{`CreditMemo +FAILED .*\n.*Invoice Settlement`}},
 		"no access":           {visit{options: sandbox.Options{DisabledObjects: []string{"Account"}}}, false, []string{`Sign-in +ok`, `Account +FAILED.*\n.*read access`}},
 		"an unreadable value": {visit{fault: sandbox.OnPath("/refunds", sandbox.Reply(200, `{"data":[{"id":"r1","amount":"lots"}]}`))}, false, []string{`Refund +FAILED.* in amount\n`}},
 		"ZOQL's oddities": {visit{options: sandbox.Options{SingleUseLocators: true, OmitInvoiceItemID: true}}, true, []string{

@@ -16,7 +16,7 @@ const (
 	checkDeep      = "Deeper expansions"
 
 	stopExpanding = "Run doctor again, in case the rows changed meanwhile. If it fails again, set ZUORA_EXPAND_LISTS=false: " +
-		"lists are then read with calls of their own, which is slower but right. This probe is of the tenant, and will go on failing."
+		"lists are then read with calls of their own, which is slower but right."
 )
 
 var tooFewChildren = fmt.Sprintf("it takes a row with %d related rows", enoughChildren)

@@ -16,8 +16,6 @@ type verdict string
 // Only failed makes the run a failure.
 const (
 	passed verdict = "ok"
-	// off is a feature that the tenant does not have.
-	off verdict = "off"
 	// warned is a difference that the gateway works around.
 	warned  verdict = "warning"
 	unknown verdict = "could not tell"
@@ -92,7 +90,7 @@ func printFindings(out io.Writer, findings []finding) (ok bool) {
 	_ = table.Flush() // there is nowhere else to report to
 
 	var totals []string
-	for _, v := range []verdict{passed, off, warned, unknown, failed} {
+	for _, v := range []verdict{passed, warned, unknown, failed} {
 		if counts[v] > 0 {
 			totals = append(totals, fmt.Sprintf("%s: %d", v, counts[v]))
 		}

@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,11 +41,9 @@ func (d *doctor) object(ctx context.Context, o *catalog.Object) (_ finding, fill
 		}
 	}
 	switch {
-	case isRefusal(err) && feature != "":
-		return finding{o.Name, off, "switched off, or not permitted: it needs " + feature, ""}, false
 	case isRefusal(err):
 		refused := callFailed(o.Name, err)
-		refused.advice += " If the feature that it belongs to is switched off, only queries for it fail."
+		refused.advice += " Or its feature, " + cmp.Or(feature, "if it has one") + ", is switched off, and only queries for it will fail."
 		return refused, false
 	case err != nil:
 		return callFailed(o.Name, err), false
@@ -79,15 +78,12 @@ func (d *doctor) fetcher(o *catalog.Object) (fetch func(ctx context.Context, fie
 			if relation.To != o || !parent.CanExpand(relation.Segment) {
 				continue
 			}
-			if feature = o.Feature; feature == "" {
-				feature = parent.Feature
-			}
 			return func(ctx context.Context, fields []string) ([]row, error) {
 				query := expanding(10, fields, relation)
 				query.IncludeNulls = true
 				got, err := d.list(ctx, parent, query)
 				return under(got.rows, relation), err
-			}, feature
+			}, cmp.Or(o.Feature, parent.Feature)
 		}
 	}
 	return nil, ""
@@ -105,13 +101,8 @@ func expanding(pageSize int, fields []string, path ...*catalog.Relation) zuora.Q
 	return query
 }
 
-// withoutNamed drops the fields that Zuora's refusal names, but not those that any message may hold as plain words.
+// withoutNamed drops the fields that Zuora's refusal names.
 func withoutNamed(fields []string, err error) []string {
 	failure, _ := errors.AsType[*zuora.Error](err)
-	words := strings.FieldsFunc(strings.ToLower(failure.Message), func(r rune) bool {
-		return r != '_' && (r < 'a' || r > 'z') && (r < '0' || r > '9')
-	})
-	return slices.DeleteFunc(slices.Clone(fields), func(name string) bool {
-		return slices.Contains(words, name) && !slices.Contains([]string{"id", "name", "type", "status"}, name)
-	})
+	return slices.DeleteFunc(slices.Clone(fields), failure.Mentions)
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
 
 	"zuora-graphql/internal/plan"
 	"zuora-graphql/internal/problem"
@@ -59,11 +58,10 @@ func suspect(failure *zuora.Error, shape *plan.Shape, query zuora.Query) []refus
 	narrowed := len(query.Fields) > 0 || len(query.Narrow) > 0
 	rejected := errors.Is(failure, zuora.ErrRefused) || errors.Is(failure, zuora.ErrNotFound)
 	if rejected {
-		named := wordsOf(failure.Message)
-		if found := namedExpansions(shape, named); found != nil {
+		if found := namedExpansions(shape, failure); found != nil {
 			return found
 		}
-		if found := namedFields(shape, named); found != nil && narrowed {
+		if found := namedFields(shape, failure); found != nil && narrowed {
 			return found
 		}
 	}
@@ -80,19 +78,13 @@ func suspect(failure *zuora.Error, shape *plan.Shape, query zuora.Query) []refus
 	return nil
 }
 
-func wordsOf(message string) []string {
-	return strings.FieldsFunc(strings.ToLower(message), func(r rune) bool {
-		return r != '_' && (r < 'a' || r > 'z') && (r < '0' || r > '9')
-	})
-}
-
 // namedExpansions returns the deepest levels that the message names, if it speaks of no field.
-func namedExpansions(shape *plan.Shape, words []string) []refusal {
-	if slices.Contains(words, "field") || slices.Contains(words, "fields") {
+func namedExpansions(shape *plan.Shape, failure *zuora.Error) []refusal {
+	if failure.Mentions("field") || failure.Mentions("fields") {
 		return nil
 	}
 	isNamed := func(level *plan.Shape) bool {
-		return slices.Contains(words, level.Relation.Segment) || slices.Contains(words, strings.ToLower(level.Object.Name))
+		return failure.Mentions(level.Relation.Segment) || failure.Mentions(level.Object.Name)
 	}
 	var found []refusal
 	for _, level := range shape.Levels()[1:] {
@@ -103,12 +95,11 @@ func namedExpansions(shape *plan.Shape, words []string) []refusal {
 	return found
 }
 
-// namedFields passes over the names that any error message may hold as plain words.
-func namedFields(shape *plan.Shape, words []string) []refusal {
+func namedFields(shape *plan.Shape, failure *zuora.Error) []refusal {
 	var found []refusal
 	for _, level := range shape.Levels() {
 		for _, name := range level.Params() {
-			if slices.Contains(words, name) && !slices.Contains([]string{"id", "name", "type", "status"}, name) {
+			if failure.Mentions(name) {
 				found = append(found, fieldRefused(level.Object, name))
 			}
 		}
@@ -120,7 +111,7 @@ func namedFields(shape *plan.Shape, words []string) []refusal {
 func refusedCustomFilter(failure *zuora.Error, query zuora.Query) error {
 	for _, condition := range query.Filter {
 		name := condition.Field
-		if failure.Status == http.StatusBadRequest && catalog.IsCustomName(name) && slices.Contains(wordsOf(failure.Message), strings.ToLower(name)) {
+		if failure.Status == http.StatusBadRequest && catalog.IsCustomName(name) && failure.Mentions(name) {
 			return withDetail(failure, problem.New(problem.BadUserInput,
 				"Zuora refused the filter on %s. It filters only on custom fields that exist and are indexed.", name))
 		}
