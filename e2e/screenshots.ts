@@ -4,7 +4,7 @@ import { inRepository, query, startGateway, startPortal } from "./gateway";
 
 const [browser, gateway, portal] = await Promise.all([launch(), startGateway(), startPortal()]);
 try {
-  const { page } = await openPage(browser, { viewport: { width: 1400, height: 880 } });
+  const { page } = await openPage(browser, { viewport: { width: 1400, height: 900 } });
   await query(gateway.url, "{ orders { nodes { id } } }"); // The first call waits for the sample data.
   await page.goto(gateway.url);
   await runTab(page);
