@@ -11,6 +11,7 @@ import (
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/zuora/catalog"
 	"zuora-graphql/zuora/sandbox"
 )
 
@@ -32,6 +33,19 @@ func TestRootListsAreNarrowedByZuora(t *testing.T) {
 
 	assert.Empty(t, at(ask(t, env, `{ orders(filter: {accountId: {eq: "`+other+`"}}) { nodes { id } } }`, customer), "orders.nodes"))
 	assert.Empty(t, env.Tenant.Calls())
+}
+
+func TestAForeignRowGetsTheSameReplyAsAMissingOne(t *testing.T) {
+	env := start(t, gatewaytest.SignIn(), noLimits)
+	customer := gatewaytest.Bearer(env.CustomerToken("an-account-with-no-rows"))
+	for _, o := range catalog.Objects() {
+		if o.HasRoots() && !o.Owner.Public {
+			reply := func(id any) string {
+				return string(try(env, fmt.Sprintf(`{ %s(id: %q) { id } }`, o.Singular, id), customer).Body)
+			}
+			assert.Equal(t, reply("missing"), reply(env.Tenant.Rows(o.Name)[0]["id"]), o.Name)
+		}
+	}
 }
 
 func TestACustomerWithMoreAccountsThanZuoraLists(t *testing.T) {

@@ -46,7 +46,7 @@ func (c *Client) send(f *flight, p permit, renewed bool) *reply {
 	}()
 
 	busy := f.pool.Busy()
-	f.scope.sent.Add(1)
+	f.scope.countSent(f.asker)
 	reply := c.spend(f, p)
 	if cancelled = reply.failure != nil && f.ctx.Err() != nil; cancelled {
 		if f.timedOut.Load() {

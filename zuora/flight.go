@@ -58,7 +58,7 @@ func (c *Client) share(ctx context.Context, scope *Scope, r *request) (Page, err
 		}
 		if call := f.last; joined && !call.Start.IsZero() {
 			if call.Joined = !call.Cached; call.Joined {
-				scope.sent.Add(1)
+				scope.countSent(ctx)
 			}
 			c.report(ctx, scope, r, call)
 		}

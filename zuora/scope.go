@@ -22,9 +22,9 @@ type Scope struct {
 	// Explain keeps every data call for Calls.
 	Explain bool
 
-	asked, sent atomic.Int64
-	mu          sync.Mutex
-	calls       []Call
+	asked, sent, aside atomic.Int64
+	mu                 sync.Mutex
+	calls              []Call
 }
 
 // Call is one exchange with Zuora, or one answered without it.
@@ -54,6 +54,7 @@ type Call struct {
 type (
 	scopeKey struct{}
 	causeKey struct{}
+	asideKey struct{}
 )
 
 // WithScope returns a context whose calls belong to the scope.
@@ -66,6 +67,9 @@ func WithCause(ctx context.Context, field string) context.Context {
 	return context.WithValue(ctx, causeKey{}, field)
 }
 
+// Aside returns a context whose calls are also counted by SentAside.
+func Aside(ctx context.Context) context.Context { return context.WithValue(ctx, asideKey{}, true) }
+
 // CallsLeft returns what remains of the context's call budget, or math.MaxInt if it has none.
 func CallsLeft(ctx context.Context) int {
 	scope := scopeOf(ctx)
@@ -77,6 +81,16 @@ func CallsLeft(ctx context.Context) int {
 
 // Sent returns how many data calls the scope made or joined, retries included, sign-ins and cache hits not.
 func (s *Scope) Sent() int { return int(s.sent.Load()) }
+
+// SentAside returns how many of those were made under Aside.
+func (s *Scope) SentAside() int { return int(s.aside.Load()) }
+
+func (s *Scope) countSent(ctx context.Context) {
+	s.sent.Add(1)
+	if ctx.Value(asideKey{}) != nil {
+		s.aside.Add(1)
+	}
+}
 
 // Calls returns the data calls so far in the order of their start, if Explain is set.
 func (s *Scope) Calls() []Call {

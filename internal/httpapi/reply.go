@@ -81,7 +81,8 @@ func (x *exchange) write(quota func() (int, bool)) {
 	}
 	writeCount(body, `"extensions":{"cost":{"estimatedRows":`, x.result.EstimatedRows)
 	writeCount(body, `,"actualRows":`, x.record.Rows)
-	writeCount(body, `,"zuoraCalls":`, x.record.ZuoraCalls)
+	// Counting the calls that check a row's owner would tell a foreign row from a missing one.
+	writeCount(body, `,"zuoraCalls":`, x.record.ZuoraCalls-x.scope.SentAside())
 	body.WriteByte('}')
 	if x.scope.Explain {
 		body.WriteString(`,"zuora":`)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"zuora-graphql/internal/plan"
+	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -71,7 +72,7 @@ func (r *request) checkOwners(ctx context.Context, records []*Record) verdicts {
 		}
 		need := plan.Need{Object: relation.To, Selections: []*plan.Selection{plan.OwnerOf(relation.To)}}
 		// A cache of its own, since a race for the request's would make the calls vary.
-		for i, row := range r.rowsByKey(ctx, newRowCache(), keyedRead{keyKind{field: relation.To.ID()}, need}, keys) {
+		for i, row := range r.rowsByKey(zuora.Aside(ctx), newRowCache(), keyedRead{keyKind{field: relation.To.ID()}, need}, keys) {
 			if row.Data != nil {
 				parents[children[i]] = row.Data
 			} else {
