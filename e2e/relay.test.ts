@@ -4,12 +4,11 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { buildClientSchema, getIntrospectionQuery, printSchema } from "graphql";
 import { inRepository, query, startGateway } from "./gateway";
 
 const gateway = await startGateway();
 after(gateway.stop);
-const schema = printSchema(buildClientSchema((await query(gateway.url, getIntrospectionQuery())).data));
+const schema = readFileSync(inRepository("schema.graphqls"), "utf8");
 
 // Ids are Zuora's own and there is no Node interface, so a refetchable fragment starts at Query.
 const fragment = `
