@@ -28,3 +28,5 @@ formatters:
     goimports:
       local-prefixes:
         - zuora-graphql
+issues:
+  max-same-issues: 0

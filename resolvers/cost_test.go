@@ -40,6 +40,12 @@ var costly = []struct{ name, query, code, cause string }{
 		`{ __schema { ` + repeated(100, `a#: types { ...T } `) + `} } fragment T on __Type { ` + repeated(100, `a#: fields { name } `) + `}`,
 		"COST_LIMIT_EXCEEDED", "values",
 	},
+	{
+		"multiplied ZOQL",
+		`query ($ids: [ID!] = [` + repeated(90, "# ") + `]) {` +
+			repeated(300, `a#: processedUsages(first: 0, filter: {id: {in: $ids}, usageId: {in: $ids}}) { __typename } `) + `}`,
+		"COST_LIMIT_EXCEEDED", "argument values",
+	},
 	{"aliased SDL", `{ _service { ` + repeated(2000, `a#: sdl `) + `} }`, "COST_LIMIT_EXCEEDED", "values"},
 	{"conflicting fields", `{ account(id: "1") { ` + strings.Repeat("a: id a: name ", 2400) + `} }`, "GRAPHQL_VALIDATION_FAILED", "conflict"},
 	{"conflicting arguments", `{ orders(first: 1) { nodes { id } } orders(first: 2) { nodes { id } } }`, "GRAPHQL_VALIDATION_FAILED", "conflict"},

@@ -128,7 +128,7 @@ func TestAScanGoesOnWhereItsCallsRanOut(t *testing.T) {
 	ids := putRows(env, "DailyConsumptionSummary", "d", 1000, func(i int) sandbox.Row {
 		return sandbox.Row{"fundId": map[bool]string{true: "rare", false: "usual"}[i%300 == 5 || i == 6], "transactionDate": fmt.Sprintf("2026-01-%02d", 1+i/100)}
 	})
-	query := `query ($after: String) { rows: dailyConsumptionSummaries(first: 3, after: $after, scan: {fundId: {eq: "RARE"}, transactionDate: {ne: "2026-01-04"}}) {
+	query := `query ($after: String) { rows: dailyConsumptionSummaries(first: 3, after: $after, scan: {fundId: {in: ["a", "RARE", "z"]}, transactionDate: {ne: "2026-01-04"}}) {
 		nodes { id fund { id } } pageInfo { hasNextPage endCursor } } }`
 	page := at(ask(t, env, query), "rows")
 	assert.Equal(t, []string{"rare", "rare"}, each(at(page, "nodes"), "fund.id"))

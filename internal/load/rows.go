@@ -133,7 +133,7 @@ func (r *request) readKeys(ctx context.Context, read keyedRead, keys []string) (
 	switch {
 	case o.Source == catalog.ZOQL:
 		from = r.zoqlSource(read.need, tests)
-	case len(keys) == 1 && (!read.field.Is(catalog.Filter) || isPlainKey(keys[0]) && !o.FilterRequired):
+	case len(keys) == 1 && (!read.field.Is(catalog.Filter) || fitsByKeyRoute(o, keys[0])):
 		from = r.byKeySource(read.need, keys[0], pageSize)
 	default:
 		from = r.listSource(read.need, tests, plan.Order{}, func(shape *plan.Shape, _ int) int { return pageSize(shape) })
@@ -154,9 +154,10 @@ func (r *request) readKeys(ctx context.Context, read keyedRead, keys []string) (
 	}
 }
 
-// isPlainKey reports whether no server or proxy could read the key as anything but one path segment.
-func isPlainKey(key string) bool {
-	return !strings.ContainsFunc(key, func(r rune) bool {
+// fitsByKeyRoute reports whether the by-key route is sure to mean the key, and its 404 a missing row.
+// It may want a filter where the list does, and may answer 404 for a feature that is off.
+func fitsByKeyRoute(o *catalog.Object, key string) bool {
+	return !o.FilterRequired && o.Feature == "" && !strings.ContainsFunc(key, func(r rune) bool {
 		return r != '-' && r != '_' && (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z')
 	})
 }

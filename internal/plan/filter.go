@@ -85,7 +85,7 @@ func (p *planner) fieldTests(at place, f *catalog.Field, where string, condition
 				}
 				test.Values = append(test.Values, text)
 			}
-			slices.SortFunc(test.Values, func(a, b string) int { return value.Compare(catalog.Text, a, b) })
+			slices.SortFunc(test.Values, compareText)
 			test.Values = slices.CompactFunc(test.Values, strings.EqualFold)
 		}
 		tests = append(tests, test)
@@ -119,9 +119,15 @@ func (t Test) Matches(cell *value.Cell) bool {
 	case zuora.GE:
 		return compare(t.Values[0]) >= 0
 	default:
-		return slices.ContainsFunc(t.Values, func(other string) bool { return compare(other) == 0 })
+		if same, err := value.Parse(t.Field.Kind, text); err == nil {
+			text = same
+		}
+		_, found := slices.BinarySearchFunc(t.Values, text, compareText)
+		return found
 	}
 }
+
+func compareText(a, b string) int { return value.Compare(catalog.Text, a, b) }
 
 // Conditions returns the tests as the object's source takes them.
 func Conditions(o *catalog.Object, tests []Test) []zuora.Condition {
@@ -145,11 +151,15 @@ func param(o *catalog.Object, f *catalog.Field) string {
 }
 
 // expressible returns why Zuora has no way to say the tests, or nil.
-func expressible(o *catalog.Object, tests []Test) error {
+func (p *planner) expressible(o *catalog.Object, tests []Test) error {
 	conditions := Conditions(o, tests)
 	var err error
 	if o.Source == catalog.ZOQL {
-		_, err = zuora.Statements(o.Path, []string{"Id"}, conditions)
+		var statements []zuora.Statement
+		statements, err = zuora.Statements(o.Path, []string{"Id"}, conditions)
+		for _, statement := range statements {
+			p.addSteps(len(statement.Text) / bytesPerStep)
+		}
 	} else {
 		for i := 0; i < len(conditions) && err == nil; i++ {
 			_, err = conditions[i].Filter()

@@ -19,9 +19,9 @@ func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
 	key.Value, err = value.Parse(key.Field.Kind, arguments[argument])
 	switch {
 	case o.Number != "" && (arguments["id"] == nil) == (arguments["number"] == nil):
-		p.reject(at, "give exactly one of id and number")
+		link.Err = p.reject(at, "give exactly one of id and number")
 	case err != nil:
-		p.reject(at, "%s %v", argument, err)
+		link.Err = p.reject(at, "%s %v", argument, err)
 	}
 	link.Keys = []Key{key}
 	return link

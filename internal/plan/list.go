@@ -108,7 +108,7 @@ func (p *planner) first(at place, input any) int {
 	text, _ := value.Parse(catalog.Int, input)
 	first, err := strconv.Atoi(text)
 	if err != nil || first < 0 || first > MaxFirst {
-		p.reject(at, "first must be from 0 to %d. For more rows, page with after", MaxFirst)
+		_ = p.reject(at, "first must be from 0 to %d. For more rows, page with after", MaxFirst)
 		return 0
 	}
 	return first
@@ -130,7 +130,7 @@ func (p *planner) readList(link *Link, at place, arguments map[string]any, rule 
 	if o.FilterRequired && link.Relation == nil && len(tests) == 0 {
 		return p.reject(at, "Zuora lists %s only with a filter. Give one, or reach these rows through their parent", o.Name)
 	}
-	if err := expressible(o, tests); err != nil && !list.Empty {
+	if err := p.expressible(o, tests); err != nil && !list.Empty {
 		return p.reject(at, "%v", err)
 	}
 	list.Digest = digest(link)

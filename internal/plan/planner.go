@@ -160,7 +160,7 @@ func (p *planner) customName(at place, argument, name string) *problem.Error {
 
 const maxNameLength = 128
 
-// reject records a bad argument of the field at the place.
+// reject fails the root field for a bad argument at the place. The result is for callers that must stop early.
 func (p *planner) reject(at place, format string, args ...any) *problem.Error {
 	err := problem.New(problem.BadUserInput, format, args...)
 	err.Message = at.path + ": " + strings.TrimSuffix(err.Message, ".") + "."

@@ -37,7 +37,7 @@ func (p *planner) totals(f *field, at place, o *catalog.Object) *Link {
 	arguments := p.arguments(f)
 	from, to := p.day(at, arguments, "from"), p.day(at, arguments, "to")
 	if to.Before(from) {
-		p.reject(at, "from must not be after to")
+		_ = p.reject(at, "from must not be after to")
 	}
 	totals := &Totals{
 		Time: summed.Field(spec.Time), Unit: summed.Field(spec.Unit), Quantity: summed.Field(spec.Quantity),
@@ -64,7 +64,7 @@ func (p *planner) totals(f *field, at place, o *catalog.Object) *Link {
 func (p *planner) day(at place, arguments map[string]any, name string) time.Time {
 	text, err := value.Parse(catalog.Date, arguments[name])
 	if err != nil {
-		p.reject(at, "%s %v", name, err)
+		_ = p.reject(at, "%s %v", name, err)
 	}
 	day, _ := time.Parse(time.DateOnly, text)
 	return day

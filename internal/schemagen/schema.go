@@ -3,6 +3,7 @@ package main
 import (
 	_ "embed"
 	"fmt"
+	"slices"
 	"strings"
 
 	"zuora-graphql/internal/plan"
@@ -67,7 +68,7 @@ func rootsInOrder() []*catalog.Object {
 	for _, o := range catalog.Objects() {
 		switch {
 		case !o.HasRoots():
-		case strings.Contains(" Account Order Usage DailyConsumptionSummary ", " "+o.Name+" "):
+		case slices.Contains([]string{"Account", "Order", "Usage", "DailyConsumptionSummary"}, o.Name):
 			first = append(first, o)
 		default:
 			rest = append(rest, o)
