@@ -25,7 +25,10 @@ func Tenant(s *settings.Settings, options Options) (config zuora.Config, stop fu
 	}
 	server := &http.Server{Handler: options.Sandbox, ErrorLog: serverLog(options.Log)}
 	if server.Handler == nil {
-		server.Handler = sandbox.New(sandbox.Options{})
+		tenant := sandbox.New(sandbox.Options{})
+		// The sample company is built on first use, which would pass for a slow first query.
+		tenant.Rows("Account")
+		server.Handler = tenant
 	}
 	go func() { _ = server.Serve(listener) }()
 
