@@ -1,6 +1,16 @@
 "use strict";
 
-const config = JSON.parse(document.getElementById("config").textContent);
+/**
+ * @typedef {{ field: string, method: string, url: string, zoql?: string, status: number, bytes: number, ms: number }} Call
+ * @typedef {{ cost: { zuoraCalls: number, actualRows: number }, zuora?: { calls: Call[] } }} Extensions
+ * @typedef {{ tabs: { response: string | null }[], activeTabIndex: number }} Tabs
+ */
+
+/** @param {string} id */
+const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/** @type {{ headers: Record<string, string>, examples: string[], sandbox: boolean }} */
+const config = JSON.parse(element("config").textContent);
 const h = React.createElement;
 
 const send = GraphiQL.createFetcher({
@@ -9,7 +19,11 @@ const send = GraphiQL.createFetcher({
   enableIncrementalDelivery: false,
 });
 
-// For a moment after a change of tab, GraphiQL still names the last tab's operation.
+/**
+ * For a moment after a change of tab, GraphiQL still names the last tab's operation.
+ * @param {{ query: string, operationName?: string }} request
+ * @param {unknown} options
+ */
 function fetcher(request, options) {
   let { operationName } = request;
   try {
@@ -21,7 +35,10 @@ function fetcher(request, options) {
   return send({ ...request, operationName }, options);
 }
 
-// GraphiQL's history would save headers, and so tokens, whatever shouldPersistHeaders says.
+/**
+ * GraphiQL's history would save headers, and so tokens, whatever shouldPersistHeaders says.
+ * @param {string} text
+ */
 function withoutHeaders(text) {
   try {
     return text.includes('"headers":')
@@ -32,7 +49,10 @@ function withoutHeaders(text) {
   }
 }
 
-// The prefix keeps the tabs of another GraphiQL on this origin from replacing the examples.
+/**
+ * The prefix keeps the tabs of another GraphiQL on this origin from replacing the examples.
+ * @returns {Pick<Storage, "getItem" | "setItem" | "removeItem" | "clear"> | null}
+ */
 function openStorage() {
   const prefix = `zuora-graphql:${location.pathname}:`;
   try {
@@ -48,9 +68,13 @@ function openStorage() {
   }
 }
 
+/** @type {(n: number, noun: string) => string} */
 const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
-// Calls puts a reply's extensions in view, since they come after all of its data.
+/**
+ * Calls puts a reply's extensions in view, since they come after all of its data.
+ * @param {{ extensions: Extensions }} props
+ */
 function Calls({ extensions }) {
   const calls = extensions.zuora?.calls ?? [];
   return h(
@@ -72,6 +96,10 @@ const storage = openStorage();
 const plugins = [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })];
 const defaultTabs = config.examples.map((query) => ({ query }));
 
+/**
+ * @param {string} response
+ * @returns {Extensions | undefined}
+ */
 function extensionsOf(response) {
   try {
     return JSON.parse(response).extensions;
@@ -83,7 +111,7 @@ function extensionsOf(response) {
 function App() {
   const [response, setResponse] = React.useState(null);
   const extensions = React.useMemo(() => extensionsOf(response), [response]);
-  const onTabChange = React.useCallback((state) => setResponse(state.tabs[state.activeTabIndex].response), []);
+  const onTabChange = React.useCallback((/** @type {Tabs} */ state) => setResponse(state.tabs[state.activeTabIndex].response), []);
   return h(
     GraphiQL,
     { fetcher, storage, plugins, defaultTabs, onTabChange, shouldPersistHeaders: false, defaultEditorToolsVisibility: "headers" },
@@ -93,8 +121,8 @@ function App() {
 }
 
 // Without its styles GraphiQL is unusable, and the page's notice is of more help.
-if ([...document.querySelectorAll("link[rel=stylesheet]")].every((link) => link.sheet)) {
-  const app = document.getElementById("app");
+if ([...document.querySelectorAll("link[rel=stylesheet]")].every((link) => /** @type {HTMLLinkElement} */ (link).sheet)) {
+  const app = element("app");
   app.dataset.started = "true";
   ReactDOM.createRoot(app).render(h(App));
 }
