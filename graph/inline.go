@@ -13,14 +13,56 @@ import (
 // The generated executor calls these in place of gqlgen's own. Every row is in
 // memory before it runs, so they do without goroutines, middleware and @defer.
 
+// place is the context of one place in the reply. Every row of a list passes
+// through the same places, so each is made once and then reused.
+type place struct {
+	context.Context
+	// field is nil for a list's elements, which have an index instead.
+	field *ast.Field
+	index int
+	below []*place
+	// fields are those collected for the latest type seen here.
+	fields   []graphql.CollectedField
+	typeName string
+}
+
+func placeOf(ctx context.Context) *place {
+	if p, ok := ctx.(*place); ok {
+		return p
+	}
+	return &place{Context: ctx}
+}
+
+// enter returns the place of the field. A new one has no Context yet.
+func (p *place) enter(field *ast.Field) *place {
+	for _, known := range p.below {
+		if known.field == field {
+			return known
+		}
+	}
+	p.below = append(p.below, &place{field: field})
+	return p.below[len(p.below)-1]
+}
+
+// collectFields stands in for graphql.CollectFields.
+func collectFields(ctx context.Context, operation *graphql.OperationContext, set ast.SelectionSet, satisfies []string) []graphql.CollectedField {
+	p := placeOf(ctx)
+	if p.typeName != satisfies[0] {
+		p.fields, p.typeName = graphql.CollectFields(operation, set, satisfies), satisfies[0]
+	}
+	return p.fields
+}
+
 // marshalSlice stands in for graphql.MarshalSliceConcurrently.
 func marshalSlice(ctx context.Context, length int, _ int64, _ bool, element func(context.Context, int) graphql.Marshaler) graphql.Array {
+	elements := placeOf(ctx).enter(nil)
+	if elements.Context == nil {
+		elements.Context = graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: &elements.index})
+	}
 	list := make(graphql.Array, length)
-	index := new(int)
-	ctx = graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: index})
 	for i := range list {
-		*index = i
-		list[i] = element(ctx, i)
+		elements.index = i
+		list[i] = element(elements, i)
 	}
 	return list
 }
@@ -39,11 +81,15 @@ func resolveField[T any](
 	// The planner leaves an object whose fields are all skipped an empty set, not a nil one.
 	plain := field.SelectionSet == nil && len(field.Definition.Arguments) == 0
 	if !plain {
-		own, err := fieldContext(ctx, field)
-		if err != nil {
-			return graphql.Null
+		inside := placeOf(ctx).enter(field.Field)
+		if inside.Context == nil {
+			own, err := fieldContext(ctx, field)
+			if err != nil {
+				return graphql.Null
+			}
+			inside.Context = graphql.WithFieldContext(ctx, own)
 		}
-		ctx = graphql.WithFieldContext(ctx, own)
+		ctx = inside
 	}
 	result, err := resolve(ctx)
 	if err == nil {

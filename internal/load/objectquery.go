@@ -34,8 +34,7 @@ func (r *request) objectQuery(need plan.Need, send func(*plan.Shape, *zuora.Quer
 		if err == nil {
 			// A guess that did not help by itself is not worth remembering.
 			r.refusals.remember(slices.DeleteFunc(suspects, func(s refusal) bool { return s.guess && !slices.Contains(latest, s) }))
-			records, err := decode(page.Rows, shape, query.PageSize, r.TimeZone)
-			return portion{records: records, next: page.Next}, err
+			return portion{records: decode(page.Rows, shape, query.PageSize, r.TimeZone), next: page.Next}, nil
 		}
 		failure, ok := errors.AsType[*zuora.Error](err)
 		if !ok {

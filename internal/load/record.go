@@ -5,8 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-faster/jx"
-
 	"zuora-graphql/internal/plan"
 	"zuora-graphql/internal/value"
 	"zuora-graphql/zuora"
@@ -52,26 +50,22 @@ func (r *Record) expanded(relation *catalog.Relation) *expansion {
 
 // decoder keeps of each row only what its shape asked for, whatever Zuora sent.
 type decoder struct {
-	json     *jx.Decoder
+	scanner
 	zone     *time.Location
 	pageSize int
 }
 
-func decode(rows []zuora.Row, shape *plan.Shape, pageSize int, zone *time.Location) ([]*Record, error) {
-	d := decoder{json: jx.GetDecoder(), zone: zone, pageSize: pageSize}
-	defer jx.PutDecoder(d.json)
+func decode(rows []zuora.Row, shape *plan.Shape, pageSize int, zone *time.Location) []*Record {
 	records := make([]*Record, len(rows))
 	for i, row := range rows {
-		d.json.ResetBytes(row)
-		var err error
-		if records[i], _, err = d.record(shape); err != nil {
-			return nil, err
-		}
+		d := decoder{scanner{json: row}, zone, pageSize}
+		d.peek()
+		records[i], _ = d.record(shape)
 	}
-	return records, nil
+	return records
 }
 
-func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool, err error) {
+func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool) {
 	record = &Record{
 		shape:      shape,
 		cells:      make([]value.Cell, len(shape.Fields)),
@@ -79,29 +73,25 @@ func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool, err err
 		pageSize:   d.pageSize,
 	}
 	empty = true
-	err = d.json.ObjBytes(func(_ *jx.Decoder, key []byte) error {
-		empty = false
-		return d.member(record, key)
-	})
-	return record, empty, err
+	for d.enter(); d.more(); empty = false {
+		d.member(record, d.key())
+	}
+	return record, empty
 }
 
 // member ignores the key's case, which differs between Zuora's APIs.
-func (d *decoder) member(record *Record, key []byte) error {
+func (d *decoder) member(record *Record, key []byte) {
 	is := func(name string) bool {
-		return len(name) == len(key) && (name == string(key) || strings.EqualFold(name, string(key)))
+		return len(name) == len(key) && name[0]|' ' == key[0]|' ' && (name == string(key) || strings.EqualFold(name, string(key)))
 	}
 	shape := record.shape
 	for i, child := range shape.Children {
 		if is(child.Relation.Name) {
-			return d.expansion(&record.expansions[i], child)
+			d.expansion(&record.expansions[i], child)
+			return
 		}
 	}
-	d.json.Next() // passes the white space that Raw would keep
-	raw, err := d.json.Raw()
-	if err != nil {
-		return err
-	}
+	raw := d.value()
 	for i, f := range shape.Fields {
 		if is(f.Wire) {
 			record.cells[i] = value.Read(f.Kind, raw, d.zone)
@@ -111,24 +101,23 @@ func (d *decoder) member(record *Record, key []byte) error {
 	if raw[0] != 'n' && (shape.AllCustom && catalog.IsCustomName(string(key)) || slices.ContainsFunc(shape.Custom, is)) {
 		record.custom = append(record.custom, customValue{string(key), raw})
 	}
-	return nil
 }
 
 // expansion takes a lone object for a list of one, as Zuora's spec has it for memo taxes.
-func (d *decoder) expansion(into *expansion, shape *plan.Shape) error {
-	element := func(*jx.Decoder) error {
-		if kind := d.json.Next(); kind != jx.Object {
-			into.unreadable = into.unreadable || kind != jx.Null
-			return d.json.Skip()
-		}
-		record, empty, err := d.record(shape)
-		if !empty {
-			into.records = append(into.records, record)
-		}
-		return err
+func (d *decoder) expansion(into *expansion, shape *plan.Shape) {
+	if d.peek() != '[' || !shape.Relation.Many {
+		d.expandedRow(into, shape)
+		return
 	}
-	if d.json.Next() == jx.Array && shape.Relation.Many {
-		return d.json.Arr(element)
+	for d.enter(); d.more(); {
+		d.expandedRow(into, shape)
 	}
-	return element(d.json)
+}
+
+func (d *decoder) expandedRow(into *expansion, shape *plan.Shape) {
+	if d.peek() != '{' {
+		into.unreadable = d.value()[0] != 'n' || into.unreadable
+	} else if record, empty := d.record(shape); !empty {
+		into.records = append(into.records, record)
+	}
 }

@@ -90,14 +90,13 @@ func (r *request) zoqlSource(need plan.Need, tests []plan.Test) source {
 		if err != nil {
 			return portion{}, explain(need.Object, err)
 		}
-		var got portion
+		got := portion{records: decode(page.Rows, shape, 0, r.TimeZone)}
 		if page.Next != "" {
 			got.next = strconv.Itoa(index) + ":" + page.Next
 		} else if index+1 < len(statements) {
 			got.next, got.unsure = strconv.Itoa(index+1)+":", true
 		}
-		got.records, err = decode(page.Rows, shape, 0, r.TimeZone)
-		return got, err
+		return got, nil
 	}
 }
 
@@ -122,7 +121,7 @@ func (r *request) usageSource(need plan.Need, account string) source {
 		if page.Next != "" {
 			got.next = strconv.Itoa(offset - offset%size + size)
 		}
-		got.records, err = decode(page.Rows[min(offset%size, len(page.Rows)):], shape, 0, r.TimeZone)
-		return got, err
+		got.records = decode(page.Rows[min(offset%size, len(page.Rows)):], shape, 0, r.TimeZone)
+		return got, nil
 	}
 }

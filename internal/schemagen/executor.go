@@ -15,6 +15,7 @@ import (
 var inlining = [][2]string{
 	{"graphql.MarshalSliceConcurrently(", "marshalSlice("},
 	{"graphql.ResolveField(", "resolveField("},
+	{"graphql.CollectFields(", "collectFields(ctx, "},
 	{"graphql.NewFieldSet(", "newFieldSet("},
 	{"data.MarshalGQL(&buf)", "render(data, &buf)"},
 	{"\tout.Dispatch(ctx)\n", ""},

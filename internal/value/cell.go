@@ -27,10 +27,7 @@ func Read(kind catalog.Kind, raw []byte, zone *time.Location) Cell {
 	if raw[0] == 'n' {
 		return Cell{}
 	}
-	if !utf8.Valid(raw) {
-		return Cell{unreadable: true}
-	}
-	if kind == catalog.JSON {
+	if kind == catalog.JSON && utf8.Valid(raw) {
 		return Cell{json: raw}
 	}
 	if raw[0] == '{' || raw[0] == '[' {
@@ -40,8 +37,10 @@ func Read(kind catalog.Kind, raw []byte, zone *time.Location) Cell {
 	if raw[0] == '"' {
 		text = raw[1 : len(raw)-1]
 	}
-	ok := true
+	var ok bool
 	switch kind {
+	case catalog.Text, catalog.ID:
+		ok = utf8.Valid(text)
 	case catalog.Boolean:
 		ok = string(text) == "true" || string(text) == "false"
 	case catalog.Int:
