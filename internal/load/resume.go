@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"slices"
 
 	"zuora-graphql/internal/cursor"
@@ -76,18 +77,28 @@ func (r *resumer) findByValue(last bool) (int, error) {
 	target := placeOf(r.after)
 	places := make([]place, len(r.held))
 	for i, m := range r.held {
-		if places[i] = m.record.place(r.order); usualOrdering.compare(r.order, places[i], target) == 0 {
+		if places[i] = m.record.place(r.order); places[i] == target {
 			return i + 1, nil
 		}
 	}
 	if len(r.held) < r.after.Skip && !last {
 		return -1, nil
 	}
+	var starts []int
 	for _, candidate := range orderings {
 		compare := func(a, b place) int { return candidate.compare(r.order, a, b) }
 		if slices.IsSortedFunc(places, compare) {
-			return slices.IndexFunc(places, func(p place) bool { return compare(p, target) > 0 }), nil
+			start, _ := slices.BinarySearchFunc(places, target, func(p, target place) int { return cmp.Or(compare(p, target), -1) })
+			starts = append(starts, start)
 		}
 	}
-	return -1, errPlaceLost
+	if starts == nil {
+		return -1, errPlaceLost
+	}
+	// Where the ways disagree, the one that puts the place just where the row stood is believed.
+	start := starts[max(0, slices.Index(starts, r.after.Skip-1))]
+	if start == len(places) {
+		return -1, nil
+	}
+	return start, nil
 }

@@ -118,7 +118,7 @@ func addTo(sums map[period]*Total, at period, quantity decimal.Decimal, count in
 	sums[at].Count += count
 }
 
-func (b *totalsBatch) deliver(r *request) {
+func (b *totalsBatch) deliver(*request) {
 	for _, e := range b.edges {
 		if err := b.errs[b.of(e)]; err != nil {
 			e.answer(nil, err)
@@ -139,7 +139,6 @@ func (b *totalsBatch) deliver(r *request) {
 		slices.SortFunc(totals, func(a, b *Total) int {
 			return cmp.Or(cmp.Compare(a.PeriodStart, b.PeriodStart), cmp.Compare(a.Unit, b.Unit))
 		})
-		r.rows += len(totals)
 		e.answer(totals, nil)
 	}
 }
