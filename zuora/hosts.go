@@ -2,9 +2,10 @@ package zuora
 
 import (
 	"fmt"
-	"net/netip"
 	"net/url"
 	"strings"
+
+	"zuora-graphql/internal/loopback"
 )
 
 // wsdlVersion is the first that has ProcessedUsage.
@@ -48,15 +49,10 @@ func parseEndpoint(name, text string) (*url.URL, error) {
 	switch {
 	case err != nil || u.Hostname() == "":
 		return nil, fmt.Errorf("the Zuora %s must be a whole URL, starting with https://", name)
-	case u.Scheme != "https" && (u.Scheme != "http" || !isLoopback(u.Hostname())):
+	case u.Scheme != "https" && (u.Scheme != "http" || !loopback.IsHost(u.Hostname())):
 		return nil, fmt.Errorf("the Zuora %s must be https, or http on loopback", name)
 	case u.User != nil || u.RawQuery != "" || u.Fragment != "":
 		return nil, fmt.Errorf("the Zuora %s cannot hold a user, a query or a fragment", name)
 	}
 	return u, nil
-}
-
-func isLoopback(host string) bool {
-	address, err := netip.ParseAddr(host)
-	return err == nil && address.IsLoopback() || strings.EqualFold(host, "localhost")
 }

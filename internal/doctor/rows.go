@@ -45,8 +45,7 @@ func (r row) instant(key string, zone *time.Location) time.Time {
 		return time.Time{}
 	}
 	cell := value.Read(catalog.DateTime, r[key], zone)
-	instant, _ := time.Parse(time.RFC3339, cell.Text())
-	return instant
+	return value.Time(cell.Text())
 }
 
 // under returns the rows at the end of a path of expansions.

@@ -28,8 +28,8 @@ func (d *doctor) zoqlObject(ctx context.Context, o *catalog.Object) []finding {
 		check, advice = o.Name+" (ZOQL over SOAP)", "Give the SOAP user API access, and check that ZUORA_SOAP_URL, if set, ends in version 114.0 or later."
 	}
 	fields := make([]string, len(o.Fields))
-	for i, f := range o.Fields {
-		fields[i] = strings.ToUpper(f.Wire[:1]) + f.Wire[1:]
+	for i := range o.Fields {
+		fields[i] = o.ParamOf(&o.Fields[i])
 	}
 	statements, err := zuora.Statements(o.Path, fields, nil)
 	if err != nil {

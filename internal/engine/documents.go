@@ -12,6 +12,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
+	"github.com/vektah/gqlparser/v2/validator/core"
 
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/problem"
@@ -27,12 +28,13 @@ const (
 type documents struct {
 	maxTokens     int
 	introspection bool
+	rules         []core.RuleFunc
 	valid         *lru.Cache[string, *ast.QueryDocument]
 }
 
 func newDocuments(maxTokens int, introspection bool) *documents {
 	valid, _ := lru.New[string, *ast.QueryDocument](cachedDocuments) // fails only for a size below one
-	return &documents{maxTokens, introspection, valid}
+	return &documents{maxTokens, introspection, rulesFor(introspection), valid}
 }
 
 // operation returns the request's operation with its variables checked, as gqlgen executes it.
@@ -76,11 +78,11 @@ func (d *documents) read(query string) (*ast.QueryDocument, gqlerror.List) {
 	if err != nil {
 		return nil, coded(problem.ParseFailed, err)
 	}
-	if refusal := validate(document, d.introspection); refusal != nil {
+	if refusal := d.validate(document); refusal != nil {
 		return nil, refusal
 	}
 	if len(query) <= maxCachedDocument {
-		d.valid.Add(strings.Clone(query), document)
+		d.valid.Add(query, document)
 	}
 	return document, nil
 }

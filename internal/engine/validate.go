@@ -25,7 +25,7 @@ const (
 var errStopWalk = errors.New("validation stopped")
 
 // validate applies GraphQL's rules in bounded time, whatever the document.
-func validate(document *ast.QueryDocument, introspection bool) (refusal gqlerror.List) {
+func (d *documents) validate(document *ast.QueryDocument) (refusal gqlerror.List) {
 	defer func() {
 		if cause := recover(); cause != nil && cause != any(errStopWalk) {
 			panic(cause)
@@ -50,12 +50,12 @@ func validate(document *ast.QueryDocument, introspection bool) (refusal gqlerror
 	}
 
 	events := &core.Events{}
-	for _, rule := range rulesFor(introspection) {
+	for _, rule := range d.rules {
 		rule(events, report)
 	}
 	events.OnField(func(_ *core.Walker, field *ast.Field) {
 		visit()
-		if !introspection && (field.Name == "__schema" || field.Name == "__type") {
+		if !d.introspection && (field.Name == "__schema" || field.Name == "__type") {
 			report(core.Message("Introspection is switched off on this gateway."), core.At(field.Position))
 		}
 	})

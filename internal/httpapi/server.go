@@ -13,6 +13,7 @@ import (
 
 	"zuora-graphql/internal/auth"
 	"zuora-graphql/internal/engine"
+	"zuora-graphql/internal/loopback"
 	"zuora-graphql/internal/persisted"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/settings"
@@ -99,7 +100,7 @@ func (s *Server) hostAllowed(host string) bool {
 		return true
 	}
 	name := (&url.URL{Host: host}).Hostname()
-	return settings.IsLoopback(name) || strings.HasSuffix(name, ".localhost")
+	return loopback.IsHost(name) || strings.HasSuffix(name, ".localhost")
 }
 
 func (s *Server) serveMetrics(w http.ResponseWriter, r *http.Request) {

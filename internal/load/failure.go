@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora"
@@ -35,10 +36,10 @@ func Problem(err error) *problem.Error {
 	if failure, ok := errors.AsType[*zuora.Error](err); ok {
 		for _, outcome := range outcomes {
 			if errors.Is(failure, outcome.kind) {
-				return withDetail(failure, &problem.Error{Code: outcome.code, Message: sentences(failure.Summary, outcome.advice)})
+				return withDetail(failure, &problem.Error{Code: outcome.code, Message: strings.TrimSpace(failure.Summary + " " + outcome.advice)})
 			}
 		}
-		return withDetail(failure, &problem.Error{Code: problem.UpstreamError, Message: sentences(failure.Summary)})
+		return withDetail(failure, &problem.Error{Code: problem.UpstreamError, Message: failure.Summary})
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return problem.New(problem.UpstreamTimeout, "The request reached its deadline while waiting for Zuora. Try again, or ask for less.")
@@ -47,21 +48,6 @@ func Problem(err error) *problem.Error {
 		return problem.New(problem.UpstreamTimeout, "The request was cancelled while waiting for Zuora.")
 	}
 	return nil
-}
-
-func sentences(parts ...string) (text string) {
-	for _, part := range parts {
-		if part == "" {
-			continue
-		}
-		if text != "" {
-			text += " "
-		}
-		if text += part; part[len(part)-1] != '.' {
-			text += "."
-		}
-	}
-	return text
 }
 
 func withDetail(failure *zuora.Error, p *problem.Error) *problem.Error {

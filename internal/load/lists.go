@@ -54,7 +54,7 @@ func (p *parents) addEdge(e edge) {
 	p.index[sameKey(id)], p.ids = len(p.ids), append(p.ids, id)
 }
 
-func (p *parents) of(e edge) int { return p.index[sameKey(e.parentID())] }
+func (p *parents) at(id string) int { return p.index[sameKey(id)] }
 
 func (e edge) parentID() string {
 	if e.node.record == nil {
@@ -101,7 +101,7 @@ func (b *listBatch) fetch(ctx context.Context, r *request) {
 
 func (b *listBatch) deliver(r *request) {
 	for _, e := range b.edges {
-		r.answerList(e, b.runs[b.of(e)])
+		r.answerList(e, b.runs[b.at(e.parentID())])
 	}
 }
 
@@ -111,7 +111,7 @@ func (b *listBatch) gatherEach(ctx context.Context, r *request, chunks [][]strin
 			b.gather(ctx, r, ids, again)
 		} else {
 			from := r.source(b.need, b.list.Tests(), b.list.Order, b.relation, ids)
-			b.runs[b.index[sameKey(ids[0])]] = r.walk(ctx, from, b.need, b.list, b.first)
+			b.runs[b.at(ids[0])] = r.walk(ctx, from, b.need, b.list, b.first)
 		}
 	})
 }
@@ -159,7 +159,7 @@ func (b *listBatch) gather(ctx context.Context, r *request, ids []string, again 
 		toRepeat := 0
 		for _, id := range ids {
 			rows := kept[sameKey(id)]
-			if result := &b.runs[b.index[sameKey(id)]]; len(rows) < enough && (err != nil || got.next != "") {
+			if result := &b.runs[b.at(id)]; len(rows) < enough && (err != nil || got.next != "") {
 				open, toRepeat, result.err = append(open, id), toRepeat+len(rows), err
 			} else if result.rows == nil {
 				*result = runOf(rows)

@@ -3,6 +3,7 @@ package load
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -61,7 +62,7 @@ func (b *totalsBatch) fetch(ctx context.Context, r *request) {
 	inParallel(len(chunks), func(i int) {
 		if err := b.sum(ctx, r, chunks[i]); err != nil {
 			for _, id := range chunks[i] {
-				b.errs[b.index[sameKey(id)]] = err
+				b.errs[b.at(id)] = err
 			}
 		}
 	})
@@ -88,10 +89,11 @@ func (b *totalsBatch) sum(ctx context.Context, r *request, ids []string) error {
 			if len(ids) > 1 {
 				parent = record.text(key)
 			}
-			if !slices.ContainsFunc(ids, func(id string) bool { return sameKey(id) == sameKey(parent) }) {
+			place, known := b.index[sameKey(parent)]
+			if !known || !slices.Contains(ids, b.ids[place]) {
 				return problem.New(problem.UpstreamError, "Zuora sent a %s row without its %s, so no sum can be trusted.", need.Object.Name, key.Name)
 			}
-			b.addRow(b.index[sameKey(parent)], record, r.TimeZone)
+			b.addRow(place, record, r.TimeZone)
 		}
 		if token = got.next; token == "" {
 			return nil
@@ -120,11 +122,11 @@ func addTo(sums map[period]*Total, at period, quantity decimal.Decimal, count in
 
 func (b *totalsBatch) deliver(*request) {
 	for _, e := range b.edges {
-		if err := b.errs[b.of(e)]; err != nil {
+		if err := b.errs[b.at(e.parentID())]; err != nil {
 			e.answer(nil, err)
 			continue
 		}
-		sums := b.days[b.of(e)]
+		sums := b.days[b.at(e.parentID())]
 		if !e.link.Totals.ByDay {
 			months := map[period]*Total{}
 			for day, total := range sums {
@@ -132,11 +134,7 @@ func (b *totalsBatch) deliver(*request) {
 			}
 			sums = months
 		}
-		totals := make([]*Total, 0, len(sums))
-		for _, total := range sums {
-			totals = append(totals, total)
-		}
-		slices.SortFunc(totals, func(a, b *Total) int {
+		totals := slices.SortedFunc(maps.Values(sums), func(a, b *Total) int {
 			return cmp.Or(cmp.Compare(a.PeriodStart, b.PeriodStart), cmp.Compare(a.Unit, b.Unit))
 		})
 		e.answer(totals, nil)

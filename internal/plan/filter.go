@@ -68,7 +68,7 @@ func (p *planner) fieldTests(at place, f *catalog.Field, where string, condition
 			return nil, p.reject(at, "%s.%s is null. Leave it out, or use isNull to match rows with no value", where, name)
 		case name == "isNull" && input == true:
 			test.Operator = zuora.EQ
-		case name == "isNull", name == "startsWith" && input == "":
+		case name == "isNull":
 			test.Operator = zuora.NE
 		default:
 			items := []any{input}
@@ -135,19 +135,11 @@ func Conditions(o *catalog.Object, tests []Test) []zuora.Condition {
 	for i, t := range tests {
 		kind := t.Field.Kind
 		conditions[i] = zuora.Condition{
-			Field: param(o, t.Field), Operator: t.Operator, Values: t.Values,
+			Field: o.ParamOf(t.Field), Operator: t.Operator, Values: t.Values,
 			Bare: kind == catalog.Int || kind == catalog.Decimal || kind == catalog.Boolean,
 		}
 	}
 	return conditions
-}
-
-// param returns the field's name in a request.
-func param(o *catalog.Object, f *catalog.Field) string {
-	if o.Source == catalog.ZOQL {
-		return strings.ToUpper(f.Wire[:1]) + f.Wire[1:]
-	}
-	return f.Param
 }
 
 // expressible returns why Zuora has no way to say the tests, or nil.

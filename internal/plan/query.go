@@ -21,7 +21,7 @@ func (s *Shape) Levels() []*Shape {
 func (s *Shape) Params() []string {
 	params := make([]string, 0, len(s.Fields)+len(s.Custom))
 	for _, f := range s.Fields {
-		params = append(params, param(s.Object, f))
+		params = append(params, s.Object.ParamOf(f))
 	}
 	for _, name := range s.Custom {
 		if !slices.Contains(params[:len(s.Fields)], name) {

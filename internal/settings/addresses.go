@@ -4,27 +4,19 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/netip"
 	"net/url"
 	"strconv"
 	"strings"
-)
 
-// IsLoopback reports whether a host, without port or brackets, names this machine only.
-func IsLoopback(host string) bool {
-	if strings.EqualFold(host, "localhost") {
-		return true
-	}
-	ip, err := netip.ParseAddr(host)
-	return err == nil && ip.IsLoopback()
-}
+	"zuora-graphql/internal/loopback"
+)
 
 // CheckOutbound returns why the gateway must not call the URL, or nil. The error does not quote it.
 func CheckOutbound(u *url.URL) error {
 	switch {
 	case u.Hostname() == "" || (u.Scheme != "https" && u.Scheme != "http"):
 		return errNotURL
-	case u.Scheme == "http" && !IsLoopback(u.Hostname()):
+	case u.Scheme == "http" && !loopback.IsHost(u.Hostname()):
 		return errors.New("must use https; http is allowed on loopback only")
 	case u.User != nil:
 		return errors.New("must not hold a user name or password")

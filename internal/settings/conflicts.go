@@ -6,6 +6,8 @@ import (
 	"net"
 	"slices"
 	"strings"
+
+	"zuora-graphql/internal/loopback"
 )
 
 // conflicts returns what is wrong with settings that are each fine alone.
@@ -56,7 +58,7 @@ func (s *Settings) LoopbackOnly() bool { return s.Open() && !s.AllowAnonymous }
 
 // CheckAddr refuses to expose an open gateway. It stands apart because commands that do not listen need not pass it.
 func (s *Settings) CheckAddr() error {
-	if host, _, _ := net.SplitHostPort(s.Addr); s.LoopbackOnly() && !IsLoopback(host) {
+	if host, _, _ := net.SplitHostPort(s.Addr); s.LoopbackOnly() && !loopback.IsHost(host) {
 		return fmt.Errorf("GATEWAY_ADDR is %s, beyond loopback, and there is no sign-in, so anyone could read the tenant: %s", s.Addr, signInAdvice)
 	}
 	return nil

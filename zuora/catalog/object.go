@@ -103,6 +103,14 @@ func (o *Object) Field(name string) *Field { return o.fields[name] }
 // ID returns the field that every object has.
 func (o *Object) ID() *Field { return o.fields["id"] }
 
+// ParamOf returns the field's name in a request to the object's source.
+func (o *Object) ParamOf(f *Field) string {
+	if o.Source == ZOQL {
+		return strings.ToUpper(f.Wire[:1]) + f.Wire[1:]
+	}
+	return f.Param
+}
+
 // Relation returns the relation with this name, or nil.
 func (o *Object) Relation(name string) *Relation {
 	for i := range o.Relations {
