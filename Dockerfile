@@ -1,5 +1,5 @@
 FROM --platform=$BUILDPLATFORM node:22-slim AS graphiql
-COPY internal/graphiql /graphiql
+COPY gateway/internal/graphiql /graphiql
 RUN /graphiql/fetch.sh --required
 
 FROM --platform=$BUILDPLATFORM golang:1.26 AS build
@@ -7,7 +7,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-COPY --from=graphiql /graphiql/static/npm internal/graphiql/static/npm
+COPY --from=graphiql /graphiql/static/npm gateway/internal/graphiql/static/npm
 ARG TARGETOS TARGETARCH VERSION=dev
 RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH \
     go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /zuora-graphql .

@@ -6,7 +6,7 @@ LINT := bin/golangci-lint-v2.15.0
 .PHONY: run test lint generate generated-check schema-check e2e portal bench dist
 
 run: ## Start the gateway with GraphiQL inside
-	@internal/graphiql/fetch.sh
+	@gateway/internal/graphiql/fetch.sh
 	go run .
 
 test: ## Run the Go tests, which need no Node
@@ -40,7 +40,7 @@ bench: ## Measure the gateway against its peers
 	bench/run.sh $(ARGS)
 
 dist: ## Build static binaries with GraphiQL inside
-	internal/graphiql/fetch.sh --required
+	gateway/internal/graphiql/fetch.sh --required
 	@for platform in $(PLATFORMS); do \
 		os=$${platform%/*} arch=$${platform#*/}; out=dist/zuora-graphql-$$os-$$arch; \
 		if [ $$os = windows ]; then out=$$out.exe; fi; echo $$out; \

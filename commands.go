@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"zuora-graphql/gateway"
 	"zuora-graphql/internal/auth"
 	"zuora-graphql/internal/doctor"
-	"zuora-graphql/internal/gateway"
 	"zuora-graphql/internal/settings"
 	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/zuora/sandbox"

@@ -43,7 +43,7 @@ func fenced(page, language string) (blocks []string) {
 func TestEveryExampleGivesRows(t *testing.T) {
 	env := gatewaytest.Start(t)
 	examples := map[string]string{}
-	for path, query := range readPages(t, "internal/graphiql/examples/*.graphql") {
+	for path, query := range readPages(t, "gateway/internal/graphiql/examples/*.graphql") {
 		examples[query] = path
 	}
 	for path, page := range manual(t) {

@@ -11,10 +11,10 @@ import (
 	"os/signal"
 	"syscall"
 
-	"zuora-graphql/internal/engine"
-	"zuora-graphql/internal/gateway"
+	"zuora-graphql/gateway"
 	"zuora-graphql/internal/settings"
 	"zuora-graphql/internal/telemetry"
+	"zuora-graphql/resolvers"
 )
 
 const usage = `zuora-graphql is a read-only GraphQL gateway over Zuora.
@@ -66,7 +66,7 @@ func run(ctx context.Context, args, environ []string, stdout, stderr io.Writer) 
 	case "token":
 		return printToken(operands, stdout)
 	case "schema":
-		_, err = io.WriteString(stdout, engine.SDL())
+		_, err = io.WriteString(stdout, resolvers.SDL())
 	case "version":
 		_, err = fmt.Fprintln(stdout, "zuora-graphql", buildVersion())
 	case "help":

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"zuora-graphql/bench/workloads"
-	"zuora-graphql/internal/gateway"
+	"zuora-graphql/gateway"
 	"zuora-graphql/internal/settings"
 	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/zuora/sandbox"

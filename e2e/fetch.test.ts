@@ -6,14 +6,14 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { inRepository } from "./gateway";
 
-const reactPin = readFileSync(inRepository("internal/graphiql/pins.txt"), "utf8").match(/^react\.js .*\n/m)![0];
+const reactPin = readFileSync(inRepository("gateway/internal/graphiql/pins.txt"), "utf8").match(/^react\.js .*\n/m)![0];
 
 /** Copies fetch.sh to a folder of its own. Its PATH has the real npm, none, or one that fails. */
 function checkout(pins: string) {
   const folder = mkdtempSync(join(tmpdir(), "fetch-"));
   after(() => rmSync(folder, { recursive: true }));
   for (const name of ["static", "bin", "failing"]) mkdirSync(join(folder, name));
-  copyFileSync(inRepository("internal/graphiql/fetch.sh"), join(folder, "fetch.sh"));
+  copyFileSync(inRepository("gateway/internal/graphiql/fetch.sh"), join(folder, "fetch.sh"));
   writeFileSync(join(folder, "pins.txt"), pins);
   writeFileSync(join(folder, "failing/npm"), "#!/bin/sh\nexit 1\n", { mode: 0o755 });
   for (const tool of ["dirname", "grep", "tr", "cmp", "awk"]) {

@@ -153,13 +153,13 @@ test("it can be switched off", async (t) => {
 /** Stands in for the CDN with the files from npm, so the browser itself checks each pinned hash. */
 async function serveCDN(page: Page, change = (_name: string, body: Buffer) => body) {
   const served: string[] = [];
-  for (const line of readFileSync(inRepository("internal/graphiql/pins.txt"), "utf8").trim().split("\n")) {
+  for (const line of readFileSync(inRepository("gateway/internal/graphiql/pins.txt"), "utf8").trim().split("\n")) {
     if (line.startsWith("#")) continue;
     const [name, npmPackage, path] = line.split(/\s+/);
     await page.route(`https://cdn.jsdelivr.net/npm/${npmPackage}/${path}`, (route) => {
       served.push(name);
       return route.fulfill({
-        body: change(name, readFileSync(inRepository(`internal/graphiql/static/npm/${name}`))),
+        body: change(name, readFileSync(inRepository(`gateway/internal/graphiql/static/npm/${name}`))),
         contentType: name.endsWith(".css") ? "text/css" : "text/javascript",
         headers: { "Access-Control-Allow-Origin": "*" },
       });

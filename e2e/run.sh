@@ -9,13 +9,13 @@ done
 npm run --silent typecheck
 npm run --silent --prefix ../examples/portal typecheck
 
-../internal/graphiql/fetch.sh --required
+../gateway/internal/graphiql/fetch.sh --required
 mkdir -p .build
 go build -o .build/zuora-graphql ..
 
 # A second build is what a clean checkout gives: the overlay hides the fetched files from it.
 node -e '
-  const folder = path.resolve("../internal/graphiql/static/npm");
+  const folder = path.resolve("../gateway/internal/graphiql/static/npm");
   const hidden = fs.readdirSync(folder).map((name) => [path.join(folder, name), ""]);
   fs.writeFileSync(".build/overlay.json", JSON.stringify({ Replace: Object.fromEntries(hidden) }));'
 go build -overlay .build/overlay.json -o .build/zuora-graphql-cdn ..

@@ -1,4 +1,3 @@
-// Package resolvers answers the fields of Query from the rows that were loaded for the operation.
 package resolvers
 
 import (
@@ -6,7 +5,7 @@ import (
 
 	"zuora-graphql/graph"
 	"zuora-graphql/graph/model"
-	"zuora-graphql/internal/load"
+	"zuora-graphql/internal/answer"
 )
 
 // Root is gqlgen's root resolver.
@@ -18,11 +17,11 @@ func (Root) Query() graph.QueryResolver { return query{} }
 type rootKey struct{}
 
 // WithRows returns a context in which the resolvers answer from the loaded operation.
-func WithRows(ctx context.Context, root *load.Node) context.Context {
+func WithRows(ctx context.Context, root answer.Row) context.Context {
 	return context.WithValue(ctx, rootKey{}, root)
 }
 
-func root(ctx context.Context) *load.Node { return ctx.Value(rootKey{}).(*load.Node) }
+func root(ctx context.Context) answer.Row { return ctx.Value(rootKey{}).(answer.Row) }
 
 type query struct{}
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
-	"zuora-graphql/internal/load"
+	"zuora-graphql/internal/answer"
 )
 
 // Entity is a member of the _Entity union.
@@ -15,8 +15,8 @@ type Entity any
 type Service struct{ SDL string }
 
 // Entities answers _entities. A representation that failed is null, with an error at its index.
-func Entities(ctx context.Context, root *load.Node) ([]Entity, error) {
-	found, err := load.Answer[[]load.Found](root, field(ctx))
+func Entities(ctx context.Context, root answer.Row) ([]Entity, error) {
+	found, err := loaded[[]answer.Found](ctx, root)
 	if err != nil {
 		return nil, err
 	}
@@ -24,8 +24,8 @@ func Entities(ctx context.Context, root *load.Node) ([]Entity, error) {
 	for i, f := range found {
 		if f.Err != nil {
 			graphql.AddError(graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: &i}), f.Err)
-		} else if f.Node != nil {
-			list[i] = entities[f.Node.Object().Name](f.Node)
+		} else if f.Row != nil {
+			list[i] = byTypeName[f.Row.TypeName()](f.Row)
 		}
 	}
 	return list, nil

@@ -5,60 +5,60 @@ package model
 import (
 	"context"
 
-	"zuora-graphql/internal/load"
+	"zuora-graphql/internal/answer"
 	"zuora-graphql/internal/value"
 )
 
-var entities = map[string]func(*load.Node) Entity{
-	"Account":                   func(n *load.Node) Entity { return &Account{n} },
-	"Amendment":                 func(n *load.Node) Entity { return &Amendment{n} },
-	"BillingRun":                func(n *load.Node) Entity { return &BillingRun{n} },
-	"Contact":                   func(n *load.Node) Entity { return &Contact{n} },
-	"ContactSnapshot":           func(n *load.Node) Entity { return &ContactSnapshot{n} },
-	"CreditMemo":                func(n *load.Node) Entity { return &CreditMemo{n} },
-	"CreditMemoApplication":     func(n *load.Node) Entity { return &CreditMemoApplication{n} },
-	"CreditMemoItem":            func(n *load.Node) Entity { return &CreditMemoItem{n} },
-	"DailyConsumptionSummary":   func(n *load.Node) Entity { return &DailyConsumptionSummary{n} },
-	"DebitMemo":                 func(n *load.Node) Entity { return &DebitMemo{n} },
-	"DebitMemoItem":             func(n *load.Node) Entity { return &DebitMemoItem{n} },
-	"DeliveryAdjustment":        func(n *load.Node) Entity { return &DeliveryAdjustment{n} },
-	"Fulfillment":               func(n *load.Node) Entity { return &Fulfillment{n} },
-	"Invoice":                   func(n *load.Node) Entity { return &Invoice{n} },
-	"InvoiceItem":               func(n *load.Node) Entity { return &InvoiceItem{n} },
-	"InvoiceSchedule":           func(n *load.Node) Entity { return &InvoiceSchedule{n} },
-	"Order":                     func(n *load.Node) Entity { return &Order{n} },
-	"OrderAction":               func(n *load.Node) Entity { return &OrderAction{n} },
-	"OrderLineItem":             func(n *load.Node) Entity { return &OrderLineItem{n} },
-	"Payment":                   func(n *load.Node) Entity { return &Payment{n} },
-	"PaymentApplication":        func(n *load.Node) Entity { return &PaymentApplication{n} },
-	"PaymentMethod":             func(n *load.Node) Entity { return &PaymentMethod{n} },
-	"PaymentMethodSnapshot":     func(n *load.Node) Entity { return &PaymentMethodSnapshot{n} },
-	"PaymentRun":                func(n *load.Node) Entity { return &PaymentRun{n} },
-	"PaymentSchedule":           func(n *load.Node) Entity { return &PaymentSchedule{n} },
-	"PaymentScheduleItem":       func(n *load.Node) Entity { return &PaymentScheduleItem{n} },
-	"PrepaidBalance":            func(n *load.Node) Entity { return &PrepaidBalance{n} },
-	"PrepaidBalanceFund":        func(n *load.Node) Entity { return &PrepaidBalanceFund{n} },
-	"PrepaidBalanceTransaction": func(n *load.Node) Entity { return &PrepaidBalanceTransaction{n} },
-	"ProcessedUsage":            func(n *load.Node) Entity { return &ProcessedUsage{n} },
-	"Product":                   func(n *load.Node) Entity { return &Product{n} },
-	"ProductRatePlan":           func(n *load.Node) Entity { return &ProductRatePlan{n} },
-	"ProductRatePlanCharge":     func(n *load.Node) Entity { return &ProductRatePlanCharge{n} },
-	"ProductRatePlanChargeTier": func(n *load.Node) Entity { return &ProductRatePlanChargeTier{n} },
-	"Ramp":                      func(n *load.Node) Entity { return &Ramp{n} },
-	"RatePlan":                  func(n *load.Node) Entity { return &RatePlan{n} },
-	"RatePlanCharge":            func(n *load.Node) Entity { return &RatePlanCharge{n} },
-	"RatePlanChargeTier":        func(n *load.Node) Entity { return &RatePlanChargeTier{n} },
-	"RatingDetail":              func(n *load.Node) Entity { return &RatingDetail{n} },
-	"RatingResult":              func(n *load.Node) Entity { return &RatingResult{n} },
-	"Refund":                    func(n *load.Node) Entity { return &Refund{n} },
-	"RefundApplication":         func(n *load.Node) Entity { return &RefundApplication{n} },
-	"RefundApplicationItem":     func(n *load.Node) Entity { return &RefundApplicationItem{n} },
-	"SummaryStatement":          func(n *load.Node) Entity { return &SummaryStatement{n} },
-	"SummaryStatementRun":       func(n *load.Node) Entity { return &SummaryStatementRun{n} },
-	"TaxationItem":              func(n *load.Node) Entity { return &TaxationItem{n} },
-	"Usage":                     func(n *load.Node) Entity { return &Usage{n} },
-	"ValidityPeriodSummary":     func(n *load.Node) Entity { return &ValidityPeriodSummary{n} },
-	"ZuoraSubscription":         func(n *load.Node) Entity { return &ZuoraSubscription{n} },
+var byTypeName = map[string]func(answer.Row) any{
+	"Account":                   func(r answer.Row) any { return &Account{r} },
+	"Amendment":                 func(r answer.Row) any { return &Amendment{r} },
+	"BillingRun":                func(r answer.Row) any { return &BillingRun{r} },
+	"Contact":                   func(r answer.Row) any { return &Contact{r} },
+	"ContactSnapshot":           func(r answer.Row) any { return &ContactSnapshot{r} },
+	"CreditMemo":                func(r answer.Row) any { return &CreditMemo{r} },
+	"CreditMemoApplication":     func(r answer.Row) any { return &CreditMemoApplication{r} },
+	"CreditMemoItem":            func(r answer.Row) any { return &CreditMemoItem{r} },
+	"DailyConsumptionSummary":   func(r answer.Row) any { return &DailyConsumptionSummary{r} },
+	"DebitMemo":                 func(r answer.Row) any { return &DebitMemo{r} },
+	"DebitMemoItem":             func(r answer.Row) any { return &DebitMemoItem{r} },
+	"DeliveryAdjustment":        func(r answer.Row) any { return &DeliveryAdjustment{r} },
+	"Fulfillment":               func(r answer.Row) any { return &Fulfillment{r} },
+	"Invoice":                   func(r answer.Row) any { return &Invoice{r} },
+	"InvoiceItem":               func(r answer.Row) any { return &InvoiceItem{r} },
+	"InvoiceSchedule":           func(r answer.Row) any { return &InvoiceSchedule{r} },
+	"Order":                     func(r answer.Row) any { return &Order{r} },
+	"OrderAction":               func(r answer.Row) any { return &OrderAction{r} },
+	"OrderLineItem":             func(r answer.Row) any { return &OrderLineItem{r} },
+	"Payment":                   func(r answer.Row) any { return &Payment{r} },
+	"PaymentApplication":        func(r answer.Row) any { return &PaymentApplication{r} },
+	"PaymentMethod":             func(r answer.Row) any { return &PaymentMethod{r} },
+	"PaymentMethodSnapshot":     func(r answer.Row) any { return &PaymentMethodSnapshot{r} },
+	"PaymentRun":                func(r answer.Row) any { return &PaymentRun{r} },
+	"PaymentSchedule":           func(r answer.Row) any { return &PaymentSchedule{r} },
+	"PaymentScheduleItem":       func(r answer.Row) any { return &PaymentScheduleItem{r} },
+	"PrepaidBalance":            func(r answer.Row) any { return &PrepaidBalance{r} },
+	"PrepaidBalanceFund":        func(r answer.Row) any { return &PrepaidBalanceFund{r} },
+	"PrepaidBalanceTransaction": func(r answer.Row) any { return &PrepaidBalanceTransaction{r} },
+	"ProcessedUsage":            func(r answer.Row) any { return &ProcessedUsage{r} },
+	"Product":                   func(r answer.Row) any { return &Product{r} },
+	"ProductRatePlan":           func(r answer.Row) any { return &ProductRatePlan{r} },
+	"ProductRatePlanCharge":     func(r answer.Row) any { return &ProductRatePlanCharge{r} },
+	"ProductRatePlanChargeTier": func(r answer.Row) any { return &ProductRatePlanChargeTier{r} },
+	"Ramp":                      func(r answer.Row) any { return &Ramp{r} },
+	"RatePlan":                  func(r answer.Row) any { return &RatePlan{r} },
+	"RatePlanCharge":            func(r answer.Row) any { return &RatePlanCharge{r} },
+	"RatePlanChargeTier":        func(r answer.Row) any { return &RatePlanChargeTier{r} },
+	"RatingDetail":              func(r answer.Row) any { return &RatingDetail{r} },
+	"RatingResult":              func(r answer.Row) any { return &RatingResult{r} },
+	"Refund":                    func(r answer.Row) any { return &Refund{r} },
+	"RefundApplication":         func(r answer.Row) any { return &RefundApplication{r} },
+	"RefundApplicationItem":     func(r answer.Row) any { return &RefundApplicationItem{r} },
+	"SummaryStatement":          func(r answer.Row) any { return &SummaryStatement{r} },
+	"SummaryStatementRun":       func(r answer.Row) any { return &SummaryStatementRun{r} },
+	"TaxationItem":              func(r answer.Row) any { return &TaxationItem{r} },
+	"Usage":                     func(r answer.Row) any { return &Usage{r} },
+	"ValidityPeriodSummary":     func(r answer.Row) any { return &ValidityPeriodSummary{r} },
+	"ZuoraSubscription":         func(r answer.Row) any { return &ZuoraSubscription{r} },
 }
 
 type Account row
@@ -68,167 +68,167 @@ type AccountEdge edge
 func (c *AccountConnection) Edges() []*AccountEdge { return edges[AccountEdge](c.page) }
 func (c *AccountConnection) Nodes() []*Account     { return nodes[Account](c.page) }
 func (c *AccountConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *AccountEdge) Cursor() string              { return e.edge.Cursor() }
-func (e *AccountEdge) Node() *Account              { return &Account{e.edge.Node} }
+func (e *AccountEdge) Cursor() string              { return e.page.Cursor(e.index) }
+func (e *AccountEdge) Node() *Account              { return &Account{e.page.Row(e.index)} }
 
-func (r *Account) ID() (*value.Cell, error)                            { return r.node.Cell(0) }
-func (r *Account) CreatedByID() (*value.Cell, error)                   { return r.node.Cell(1) }
-func (r *Account) CreatedDate() (*value.Cell, error)                   { return r.node.Cell(2) }
-func (r *Account) UpdatedByID() (*value.Cell, error)                   { return r.node.Cell(3) }
-func (r *Account) UpdatedDate() (*value.Cell, error)                   { return r.node.Cell(4) }
-func (r *Account) AccountNumber() (*value.Cell, error)                 { return r.node.Cell(5) }
-func (r *Account) AdditionalEmailAddresses() (*value.Cell, error)      { return r.node.Cell(6) }
-func (r *Account) AllowInvoiceEdit() (*value.Cell, error)              { return r.node.Cell(7) }
-func (r *Account) AutoPay() (*value.Cell, error)                       { return r.node.Cell(8) }
-func (r *Account) Balance() (*value.Cell, error)                       { return r.node.Cell(9) }
-func (r *Account) Batch() (*value.Cell, error)                         { return r.node.Cell(10) }
-func (r *Account) BcdSettingOption() (*value.Cell, error)              { return r.node.Cell(11) }
-func (r *Account) BillCycleDay() (*value.Cell, error)                  { return r.node.Cell(12) }
-func (r *Account) BillToID() (*value.Cell, error)                      { return r.node.Cell(13) }
-func (r *Account) CommunicationProfileID() (*value.Cell, error)        { return r.node.Cell(14) }
-func (r *Account) CreditBalance() (*value.Cell, error)                 { return r.node.Cell(15) }
-func (r *Account) CrmID() (*value.Cell, error)                         { return r.node.Cell(16) }
-func (r *Account) Currency() (*value.Cell, error)                      { return r.node.Cell(17) }
-func (r *Account) CustomerServiceRepName() (*value.Cell, error)        { return r.node.Cell(18) }
-func (r *Account) DefaultPaymentMethodID() (*value.Cell, error)        { return r.node.Cell(19) }
-func (r *Account) EInvoiceProfileID() (*value.Cell, error)             { return r.node.Cell(20) }
-func (r *Account) InvoiceDeliveryPrefsEmail() (*value.Cell, error)     { return r.node.Cell(21) }
-func (r *Account) InvoiceDeliveryPrefsPrint() (*value.Cell, error)     { return r.node.Cell(22) }
-func (r *Account) InvoiceTemplateID() (*value.Cell, error)             { return r.node.Cell(23) }
-func (r *Account) LastInvoiceDate() (*value.Cell, error)               { return r.node.Cell(24) }
-func (r *Account) LastMetricsUpdate() (*value.Cell, error)             { return r.node.Cell(25) }
-func (r *Account) Name() (*value.Cell, error)                          { return r.node.Cell(26) }
-func (r *Account) Notes() (*value.Cell, error)                         { return r.node.Cell(27) }
-func (r *Account) OrganizationID() (*value.Cell, error)                { return r.node.Cell(28) }
-func (r *Account) ParentID() (*value.Cell, error)                      { return r.node.Cell(29) }
-func (r *Account) PartnerAccount() (*value.Cell, error)                { return r.node.Cell(30) }
-func (r *Account) PaymentMethodCascadingConsent() (*value.Cell, error) { return r.node.Cell(31) }
-func (r *Account) PurchaseOrderNumber() (*value.Cell, error)           { return r.node.Cell(32) }
-func (r *Account) SalesRepName() (*value.Cell, error)                  { return r.node.Cell(33) }
-func (r *Account) SequenceSetID() (*value.Cell, error)                 { return r.node.Cell(34) }
-func (r *Account) ShipToID() (*value.Cell, error)                      { return r.node.Cell(35) }
-func (r *Account) SoldToID() (*value.Cell, error)                      { return r.node.Cell(36) }
-func (r *Account) Status() (*value.Cell, error)                        { return r.node.Cell(37) }
-func (r *Account) TaxCompanyCode() (*value.Cell, error)                { return r.node.Cell(38) }
-func (r *Account) TaxExemptCertificateID() (*value.Cell, error)        { return r.node.Cell(39) }
-func (r *Account) TaxExemptCertificateType() (*value.Cell, error)      { return r.node.Cell(40) }
-func (r *Account) TaxExemptDescription() (*value.Cell, error)          { return r.node.Cell(41) }
-func (r *Account) TaxExemptEffectiveDate() (*value.Cell, error)        { return r.node.Cell(42) }
-func (r *Account) TaxExemptEntityUseCode() (*value.Cell, error)        { return r.node.Cell(43) }
-func (r *Account) TaxExemptExpirationDate() (*value.Cell, error)       { return r.node.Cell(44) }
-func (r *Account) TaxExemptIssuingJurisdiction() (*value.Cell, error)  { return r.node.Cell(45) }
-func (r *Account) TaxExemptStatus() (*value.Cell, error)               { return r.node.Cell(46) }
-func (r *Account) TotalInvoiceBalance() (*value.Cell, error)           { return r.node.Cell(47) }
-func (r *Account) UnappliedBalance() (*value.Cell, error)              { return r.node.Cell(48) }
-func (r *Account) VatID() (*value.Cell, error)                         { return r.node.Cell(49) }
-func (r *Account) Mrr() (*value.Cell, error)                           { return r.node.Cell(50) }
-func (r *Account) TotalDebitMemoBalance() (*value.Cell, error)         { return r.node.Cell(51) }
-func (r *Account) UnappliedCreditMemoAmount() (*value.Cell, error)     { return r.node.Cell(52) }
-func (r *Account) CreditMemoTemplateID() (*value.Cell, error)          { return r.node.Cell(53) }
-func (r *Account) DebitMemoTemplateID() (*value.Cell, error)           { return r.node.Cell(54) }
-func (r *Account) PaymentGateway() (*value.Cell, error)                { return r.node.Cell(55) }
-func (r *Account) PaymentTerm() (*value.Cell, error)                   { return r.node.Cell(56) }
+func (r *Account) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
+func (r *Account) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
+func (r *Account) CreatedDate() (*value.Cell, error)                   { return r.row.Cell(2) }
+func (r *Account) UpdatedByID() (*value.Cell, error)                   { return r.row.Cell(3) }
+func (r *Account) UpdatedDate() (*value.Cell, error)                   { return r.row.Cell(4) }
+func (r *Account) AccountNumber() (*value.Cell, error)                 { return r.row.Cell(5) }
+func (r *Account) AdditionalEmailAddresses() (*value.Cell, error)      { return r.row.Cell(6) }
+func (r *Account) AllowInvoiceEdit() (*value.Cell, error)              { return r.row.Cell(7) }
+func (r *Account) AutoPay() (*value.Cell, error)                       { return r.row.Cell(8) }
+func (r *Account) Balance() (*value.Cell, error)                       { return r.row.Cell(9) }
+func (r *Account) Batch() (*value.Cell, error)                         { return r.row.Cell(10) }
+func (r *Account) BcdSettingOption() (*value.Cell, error)              { return r.row.Cell(11) }
+func (r *Account) BillCycleDay() (*value.Cell, error)                  { return r.row.Cell(12) }
+func (r *Account) BillToID() (*value.Cell, error)                      { return r.row.Cell(13) }
+func (r *Account) CommunicationProfileID() (*value.Cell, error)        { return r.row.Cell(14) }
+func (r *Account) CreditBalance() (*value.Cell, error)                 { return r.row.Cell(15) }
+func (r *Account) CrmID() (*value.Cell, error)                         { return r.row.Cell(16) }
+func (r *Account) Currency() (*value.Cell, error)                      { return r.row.Cell(17) }
+func (r *Account) CustomerServiceRepName() (*value.Cell, error)        { return r.row.Cell(18) }
+func (r *Account) DefaultPaymentMethodID() (*value.Cell, error)        { return r.row.Cell(19) }
+func (r *Account) EInvoiceProfileID() (*value.Cell, error)             { return r.row.Cell(20) }
+func (r *Account) InvoiceDeliveryPrefsEmail() (*value.Cell, error)     { return r.row.Cell(21) }
+func (r *Account) InvoiceDeliveryPrefsPrint() (*value.Cell, error)     { return r.row.Cell(22) }
+func (r *Account) InvoiceTemplateID() (*value.Cell, error)             { return r.row.Cell(23) }
+func (r *Account) LastInvoiceDate() (*value.Cell, error)               { return r.row.Cell(24) }
+func (r *Account) LastMetricsUpdate() (*value.Cell, error)             { return r.row.Cell(25) }
+func (r *Account) Name() (*value.Cell, error)                          { return r.row.Cell(26) }
+func (r *Account) Notes() (*value.Cell, error)                         { return r.row.Cell(27) }
+func (r *Account) OrganizationID() (*value.Cell, error)                { return r.row.Cell(28) }
+func (r *Account) ParentID() (*value.Cell, error)                      { return r.row.Cell(29) }
+func (r *Account) PartnerAccount() (*value.Cell, error)                { return r.row.Cell(30) }
+func (r *Account) PaymentMethodCascadingConsent() (*value.Cell, error) { return r.row.Cell(31) }
+func (r *Account) PurchaseOrderNumber() (*value.Cell, error)           { return r.row.Cell(32) }
+func (r *Account) SalesRepName() (*value.Cell, error)                  { return r.row.Cell(33) }
+func (r *Account) SequenceSetID() (*value.Cell, error)                 { return r.row.Cell(34) }
+func (r *Account) ShipToID() (*value.Cell, error)                      { return r.row.Cell(35) }
+func (r *Account) SoldToID() (*value.Cell, error)                      { return r.row.Cell(36) }
+func (r *Account) Status() (*value.Cell, error)                        { return r.row.Cell(37) }
+func (r *Account) TaxCompanyCode() (*value.Cell, error)                { return r.row.Cell(38) }
+func (r *Account) TaxExemptCertificateID() (*value.Cell, error)        { return r.row.Cell(39) }
+func (r *Account) TaxExemptCertificateType() (*value.Cell, error)      { return r.row.Cell(40) }
+func (r *Account) TaxExemptDescription() (*value.Cell, error)          { return r.row.Cell(41) }
+func (r *Account) TaxExemptEffectiveDate() (*value.Cell, error)        { return r.row.Cell(42) }
+func (r *Account) TaxExemptEntityUseCode() (*value.Cell, error)        { return r.row.Cell(43) }
+func (r *Account) TaxExemptExpirationDate() (*value.Cell, error)       { return r.row.Cell(44) }
+func (r *Account) TaxExemptIssuingJurisdiction() (*value.Cell, error)  { return r.row.Cell(45) }
+func (r *Account) TaxExemptStatus() (*value.Cell, error)               { return r.row.Cell(46) }
+func (r *Account) TotalInvoiceBalance() (*value.Cell, error)           { return r.row.Cell(47) }
+func (r *Account) UnappliedBalance() (*value.Cell, error)              { return r.row.Cell(48) }
+func (r *Account) VatID() (*value.Cell, error)                         { return r.row.Cell(49) }
+func (r *Account) Mrr() (*value.Cell, error)                           { return r.row.Cell(50) }
+func (r *Account) TotalDebitMemoBalance() (*value.Cell, error)         { return r.row.Cell(51) }
+func (r *Account) UnappliedCreditMemoAmount() (*value.Cell, error)     { return r.row.Cell(52) }
+func (r *Account) CreditMemoTemplateID() (*value.Cell, error)          { return r.row.Cell(53) }
+func (r *Account) DebitMemoTemplateID() (*value.Cell, error)           { return r.row.Cell(54) }
+func (r *Account) PaymentGateway() (*value.Cell, error)                { return r.row.Cell(55) }
+func (r *Account) PaymentTerm() (*value.Cell, error)                   { return r.row.Cell(56) }
 func (r *Account) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Account) BillTo(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *Account) ShipTo(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *Account) SoldTo(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *Account) DefaultPaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *Account) Parent(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Account) Subscriptions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
-	return Connection[ZuoraSubscriptionConnection](ctx, r.node)
+	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
 }
 func (r *Account) Payments(ctx context.Context) (*PaymentConnection, error) {
-	return Connection[PaymentConnection](ctx, r.node)
+	return Connection[PaymentConnection](ctx, r.row)
 }
 func (r *Account) Refunds(ctx context.Context) (*RefundConnection, error) {
-	return Connection[RefundConnection](ctx, r.node)
+	return Connection[RefundConnection](ctx, r.row)
 }
 func (r *Account) CreditMemos(ctx context.Context) (*CreditMemoConnection, error) {
-	return Connection[CreditMemoConnection](ctx, r.node)
+	return Connection[CreditMemoConnection](ctx, r.row)
 }
 func (r *Account) DebitMemos(ctx context.Context) (*DebitMemoConnection, error) {
-	return Connection[DebitMemoConnection](ctx, r.node)
+	return Connection[DebitMemoConnection](ctx, r.row)
 }
 func (r *Account) Invoices(ctx context.Context) (*InvoiceConnection, error) {
-	return Connection[InvoiceConnection](ctx, r.node)
+	return Connection[InvoiceConnection](ctx, r.row)
 }
 func (r *Account) Usages(ctx context.Context) (*UsageConnection, error) {
-	return Connection[UsageConnection](ctx, r.node)
+	return Connection[UsageConnection](ctx, r.row)
 }
 func (r *Account) PaymentMethods(ctx context.Context) (*PaymentMethodConnection, error) {
-	return Connection[PaymentMethodConnection](ctx, r.node)
+	return Connection[PaymentMethodConnection](ctx, r.row)
 }
 func (r *Account) Orders(ctx context.Context) (*OrderConnection, error) {
-	return Connection[OrderConnection](ctx, r.node)
+	return Connection[OrderConnection](ctx, r.row)
 }
 func (r *Account) Contacts(ctx context.Context) (*ContactConnection, error) {
-	return Connection[ContactConnection](ctx, r.node)
+	return Connection[ContactConnection](ctx, r.row)
 }
 func (r *Account) PrepaidBalances(ctx context.Context) (*PrepaidBalanceConnection, error) {
-	return Connection[PrepaidBalanceConnection](ctx, r.node)
+	return Connection[PrepaidBalanceConnection](ctx, r.row)
 }
 func (r *Account) PrepaidBalanceFunds(ctx context.Context) (*PrepaidBalanceFundConnection, error) {
-	return Connection[PrepaidBalanceFundConnection](ctx, r.node)
+	return Connection[PrepaidBalanceFundConnection](ctx, r.row)
 }
 func (r *Account) PrepaidBalanceTransactions(ctx context.Context) (*PrepaidBalanceTransactionConnection, error) {
-	return Connection[PrepaidBalanceTransactionConnection](ctx, r.node)
+	return Connection[PrepaidBalanceTransactionConnection](ctx, r.row)
 }
 func (r *Account) RatingResults(ctx context.Context) (*RatingResultConnection, error) {
-	return Connection[RatingResultConnection](ctx, r.node)
+	return Connection[RatingResultConnection](ctx, r.row)
 }
 func (r *Account) PaymentApplications(ctx context.Context) (*PaymentApplicationConnection, error) {
-	return Connection[PaymentApplicationConnection](ctx, r.node)
+	return Connection[PaymentApplicationConnection](ctx, r.row)
 }
 func (r *Account) CreditMemoApplications(ctx context.Context) (*CreditMemoApplicationConnection, error) {
-	return Connection[CreditMemoApplicationConnection](ctx, r.node)
+	return Connection[CreditMemoApplicationConnection](ctx, r.row)
 }
 func (r *Account) DeliveryAdjustments(ctx context.Context) (*DeliveryAdjustmentConnection, error) {
-	return Connection[DeliveryAdjustmentConnection](ctx, r.node)
+	return Connection[DeliveryAdjustmentConnection](ctx, r.row)
 }
 func (r *Account) InvoiceSchedules(ctx context.Context) (*InvoiceScheduleConnection, error) {
-	return Connection[InvoiceScheduleConnection](ctx, r.node)
+	return Connection[InvoiceScheduleConnection](ctx, r.row)
 }
 func (r *Account) PaymentMethodSnapshots(ctx context.Context) (*PaymentMethodSnapshotConnection, error) {
-	return Connection[PaymentMethodSnapshotConnection](ctx, r.node)
+	return Connection[PaymentMethodSnapshotConnection](ctx, r.row)
 }
 func (r *Account) PaymentSchedules(ctx context.Context) (*PaymentScheduleConnection, error) {
-	return Connection[PaymentScheduleConnection](ctx, r.node)
+	return Connection[PaymentScheduleConnection](ctx, r.row)
 }
 func (r *Account) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleItemConnection, error) {
-	return Connection[PaymentScheduleItemConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 func (r *Account) RefundApplications(ctx context.Context) (*RefundApplicationConnection, error) {
-	return Connection[RefundApplicationConnection](ctx, r.node)
+	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 func (r *Account) SummaryStatements(ctx context.Context) (*SummaryStatementConnection, error) {
-	return Connection[SummaryStatementConnection](ctx, r.node)
+	return Connection[SummaryStatementConnection](ctx, r.row)
 }
 func (r *Account) SummaryStatementRuns(ctx context.Context) (*SummaryStatementRunConnection, error) {
-	return Connection[SummaryStatementRunConnection](ctx, r.node)
+	return Connection[SummaryStatementRunConnection](ctx, r.row)
 }
 func (r *Account) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
-	return Connection[ProcessedUsageConnection](ctx, r.node)
+	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 func (r *Account) Children(ctx context.Context) (*AccountConnection, error) {
-	return Connection[AccountConnection](ctx, r.node)
+	return Connection[AccountConnection](ctx, r.row)
 }
 func (r *Account) UsageHistory(ctx context.Context) (*UsageHistoryRecordConnection, error) {
-	return Connection[UsageHistoryRecordConnection](ctx, r.node)
+	return Connection[UsageHistoryRecordConnection](ctx, r.row)
 }
 func (r *Account) UsageTotals(ctx context.Context) ([]*UsageTotal, error) {
-	return totals(ctx, r.node)
+	return totals(ctx, r.row, newUsageTotal)
 }
 
 type Amendment row
@@ -238,54 +238,54 @@ type AmendmentEdge edge
 func (c *AmendmentConnection) Edges() []*AmendmentEdge { return edges[AmendmentEdge](c.page) }
 func (c *AmendmentConnection) Nodes() []*Amendment     { return nodes[Amendment](c.page) }
 func (c *AmendmentConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *AmendmentEdge) Cursor() string                { return e.edge.Cursor() }
-func (e *AmendmentEdge) Node() *Amendment              { return &Amendment{e.edge.Node} }
+func (e *AmendmentEdge) Cursor() string                { return e.page.Cursor(e.index) }
+func (e *AmendmentEdge) Node() *Amendment              { return &Amendment{e.page.Row(e.index)} }
 
-func (r *Amendment) ID() (*value.Cell, error)                     { return r.node.Cell(0) }
-func (r *Amendment) CreatedByID() (*value.Cell, error)            { return r.node.Cell(1) }
-func (r *Amendment) CreatedDate() (*value.Cell, error)            { return r.node.Cell(2) }
-func (r *Amendment) UpdatedByID() (*value.Cell, error)            { return r.node.Cell(3) }
-func (r *Amendment) UpdatedDate() (*value.Cell, error)            { return r.node.Cell(4) }
-func (r *Amendment) AutoRenew() (*value.Cell, error)              { return r.node.Cell(5) }
-func (r *Amendment) Code() (*value.Cell, error)                   { return r.node.Cell(6) }
-func (r *Amendment) ContractEffectiveDate() (*value.Cell, error)  { return r.node.Cell(7) }
-func (r *Amendment) CurrentTerm() (*value.Cell, error)            { return r.node.Cell(8) }
-func (r *Amendment) CurrentTermPeriodType() (*value.Cell, error)  { return r.node.Cell(9) }
-func (r *Amendment) CustomerAcceptanceDate() (*value.Cell, error) { return r.node.Cell(10) }
-func (r *Amendment) Description() (*value.Cell, error)            { return r.node.Cell(11) }
-func (r *Amendment) EffectiveDate() (*value.Cell, error)          { return r.node.Cell(12) }
-func (r *Amendment) EffectivePolicy() (*value.Cell, error)        { return r.node.Cell(13) }
-func (r *Amendment) Name() (*value.Cell, error)                   { return r.node.Cell(14) }
-func (r *Amendment) NewRatePlanID() (*value.Cell, error)          { return r.node.Cell(15) }
-func (r *Amendment) RemovedRatePlanID() (*value.Cell, error)      { return r.node.Cell(16) }
-func (r *Amendment) RenewalSetting() (*value.Cell, error)         { return r.node.Cell(17) }
-func (r *Amendment) RenewalTerm() (*value.Cell, error)            { return r.node.Cell(18) }
-func (r *Amendment) RenewalTermPeriodType() (*value.Cell, error)  { return r.node.Cell(19) }
-func (r *Amendment) ResumeDate() (*value.Cell, error)             { return r.node.Cell(20) }
-func (r *Amendment) ServiceActivationDate() (*value.Cell, error)  { return r.node.Cell(21) }
-func (r *Amendment) SpecificUpdateDate() (*value.Cell, error)     { return r.node.Cell(22) }
-func (r *Amendment) Status() (*value.Cell, error)                 { return r.node.Cell(23) }
-func (r *Amendment) SubscriptionID() (*value.Cell, error)         { return r.node.Cell(24) }
-func (r *Amendment) SuspendDate() (*value.Cell, error)            { return r.node.Cell(25) }
-func (r *Amendment) TermStartDate() (*value.Cell, error)          { return r.node.Cell(26) }
-func (r *Amendment) TermType() (*value.Cell, error)               { return r.node.Cell(27) }
-func (r *Amendment) Type() (*value.Cell, error)                   { return r.node.Cell(28) }
-func (r *Amendment) SubType() (*value.Cell, error)                { return r.node.Cell(29) }
-func (r *Amendment) BookingDate() (*value.Cell, error)            { return r.node.Cell(30) }
+func (r *Amendment) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
+func (r *Amendment) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *Amendment) CreatedDate() (*value.Cell, error)            { return r.row.Cell(2) }
+func (r *Amendment) UpdatedByID() (*value.Cell, error)            { return r.row.Cell(3) }
+func (r *Amendment) UpdatedDate() (*value.Cell, error)            { return r.row.Cell(4) }
+func (r *Amendment) AutoRenew() (*value.Cell, error)              { return r.row.Cell(5) }
+func (r *Amendment) Code() (*value.Cell, error)                   { return r.row.Cell(6) }
+func (r *Amendment) ContractEffectiveDate() (*value.Cell, error)  { return r.row.Cell(7) }
+func (r *Amendment) CurrentTerm() (*value.Cell, error)            { return r.row.Cell(8) }
+func (r *Amendment) CurrentTermPeriodType() (*value.Cell, error)  { return r.row.Cell(9) }
+func (r *Amendment) CustomerAcceptanceDate() (*value.Cell, error) { return r.row.Cell(10) }
+func (r *Amendment) Description() (*value.Cell, error)            { return r.row.Cell(11) }
+func (r *Amendment) EffectiveDate() (*value.Cell, error)          { return r.row.Cell(12) }
+func (r *Amendment) EffectivePolicy() (*value.Cell, error)        { return r.row.Cell(13) }
+func (r *Amendment) Name() (*value.Cell, error)                   { return r.row.Cell(14) }
+func (r *Amendment) NewRatePlanID() (*value.Cell, error)          { return r.row.Cell(15) }
+func (r *Amendment) RemovedRatePlanID() (*value.Cell, error)      { return r.row.Cell(16) }
+func (r *Amendment) RenewalSetting() (*value.Cell, error)         { return r.row.Cell(17) }
+func (r *Amendment) RenewalTerm() (*value.Cell, error)            { return r.row.Cell(18) }
+func (r *Amendment) RenewalTermPeriodType() (*value.Cell, error)  { return r.row.Cell(19) }
+func (r *Amendment) ResumeDate() (*value.Cell, error)             { return r.row.Cell(20) }
+func (r *Amendment) ServiceActivationDate() (*value.Cell, error)  { return r.row.Cell(21) }
+func (r *Amendment) SpecificUpdateDate() (*value.Cell, error)     { return r.row.Cell(22) }
+func (r *Amendment) Status() (*value.Cell, error)                 { return r.row.Cell(23) }
+func (r *Amendment) SubscriptionID() (*value.Cell, error)         { return r.row.Cell(24) }
+func (r *Amendment) SuspendDate() (*value.Cell, error)            { return r.row.Cell(25) }
+func (r *Amendment) TermStartDate() (*value.Cell, error)          { return r.row.Cell(26) }
+func (r *Amendment) TermType() (*value.Cell, error)               { return r.row.Cell(27) }
+func (r *Amendment) Type() (*value.Cell, error)                   { return r.row.Cell(28) }
+func (r *Amendment) SubType() (*value.Cell, error)                { return r.row.Cell(29) }
+func (r *Amendment) BookingDate() (*value.Cell, error)            { return r.row.Cell(30) }
 func (r *Amendment) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Amendment) NewRatePlan(ctx context.Context) (*RatePlan, error) {
-	return toOne[RatePlan](ctx, r.node)
+	return toOne[RatePlan](ctx, r.row)
 }
 func (r *Amendment) RemovedRatePlan(ctx context.Context) (*RatePlan, error) {
-	return toOne[RatePlan](ctx, r.node)
+	return toOne[RatePlan](ctx, r.row)
 }
 func (r *Amendment) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *Amendment) RatePlans(ctx context.Context) (*RatePlanConnection, error) {
-	return Connection[RatePlanConnection](ctx, r.node)
+	return Connection[RatePlanConnection](ctx, r.row)
 }
 
 type BillingRun row
@@ -295,57 +295,57 @@ type BillingRunEdge edge
 func (c *BillingRunConnection) Edges() []*BillingRunEdge { return edges[BillingRunEdge](c.page) }
 func (c *BillingRunConnection) Nodes() []*BillingRun     { return nodes[BillingRun](c.page) }
 func (c *BillingRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *BillingRunEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *BillingRunEdge) Node() *BillingRun              { return &BillingRun{e.edge.Node} }
+func (e *BillingRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *BillingRunEdge) Node() *BillingRun              { return &BillingRun{e.page.Row(e.index)} }
 
-func (r *BillingRun) ID() (*value.Cell, error)                          { return r.node.Cell(0) }
-func (r *BillingRun) CreatedByID() (*value.Cell, error)                 { return r.node.Cell(1) }
-func (r *BillingRun) CreatedDate() (*value.Cell, error)                 { return r.node.Cell(2) }
-func (r *BillingRun) UpdatedByID() (*value.Cell, error)                 { return r.node.Cell(3) }
-func (r *BillingRun) UpdatedDate() (*value.Cell, error)                 { return r.node.Cell(4) }
-func (r *BillingRun) BillingRunNumber() (*value.Cell, error)            { return r.node.Cell(5) }
-func (r *BillingRun) BillingRunType() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *BillingRun) EndDate() (*value.Cell, error)                     { return r.node.Cell(7) }
-func (r *BillingRun) ErrorMessage() (*value.Cell, error)                { return r.node.Cell(8) }
-func (r *BillingRun) ExecutedDate() (*value.Cell, error)                { return r.node.Cell(9) }
-func (r *BillingRun) InvoiceDate() (*value.Cell, error)                 { return r.node.Cell(10) }
-func (r *BillingRun) Name() (*value.Cell, error)                        { return r.node.Cell(11) }
-func (r *BillingRun) NumberOfAccounts() (*value.Cell, error)            { return r.node.Cell(12) }
-func (r *BillingRun) NumberOfInvoices() (*value.Cell, error)            { return r.node.Cell(13) }
-func (r *BillingRun) NumberOfCreditMemos() (*value.Cell, error)         { return r.node.Cell(14) }
-func (r *BillingRun) PostedDate() (*value.Cell, error)                  { return r.node.Cell(15) }
-func (r *BillingRun) StartDate() (*value.Cell, error)                   { return r.node.Cell(16) }
-func (r *BillingRun) Status() (*value.Cell, error)                      { return r.node.Cell(17) }
-func (r *BillingRun) TargetDate() (*value.Cell, error)                  { return r.node.Cell(18) }
-func (r *BillingRun) TargetType() (*value.Cell, error)                  { return r.node.Cell(19) }
-func (r *BillingRun) TotalTime() (*value.Cell, error)                   { return r.node.Cell(20) }
-func (r *BillingRun) AccountID() (*value.Cell, error)                   { return r.node.Cell(21) }
-func (r *BillingRun) Batches() (*value.Cell, error)                     { return r.node.Cell(22) }
-func (r *BillingRun) BillCycleDay() (*value.Cell, error)                { return r.node.Cell(23) }
-func (r *BillingRun) NoEmailForZeroAmountInvoice() (*value.Cell, error) { return r.node.Cell(24) }
-func (r *BillingRun) AutoEmail() (*value.Cell, error)                   { return r.node.Cell(25) }
-func (r *BillingRun) AutoPost() (*value.Cell, error)                    { return r.node.Cell(26) }
-func (r *BillingRun) AutoRenewal() (*value.Cell, error)                 { return r.node.Cell(27) }
-func (r *BillingRun) InvoicesEmailed() (*value.Cell, error)             { return r.node.Cell(28) }
-func (r *BillingRun) LastEmailSentTime() (*value.Cell, error)           { return r.node.Cell(29) }
-func (r *BillingRun) TargetDateOffSet() (*value.Cell, error)            { return r.node.Cell(30) }
-func (r *BillingRun) InvoiceDateOffSet() (*value.Cell, error)           { return r.node.Cell(31) }
-func (r *BillingRun) ChargeTypeToExclude() (*value.Cell, error)         { return r.node.Cell(32) }
-func (r *BillingRun) ScheduledExecutionTime() (*value.Cell, error)      { return r.node.Cell(33) }
-func (r *BillingRun) RepeatType() (*value.Cell, error)                  { return r.node.Cell(34) }
-func (r *BillingRun) RepeatFrom() (*value.Cell, error)                  { return r.node.Cell(35) }
-func (r *BillingRun) RepeatTo() (*value.Cell, error)                    { return r.node.Cell(36) }
-func (r *BillingRun) RunTime() (*value.Cell, error)                     { return r.node.Cell(37) }
-func (r *BillingRun) TimeZone() (*value.Cell, error)                    { return r.node.Cell(38) }
-func (r *BillingRun) MonthlyOnDay() (*value.Cell, error)                { return r.node.Cell(39) }
-func (r *BillingRun) WeeklyOnDay() (*value.Cell, error)                 { return r.node.Cell(40) }
-func (r *BillingRun) IncludeSubscriptions() (*value.Cell, error)        { return r.node.Cell(41) }
-func (r *BillingRun) IncludeOrderLineItems() (*value.Cell, error)       { return r.node.Cell(42) }
+func (r *BillingRun) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
+func (r *BillingRun) CreatedByID() (*value.Cell, error)                 { return r.row.Cell(1) }
+func (r *BillingRun) CreatedDate() (*value.Cell, error)                 { return r.row.Cell(2) }
+func (r *BillingRun) UpdatedByID() (*value.Cell, error)                 { return r.row.Cell(3) }
+func (r *BillingRun) UpdatedDate() (*value.Cell, error)                 { return r.row.Cell(4) }
+func (r *BillingRun) BillingRunNumber() (*value.Cell, error)            { return r.row.Cell(5) }
+func (r *BillingRun) BillingRunType() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *BillingRun) EndDate() (*value.Cell, error)                     { return r.row.Cell(7) }
+func (r *BillingRun) ErrorMessage() (*value.Cell, error)                { return r.row.Cell(8) }
+func (r *BillingRun) ExecutedDate() (*value.Cell, error)                { return r.row.Cell(9) }
+func (r *BillingRun) InvoiceDate() (*value.Cell, error)                 { return r.row.Cell(10) }
+func (r *BillingRun) Name() (*value.Cell, error)                        { return r.row.Cell(11) }
+func (r *BillingRun) NumberOfAccounts() (*value.Cell, error)            { return r.row.Cell(12) }
+func (r *BillingRun) NumberOfInvoices() (*value.Cell, error)            { return r.row.Cell(13) }
+func (r *BillingRun) NumberOfCreditMemos() (*value.Cell, error)         { return r.row.Cell(14) }
+func (r *BillingRun) PostedDate() (*value.Cell, error)                  { return r.row.Cell(15) }
+func (r *BillingRun) StartDate() (*value.Cell, error)                   { return r.row.Cell(16) }
+func (r *BillingRun) Status() (*value.Cell, error)                      { return r.row.Cell(17) }
+func (r *BillingRun) TargetDate() (*value.Cell, error)                  { return r.row.Cell(18) }
+func (r *BillingRun) TargetType() (*value.Cell, error)                  { return r.row.Cell(19) }
+func (r *BillingRun) TotalTime() (*value.Cell, error)                   { return r.row.Cell(20) }
+func (r *BillingRun) AccountID() (*value.Cell, error)                   { return r.row.Cell(21) }
+func (r *BillingRun) Batches() (*value.Cell, error)                     { return r.row.Cell(22) }
+func (r *BillingRun) BillCycleDay() (*value.Cell, error)                { return r.row.Cell(23) }
+func (r *BillingRun) NoEmailForZeroAmountInvoice() (*value.Cell, error) { return r.row.Cell(24) }
+func (r *BillingRun) AutoEmail() (*value.Cell, error)                   { return r.row.Cell(25) }
+func (r *BillingRun) AutoPost() (*value.Cell, error)                    { return r.row.Cell(26) }
+func (r *BillingRun) AutoRenewal() (*value.Cell, error)                 { return r.row.Cell(27) }
+func (r *BillingRun) InvoicesEmailed() (*value.Cell, error)             { return r.row.Cell(28) }
+func (r *BillingRun) LastEmailSentTime() (*value.Cell, error)           { return r.row.Cell(29) }
+func (r *BillingRun) TargetDateOffSet() (*value.Cell, error)            { return r.row.Cell(30) }
+func (r *BillingRun) InvoiceDateOffSet() (*value.Cell, error)           { return r.row.Cell(31) }
+func (r *BillingRun) ChargeTypeToExclude() (*value.Cell, error)         { return r.row.Cell(32) }
+func (r *BillingRun) ScheduledExecutionTime() (*value.Cell, error)      { return r.row.Cell(33) }
+func (r *BillingRun) RepeatType() (*value.Cell, error)                  { return r.row.Cell(34) }
+func (r *BillingRun) RepeatFrom() (*value.Cell, error)                  { return r.row.Cell(35) }
+func (r *BillingRun) RepeatTo() (*value.Cell, error)                    { return r.row.Cell(36) }
+func (r *BillingRun) RunTime() (*value.Cell, error)                     { return r.row.Cell(37) }
+func (r *BillingRun) TimeZone() (*value.Cell, error)                    { return r.row.Cell(38) }
+func (r *BillingRun) MonthlyOnDay() (*value.Cell, error)                { return r.row.Cell(39) }
+func (r *BillingRun) WeeklyOnDay() (*value.Cell, error)                 { return r.row.Cell(40) }
+func (r *BillingRun) IncludeSubscriptions() (*value.Cell, error)        { return r.row.Cell(41) }
+func (r *BillingRun) IncludeOrderLineItems() (*value.Cell, error)       { return r.row.Cell(42) }
 func (r *BillingRun) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *BillingRun) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 
 type Contact row
@@ -355,46 +355,46 @@ type ContactEdge edge
 func (c *ContactConnection) Edges() []*ContactEdge { return edges[ContactEdge](c.page) }
 func (c *ContactConnection) Nodes() []*Contact     { return nodes[Contact](c.page) }
 func (c *ContactConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *ContactEdge) Cursor() string              { return e.edge.Cursor() }
-func (e *ContactEdge) Node() *Contact              { return &Contact{e.edge.Node} }
+func (e *ContactEdge) Cursor() string              { return e.page.Cursor(e.index) }
+func (e *ContactEdge) Node() *Contact              { return &Contact{e.page.Row(e.index)} }
 
-func (r *Contact) ID() (*value.Cell, error)             { return r.node.Cell(0) }
-func (r *Contact) CreatedByID() (*value.Cell, error)    { return r.node.Cell(1) }
-func (r *Contact) CreatedDate() (*value.Cell, error)    { return r.node.Cell(2) }
-func (r *Contact) UpdatedByID() (*value.Cell, error)    { return r.node.Cell(3) }
-func (r *Contact) UpdatedDate() (*value.Cell, error)    { return r.node.Cell(4) }
-func (r *Contact) AccountID() (*value.Cell, error)      { return r.node.Cell(5) }
-func (r *Contact) Address1() (*value.Cell, error)       { return r.node.Cell(6) }
-func (r *Contact) Address2() (*value.Cell, error)       { return r.node.Cell(7) }
-func (r *Contact) AsBillTo() (*value.Cell, error)       { return r.node.Cell(8) }
-func (r *Contact) AsShipTo() (*value.Cell, error)       { return r.node.Cell(9) }
-func (r *Contact) AsSoldTo() (*value.Cell, error)       { return r.node.Cell(10) }
-func (r *Contact) City() (*value.Cell, error)           { return r.node.Cell(11) }
-func (r *Contact) Country() (*value.Cell, error)        { return r.node.Cell(12) }
-func (r *Contact) County() (*value.Cell, error)         { return r.node.Cell(13) }
-func (r *Contact) Fax() (*value.Cell, error)            { return r.node.Cell(14) }
-func (r *Contact) Description() (*value.Cell, error)    { return r.node.Cell(15) }
-func (r *Contact) FirstName() (*value.Cell, error)      { return r.node.Cell(16) }
-func (r *Contact) HomePhone() (*value.Cell, error)      { return r.node.Cell(17) }
-func (r *Contact) LastName() (*value.Cell, error)       { return r.node.Cell(18) }
-func (r *Contact) MobilePhone() (*value.Cell, error)    { return r.node.Cell(19) }
-func (r *Contact) Nickname() (*value.Cell, error)       { return r.node.Cell(20) }
-func (r *Contact) OtherPhone() (*value.Cell, error)     { return r.node.Cell(21) }
-func (r *Contact) OtherPhoneType() (*value.Cell, error) { return r.node.Cell(22) }
-func (r *Contact) PersonalEmail() (*value.Cell, error)  { return r.node.Cell(23) }
-func (r *Contact) State() (*value.Cell, error)          { return r.node.Cell(24) }
-func (r *Contact) PostalCode() (*value.Cell, error)     { return r.node.Cell(25) }
-func (r *Contact) TaxRegion() (*value.Cell, error)      { return r.node.Cell(26) }
-func (r *Contact) WorkEmail() (*value.Cell, error)      { return r.node.Cell(27) }
-func (r *Contact) WorkPhone() (*value.Cell, error)      { return r.node.Cell(28) }
+func (r *Contact) ID() (*value.Cell, error)             { return r.row.Cell(0) }
+func (r *Contact) CreatedByID() (*value.Cell, error)    { return r.row.Cell(1) }
+func (r *Contact) CreatedDate() (*value.Cell, error)    { return r.row.Cell(2) }
+func (r *Contact) UpdatedByID() (*value.Cell, error)    { return r.row.Cell(3) }
+func (r *Contact) UpdatedDate() (*value.Cell, error)    { return r.row.Cell(4) }
+func (r *Contact) AccountID() (*value.Cell, error)      { return r.row.Cell(5) }
+func (r *Contact) Address1() (*value.Cell, error)       { return r.row.Cell(6) }
+func (r *Contact) Address2() (*value.Cell, error)       { return r.row.Cell(7) }
+func (r *Contact) AsBillTo() (*value.Cell, error)       { return r.row.Cell(8) }
+func (r *Contact) AsShipTo() (*value.Cell, error)       { return r.row.Cell(9) }
+func (r *Contact) AsSoldTo() (*value.Cell, error)       { return r.row.Cell(10) }
+func (r *Contact) City() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *Contact) Country() (*value.Cell, error)        { return r.row.Cell(12) }
+func (r *Contact) County() (*value.Cell, error)         { return r.row.Cell(13) }
+func (r *Contact) Fax() (*value.Cell, error)            { return r.row.Cell(14) }
+func (r *Contact) Description() (*value.Cell, error)    { return r.row.Cell(15) }
+func (r *Contact) FirstName() (*value.Cell, error)      { return r.row.Cell(16) }
+func (r *Contact) HomePhone() (*value.Cell, error)      { return r.row.Cell(17) }
+func (r *Contact) LastName() (*value.Cell, error)       { return r.row.Cell(18) }
+func (r *Contact) MobilePhone() (*value.Cell, error)    { return r.row.Cell(19) }
+func (r *Contact) Nickname() (*value.Cell, error)       { return r.row.Cell(20) }
+func (r *Contact) OtherPhone() (*value.Cell, error)     { return r.row.Cell(21) }
+func (r *Contact) OtherPhoneType() (*value.Cell, error) { return r.row.Cell(22) }
+func (r *Contact) PersonalEmail() (*value.Cell, error)  { return r.row.Cell(23) }
+func (r *Contact) State() (*value.Cell, error)          { return r.row.Cell(24) }
+func (r *Contact) PostalCode() (*value.Cell, error)     { return r.row.Cell(25) }
+func (r *Contact) TaxRegion() (*value.Cell, error)      { return r.row.Cell(26) }
+func (r *Contact) WorkEmail() (*value.Cell, error)      { return r.row.Cell(27) }
+func (r *Contact) WorkPhone() (*value.Cell, error)      { return r.row.Cell(28) }
 func (r *Contact) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Contact) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Contact) ContactSnapshots(ctx context.Context) (*ContactSnapshotConnection, error) {
-	return Connection[ContactSnapshotConnection](ctx, r.node)
+	return Connection[ContactSnapshotConnection](ctx, r.row)
 }
 
 type ContactSnapshot row
@@ -406,44 +406,44 @@ func (c *ContactSnapshotConnection) Edges() []*ContactSnapshotEdge {
 }
 func (c *ContactSnapshotConnection) Nodes() []*ContactSnapshot { return nodes[ContactSnapshot](c.page) }
 func (c *ContactSnapshotConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *ContactSnapshotEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *ContactSnapshotEdge) Node() *ContactSnapshot          { return &ContactSnapshot{e.edge.Node} }
+func (e *ContactSnapshotEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *ContactSnapshotEdge) Node() *ContactSnapshot          { return &ContactSnapshot{e.page.Row(e.index)} }
 
-func (r *ContactSnapshot) ID() (*value.Cell, error)             { return r.node.Cell(0) }
-func (r *ContactSnapshot) CreatedByID() (*value.Cell, error)    { return r.node.Cell(1) }
-func (r *ContactSnapshot) CreatedDate() (*value.Cell, error)    { return r.node.Cell(2) }
-func (r *ContactSnapshot) UpdatedByID() (*value.Cell, error)    { return r.node.Cell(3) }
-func (r *ContactSnapshot) UpdatedDate() (*value.Cell, error)    { return r.node.Cell(4) }
-func (r *ContactSnapshot) AccountID() (*value.Cell, error)      { return r.node.Cell(5) }
-func (r *ContactSnapshot) ContactID() (*value.Cell, error)      { return r.node.Cell(6) }
-func (r *ContactSnapshot) FirstName() (*value.Cell, error)      { return r.node.Cell(7) }
-func (r *ContactSnapshot) LastName() (*value.Cell, error)       { return r.node.Cell(8) }
-func (r *ContactSnapshot) NickName() (*value.Cell, error)       { return r.node.Cell(9) }
-func (r *ContactSnapshot) Address1() (*value.Cell, error)       { return r.node.Cell(10) }
-func (r *ContactSnapshot) Address2() (*value.Cell, error)       { return r.node.Cell(11) }
-func (r *ContactSnapshot) City() (*value.Cell, error)           { return r.node.Cell(12) }
-func (r *ContactSnapshot) State() (*value.Cell, error)          { return r.node.Cell(13) }
-func (r *ContactSnapshot) PostalCode() (*value.Cell, error)     { return r.node.Cell(14) }
-func (r *ContactSnapshot) County() (*value.Cell, error)         { return r.node.Cell(15) }
-func (r *ContactSnapshot) Country() (*value.Cell, error)        { return r.node.Cell(16) }
-func (r *ContactSnapshot) TaxRegion() (*value.Cell, error)      { return r.node.Cell(17) }
-func (r *ContactSnapshot) Description() (*value.Cell, error)    { return r.node.Cell(18) }
-func (r *ContactSnapshot) HomePhone() (*value.Cell, error)      { return r.node.Cell(19) }
-func (r *ContactSnapshot) OtherPhone() (*value.Cell, error)     { return r.node.Cell(20) }
-func (r *ContactSnapshot) OtherPhoneType() (*value.Cell, error) { return r.node.Cell(21) }
-func (r *ContactSnapshot) Fax() (*value.Cell, error)            { return r.node.Cell(22) }
-func (r *ContactSnapshot) PersonalEmail() (*value.Cell, error)  { return r.node.Cell(23) }
-func (r *ContactSnapshot) WorkEmail() (*value.Cell, error)      { return r.node.Cell(24) }
-func (r *ContactSnapshot) Deleted() (*value.Cell, error)        { return r.node.Cell(25) }
-func (r *ContactSnapshot) MobilePhone() (*value.Cell, error)    { return r.node.Cell(26) }
+func (r *ContactSnapshot) ID() (*value.Cell, error)             { return r.row.Cell(0) }
+func (r *ContactSnapshot) CreatedByID() (*value.Cell, error)    { return r.row.Cell(1) }
+func (r *ContactSnapshot) CreatedDate() (*value.Cell, error)    { return r.row.Cell(2) }
+func (r *ContactSnapshot) UpdatedByID() (*value.Cell, error)    { return r.row.Cell(3) }
+func (r *ContactSnapshot) UpdatedDate() (*value.Cell, error)    { return r.row.Cell(4) }
+func (r *ContactSnapshot) AccountID() (*value.Cell, error)      { return r.row.Cell(5) }
+func (r *ContactSnapshot) ContactID() (*value.Cell, error)      { return r.row.Cell(6) }
+func (r *ContactSnapshot) FirstName() (*value.Cell, error)      { return r.row.Cell(7) }
+func (r *ContactSnapshot) LastName() (*value.Cell, error)       { return r.row.Cell(8) }
+func (r *ContactSnapshot) NickName() (*value.Cell, error)       { return r.row.Cell(9) }
+func (r *ContactSnapshot) Address1() (*value.Cell, error)       { return r.row.Cell(10) }
+func (r *ContactSnapshot) Address2() (*value.Cell, error)       { return r.row.Cell(11) }
+func (r *ContactSnapshot) City() (*value.Cell, error)           { return r.row.Cell(12) }
+func (r *ContactSnapshot) State() (*value.Cell, error)          { return r.row.Cell(13) }
+func (r *ContactSnapshot) PostalCode() (*value.Cell, error)     { return r.row.Cell(14) }
+func (r *ContactSnapshot) County() (*value.Cell, error)         { return r.row.Cell(15) }
+func (r *ContactSnapshot) Country() (*value.Cell, error)        { return r.row.Cell(16) }
+func (r *ContactSnapshot) TaxRegion() (*value.Cell, error)      { return r.row.Cell(17) }
+func (r *ContactSnapshot) Description() (*value.Cell, error)    { return r.row.Cell(18) }
+func (r *ContactSnapshot) HomePhone() (*value.Cell, error)      { return r.row.Cell(19) }
+func (r *ContactSnapshot) OtherPhone() (*value.Cell, error)     { return r.row.Cell(20) }
+func (r *ContactSnapshot) OtherPhoneType() (*value.Cell, error) { return r.row.Cell(21) }
+func (r *ContactSnapshot) Fax() (*value.Cell, error)            { return r.row.Cell(22) }
+func (r *ContactSnapshot) PersonalEmail() (*value.Cell, error)  { return r.row.Cell(23) }
+func (r *ContactSnapshot) WorkEmail() (*value.Cell, error)      { return r.row.Cell(24) }
+func (r *ContactSnapshot) Deleted() (*value.Cell, error)        { return r.row.Cell(25) }
+func (r *ContactSnapshot) MobilePhone() (*value.Cell, error)    { return r.row.Cell(26) }
 func (r *ContactSnapshot) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ContactSnapshot) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *ContactSnapshot) Contact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 
 type CreditMemo row
@@ -453,91 +453,91 @@ type CreditMemoEdge edge
 func (c *CreditMemoConnection) Edges() []*CreditMemoEdge { return edges[CreditMemoEdge](c.page) }
 func (c *CreditMemoConnection) Nodes() []*CreditMemo     { return nodes[CreditMemo](c.page) }
 func (c *CreditMemoConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *CreditMemoEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *CreditMemoEdge) Node() *CreditMemo              { return &CreditMemo{e.edge.Node} }
+func (e *CreditMemoEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *CreditMemoEdge) Node() *CreditMemo              { return &CreditMemo{e.page.Row(e.index)} }
 
-func (r *CreditMemo) ID() (*value.Cell, error)                        { return r.node.Cell(0) }
-func (r *CreditMemo) CreatedByID() (*value.Cell, error)               { return r.node.Cell(1) }
-func (r *CreditMemo) CreatedDate() (*value.Cell, error)               { return r.node.Cell(2) }
-func (r *CreditMemo) UpdatedByID() (*value.Cell, error)               { return r.node.Cell(3) }
-func (r *CreditMemo) UpdatedDate() (*value.Cell, error)               { return r.node.Cell(4) }
-func (r *CreditMemo) AppliedAmount() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *CreditMemo) Balance() (*value.Cell, error)                   { return r.node.Cell(6) }
-func (r *CreditMemo) BillToContactID() (*value.Cell, error)           { return r.node.Cell(7) }
-func (r *CreditMemo) BillToContactSnapshotID() (*value.Cell, error)   { return r.node.Cell(8) }
-func (r *CreditMemo) CancelledByID() (*value.Cell, error)             { return r.node.Cell(9) }
-func (r *CreditMemo) CancelledOn() (*value.Cell, error)               { return r.node.Cell(10) }
-func (r *CreditMemo) Comment() (*value.Cell, error)                   { return r.node.Cell(11) }
-func (r *CreditMemo) Currency() (*value.Cell, error)                  { return r.node.Cell(12) }
-func (r *CreditMemo) DiscountAmount() (*value.Cell, error)            { return r.node.Cell(13) }
-func (r *CreditMemo) EinvoiceErrorCode() (*value.Cell, error)         { return r.node.Cell(14) }
-func (r *CreditMemo) EinvoiceErrorMessage() (*value.Cell, error)      { return r.node.Cell(15) }
-func (r *CreditMemo) EinvoiceFileID() (*value.Cell, error)            { return r.node.Cell(16) }
-func (r *CreditMemo) EinvoiceStatus() (*value.Cell, error)            { return r.node.Cell(17) }
-func (r *CreditMemo) ExcludeFromAutoApplyRules() (*value.Cell, error) { return r.node.Cell(18) }
-func (r *CreditMemo) ExchangeRateDate() (*value.Cell, error)          { return r.node.Cell(19) }
-func (r *CreditMemo) AutoApplyUponPosting() (*value.Cell, error)      { return r.node.Cell(20) }
-func (r *CreditMemo) MemoDate() (*value.Cell, error)                  { return r.node.Cell(21) }
-func (r *CreditMemo) MemoNumber() (*value.Cell, error)                { return r.node.Cell(22) }
-func (r *CreditMemo) PostedByID() (*value.Cell, error)                { return r.node.Cell(23) }
-func (r *CreditMemo) PostedOn() (*value.Cell, error)                  { return r.node.Cell(24) }
-func (r *CreditMemo) ReasonCode() (*value.Cell, error)                { return r.node.Cell(25) }
-func (r *CreditMemo) RefundAmount() (*value.Cell, error)              { return r.node.Cell(26) }
-func (r *CreditMemo) Reversed() (*value.Cell, error)                  { return r.node.Cell(27) }
-func (r *CreditMemo) RevenueImpacting() (*value.Cell, error)          { return r.node.Cell(28) }
-func (r *CreditMemo) SequenceSetID() (*value.Cell, error)             { return r.node.Cell(29) }
-func (r *CreditMemo) Source() (*value.Cell, error)                    { return r.node.Cell(30) }
-func (r *CreditMemo) SourceID() (*value.Cell, error)                  { return r.node.Cell(31) }
-func (r *CreditMemo) SourceType() (*value.Cell, error)                { return r.node.Cell(32) }
-func (r *CreditMemo) Status() (*value.Cell, error)                    { return r.node.Cell(33) }
-func (r *CreditMemo) TargetDate() (*value.Cell, error)                { return r.node.Cell(34) }
-func (r *CreditMemo) TaxAmount() (*value.Cell, error)                 { return r.node.Cell(35) }
-func (r *CreditMemo) TaxMessage() (*value.Cell, error)                { return r.node.Cell(36) }
-func (r *CreditMemo) TaxStatus() (*value.Cell, error)                 { return r.node.Cell(37) }
-func (r *CreditMemo) ShipToContactSnapshotID() (*value.Cell, error)   { return r.node.Cell(38) }
-func (r *CreditMemo) SoldToContactSnapshotID() (*value.Cell, error)   { return r.node.Cell(39) }
-func (r *CreditMemo) TaxAutoCalculation() (*value.Cell, error)        { return r.node.Cell(40) }
-func (r *CreditMemo) TotalAmount() (*value.Cell, error)               { return r.node.Cell(41) }
-func (r *CreditMemo) TotalAmountWithoutTax() (*value.Cell, error)     { return r.node.Cell(42) }
-func (r *CreditMemo) TotalTaxExemptAmount() (*value.Cell, error)      { return r.node.Cell(43) }
-func (r *CreditMemo) TransferredToAccounting() (*value.Cell, error)   { return r.node.Cell(44) }
-func (r *CreditMemo) InvoiceID() (*value.Cell, error)                 { return r.node.Cell(45) }
-func (r *CreditMemo) AccountID() (*value.Cell, error)                 { return r.node.Cell(46) }
+func (r *CreditMemo) ID() (*value.Cell, error)                        { return r.row.Cell(0) }
+func (r *CreditMemo) CreatedByID() (*value.Cell, error)               { return r.row.Cell(1) }
+func (r *CreditMemo) CreatedDate() (*value.Cell, error)               { return r.row.Cell(2) }
+func (r *CreditMemo) UpdatedByID() (*value.Cell, error)               { return r.row.Cell(3) }
+func (r *CreditMemo) UpdatedDate() (*value.Cell, error)               { return r.row.Cell(4) }
+func (r *CreditMemo) AppliedAmount() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *CreditMemo) Balance() (*value.Cell, error)                   { return r.row.Cell(6) }
+func (r *CreditMemo) BillToContactID() (*value.Cell, error)           { return r.row.Cell(7) }
+func (r *CreditMemo) BillToContactSnapshotID() (*value.Cell, error)   { return r.row.Cell(8) }
+func (r *CreditMemo) CancelledByID() (*value.Cell, error)             { return r.row.Cell(9) }
+func (r *CreditMemo) CancelledOn() (*value.Cell, error)               { return r.row.Cell(10) }
+func (r *CreditMemo) Comment() (*value.Cell, error)                   { return r.row.Cell(11) }
+func (r *CreditMemo) Currency() (*value.Cell, error)                  { return r.row.Cell(12) }
+func (r *CreditMemo) DiscountAmount() (*value.Cell, error)            { return r.row.Cell(13) }
+func (r *CreditMemo) EinvoiceErrorCode() (*value.Cell, error)         { return r.row.Cell(14) }
+func (r *CreditMemo) EinvoiceErrorMessage() (*value.Cell, error)      { return r.row.Cell(15) }
+func (r *CreditMemo) EinvoiceFileID() (*value.Cell, error)            { return r.row.Cell(16) }
+func (r *CreditMemo) EinvoiceStatus() (*value.Cell, error)            { return r.row.Cell(17) }
+func (r *CreditMemo) ExcludeFromAutoApplyRules() (*value.Cell, error) { return r.row.Cell(18) }
+func (r *CreditMemo) ExchangeRateDate() (*value.Cell, error)          { return r.row.Cell(19) }
+func (r *CreditMemo) AutoApplyUponPosting() (*value.Cell, error)      { return r.row.Cell(20) }
+func (r *CreditMemo) MemoDate() (*value.Cell, error)                  { return r.row.Cell(21) }
+func (r *CreditMemo) MemoNumber() (*value.Cell, error)                { return r.row.Cell(22) }
+func (r *CreditMemo) PostedByID() (*value.Cell, error)                { return r.row.Cell(23) }
+func (r *CreditMemo) PostedOn() (*value.Cell, error)                  { return r.row.Cell(24) }
+func (r *CreditMemo) ReasonCode() (*value.Cell, error)                { return r.row.Cell(25) }
+func (r *CreditMemo) RefundAmount() (*value.Cell, error)              { return r.row.Cell(26) }
+func (r *CreditMemo) Reversed() (*value.Cell, error)                  { return r.row.Cell(27) }
+func (r *CreditMemo) RevenueImpacting() (*value.Cell, error)          { return r.row.Cell(28) }
+func (r *CreditMemo) SequenceSetID() (*value.Cell, error)             { return r.row.Cell(29) }
+func (r *CreditMemo) Source() (*value.Cell, error)                    { return r.row.Cell(30) }
+func (r *CreditMemo) SourceID() (*value.Cell, error)                  { return r.row.Cell(31) }
+func (r *CreditMemo) SourceType() (*value.Cell, error)                { return r.row.Cell(32) }
+func (r *CreditMemo) Status() (*value.Cell, error)                    { return r.row.Cell(33) }
+func (r *CreditMemo) TargetDate() (*value.Cell, error)                { return r.row.Cell(34) }
+func (r *CreditMemo) TaxAmount() (*value.Cell, error)                 { return r.row.Cell(35) }
+func (r *CreditMemo) TaxMessage() (*value.Cell, error)                { return r.row.Cell(36) }
+func (r *CreditMemo) TaxStatus() (*value.Cell, error)                 { return r.row.Cell(37) }
+func (r *CreditMemo) ShipToContactSnapshotID() (*value.Cell, error)   { return r.row.Cell(38) }
+func (r *CreditMemo) SoldToContactSnapshotID() (*value.Cell, error)   { return r.row.Cell(39) }
+func (r *CreditMemo) TaxAutoCalculation() (*value.Cell, error)        { return r.row.Cell(40) }
+func (r *CreditMemo) TotalAmount() (*value.Cell, error)               { return r.row.Cell(41) }
+func (r *CreditMemo) TotalAmountWithoutTax() (*value.Cell, error)     { return r.row.Cell(42) }
+func (r *CreditMemo) TotalTaxExemptAmount() (*value.Cell, error)      { return r.row.Cell(43) }
+func (r *CreditMemo) TransferredToAccounting() (*value.Cell, error)   { return r.row.Cell(44) }
+func (r *CreditMemo) InvoiceID() (*value.Cell, error)                 { return r.row.Cell(45) }
+func (r *CreditMemo) AccountID() (*value.Cell, error)                 { return r.row.Cell(46) }
 func (r *CreditMemo) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *CreditMemo) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *CreditMemo) BillToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *CreditMemo) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *CreditMemo) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *CreditMemo) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *CreditMemo) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *CreditMemo) CreditMemoItems(ctx context.Context) (*CreditMemoItemConnection, error) {
-	return Connection[CreditMemoItemConnection](ctx, r.node)
+	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 func (r *CreditMemo) CreditMemoApplications(ctx context.Context) (*CreditMemoApplicationConnection, error) {
-	return Connection[CreditMemoApplicationConnection](ctx, r.node)
+	return Connection[CreditMemoApplicationConnection](ctx, r.row)
 }
 func (r *CreditMemo) DebitMemos(ctx context.Context) (*DebitMemoConnection, error) {
-	return Connection[DebitMemoConnection](ctx, r.node)
+	return Connection[DebitMemoConnection](ctx, r.row)
 }
 func (r *CreditMemo) DeliveryAdjustments(ctx context.Context) (*DeliveryAdjustmentConnection, error) {
-	return Connection[DeliveryAdjustmentConnection](ctx, r.node)
+	return Connection[DeliveryAdjustmentConnection](ctx, r.row)
 }
 func (r *CreditMemo) RefundApplications(ctx context.Context) (*RefundApplicationConnection, error) {
-	return Connection[RefundApplicationConnection](ctx, r.node)
+	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 
 type CreditMemoApplication row
@@ -551,34 +551,34 @@ func (c *CreditMemoApplicationConnection) Nodes() []*CreditMemoApplication {
 	return nodes[CreditMemoApplication](c.page)
 }
 func (c *CreditMemoApplicationConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *CreditMemoApplicationEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *CreditMemoApplicationEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *CreditMemoApplicationEdge) Node() *CreditMemoApplication {
-	return &CreditMemoApplication{e.edge.Node}
+	return &CreditMemoApplication{e.page.Row(e.index)}
 }
 
-func (r *CreditMemoApplication) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *CreditMemoApplication) CreatedByID() (*value.Cell, error)        { return r.node.Cell(1) }
-func (r *CreditMemoApplication) CreatedDate() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *CreditMemoApplication) UpdatedByID() (*value.Cell, error)        { return r.node.Cell(3) }
-func (r *CreditMemoApplication) UpdatedDate() (*value.Cell, error)        { return r.node.Cell(4) }
-func (r *CreditMemoApplication) Amount() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *CreditMemoApplication) EffectiveDate() (*value.Cell, error)      { return r.node.Cell(6) }
-func (r *CreditMemoApplication) CreditMemoID() (*value.Cell, error)       { return r.node.Cell(7) }
-func (r *CreditMemoApplication) AccountID() (*value.Cell, error)          { return r.node.Cell(8) }
-func (r *CreditMemoApplication) ApplicationGroupID() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *CreditMemoApplication) DebitMemoID() (*value.Cell, error)        { return r.node.Cell(10) }
-func (r *CreditMemoApplication) InvoiceID() (*value.Cell, error)          { return r.node.Cell(11) }
+func (r *CreditMemoApplication) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *CreditMemoApplication) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *CreditMemoApplication) CreatedDate() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *CreditMemoApplication) UpdatedByID() (*value.Cell, error)        { return r.row.Cell(3) }
+func (r *CreditMemoApplication) UpdatedDate() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *CreditMemoApplication) Amount() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *CreditMemoApplication) EffectiveDate() (*value.Cell, error)      { return r.row.Cell(6) }
+func (r *CreditMemoApplication) CreditMemoID() (*value.Cell, error)       { return r.row.Cell(7) }
+func (r *CreditMemoApplication) AccountID() (*value.Cell, error)          { return r.row.Cell(8) }
+func (r *CreditMemoApplication) ApplicationGroupID() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *CreditMemoApplication) DebitMemoID() (*value.Cell, error)        { return r.row.Cell(10) }
+func (r *CreditMemoApplication) InvoiceID() (*value.Cell, error)          { return r.row.Cell(11) }
 func (r *CreditMemoApplication) CreditMemo(ctx context.Context) (*CreditMemo, error) {
-	return toOne[CreditMemo](ctx, r.node)
+	return toOne[CreditMemo](ctx, r.row)
 }
 func (r *CreditMemoApplication) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *CreditMemoApplication) DebitMemo(ctx context.Context) (*DebitMemo, error) {
-	return toOne[DebitMemo](ctx, r.node)
+	return toOne[DebitMemo](ctx, r.row)
 }
 func (r *CreditMemoApplication) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 
 type CreditMemoItem row
@@ -590,123 +590,123 @@ func (c *CreditMemoItemConnection) Edges() []*CreditMemoItemEdge {
 }
 func (c *CreditMemoItemConnection) Nodes() []*CreditMemoItem { return nodes[CreditMemoItem](c.page) }
 func (c *CreditMemoItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *CreditMemoItemEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *CreditMemoItemEdge) Node() *CreditMemoItem          { return &CreditMemoItem{e.edge.Node} }
+func (e *CreditMemoItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *CreditMemoItemEdge) Node() *CreditMemoItem          { return &CreditMemoItem{e.page.Row(e.index)} }
 
-func (r *CreditMemoItem) ID() (*value.Cell, error)                      { return r.node.Cell(0) }
-func (r *CreditMemoItem) CreatedByID() (*value.Cell, error)             { return r.node.Cell(1) }
-func (r *CreditMemoItem) CreatedDate() (*value.Cell, error)             { return r.node.Cell(2) }
-func (r *CreditMemoItem) UpdatedByID() (*value.Cell, error)             { return r.node.Cell(3) }
-func (r *CreditMemoItem) UpdatedDate() (*value.Cell, error)             { return r.node.Cell(4) }
-func (r *CreditMemoItem) Amount() (*value.Cell, error)                  { return r.node.Cell(5) }
-func (r *CreditMemoItem) AmountWithoutTax() (*value.Cell, error)        { return r.node.Cell(6) }
-func (r *CreditMemoItem) AppliedToItemID() (*value.Cell, error)         { return r.node.Cell(7) }
-func (r *CreditMemoItem) AppliedToOthersAmount() (*value.Cell, error)   { return r.node.Cell(8) }
-func (r *CreditMemoItem) BeAppliedByOthersAmount() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *CreditMemoItem) ChargeDate() (*value.Cell, error)              { return r.node.Cell(10) }
-func (r *CreditMemoItem) Description() (*value.Cell, error)             { return r.node.Cell(11) }
+func (r *CreditMemoItem) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
+func (r *CreditMemoItem) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
+func (r *CreditMemoItem) CreatedDate() (*value.Cell, error)             { return r.row.Cell(2) }
+func (r *CreditMemoItem) UpdatedByID() (*value.Cell, error)             { return r.row.Cell(3) }
+func (r *CreditMemoItem) UpdatedDate() (*value.Cell, error)             { return r.row.Cell(4) }
+func (r *CreditMemoItem) Amount() (*value.Cell, error)                  { return r.row.Cell(5) }
+func (r *CreditMemoItem) AmountWithoutTax() (*value.Cell, error)        { return r.row.Cell(6) }
+func (r *CreditMemoItem) AppliedToItemID() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *CreditMemoItem) AppliedToOthersAmount() (*value.Cell, error)   { return r.row.Cell(8) }
+func (r *CreditMemoItem) BeAppliedByOthersAmount() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *CreditMemoItem) ChargeDate() (*value.Cell, error)              { return r.row.Cell(10) }
+func (r *CreditMemoItem) Description() (*value.Cell, error)             { return r.row.Cell(11) }
 func (r *CreditMemoItem) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(12)
+	return r.row.Cell(12)
 }
-func (r *CreditMemoItem) FulfillmentID() (*value.Cell, error)                 { return r.node.Cell(13) }
-func (r *CreditMemoItem) InvoiceScheduleID() (*value.Cell, error)             { return r.node.Cell(14) }
-func (r *CreditMemoItem) InvoiceScheduleItemID() (*value.Cell, error)         { return r.node.Cell(15) }
-func (r *CreditMemoItem) ItemShipToContactID() (*value.Cell, error)           { return r.node.Cell(16) }
-func (r *CreditMemoItem) ItemSoldToContactID() (*value.Cell, error)           { return r.node.Cell(17) }
-func (r *CreditMemoItem) ItemSoldToContactSnapshotID() (*value.Cell, error)   { return r.node.Cell(18) }
-func (r *CreditMemoItem) ItemType() (*value.Cell, error)                      { return r.node.Cell(19) }
-func (r *CreditMemoItem) OrderLineItemID() (*value.Cell, error)               { return r.node.Cell(20) }
-func (r *CreditMemoItem) ProcessingType() (*value.Cell, error)                { return r.node.Cell(21) }
-func (r *CreditMemoItem) RevenueImpacting() (*value.Cell, error)              { return r.node.Cell(22) }
-func (r *CreditMemoItem) Quantity() (*value.Cell, error)                      { return r.node.Cell(23) }
-func (r *CreditMemoItem) PurchaseOrderNumber() (*value.Cell, error)           { return r.node.Cell(24) }
-func (r *CreditMemoItem) CreditFromItemSource() (*value.Cell, error)          { return r.node.Cell(25) }
-func (r *CreditMemoItem) CreditFromItemID() (*value.Cell, error)              { return r.node.Cell(26) }
-func (r *CreditMemoItem) ReflectDiscountInNetAmount() (*value.Cell, error)    { return r.node.Cell(27) }
-func (r *CreditMemoItem) ServiceEndDate() (*value.Cell, error)                { return r.node.Cell(28) }
-func (r *CreditMemoItem) ServiceStartDate() (*value.Cell, error)              { return r.node.Cell(29) }
-func (r *CreditMemoItem) Sku() (*value.Cell, error)                           { return r.node.Cell(30) }
-func (r *CreditMemoItem) SourceItemType() (*value.Cell, error)                { return r.node.Cell(31) }
-func (r *CreditMemoItem) SubscriptionID() (*value.Cell, error)                { return r.node.Cell(32) }
-func (r *CreditMemoItem) TaxMode() (*value.Cell, error)                       { return r.node.Cell(33) }
-func (r *CreditMemoItem) ChargeName() (*value.Cell, error)                    { return r.node.Cell(34) }
-func (r *CreditMemoItem) ChargeNumber() (*value.Cell, error)                  { return r.node.Cell(35) }
-func (r *CreditMemoItem) CommitmentChargeSegmentNumber() (*value.Cell, error) { return r.node.Cell(36) }
-func (r *CreditMemoItem) CommitmentChargeNumber() (*value.Cell, error)        { return r.node.Cell(37) }
-func (r *CreditMemoItem) TaxAmount() (*value.Cell, error)                     { return r.node.Cell(38) }
-func (r *CreditMemoItem) TaxCodeName() (*value.Cell, error)                   { return r.node.Cell(39) }
-func (r *CreditMemoItem) TaxExemptAmount() (*value.Cell, error)               { return r.node.Cell(40) }
-func (r *CreditMemoItem) UnappliedAmount() (*value.Cell, error)               { return r.node.Cell(41) }
-func (r *CreditMemoItem) UnitOfMeasure() (*value.Cell, error)                 { return r.node.Cell(42) }
-func (r *CreditMemoItem) UnitPrice() (*value.Cell, error)                     { return r.node.Cell(43) }
-func (r *CreditMemoItem) SubscriptionNumber() (*value.Cell, error)            { return r.node.Cell(44) }
-func (r *CreditMemoItem) InvoiceItemID() (*value.Cell, error)                 { return r.node.Cell(45) }
-func (r *CreditMemoItem) ProductRatePlanChargeID() (*value.Cell, error)       { return r.node.Cell(46) }
-func (r *CreditMemoItem) RatePlanChargeID() (*value.Cell, error)              { return r.node.Cell(47) }
-func (r *CreditMemoItem) RevenueRecognitionRuleName() (*value.Cell, error)    { return r.node.Cell(48) }
-func (r *CreditMemoItem) CreditMemoID() (*value.Cell, error)                  { return r.node.Cell(49) }
-func (r *CreditMemoItem) NumberOfDeliveries() (*value.Cell, error)            { return r.node.Cell(50) }
+func (r *CreditMemoItem) FulfillmentID() (*value.Cell, error)                 { return r.row.Cell(13) }
+func (r *CreditMemoItem) InvoiceScheduleID() (*value.Cell, error)             { return r.row.Cell(14) }
+func (r *CreditMemoItem) InvoiceScheduleItemID() (*value.Cell, error)         { return r.row.Cell(15) }
+func (r *CreditMemoItem) ItemShipToContactID() (*value.Cell, error)           { return r.row.Cell(16) }
+func (r *CreditMemoItem) ItemSoldToContactID() (*value.Cell, error)           { return r.row.Cell(17) }
+func (r *CreditMemoItem) ItemSoldToContactSnapshotID() (*value.Cell, error)   { return r.row.Cell(18) }
+func (r *CreditMemoItem) ItemType() (*value.Cell, error)                      { return r.row.Cell(19) }
+func (r *CreditMemoItem) OrderLineItemID() (*value.Cell, error)               { return r.row.Cell(20) }
+func (r *CreditMemoItem) ProcessingType() (*value.Cell, error)                { return r.row.Cell(21) }
+func (r *CreditMemoItem) RevenueImpacting() (*value.Cell, error)              { return r.row.Cell(22) }
+func (r *CreditMemoItem) Quantity() (*value.Cell, error)                      { return r.row.Cell(23) }
+func (r *CreditMemoItem) PurchaseOrderNumber() (*value.Cell, error)           { return r.row.Cell(24) }
+func (r *CreditMemoItem) CreditFromItemSource() (*value.Cell, error)          { return r.row.Cell(25) }
+func (r *CreditMemoItem) CreditFromItemID() (*value.Cell, error)              { return r.row.Cell(26) }
+func (r *CreditMemoItem) ReflectDiscountInNetAmount() (*value.Cell, error)    { return r.row.Cell(27) }
+func (r *CreditMemoItem) ServiceEndDate() (*value.Cell, error)                { return r.row.Cell(28) }
+func (r *CreditMemoItem) ServiceStartDate() (*value.Cell, error)              { return r.row.Cell(29) }
+func (r *CreditMemoItem) Sku() (*value.Cell, error)                           { return r.row.Cell(30) }
+func (r *CreditMemoItem) SourceItemType() (*value.Cell, error)                { return r.row.Cell(31) }
+func (r *CreditMemoItem) SubscriptionID() (*value.Cell, error)                { return r.row.Cell(32) }
+func (r *CreditMemoItem) TaxMode() (*value.Cell, error)                       { return r.row.Cell(33) }
+func (r *CreditMemoItem) ChargeName() (*value.Cell, error)                    { return r.row.Cell(34) }
+func (r *CreditMemoItem) ChargeNumber() (*value.Cell, error)                  { return r.row.Cell(35) }
+func (r *CreditMemoItem) CommitmentChargeSegmentNumber() (*value.Cell, error) { return r.row.Cell(36) }
+func (r *CreditMemoItem) CommitmentChargeNumber() (*value.Cell, error)        { return r.row.Cell(37) }
+func (r *CreditMemoItem) TaxAmount() (*value.Cell, error)                     { return r.row.Cell(38) }
+func (r *CreditMemoItem) TaxCodeName() (*value.Cell, error)                   { return r.row.Cell(39) }
+func (r *CreditMemoItem) TaxExemptAmount() (*value.Cell, error)               { return r.row.Cell(40) }
+func (r *CreditMemoItem) UnappliedAmount() (*value.Cell, error)               { return r.row.Cell(41) }
+func (r *CreditMemoItem) UnitOfMeasure() (*value.Cell, error)                 { return r.row.Cell(42) }
+func (r *CreditMemoItem) UnitPrice() (*value.Cell, error)                     { return r.row.Cell(43) }
+func (r *CreditMemoItem) SubscriptionNumber() (*value.Cell, error)            { return r.row.Cell(44) }
+func (r *CreditMemoItem) InvoiceItemID() (*value.Cell, error)                 { return r.row.Cell(45) }
+func (r *CreditMemoItem) ProductRatePlanChargeID() (*value.Cell, error)       { return r.row.Cell(46) }
+func (r *CreditMemoItem) RatePlanChargeID() (*value.Cell, error)              { return r.row.Cell(47) }
+func (r *CreditMemoItem) RevenueRecognitionRuleName() (*value.Cell, error)    { return r.row.Cell(48) }
+func (r *CreditMemoItem) CreditMemoID() (*value.Cell, error)                  { return r.row.Cell(49) }
+func (r *CreditMemoItem) NumberOfDeliveries() (*value.Cell, error)            { return r.row.Cell(50) }
 func (r *CreditMemoItem) RecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(51)
+	return r.row.Cell(51)
 }
 func (r *CreditMemoItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(52)
+	return r.row.Cell(52)
 }
-func (r *CreditMemoItem) OnAccountAccountingCodeID() (*value.Cell, error) { return r.node.Cell(53) }
+func (r *CreditMemoItem) OnAccountAccountingCodeID() (*value.Cell, error) { return r.row.Cell(53) }
 func (r *CreditMemoItem) DeferredRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(54)
+	return r.row.Cell(54)
 }
-func (r *CreditMemoItem) JournalEntryID() (*value.Cell, error)          { return r.node.Cell(55) }
-func (r *CreditMemoItem) ShipToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(56) }
-func (r *CreditMemoItem) SoldToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(57) }
-func (r *CreditMemoItem) BillToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(58) }
+func (r *CreditMemoItem) JournalEntryID() (*value.Cell, error)          { return r.row.Cell(55) }
+func (r *CreditMemoItem) ShipToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(56) }
+func (r *CreditMemoItem) SoldToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(57) }
+func (r *CreditMemoItem) BillToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(58) }
 func (r *CreditMemoItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *CreditMemoItem) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *CreditMemoItem) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *CreditMemoItem) SubscriptionOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *CreditMemoItem) Fulfillment(ctx context.Context) (*Fulfillment, error) {
-	return toOne[Fulfillment](ctx, r.node)
+	return toOne[Fulfillment](ctx, r.row)
 }
 func (r *CreditMemoItem) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 func (r *CreditMemoItem) OrderLineItem(ctx context.Context) (*OrderLineItem, error) {
-	return toOne[OrderLineItem](ctx, r.node)
+	return toOne[OrderLineItem](ctx, r.row)
 }
 func (r *CreditMemoItem) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
-	return toOne[InvoiceItem](ctx, r.node)
+	return toOne[InvoiceItem](ctx, r.row)
 }
 func (r *CreditMemoItem) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 func (r *CreditMemoItem) CreditMemo(ctx context.Context) (*CreditMemo, error) {
-	return toOne[CreditMemo](ctx, r.node)
+	return toOne[CreditMemo](ctx, r.row)
 }
 func (r *CreditMemoItem) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *CreditMemoItem) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *CreditMemoItem) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *CreditMemoItem) CreditTaxationItems(ctx context.Context) (*CreditTaxationItemConnection, error) {
-	return Connection[CreditTaxationItemConnection](ctx, r.node)
+	return Connection[CreditTaxationItemConnection](ctx, r.row)
 }
 func (r *CreditMemoItem) DebitMemoItems(ctx context.Context) (*DebitMemoItemConnection, error) {
-	return Connection[DebitMemoItemConnection](ctx, r.node)
+	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 func (r *CreditMemoItem) RatingDetails(ctx context.Context) (*RatingDetailConnection, error) {
-	return Connection[RatingDetailConnection](ctx, r.node)
+	return Connection[RatingDetailConnection](ctx, r.row)
 }
 
 type CreditTaxationItem row
@@ -720,36 +720,38 @@ func (c *CreditTaxationItemConnection) Nodes() []*CreditTaxationItem {
 	return nodes[CreditTaxationItem](c.page)
 }
 func (c *CreditTaxationItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *CreditTaxationItemEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *CreditTaxationItemEdge) Node() *CreditTaxationItem { return &CreditTaxationItem{e.edge.Node} }
+func (e *CreditTaxationItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *CreditTaxationItemEdge) Node() *CreditTaxationItem {
+	return &CreditTaxationItem{e.page.Row(e.index)}
+}
 
-func (r *CreditTaxationItem) ID() (*value.Cell, error)                    { return r.node.Cell(0) }
-func (r *CreditTaxationItem) CreatedByID() (*value.Cell, error)           { return r.node.Cell(1) }
-func (r *CreditTaxationItem) CreatedDate() (*value.Cell, error)           { return r.node.Cell(2) }
-func (r *CreditTaxationItem) UpdatedByID() (*value.Cell, error)           { return r.node.Cell(3) }
-func (r *CreditTaxationItem) UpdatedDate() (*value.Cell, error)           { return r.node.Cell(4) }
-func (r *CreditTaxationItem) AppliedAmount() (*value.Cell, error)         { return r.node.Cell(5) }
-func (r *CreditTaxationItem) ExemptAmount() (*value.Cell, error)          { return r.node.Cell(6) }
-func (r *CreditTaxationItem) Jurisdiction() (*value.Cell, error)          { return r.node.Cell(7) }
-func (r *CreditTaxationItem) LocationCode() (*value.Cell, error)          { return r.node.Cell(8) }
-func (r *CreditTaxationItem) Name() (*value.Cell, error)                  { return r.node.Cell(9) }
-func (r *CreditTaxationItem) RefundAmount() (*value.Cell, error)          { return r.node.Cell(10) }
-func (r *CreditTaxationItem) TaxAmount() (*value.Cell, error)             { return r.node.Cell(11) }
-func (r *CreditTaxationItem) TaxCode() (*value.Cell, error)               { return r.node.Cell(12) }
-func (r *CreditTaxationItem) TaxCodeDescription() (*value.Cell, error)    { return r.node.Cell(13) }
-func (r *CreditTaxationItem) TaxDate() (*value.Cell, error)               { return r.node.Cell(14) }
-func (r *CreditTaxationItem) TaxMode() (*value.Cell, error)               { return r.node.Cell(15) }
-func (r *CreditTaxationItem) TaxRate() (*value.Cell, error)               { return r.node.Cell(16) }
-func (r *CreditTaxationItem) TaxRateDescription() (*value.Cell, error)    { return r.node.Cell(17) }
-func (r *CreditTaxationItem) TaxRateType() (*value.Cell, error)           { return r.node.Cell(18) }
-func (r *CreditTaxationItem) UnappliedAmount() (*value.Cell, error)       { return r.node.Cell(19) }
-func (r *CreditTaxationItem) CreditMemoItemID() (*value.Cell, error)      { return r.node.Cell(20) }
-func (r *CreditTaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.node.Cell(21) }
+func (r *CreditTaxationItem) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
+func (r *CreditTaxationItem) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
+func (r *CreditTaxationItem) CreatedDate() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *CreditTaxationItem) UpdatedByID() (*value.Cell, error)           { return r.row.Cell(3) }
+func (r *CreditTaxationItem) UpdatedDate() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *CreditTaxationItem) AppliedAmount() (*value.Cell, error)         { return r.row.Cell(5) }
+func (r *CreditTaxationItem) ExemptAmount() (*value.Cell, error)          { return r.row.Cell(6) }
+func (r *CreditTaxationItem) Jurisdiction() (*value.Cell, error)          { return r.row.Cell(7) }
+func (r *CreditTaxationItem) LocationCode() (*value.Cell, error)          { return r.row.Cell(8) }
+func (r *CreditTaxationItem) Name() (*value.Cell, error)                  { return r.row.Cell(9) }
+func (r *CreditTaxationItem) RefundAmount() (*value.Cell, error)          { return r.row.Cell(10) }
+func (r *CreditTaxationItem) TaxAmount() (*value.Cell, error)             { return r.row.Cell(11) }
+func (r *CreditTaxationItem) TaxCode() (*value.Cell, error)               { return r.row.Cell(12) }
+func (r *CreditTaxationItem) TaxCodeDescription() (*value.Cell, error)    { return r.row.Cell(13) }
+func (r *CreditTaxationItem) TaxDate() (*value.Cell, error)               { return r.row.Cell(14) }
+func (r *CreditTaxationItem) TaxMode() (*value.Cell, error)               { return r.row.Cell(15) }
+func (r *CreditTaxationItem) TaxRate() (*value.Cell, error)               { return r.row.Cell(16) }
+func (r *CreditTaxationItem) TaxRateDescription() (*value.Cell, error)    { return r.row.Cell(17) }
+func (r *CreditTaxationItem) TaxRateType() (*value.Cell, error)           { return r.row.Cell(18) }
+func (r *CreditTaxationItem) UnappliedAmount() (*value.Cell, error)       { return r.row.Cell(19) }
+func (r *CreditTaxationItem) CreditMemoItemID() (*value.Cell, error)      { return r.row.Cell(20) }
+func (r *CreditTaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.row.Cell(21) }
 func (r *CreditTaxationItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(22)
+	return r.row.Cell(22)
 }
 func (r *CreditTaxationItem) CreditMemoItem(ctx context.Context) (*CreditMemoItem, error) {
-	return toOne[CreditMemoItem](ctx, r.node)
+	return toOne[CreditMemoItem](ctx, r.row)
 }
 
 type DailyConsumptionSummary row
@@ -763,45 +765,43 @@ func (c *DailyConsumptionSummaryConnection) Nodes() []*DailyConsumptionSummary {
 	return nodes[DailyConsumptionSummary](c.page)
 }
 func (c *DailyConsumptionSummaryConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *DailyConsumptionSummaryEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *DailyConsumptionSummaryEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *DailyConsumptionSummaryEdge) Node() *DailyConsumptionSummary {
-	return &DailyConsumptionSummary{e.edge.Node}
+	return &DailyConsumptionSummary{e.page.Row(e.index)}
 }
 
-func (r *DailyConsumptionSummary) ID() (*value.Cell, error)                  { return r.node.Cell(0) }
-func (r *DailyConsumptionSummary) CreatedByID() (*value.Cell, error)         { return r.node.Cell(1) }
-func (r *DailyConsumptionSummary) CreatedDate() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *DailyConsumptionSummary) UpdatedByID() (*value.Cell, error)         { return r.node.Cell(3) }
-func (r *DailyConsumptionSummary) UpdatedDate() (*value.Cell, error)         { return r.node.Cell(4) }
-func (r *DailyConsumptionSummary) OriginChargeID() (*value.Cell, error)      { return r.node.Cell(5) }
-func (r *DailyConsumptionSummary) ChargeSegmentNumber() (*value.Cell, error) { return r.node.Cell(6) }
-func (r *DailyConsumptionSummary) FundID() (*value.Cell, error)              { return r.node.Cell(7) }
-func (r *DailyConsumptionSummary) DailyConsumptionAmount() (*value.Cell, error) {
-	return r.node.Cell(8)
-}
-func (r *DailyConsumptionSummary) DailyTotalQuantity() (*value.Cell, error)  { return r.node.Cell(9) }
-func (r *DailyConsumptionSummary) TransactionDate() (*value.Cell, error)     { return r.node.Cell(10) }
-func (r *DailyConsumptionSummary) RatingResultID() (*value.Cell, error)      { return r.node.Cell(11) }
-func (r *DailyConsumptionSummary) DailyGroupSummaryID() (*value.Cell, error) { return r.node.Cell(12) }
+func (r *DailyConsumptionSummary) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
+func (r *DailyConsumptionSummary) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *DailyConsumptionSummary) CreatedDate() (*value.Cell, error)            { return r.row.Cell(2) }
+func (r *DailyConsumptionSummary) UpdatedByID() (*value.Cell, error)            { return r.row.Cell(3) }
+func (r *DailyConsumptionSummary) UpdatedDate() (*value.Cell, error)            { return r.row.Cell(4) }
+func (r *DailyConsumptionSummary) OriginChargeID() (*value.Cell, error)         { return r.row.Cell(5) }
+func (r *DailyConsumptionSummary) ChargeSegmentNumber() (*value.Cell, error)    { return r.row.Cell(6) }
+func (r *DailyConsumptionSummary) FundID() (*value.Cell, error)                 { return r.row.Cell(7) }
+func (r *DailyConsumptionSummary) DailyConsumptionAmount() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *DailyConsumptionSummary) DailyTotalQuantity() (*value.Cell, error)     { return r.row.Cell(9) }
+func (r *DailyConsumptionSummary) TransactionDate() (*value.Cell, error)        { return r.row.Cell(10) }
+func (r *DailyConsumptionSummary) RatingResultID() (*value.Cell, error)         { return r.row.Cell(11) }
+func (r *DailyConsumptionSummary) DailyGroupSummaryID() (*value.Cell, error)    { return r.row.Cell(12) }
 func (r *DailyConsumptionSummary) DrawdownOriginChargeID() (*value.Cell, error) {
-	return r.node.Cell(13)
+	return r.row.Cell(13)
 }
 func (r *DailyConsumptionSummary) DrawdownChargeSegmentNumber() (*value.Cell, error) {
-	return r.node.Cell(14)
+	return r.row.Cell(14)
 }
 func (r *DailyConsumptionSummary) DrawdownRecognizedRevenueGlAccountNumber() (*value.Cell, error) {
-	return r.node.Cell(15)
+	return r.row.Cell(15)
 }
 func (r *DailyConsumptionSummary) DrawdownAdjustmentRevenueGlAccountNumber() (*value.Cell, error) {
-	return r.node.Cell(16)
+	return r.row.Cell(16)
 }
-func (r *DailyConsumptionSummary) UsageChargeName() (*value.Cell, error)   { return r.node.Cell(17) }
-func (r *DailyConsumptionSummary) UsageChargeNumber() (*value.Cell, error) { return r.node.Cell(18) }
+func (r *DailyConsumptionSummary) UsageChargeName() (*value.Cell, error)   { return r.row.Cell(17) }
+func (r *DailyConsumptionSummary) UsageChargeNumber() (*value.Cell, error) { return r.row.Cell(18) }
 func (r *DailyConsumptionSummary) Fund(ctx context.Context) (*PrepaidBalanceFund, error) {
-	return toOne[PrepaidBalanceFund](ctx, r.node)
+	return toOne[PrepaidBalanceFund](ctx, r.row)
 }
 func (r *DailyConsumptionSummary) RatingResult(ctx context.Context) (*RatingResult, error) {
-	return toOne[RatingResult](ctx, r.node)
+	return toOne[RatingResult](ctx, r.row)
 }
 
 type DebitMemo row
@@ -811,89 +811,89 @@ type DebitMemoEdge edge
 func (c *DebitMemoConnection) Edges() []*DebitMemoEdge { return edges[DebitMemoEdge](c.page) }
 func (c *DebitMemoConnection) Nodes() []*DebitMemo     { return nodes[DebitMemo](c.page) }
 func (c *DebitMemoConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *DebitMemoEdge) Cursor() string                { return e.edge.Cursor() }
-func (e *DebitMemoEdge) Node() *DebitMemo              { return &DebitMemo{e.edge.Node} }
+func (e *DebitMemoEdge) Cursor() string                { return e.page.Cursor(e.index) }
+func (e *DebitMemoEdge) Node() *DebitMemo              { return &DebitMemo{e.page.Row(e.index)} }
 
-func (r *DebitMemo) ID() (*value.Cell, error)                      { return r.node.Cell(0) }
-func (r *DebitMemo) CreatedByID() (*value.Cell, error)             { return r.node.Cell(1) }
-func (r *DebitMemo) CreatedDate() (*value.Cell, error)             { return r.node.Cell(2) }
-func (r *DebitMemo) UpdatedByID() (*value.Cell, error)             { return r.node.Cell(3) }
-func (r *DebitMemo) UpdatedDate() (*value.Cell, error)             { return r.node.Cell(4) }
-func (r *DebitMemo) AutoPay() (*value.Cell, error)                 { return r.node.Cell(5) }
-func (r *DebitMemo) CreditMemoID() (*value.Cell, error)            { return r.node.Cell(6) }
-func (r *DebitMemo) Balance() (*value.Cell, error)                 { return r.node.Cell(7) }
-func (r *DebitMemo) BillToContactID() (*value.Cell, error)         { return r.node.Cell(8) }
-func (r *DebitMemo) BillToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *DebitMemo) CancelledByID() (*value.Cell, error)           { return r.node.Cell(10) }
-func (r *DebitMemo) CancelledOn() (*value.Cell, error)             { return r.node.Cell(11) }
-func (r *DebitMemo) Comments() (*value.Cell, error)                { return r.node.Cell(12) }
-func (r *DebitMemo) Currency() (*value.Cell, error)                { return r.node.Cell(13) }
-func (r *DebitMemo) DiscountAmount() (*value.Cell, error)          { return r.node.Cell(14) }
-func (r *DebitMemo) DueDate() (*value.Cell, error)                 { return r.node.Cell(15) }
-func (r *DebitMemo) EinvoiceErrorCode() (*value.Cell, error)       { return r.node.Cell(16) }
-func (r *DebitMemo) EinvoiceErrorMessage() (*value.Cell, error)    { return r.node.Cell(17) }
-func (r *DebitMemo) EinvoiceFileID() (*value.Cell, error)          { return r.node.Cell(18) }
-func (r *DebitMemo) EinvoiceStatus() (*value.Cell, error)          { return r.node.Cell(19) }
-func (r *DebitMemo) ExchangeRateDate() (*value.Cell, error)        { return r.node.Cell(20) }
-func (r *DebitMemo) MemoDate() (*value.Cell, error)                { return r.node.Cell(21) }
-func (r *DebitMemo) MemoNumber() (*value.Cell, error)              { return r.node.Cell(22) }
-func (r *DebitMemo) PostedByID() (*value.Cell, error)              { return r.node.Cell(23) }
-func (r *DebitMemo) PostedOn() (*value.Cell, error)                { return r.node.Cell(24) }
-func (r *DebitMemo) ReasonCode() (*value.Cell, error)              { return r.node.Cell(25) }
-func (r *DebitMemo) SequenceSetID() (*value.Cell, error)           { return r.node.Cell(26) }
-func (r *DebitMemo) Source() (*value.Cell, error)                  { return r.node.Cell(27) }
-func (r *DebitMemo) SourceID() (*value.Cell, error)                { return r.node.Cell(28) }
-func (r *DebitMemo) SourceType() (*value.Cell, error)              { return r.node.Cell(29) }
-func (r *DebitMemo) Status() (*value.Cell, error)                  { return r.node.Cell(30) }
-func (r *DebitMemo) TargetDate() (*value.Cell, error)              { return r.node.Cell(31) }
-func (r *DebitMemo) TaxAmount() (*value.Cell, error)               { return r.node.Cell(32) }
-func (r *DebitMemo) TaxMessage() (*value.Cell, error)              { return r.node.Cell(33) }
-func (r *DebitMemo) TaxStatus() (*value.Cell, error)               { return r.node.Cell(34) }
-func (r *DebitMemo) ShipToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(35) }
-func (r *DebitMemo) SoldToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(36) }
-func (r *DebitMemo) TaxAutoCalculation() (*value.Cell, error)      { return r.node.Cell(37) }
-func (r *DebitMemo) TotalAmount() (*value.Cell, error)             { return r.node.Cell(38) }
-func (r *DebitMemo) TotalAmountWithoutTax() (*value.Cell, error)   { return r.node.Cell(39) }
-func (r *DebitMemo) TotalTaxExemptAmount() (*value.Cell, error)    { return r.node.Cell(40) }
-func (r *DebitMemo) TransferredToAccounting() (*value.Cell, error) { return r.node.Cell(41) }
-func (r *DebitMemo) InvoiceID() (*value.Cell, error)               { return r.node.Cell(42) }
-func (r *DebitMemo) AccountID() (*value.Cell, error)               { return r.node.Cell(43) }
-func (r *DebitMemo) PaymentTerm() (*value.Cell, error)             { return r.node.Cell(44) }
+func (r *DebitMemo) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
+func (r *DebitMemo) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
+func (r *DebitMemo) CreatedDate() (*value.Cell, error)             { return r.row.Cell(2) }
+func (r *DebitMemo) UpdatedByID() (*value.Cell, error)             { return r.row.Cell(3) }
+func (r *DebitMemo) UpdatedDate() (*value.Cell, error)             { return r.row.Cell(4) }
+func (r *DebitMemo) AutoPay() (*value.Cell, error)                 { return r.row.Cell(5) }
+func (r *DebitMemo) CreditMemoID() (*value.Cell, error)            { return r.row.Cell(6) }
+func (r *DebitMemo) Balance() (*value.Cell, error)                 { return r.row.Cell(7) }
+func (r *DebitMemo) BillToContactID() (*value.Cell, error)         { return r.row.Cell(8) }
+func (r *DebitMemo) BillToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *DebitMemo) CancelledByID() (*value.Cell, error)           { return r.row.Cell(10) }
+func (r *DebitMemo) CancelledOn() (*value.Cell, error)             { return r.row.Cell(11) }
+func (r *DebitMemo) Comments() (*value.Cell, error)                { return r.row.Cell(12) }
+func (r *DebitMemo) Currency() (*value.Cell, error)                { return r.row.Cell(13) }
+func (r *DebitMemo) DiscountAmount() (*value.Cell, error)          { return r.row.Cell(14) }
+func (r *DebitMemo) DueDate() (*value.Cell, error)                 { return r.row.Cell(15) }
+func (r *DebitMemo) EinvoiceErrorCode() (*value.Cell, error)       { return r.row.Cell(16) }
+func (r *DebitMemo) EinvoiceErrorMessage() (*value.Cell, error)    { return r.row.Cell(17) }
+func (r *DebitMemo) EinvoiceFileID() (*value.Cell, error)          { return r.row.Cell(18) }
+func (r *DebitMemo) EinvoiceStatus() (*value.Cell, error)          { return r.row.Cell(19) }
+func (r *DebitMemo) ExchangeRateDate() (*value.Cell, error)        { return r.row.Cell(20) }
+func (r *DebitMemo) MemoDate() (*value.Cell, error)                { return r.row.Cell(21) }
+func (r *DebitMemo) MemoNumber() (*value.Cell, error)              { return r.row.Cell(22) }
+func (r *DebitMemo) PostedByID() (*value.Cell, error)              { return r.row.Cell(23) }
+func (r *DebitMemo) PostedOn() (*value.Cell, error)                { return r.row.Cell(24) }
+func (r *DebitMemo) ReasonCode() (*value.Cell, error)              { return r.row.Cell(25) }
+func (r *DebitMemo) SequenceSetID() (*value.Cell, error)           { return r.row.Cell(26) }
+func (r *DebitMemo) Source() (*value.Cell, error)                  { return r.row.Cell(27) }
+func (r *DebitMemo) SourceID() (*value.Cell, error)                { return r.row.Cell(28) }
+func (r *DebitMemo) SourceType() (*value.Cell, error)              { return r.row.Cell(29) }
+func (r *DebitMemo) Status() (*value.Cell, error)                  { return r.row.Cell(30) }
+func (r *DebitMemo) TargetDate() (*value.Cell, error)              { return r.row.Cell(31) }
+func (r *DebitMemo) TaxAmount() (*value.Cell, error)               { return r.row.Cell(32) }
+func (r *DebitMemo) TaxMessage() (*value.Cell, error)              { return r.row.Cell(33) }
+func (r *DebitMemo) TaxStatus() (*value.Cell, error)               { return r.row.Cell(34) }
+func (r *DebitMemo) ShipToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(35) }
+func (r *DebitMemo) SoldToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(36) }
+func (r *DebitMemo) TaxAutoCalculation() (*value.Cell, error)      { return r.row.Cell(37) }
+func (r *DebitMemo) TotalAmount() (*value.Cell, error)             { return r.row.Cell(38) }
+func (r *DebitMemo) TotalAmountWithoutTax() (*value.Cell, error)   { return r.row.Cell(39) }
+func (r *DebitMemo) TotalTaxExemptAmount() (*value.Cell, error)    { return r.row.Cell(40) }
+func (r *DebitMemo) TransferredToAccounting() (*value.Cell, error) { return r.row.Cell(41) }
+func (r *DebitMemo) InvoiceID() (*value.Cell, error)               { return r.row.Cell(42) }
+func (r *DebitMemo) AccountID() (*value.Cell, error)               { return r.row.Cell(43) }
+func (r *DebitMemo) PaymentTerm() (*value.Cell, error)             { return r.row.Cell(44) }
 func (r *DebitMemo) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *DebitMemo) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *DebitMemo) BillToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *DebitMemo) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *DebitMemo) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *DebitMemo) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *DebitMemo) CreditMemo(ctx context.Context) (*CreditMemo, error) {
-	return toOne[CreditMemo](ctx, r.node)
+	return toOne[CreditMemo](ctx, r.row)
 }
 func (r *DebitMemo) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *DebitMemo) DebitMemoItems(ctx context.Context) (*DebitMemoItemConnection, error) {
-	return Connection[DebitMemoItemConnection](ctx, r.node)
+	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 func (r *DebitMemo) CreditMemoApplications(ctx context.Context) (*CreditMemoApplicationConnection, error) {
-	return Connection[CreditMemoApplicationConnection](ctx, r.node)
+	return Connection[CreditMemoApplicationConnection](ctx, r.row)
 }
 func (r *DebitMemo) PaymentSchedules(ctx context.Context) (*PaymentScheduleConnection, error) {
-	return Connection[PaymentScheduleConnection](ctx, r.node)
+	return Connection[PaymentScheduleConnection](ctx, r.row)
 }
 func (r *DebitMemo) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleItemConnection, error) {
-	return Connection[PaymentScheduleItemConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 
 type DebitMemoItem row
@@ -905,98 +905,96 @@ func (c *DebitMemoItemConnection) Edges() []*DebitMemoItemEdge {
 }
 func (c *DebitMemoItemConnection) Nodes() []*DebitMemoItem { return nodes[DebitMemoItem](c.page) }
 func (c *DebitMemoItemConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *DebitMemoItemEdge) Cursor() string                { return e.edge.Cursor() }
-func (e *DebitMemoItemEdge) Node() *DebitMemoItem          { return &DebitMemoItem{e.edge.Node} }
+func (e *DebitMemoItemEdge) Cursor() string                { return e.page.Cursor(e.index) }
+func (e *DebitMemoItemEdge) Node() *DebitMemoItem          { return &DebitMemoItem{e.page.Row(e.index)} }
 
-func (r *DebitMemoItem) ID() (*value.Cell, error)                      { return r.node.Cell(0) }
-func (r *DebitMemoItem) CreatedByID() (*value.Cell, error)             { return r.node.Cell(1) }
-func (r *DebitMemoItem) CreatedDate() (*value.Cell, error)             { return r.node.Cell(2) }
-func (r *DebitMemoItem) UpdatedByID() (*value.Cell, error)             { return r.node.Cell(3) }
-func (r *DebitMemoItem) UpdatedDate() (*value.Cell, error)             { return r.node.Cell(4) }
-func (r *DebitMemoItem) Amount() (*value.Cell, error)                  { return r.node.Cell(5) }
-func (r *DebitMemoItem) AmountWithoutTax() (*value.Cell, error)        { return r.node.Cell(6) }
-func (r *DebitMemoItem) AppliedToItemID() (*value.Cell, error)         { return r.node.Cell(7) }
-func (r *DebitMemoItem) AppliedToOthersAmount() (*value.Cell, error)   { return r.node.Cell(8) }
-func (r *DebitMemoItem) BeAppliedByOthersAmount() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *DebitMemoItem) ChargeDate() (*value.Cell, error)              { return r.node.Cell(10) }
-func (r *DebitMemoItem) CreditMemoItemID() (*value.Cell, error)        { return r.node.Cell(11) }
+func (r *DebitMemoItem) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
+func (r *DebitMemoItem) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
+func (r *DebitMemoItem) CreatedDate() (*value.Cell, error)             { return r.row.Cell(2) }
+func (r *DebitMemoItem) UpdatedByID() (*value.Cell, error)             { return r.row.Cell(3) }
+func (r *DebitMemoItem) UpdatedDate() (*value.Cell, error)             { return r.row.Cell(4) }
+func (r *DebitMemoItem) Amount() (*value.Cell, error)                  { return r.row.Cell(5) }
+func (r *DebitMemoItem) AmountWithoutTax() (*value.Cell, error)        { return r.row.Cell(6) }
+func (r *DebitMemoItem) AppliedToItemID() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *DebitMemoItem) AppliedToOthersAmount() (*value.Cell, error)   { return r.row.Cell(8) }
+func (r *DebitMemoItem) BeAppliedByOthersAmount() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *DebitMemoItem) ChargeDate() (*value.Cell, error)              { return r.row.Cell(10) }
+func (r *DebitMemoItem) CreditMemoItemID() (*value.Cell, error)        { return r.row.Cell(11) }
 func (r *DebitMemoItem) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(12)
+	return r.row.Cell(12)
 }
-func (r *DebitMemoItem) Description() (*value.Cell, error)                 { return r.node.Cell(13) }
-func (r *DebitMemoItem) ItemShipToContactID() (*value.Cell, error)         { return r.node.Cell(14) }
-func (r *DebitMemoItem) ItemSoldToContactID() (*value.Cell, error)         { return r.node.Cell(15) }
-func (r *DebitMemoItem) ItemSoldToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(16) }
-func (r *DebitMemoItem) ProcessingType() (*value.Cell, error)              { return r.node.Cell(17) }
-func (r *DebitMemoItem) Quantity() (*value.Cell, error)                    { return r.node.Cell(18) }
-func (r *DebitMemoItem) ReflectDiscountInNetAmount() (*value.Cell, error)  { return r.node.Cell(19) }
-func (r *DebitMemoItem) ServiceEndDate() (*value.Cell, error)              { return r.node.Cell(20) }
-func (r *DebitMemoItem) ServiceStartDate() (*value.Cell, error)            { return r.node.Cell(21) }
-func (r *DebitMemoItem) Sku() (*value.Cell, error)                         { return r.node.Cell(22) }
-func (r *DebitMemoItem) SourceItemType() (*value.Cell, error)              { return r.node.Cell(23) }
-func (r *DebitMemoItem) ChargeName() (*value.Cell, error)                  { return r.node.Cell(24) }
-func (r *DebitMemoItem) ChargeNumber() (*value.Cell, error)                { return r.node.Cell(25) }
-func (r *DebitMemoItem) TaxAmount() (*value.Cell, error)                   { return r.node.Cell(26) }
-func (r *DebitMemoItem) TaxCodeName() (*value.Cell, error)                 { return r.node.Cell(27) }
-func (r *DebitMemoItem) TaxExemptAmount() (*value.Cell, error)             { return r.node.Cell(28) }
-func (r *DebitMemoItem) TaxMode() (*value.Cell, error)                     { return r.node.Cell(29) }
-func (r *DebitMemoItem) UnitOfMeasure() (*value.Cell, error)               { return r.node.Cell(30) }
-func (r *DebitMemoItem) UnitPrice() (*value.Cell, error)                   { return r.node.Cell(31) }
-func (r *DebitMemoItem) SubscriptionID() (*value.Cell, error)              { return r.node.Cell(32) }
-func (r *DebitMemoItem) SubscriptionNumber() (*value.Cell, error)          { return r.node.Cell(33) }
-func (r *DebitMemoItem) InvoiceItemID() (*value.Cell, error)               { return r.node.Cell(34) }
-func (r *DebitMemoItem) ProductRatePlanChargeID() (*value.Cell, error)     { return r.node.Cell(35) }
-func (r *DebitMemoItem) RatePlanChargeID() (*value.Cell, error)            { return r.node.Cell(36) }
-func (r *DebitMemoItem) DebitMemoID() (*value.Cell, error)                 { return r.node.Cell(37) }
-func (r *DebitMemoItem) Balance() (*value.Cell, error)                     { return r.node.Cell(38) }
+func (r *DebitMemoItem) Description() (*value.Cell, error)                 { return r.row.Cell(13) }
+func (r *DebitMemoItem) ItemShipToContactID() (*value.Cell, error)         { return r.row.Cell(14) }
+func (r *DebitMemoItem) ItemSoldToContactID() (*value.Cell, error)         { return r.row.Cell(15) }
+func (r *DebitMemoItem) ItemSoldToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(16) }
+func (r *DebitMemoItem) ProcessingType() (*value.Cell, error)              { return r.row.Cell(17) }
+func (r *DebitMemoItem) Quantity() (*value.Cell, error)                    { return r.row.Cell(18) }
+func (r *DebitMemoItem) ReflectDiscountInNetAmount() (*value.Cell, error)  { return r.row.Cell(19) }
+func (r *DebitMemoItem) ServiceEndDate() (*value.Cell, error)              { return r.row.Cell(20) }
+func (r *DebitMemoItem) ServiceStartDate() (*value.Cell, error)            { return r.row.Cell(21) }
+func (r *DebitMemoItem) Sku() (*value.Cell, error)                         { return r.row.Cell(22) }
+func (r *DebitMemoItem) SourceItemType() (*value.Cell, error)              { return r.row.Cell(23) }
+func (r *DebitMemoItem) ChargeName() (*value.Cell, error)                  { return r.row.Cell(24) }
+func (r *DebitMemoItem) ChargeNumber() (*value.Cell, error)                { return r.row.Cell(25) }
+func (r *DebitMemoItem) TaxAmount() (*value.Cell, error)                   { return r.row.Cell(26) }
+func (r *DebitMemoItem) TaxCodeName() (*value.Cell, error)                 { return r.row.Cell(27) }
+func (r *DebitMemoItem) TaxExemptAmount() (*value.Cell, error)             { return r.row.Cell(28) }
+func (r *DebitMemoItem) TaxMode() (*value.Cell, error)                     { return r.row.Cell(29) }
+func (r *DebitMemoItem) UnitOfMeasure() (*value.Cell, error)               { return r.row.Cell(30) }
+func (r *DebitMemoItem) UnitPrice() (*value.Cell, error)                   { return r.row.Cell(31) }
+func (r *DebitMemoItem) SubscriptionID() (*value.Cell, error)              { return r.row.Cell(32) }
+func (r *DebitMemoItem) SubscriptionNumber() (*value.Cell, error)          { return r.row.Cell(33) }
+func (r *DebitMemoItem) InvoiceItemID() (*value.Cell, error)               { return r.row.Cell(34) }
+func (r *DebitMemoItem) ProductRatePlanChargeID() (*value.Cell, error)     { return r.row.Cell(35) }
+func (r *DebitMemoItem) RatePlanChargeID() (*value.Cell, error)            { return r.row.Cell(36) }
+func (r *DebitMemoItem) DebitMemoID() (*value.Cell, error)                 { return r.row.Cell(37) }
+func (r *DebitMemoItem) Balance() (*value.Cell, error)                     { return r.row.Cell(38) }
 func (r *DebitMemoItem) RecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(39)
+	return r.row.Cell(39)
 }
 func (r *DebitMemoItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(40)
+	return r.row.Cell(40)
 }
-func (r *DebitMemoItem) DeferredRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(41)
-}
-func (r *DebitMemoItem) JournalEntryID() (*value.Cell, error)          { return r.node.Cell(42) }
-func (r *DebitMemoItem) ShipToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(43) }
-func (r *DebitMemoItem) SoldToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(44) }
-func (r *DebitMemoItem) BillToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(45) }
+func (r *DebitMemoItem) DeferredRevenueAccountingCodeID() (*value.Cell, error) { return r.row.Cell(41) }
+func (r *DebitMemoItem) JournalEntryID() (*value.Cell, error)                  { return r.row.Cell(42) }
+func (r *DebitMemoItem) ShipToContactSnapshotID() (*value.Cell, error)         { return r.row.Cell(43) }
+func (r *DebitMemoItem) SoldToContactSnapshotID() (*value.Cell, error)         { return r.row.Cell(44) }
+func (r *DebitMemoItem) BillToContactSnapshotID() (*value.Cell, error)         { return r.row.Cell(45) }
 func (r *DebitMemoItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *DebitMemoItem) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *DebitMemoItem) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *DebitMemoItem) SubscriptionOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *DebitMemoItem) CreditMemoItem(ctx context.Context) (*CreditMemoItem, error) {
-	return toOne[CreditMemoItem](ctx, r.node)
+	return toOne[CreditMemoItem](ctx, r.row)
 }
 func (r *DebitMemoItem) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
-	return toOne[InvoiceItem](ctx, r.node)
+	return toOne[InvoiceItem](ctx, r.row)
 }
 func (r *DebitMemoItem) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 func (r *DebitMemoItem) DebitMemo(ctx context.Context) (*DebitMemo, error) {
-	return toOne[DebitMemo](ctx, r.node)
+	return toOne[DebitMemo](ctx, r.row)
 }
 func (r *DebitMemoItem) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *DebitMemoItem) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *DebitMemoItem) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *DebitMemoItem) DebitTaxationItems(ctx context.Context) (*DebitTaxationItemConnection, error) {
-	return Connection[DebitTaxationItemConnection](ctx, r.node)
+	return Connection[DebitTaxationItemConnection](ctx, r.row)
 }
 
 type DebitTaxationItem row
@@ -1010,40 +1008,42 @@ func (c *DebitTaxationItemConnection) Nodes() []*DebitTaxationItem {
 	return nodes[DebitTaxationItem](c.page)
 }
 func (c *DebitTaxationItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *DebitTaxationItemEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *DebitTaxationItemEdge) Node() *DebitTaxationItem  { return &DebitTaxationItem{e.edge.Node} }
+func (e *DebitTaxationItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *DebitTaxationItemEdge) Node() *DebitTaxationItem {
+	return &DebitTaxationItem{e.page.Row(e.index)}
+}
 
-func (r *DebitTaxationItem) ID() (*value.Cell, error)                    { return r.node.Cell(0) }
-func (r *DebitTaxationItem) CreatedByID() (*value.Cell, error)           { return r.node.Cell(1) }
-func (r *DebitTaxationItem) CreatedDate() (*value.Cell, error)           { return r.node.Cell(2) }
-func (r *DebitTaxationItem) UpdatedByID() (*value.Cell, error)           { return r.node.Cell(3) }
-func (r *DebitTaxationItem) UpdatedDate() (*value.Cell, error)           { return r.node.Cell(4) }
-func (r *DebitTaxationItem) Balance() (*value.Cell, error)               { return r.node.Cell(5) }
-func (r *DebitTaxationItem) CreditAmount() (*value.Cell, error)          { return r.node.Cell(6) }
-func (r *DebitTaxationItem) ExemptAmount() (*value.Cell, error)          { return r.node.Cell(7) }
-func (r *DebitTaxationItem) Jurisdiction() (*value.Cell, error)          { return r.node.Cell(8) }
-func (r *DebitTaxationItem) LocationCode() (*value.Cell, error)          { return r.node.Cell(9) }
-func (r *DebitTaxationItem) Name() (*value.Cell, error)                  { return r.node.Cell(10) }
-func (r *DebitTaxationItem) PaymentAmount() (*value.Cell, error)         { return r.node.Cell(11) }
-func (r *DebitTaxationItem) TaxAmount() (*value.Cell, error)             { return r.node.Cell(12) }
-func (r *DebitTaxationItem) TaxCode() (*value.Cell, error)               { return r.node.Cell(13) }
-func (r *DebitTaxationItem) TaxCodeDescription() (*value.Cell, error)    { return r.node.Cell(14) }
-func (r *DebitTaxationItem) TaxDate() (*value.Cell, error)               { return r.node.Cell(15) }
-func (r *DebitTaxationItem) TaxMode() (*value.Cell, error)               { return r.node.Cell(16) }
-func (r *DebitTaxationItem) TaxRate() (*value.Cell, error)               { return r.node.Cell(17) }
-func (r *DebitTaxationItem) TaxRateDescription() (*value.Cell, error)    { return r.node.Cell(18) }
-func (r *DebitTaxationItem) TaxRateType() (*value.Cell, error)           { return r.node.Cell(19) }
-func (r *DebitTaxationItem) DebitMemoItemID() (*value.Cell, error)       { return r.node.Cell(20) }
-func (r *DebitTaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.node.Cell(21) }
-func (r *DebitTaxationItem) TaxationItemID() (*value.Cell, error)        { return r.node.Cell(22) }
+func (r *DebitTaxationItem) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
+func (r *DebitTaxationItem) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
+func (r *DebitTaxationItem) CreatedDate() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *DebitTaxationItem) UpdatedByID() (*value.Cell, error)           { return r.row.Cell(3) }
+func (r *DebitTaxationItem) UpdatedDate() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *DebitTaxationItem) Balance() (*value.Cell, error)               { return r.row.Cell(5) }
+func (r *DebitTaxationItem) CreditAmount() (*value.Cell, error)          { return r.row.Cell(6) }
+func (r *DebitTaxationItem) ExemptAmount() (*value.Cell, error)          { return r.row.Cell(7) }
+func (r *DebitTaxationItem) Jurisdiction() (*value.Cell, error)          { return r.row.Cell(8) }
+func (r *DebitTaxationItem) LocationCode() (*value.Cell, error)          { return r.row.Cell(9) }
+func (r *DebitTaxationItem) Name() (*value.Cell, error)                  { return r.row.Cell(10) }
+func (r *DebitTaxationItem) PaymentAmount() (*value.Cell, error)         { return r.row.Cell(11) }
+func (r *DebitTaxationItem) TaxAmount() (*value.Cell, error)             { return r.row.Cell(12) }
+func (r *DebitTaxationItem) TaxCode() (*value.Cell, error)               { return r.row.Cell(13) }
+func (r *DebitTaxationItem) TaxCodeDescription() (*value.Cell, error)    { return r.row.Cell(14) }
+func (r *DebitTaxationItem) TaxDate() (*value.Cell, error)               { return r.row.Cell(15) }
+func (r *DebitTaxationItem) TaxMode() (*value.Cell, error)               { return r.row.Cell(16) }
+func (r *DebitTaxationItem) TaxRate() (*value.Cell, error)               { return r.row.Cell(17) }
+func (r *DebitTaxationItem) TaxRateDescription() (*value.Cell, error)    { return r.row.Cell(18) }
+func (r *DebitTaxationItem) TaxRateType() (*value.Cell, error)           { return r.row.Cell(19) }
+func (r *DebitTaxationItem) DebitMemoItemID() (*value.Cell, error)       { return r.row.Cell(20) }
+func (r *DebitTaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.row.Cell(21) }
+func (r *DebitTaxationItem) TaxationItemID() (*value.Cell, error)        { return r.row.Cell(22) }
 func (r *DebitTaxationItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(23)
+	return r.row.Cell(23)
 }
 func (r *DebitTaxationItem) DebitMemoItem(ctx context.Context) (*DebitMemoItem, error) {
-	return toOne[DebitMemoItem](ctx, r.node)
+	return toOne[DebitMemoItem](ctx, r.row)
 }
 func (r *DebitTaxationItem) TaxationItem(ctx context.Context) (*TaxationItem, error) {
-	return toOne[TaxationItem](ctx, r.node)
+	return toOne[TaxationItem](ctx, r.row)
 }
 
 type DeliveryAdjustment row
@@ -1057,57 +1057,57 @@ func (c *DeliveryAdjustmentConnection) Nodes() []*DeliveryAdjustment {
 	return nodes[DeliveryAdjustment](c.page)
 }
 func (c *DeliveryAdjustmentConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *DeliveryAdjustmentEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *DeliveryAdjustmentEdge) Node() *DeliveryAdjustment { return &DeliveryAdjustment{e.edge.Node} }
+func (e *DeliveryAdjustmentEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *DeliveryAdjustmentEdge) Node() *DeliveryAdjustment {
+	return &DeliveryAdjustment{e.page.Row(e.index)}
+}
 
-func (r *DeliveryAdjustment) ID() (*value.Cell, error)                     { return r.node.Cell(0) }
-func (r *DeliveryAdjustment) CreatedByID() (*value.Cell, error)            { return r.node.Cell(1) }
-func (r *DeliveryAdjustment) CreatedDate() (*value.Cell, error)            { return r.node.Cell(2) }
-func (r *DeliveryAdjustment) UpdatedByID() (*value.Cell, error)            { return r.node.Cell(3) }
-func (r *DeliveryAdjustment) UpdatedDate() (*value.Cell, error)            { return r.node.Cell(4) }
-func (r *DeliveryAdjustment) AdjustmentNumber() (*value.Cell, error)       { return r.node.Cell(5) }
-func (r *DeliveryAdjustment) CreditMemoNumber() (*value.Cell, error)       { return r.node.Cell(6) }
-func (r *DeliveryAdjustment) DebitMemoNumber() (*value.Cell, error)        { return r.node.Cell(7) }
-func (r *DeliveryAdjustment) CreditMemoID() (*value.Cell, error)           { return r.node.Cell(8) }
-func (r *DeliveryAdjustment) SegmentID() (*value.Cell, error)              { return r.node.Cell(9) }
-func (r *DeliveryAdjustment) ChargeID() (*value.Cell, error)               { return r.node.Cell(10) }
-func (r *DeliveryAdjustment) ChargeNumber() (*value.Cell, error)           { return r.node.Cell(11) }
-func (r *DeliveryAdjustment) SubscriptionID() (*value.Cell, error)         { return r.node.Cell(12) }
-func (r *DeliveryAdjustment) SubscriptionNumber() (*value.Cell, error)     { return r.node.Cell(13) }
-func (r *DeliveryAdjustment) OriginalSubID() (*value.Cell, error)          { return r.node.Cell(14) }
-func (r *DeliveryAdjustment) Status() (*value.Cell, error)                 { return r.node.Cell(15) }
-func (r *DeliveryAdjustment) NumberOfDeliveries() (*value.Cell, error)     { return r.node.Cell(16) }
-func (r *DeliveryAdjustment) AmountPerUnit() (*value.Cell, error)          { return r.node.Cell(17) }
-func (r *DeliveryAdjustment) Amount() (*value.Cell, error)                 { return r.node.Cell(18) }
-func (r *DeliveryAdjustment) Date() (*value.Cell, error)                   { return r.node.Cell(19) }
-func (r *DeliveryAdjustment) DeliveryDay() (*value.Cell, error)            { return r.node.Cell(20) }
-func (r *DeliveryAdjustment) Reason() (*value.Cell, error)                 { return r.node.Cell(21) }
-func (r *DeliveryAdjustment) Type() (*value.Cell, error)                   { return r.node.Cell(22) }
-func (r *DeliveryAdjustment) AccountID() (*value.Cell, error)              { return r.node.Cell(23) }
-func (r *DeliveryAdjustment) InvoiceOwnerAccountID() (*value.Cell, error)  { return r.node.Cell(24) }
-func (r *DeliveryAdjustment) AccountingCode() (*value.Cell, error)         { return r.node.Cell(25) }
-func (r *DeliveryAdjustment) DeferredAccountingCode() (*value.Cell, error) { return r.node.Cell(26) }
+func (r *DeliveryAdjustment) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
+func (r *DeliveryAdjustment) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *DeliveryAdjustment) CreatedDate() (*value.Cell, error)            { return r.row.Cell(2) }
+func (r *DeliveryAdjustment) UpdatedByID() (*value.Cell, error)            { return r.row.Cell(3) }
+func (r *DeliveryAdjustment) UpdatedDate() (*value.Cell, error)            { return r.row.Cell(4) }
+func (r *DeliveryAdjustment) AdjustmentNumber() (*value.Cell, error)       { return r.row.Cell(5) }
+func (r *DeliveryAdjustment) CreditMemoNumber() (*value.Cell, error)       { return r.row.Cell(6) }
+func (r *DeliveryAdjustment) DebitMemoNumber() (*value.Cell, error)        { return r.row.Cell(7) }
+func (r *DeliveryAdjustment) CreditMemoID() (*value.Cell, error)           { return r.row.Cell(8) }
+func (r *DeliveryAdjustment) SegmentID() (*value.Cell, error)              { return r.row.Cell(9) }
+func (r *DeliveryAdjustment) ChargeID() (*value.Cell, error)               { return r.row.Cell(10) }
+func (r *DeliveryAdjustment) ChargeNumber() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *DeliveryAdjustment) SubscriptionID() (*value.Cell, error)         { return r.row.Cell(12) }
+func (r *DeliveryAdjustment) SubscriptionNumber() (*value.Cell, error)     { return r.row.Cell(13) }
+func (r *DeliveryAdjustment) OriginalSubID() (*value.Cell, error)          { return r.row.Cell(14) }
+func (r *DeliveryAdjustment) Status() (*value.Cell, error)                 { return r.row.Cell(15) }
+func (r *DeliveryAdjustment) NumberOfDeliveries() (*value.Cell, error)     { return r.row.Cell(16) }
+func (r *DeliveryAdjustment) AmountPerUnit() (*value.Cell, error)          { return r.row.Cell(17) }
+func (r *DeliveryAdjustment) Amount() (*value.Cell, error)                 { return r.row.Cell(18) }
+func (r *DeliveryAdjustment) Date() (*value.Cell, error)                   { return r.row.Cell(19) }
+func (r *DeliveryAdjustment) DeliveryDay() (*value.Cell, error)            { return r.row.Cell(20) }
+func (r *DeliveryAdjustment) Reason() (*value.Cell, error)                 { return r.row.Cell(21) }
+func (r *DeliveryAdjustment) Type() (*value.Cell, error)                   { return r.row.Cell(22) }
+func (r *DeliveryAdjustment) AccountID() (*value.Cell, error)              { return r.row.Cell(23) }
+func (r *DeliveryAdjustment) InvoiceOwnerAccountID() (*value.Cell, error)  { return r.row.Cell(24) }
+func (r *DeliveryAdjustment) AccountingCode() (*value.Cell, error)         { return r.row.Cell(25) }
+func (r *DeliveryAdjustment) DeferredAccountingCode() (*value.Cell, error) { return r.row.Cell(26) }
 func (r *DeliveryAdjustment) RecognizedRevenueAccountingCode() (*value.Cell, error) {
-	return r.node.Cell(27)
+	return r.row.Cell(27)
 }
-func (r *DeliveryAdjustment) RevenueRecognitionRuleName() (*value.Cell, error) {
-	return r.node.Cell(28)
-}
-func (r *DeliveryAdjustment) BillingDate() (*value.Cell, error) { return r.node.Cell(29) }
+func (r *DeliveryAdjustment) RevenueRecognitionRuleName() (*value.Cell, error) { return r.row.Cell(28) }
+func (r *DeliveryAdjustment) BillingDate() (*value.Cell, error)                { return r.row.Cell(29) }
 func (r *DeliveryAdjustment) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *DeliveryAdjustment) CreditMemo(ctx context.Context) (*CreditMemo, error) {
-	return toOne[CreditMemo](ctx, r.node)
+	return toOne[CreditMemo](ctx, r.row)
 }
 func (r *DeliveryAdjustment) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *DeliveryAdjustment) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *DeliveryAdjustment) InvoiceOwnerAccount(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 
 type ExternalProductRatePlan row
@@ -1121,25 +1121,23 @@ func (c *ExternalProductRatePlanConnection) Nodes() []*ExternalProductRatePlan {
 	return nodes[ExternalProductRatePlan](c.page)
 }
 func (c *ExternalProductRatePlanConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ExternalProductRatePlanEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *ExternalProductRatePlanEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *ExternalProductRatePlanEdge) Node() *ExternalProductRatePlan {
-	return &ExternalProductRatePlan{e.edge.Node}
+	return &ExternalProductRatePlan{e.page.Row(e.index)}
 }
 
-func (r *ExternalProductRatePlan) ID() (*value.Cell, error)          { return r.node.Cell(0) }
-func (r *ExternalProductRatePlan) CreatedByID() (*value.Cell, error) { return r.node.Cell(1) }
-func (r *ExternalProductRatePlan) CreatedDate() (*value.Cell, error) { return r.node.Cell(2) }
-func (r *ExternalProductRatePlan) UpdatedByID() (*value.Cell, error) { return r.node.Cell(3) }
-func (r *ExternalProductRatePlan) UpdatedDate() (*value.Cell, error) { return r.node.Cell(4) }
+func (r *ExternalProductRatePlan) ID() (*value.Cell, error)          { return r.row.Cell(0) }
+func (r *ExternalProductRatePlan) CreatedByID() (*value.Cell, error) { return r.row.Cell(1) }
+func (r *ExternalProductRatePlan) CreatedDate() (*value.Cell, error) { return r.row.Cell(2) }
+func (r *ExternalProductRatePlan) UpdatedByID() (*value.Cell, error) { return r.row.Cell(3) }
+func (r *ExternalProductRatePlan) UpdatedDate() (*value.Cell, error) { return r.row.Cell(4) }
 func (r *ExternalProductRatePlan) ExternalProductRatePlanID() (*value.Cell, error) {
-	return r.node.Cell(5)
+	return r.row.Cell(5)
 }
-func (r *ExternalProductRatePlan) ExternalIDSourceSystem() (*value.Cell, error) {
-	return r.node.Cell(6)
-}
-func (r *ExternalProductRatePlan) RatePlanID() (*value.Cell, error) { return r.node.Cell(7) }
+func (r *ExternalProductRatePlan) ExternalIDSourceSystem() (*value.Cell, error) { return r.row.Cell(6) }
+func (r *ExternalProductRatePlan) RatePlanID() (*value.Cell, error)             { return r.row.Cell(7) }
 func (r *ExternalProductRatePlan) ProductRatePlan(ctx context.Context) (*ProductRatePlan, error) {
-	return toOne[ProductRatePlan](ctx, r.node)
+	return toOne[ProductRatePlan](ctx, r.row)
 }
 
 type Fulfillment row
@@ -1149,44 +1147,44 @@ type FulfillmentEdge edge
 func (c *FulfillmentConnection) Edges() []*FulfillmentEdge { return edges[FulfillmentEdge](c.page) }
 func (c *FulfillmentConnection) Nodes() []*Fulfillment     { return nodes[Fulfillment](c.page) }
 func (c *FulfillmentConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *FulfillmentEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *FulfillmentEdge) Node() *Fulfillment              { return &Fulfillment{e.edge.Node} }
+func (e *FulfillmentEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *FulfillmentEdge) Node() *Fulfillment              { return &Fulfillment{e.page.Row(e.index)} }
 
-func (r *Fulfillment) ID() (*value.Cell, error)                  { return r.node.Cell(0) }
-func (r *Fulfillment) CreatedByID() (*value.Cell, error)         { return r.node.Cell(1) }
-func (r *Fulfillment) CreatedDate() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *Fulfillment) UpdatedByID() (*value.Cell, error)         { return r.node.Cell(3) }
-func (r *Fulfillment) UpdatedDate() (*value.Cell, error)         { return r.node.Cell(4) }
-func (r *Fulfillment) OrderLineItemID() (*value.Cell, error)     { return r.node.Cell(5) }
-func (r *Fulfillment) FulfillmentNumber() (*value.Cell, error)   { return r.node.Cell(6) }
-func (r *Fulfillment) FulfillmentType() (*value.Cell, error)     { return r.node.Cell(7) }
-func (r *Fulfillment) FulfillmentDate() (*value.Cell, error)     { return r.node.Cell(8) }
-func (r *Fulfillment) Quantity() (*value.Cell, error)            { return r.node.Cell(9) }
-func (r *Fulfillment) State() (*value.Cell, error)               { return r.node.Cell(10) }
-func (r *Fulfillment) TrackingNumber() (*value.Cell, error)      { return r.node.Cell(11) }
-func (r *Fulfillment) BillTargetDate() (*value.Cell, error)      { return r.node.Cell(12) }
-func (r *Fulfillment) Description() (*value.Cell, error)         { return r.node.Cell(13) }
-func (r *Fulfillment) Carrier() (*value.Cell, error)             { return r.node.Cell(14) }
-func (r *Fulfillment) FulfillmentLocation() (*value.Cell, error) { return r.node.Cell(15) }
-func (r *Fulfillment) FulfillmentSystem() (*value.Cell, error)   { return r.node.Cell(16) }
-func (r *Fulfillment) ExternalID() (*value.Cell, error)          { return r.node.Cell(17) }
+func (r *Fulfillment) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
+func (r *Fulfillment) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
+func (r *Fulfillment) CreatedDate() (*value.Cell, error)         { return r.row.Cell(2) }
+func (r *Fulfillment) UpdatedByID() (*value.Cell, error)         { return r.row.Cell(3) }
+func (r *Fulfillment) UpdatedDate() (*value.Cell, error)         { return r.row.Cell(4) }
+func (r *Fulfillment) OrderLineItemID() (*value.Cell, error)     { return r.row.Cell(5) }
+func (r *Fulfillment) FulfillmentNumber() (*value.Cell, error)   { return r.row.Cell(6) }
+func (r *Fulfillment) FulfillmentType() (*value.Cell, error)     { return r.row.Cell(7) }
+func (r *Fulfillment) FulfillmentDate() (*value.Cell, error)     { return r.row.Cell(8) }
+func (r *Fulfillment) Quantity() (*value.Cell, error)            { return r.row.Cell(9) }
+func (r *Fulfillment) State() (*value.Cell, error)               { return r.row.Cell(10) }
+func (r *Fulfillment) TrackingNumber() (*value.Cell, error)      { return r.row.Cell(11) }
+func (r *Fulfillment) BillTargetDate() (*value.Cell, error)      { return r.row.Cell(12) }
+func (r *Fulfillment) Description() (*value.Cell, error)         { return r.row.Cell(13) }
+func (r *Fulfillment) Carrier() (*value.Cell, error)             { return r.row.Cell(14) }
+func (r *Fulfillment) FulfillmentLocation() (*value.Cell, error) { return r.row.Cell(15) }
+func (r *Fulfillment) FulfillmentSystem() (*value.Cell, error)   { return r.row.Cell(16) }
+func (r *Fulfillment) ExternalID() (*value.Cell, error)          { return r.row.Cell(17) }
 func (r *Fulfillment) ExcludeItemBookingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(18)
+	return r.row.Cell(18)
 }
 func (r *Fulfillment) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(19)
+	return r.row.Cell(19)
 }
 func (r *Fulfillment) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Fulfillment) OrderLineItem(ctx context.Context) (*OrderLineItem, error) {
-	return toOne[OrderLineItem](ctx, r.node)
+	return toOne[OrderLineItem](ctx, r.row)
 }
 func (r *Fulfillment) InvoiceItems(ctx context.Context) (*InvoiceItemConnection, error) {
-	return Connection[InvoiceItemConnection](ctx, r.node)
+	return Connection[InvoiceItemConnection](ctx, r.row)
 }
 func (r *Fulfillment) CreditMemoItems(ctx context.Context) (*CreditMemoItemConnection, error) {
-	return Connection[CreditMemoItemConnection](ctx, r.node)
+	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 
 type Invoice row
@@ -1196,102 +1194,102 @@ type InvoiceEdge edge
 func (c *InvoiceConnection) Edges() []*InvoiceEdge { return edges[InvoiceEdge](c.page) }
 func (c *InvoiceConnection) Nodes() []*Invoice     { return nodes[Invoice](c.page) }
 func (c *InvoiceConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *InvoiceEdge) Cursor() string              { return e.edge.Cursor() }
-func (e *InvoiceEdge) Node() *Invoice              { return &Invoice{e.edge.Node} }
+func (e *InvoiceEdge) Cursor() string              { return e.page.Cursor(e.index) }
+func (e *InvoiceEdge) Node() *Invoice              { return &Invoice{e.page.Row(e.index)} }
 
-func (r *Invoice) ID() (*value.Cell, error)                            { return r.node.Cell(0) }
-func (r *Invoice) CreatedByID() (*value.Cell, error)                   { return r.node.Cell(1) }
-func (r *Invoice) CreatedDate() (*value.Cell, error)                   { return r.node.Cell(2) }
-func (r *Invoice) UpdatedByID() (*value.Cell, error)                   { return r.node.Cell(3) }
-func (r *Invoice) UpdatedDate() (*value.Cell, error)                   { return r.node.Cell(4) }
-func (r *Invoice) AccountID() (*value.Cell, error)                     { return r.node.Cell(5) }
-func (r *Invoice) AdjustmentAmount() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *Invoice) Amount() (*value.Cell, error)                        { return r.node.Cell(7) }
-func (r *Invoice) AmountWithoutTax() (*value.Cell, error)              { return r.node.Cell(8) }
-func (r *Invoice) AutoPay() (*value.Cell, error)                       { return r.node.Cell(9) }
-func (r *Invoice) Balance() (*value.Cell, error)                       { return r.node.Cell(10) }
-func (r *Invoice) BillToContactID() (*value.Cell, error)               { return r.node.Cell(11) }
-func (r *Invoice) BillToContactSnapshotID() (*value.Cell, error)       { return r.node.Cell(12) }
-func (r *Invoice) Comments() (*value.Cell, error)                      { return r.node.Cell(13) }
-func (r *Invoice) CreditBalanceAdjustmentAmount() (*value.Cell, error) { return r.node.Cell(14) }
-func (r *Invoice) CreditMemoAmount() (*value.Cell, error)              { return r.node.Cell(15) }
-func (r *Invoice) Currency() (*value.Cell, error)                      { return r.node.Cell(16) }
-func (r *Invoice) DueDate() (*value.Cell, error)                       { return r.node.Cell(17) }
-func (r *Invoice) IncludesOneTime() (*value.Cell, error)               { return r.node.Cell(18) }
-func (r *Invoice) IncludesRecurring() (*value.Cell, error)             { return r.node.Cell(19) }
-func (r *Invoice) IncludesUsage() (*value.Cell, error)                 { return r.node.Cell(20) }
-func (r *Invoice) InvoiceDate() (*value.Cell, error)                   { return r.node.Cell(21) }
-func (r *Invoice) InvoiceNumber() (*value.Cell, error)                 { return r.node.Cell(22) }
-func (r *Invoice) LastEmailSentDate() (*value.Cell, error)             { return r.node.Cell(23) }
-func (r *Invoice) OrganizationID() (*value.Cell, error)                { return r.node.Cell(24) }
-func (r *Invoice) PaymentAmount() (*value.Cell, error)                 { return r.node.Cell(25) }
-func (r *Invoice) PostedBy() (*value.Cell, error)                      { return r.node.Cell(26) }
-func (r *Invoice) PostedDate() (*value.Cell, error)                    { return r.node.Cell(27) }
-func (r *Invoice) RefundAmount() (*value.Cell, error)                  { return r.node.Cell(28) }
-func (r *Invoice) SequenceSetID() (*value.Cell, error)                 { return r.node.Cell(29) }
-func (r *Invoice) CommunicationProfileID() (*value.Cell, error)        { return r.node.Cell(30) }
-func (r *Invoice) ShipToContactID() (*value.Cell, error)               { return r.node.Cell(31) }
-func (r *Invoice) ShipToContactSnapshotID() (*value.Cell, error)       { return r.node.Cell(32) }
-func (r *Invoice) SoldToContactID() (*value.Cell, error)               { return r.node.Cell(33) }
-func (r *Invoice) SoldToContactSnapshotID() (*value.Cell, error)       { return r.node.Cell(34) }
-func (r *Invoice) Source() (*value.Cell, error)                        { return r.node.Cell(35) }
-func (r *Invoice) SourceID() (*value.Cell, error)                      { return r.node.Cell(36) }
-func (r *Invoice) Reversed() (*value.Cell, error)                      { return r.node.Cell(37) }
-func (r *Invoice) SourceType() (*value.Cell, error)                    { return r.node.Cell(38) }
-func (r *Invoice) Status() (*value.Cell, error)                        { return r.node.Cell(39) }
-func (r *Invoice) TargetDate() (*value.Cell, error)                    { return r.node.Cell(40) }
-func (r *Invoice) TaxAmount() (*value.Cell, error)                     { return r.node.Cell(41) }
-func (r *Invoice) TaxExemptAmount() (*value.Cell, error)               { return r.node.Cell(42) }
-func (r *Invoice) TaxMessage() (*value.Cell, error)                    { return r.node.Cell(43) }
-func (r *Invoice) TaxStatus() (*value.Cell, error)                     { return r.node.Cell(44) }
-func (r *Invoice) TemplateID() (*value.Cell, error)                    { return r.node.Cell(45) }
-func (r *Invoice) TransferredToAccounting() (*value.Cell, error)       { return r.node.Cell(46) }
-func (r *Invoice) EInvoiceStatus() (*value.Cell, error)                { return r.node.Cell(47) }
-func (r *Invoice) EInvoiceFileID() (*value.Cell, error)                { return r.node.Cell(48) }
-func (r *Invoice) EInvoiceErrorCode() (*value.Cell, error)             { return r.node.Cell(49) }
-func (r *Invoice) EInvoiceErrorMessage() (*value.Cell, error)          { return r.node.Cell(50) }
-func (r *Invoice) PaymentLink() (*value.Cell, error)                   { return r.node.Cell(51) }
-func (r *Invoice) PaymentTerm() (*value.Cell, error)                   { return r.node.Cell(52) }
-func (r *Invoice) InvoiceGroupNumber() (*value.Cell, error)            { return r.node.Cell(53) }
-func (r *Invoice) IsSplit() (*value.Cell, error)                       { return r.node.Cell(54) }
+func (r *Invoice) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
+func (r *Invoice) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
+func (r *Invoice) CreatedDate() (*value.Cell, error)                   { return r.row.Cell(2) }
+func (r *Invoice) UpdatedByID() (*value.Cell, error)                   { return r.row.Cell(3) }
+func (r *Invoice) UpdatedDate() (*value.Cell, error)                   { return r.row.Cell(4) }
+func (r *Invoice) AccountID() (*value.Cell, error)                     { return r.row.Cell(5) }
+func (r *Invoice) AdjustmentAmount() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *Invoice) Amount() (*value.Cell, error)                        { return r.row.Cell(7) }
+func (r *Invoice) AmountWithoutTax() (*value.Cell, error)              { return r.row.Cell(8) }
+func (r *Invoice) AutoPay() (*value.Cell, error)                       { return r.row.Cell(9) }
+func (r *Invoice) Balance() (*value.Cell, error)                       { return r.row.Cell(10) }
+func (r *Invoice) BillToContactID() (*value.Cell, error)               { return r.row.Cell(11) }
+func (r *Invoice) BillToContactSnapshotID() (*value.Cell, error)       { return r.row.Cell(12) }
+func (r *Invoice) Comments() (*value.Cell, error)                      { return r.row.Cell(13) }
+func (r *Invoice) CreditBalanceAdjustmentAmount() (*value.Cell, error) { return r.row.Cell(14) }
+func (r *Invoice) CreditMemoAmount() (*value.Cell, error)              { return r.row.Cell(15) }
+func (r *Invoice) Currency() (*value.Cell, error)                      { return r.row.Cell(16) }
+func (r *Invoice) DueDate() (*value.Cell, error)                       { return r.row.Cell(17) }
+func (r *Invoice) IncludesOneTime() (*value.Cell, error)               { return r.row.Cell(18) }
+func (r *Invoice) IncludesRecurring() (*value.Cell, error)             { return r.row.Cell(19) }
+func (r *Invoice) IncludesUsage() (*value.Cell, error)                 { return r.row.Cell(20) }
+func (r *Invoice) InvoiceDate() (*value.Cell, error)                   { return r.row.Cell(21) }
+func (r *Invoice) InvoiceNumber() (*value.Cell, error)                 { return r.row.Cell(22) }
+func (r *Invoice) LastEmailSentDate() (*value.Cell, error)             { return r.row.Cell(23) }
+func (r *Invoice) OrganizationID() (*value.Cell, error)                { return r.row.Cell(24) }
+func (r *Invoice) PaymentAmount() (*value.Cell, error)                 { return r.row.Cell(25) }
+func (r *Invoice) PostedBy() (*value.Cell, error)                      { return r.row.Cell(26) }
+func (r *Invoice) PostedDate() (*value.Cell, error)                    { return r.row.Cell(27) }
+func (r *Invoice) RefundAmount() (*value.Cell, error)                  { return r.row.Cell(28) }
+func (r *Invoice) SequenceSetID() (*value.Cell, error)                 { return r.row.Cell(29) }
+func (r *Invoice) CommunicationProfileID() (*value.Cell, error)        { return r.row.Cell(30) }
+func (r *Invoice) ShipToContactID() (*value.Cell, error)               { return r.row.Cell(31) }
+func (r *Invoice) ShipToContactSnapshotID() (*value.Cell, error)       { return r.row.Cell(32) }
+func (r *Invoice) SoldToContactID() (*value.Cell, error)               { return r.row.Cell(33) }
+func (r *Invoice) SoldToContactSnapshotID() (*value.Cell, error)       { return r.row.Cell(34) }
+func (r *Invoice) Source() (*value.Cell, error)                        { return r.row.Cell(35) }
+func (r *Invoice) SourceID() (*value.Cell, error)                      { return r.row.Cell(36) }
+func (r *Invoice) Reversed() (*value.Cell, error)                      { return r.row.Cell(37) }
+func (r *Invoice) SourceType() (*value.Cell, error)                    { return r.row.Cell(38) }
+func (r *Invoice) Status() (*value.Cell, error)                        { return r.row.Cell(39) }
+func (r *Invoice) TargetDate() (*value.Cell, error)                    { return r.row.Cell(40) }
+func (r *Invoice) TaxAmount() (*value.Cell, error)                     { return r.row.Cell(41) }
+func (r *Invoice) TaxExemptAmount() (*value.Cell, error)               { return r.row.Cell(42) }
+func (r *Invoice) TaxMessage() (*value.Cell, error)                    { return r.row.Cell(43) }
+func (r *Invoice) TaxStatus() (*value.Cell, error)                     { return r.row.Cell(44) }
+func (r *Invoice) TemplateID() (*value.Cell, error)                    { return r.row.Cell(45) }
+func (r *Invoice) TransferredToAccounting() (*value.Cell, error)       { return r.row.Cell(46) }
+func (r *Invoice) EInvoiceStatus() (*value.Cell, error)                { return r.row.Cell(47) }
+func (r *Invoice) EInvoiceFileID() (*value.Cell, error)                { return r.row.Cell(48) }
+func (r *Invoice) EInvoiceErrorCode() (*value.Cell, error)             { return r.row.Cell(49) }
+func (r *Invoice) EInvoiceErrorMessage() (*value.Cell, error)          { return r.row.Cell(50) }
+func (r *Invoice) PaymentLink() (*value.Cell, error)                   { return r.row.Cell(51) }
+func (r *Invoice) PaymentTerm() (*value.Cell, error)                   { return r.row.Cell(52) }
+func (r *Invoice) InvoiceGroupNumber() (*value.Cell, error)            { return r.row.Cell(53) }
+func (r *Invoice) IsSplit() (*value.Cell, error)                       { return r.row.Cell(54) }
 func (r *Invoice) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Invoice) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Invoice) BillToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *Invoice) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *Invoice) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *Invoice) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *Invoice) ShipToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *Invoice) SoldToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *Invoice) InvoiceItems(ctx context.Context) (*InvoiceItemConnection, error) {
-	return Connection[InvoiceItemConnection](ctx, r.node)
+	return Connection[InvoiceItemConnection](ctx, r.row)
 }
 func (r *Invoice) CreditMemos(ctx context.Context) (*CreditMemoConnection, error) {
-	return Connection[CreditMemoConnection](ctx, r.node)
+	return Connection[CreditMemoConnection](ctx, r.row)
 }
 func (r *Invoice) DebitMemos(ctx context.Context) (*DebitMemoConnection, error) {
-	return Connection[DebitMemoConnection](ctx, r.node)
+	return Connection[DebitMemoConnection](ctx, r.row)
 }
 func (r *Invoice) PaymentSchedules(ctx context.Context) (*PaymentScheduleConnection, error) {
-	return Connection[PaymentScheduleConnection](ctx, r.node)
+	return Connection[PaymentScheduleConnection](ctx, r.row)
 }
 func (r *Invoice) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleItemConnection, error) {
-	return Connection[PaymentScheduleItemConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 
 type InvoiceItem row
@@ -1301,179 +1299,171 @@ type InvoiceItemEdge edge
 func (c *InvoiceItemConnection) Edges() []*InvoiceItemEdge { return edges[InvoiceItemEdge](c.page) }
 func (c *InvoiceItemConnection) Nodes() []*InvoiceItem     { return nodes[InvoiceItem](c.page) }
 func (c *InvoiceItemConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *InvoiceItemEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *InvoiceItemEdge) Node() *InvoiceItem              { return &InvoiceItem{e.edge.Node} }
+func (e *InvoiceItemEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *InvoiceItemEdge) Node() *InvoiceItem              { return &InvoiceItem{e.page.Row(e.index)} }
 
-func (r *InvoiceItem) ID() (*value.Cell, error)                            { return r.node.Cell(0) }
-func (r *InvoiceItem) CreatedByID() (*value.Cell, error)                   { return r.node.Cell(1) }
-func (r *InvoiceItem) CreatedDate() (*value.Cell, error)                   { return r.node.Cell(2) }
-func (r *InvoiceItem) UpdatedByID() (*value.Cell, error)                   { return r.node.Cell(3) }
-func (r *InvoiceItem) UpdatedDate() (*value.Cell, error)                   { return r.node.Cell(4) }
-func (r *InvoiceItem) InvoiceID() (*value.Cell, error)                     { return r.node.Cell(5) }
-func (r *InvoiceItem) InvoiceScheduleID() (*value.Cell, error)             { return r.node.Cell(6) }
-func (r *InvoiceItem) InvoiceScheduleItemID() (*value.Cell, error)         { return r.node.Cell(7) }
-func (r *InvoiceItem) RatePlanChargeID() (*value.Cell, error)              { return r.node.Cell(8) }
-func (r *InvoiceItem) AccountingCode() (*value.Cell, error)                { return r.node.Cell(9) }
-func (r *InvoiceItem) AppliedToInvoiceItemID() (*value.Cell, error)        { return r.node.Cell(10) }
-func (r *InvoiceItem) ChargeAmount() (*value.Cell, error)                  { return r.node.Cell(11) }
-func (r *InvoiceItem) ChargeDate() (*value.Cell, error)                    { return r.node.Cell(12) }
-func (r *InvoiceItem) ChargeName() (*value.Cell, error)                    { return r.node.Cell(13) }
-func (r *InvoiceItem) ChargeNumber() (*value.Cell, error)                  { return r.node.Cell(14) }
-func (r *InvoiceItem) CommitmentChargeNumber() (*value.Cell, error)        { return r.node.Cell(15) }
-func (r *InvoiceItem) CommitmentChargeSegmentNumber() (*value.Cell, error) { return r.node.Cell(16) }
-func (r *InvoiceItem) Description() (*value.Cell, error)                   { return r.node.Cell(17) }
-func (r *InvoiceItem) DiscountAmount() (*value.Cell, error)                { return r.node.Cell(18) }
+func (r *InvoiceItem) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
+func (r *InvoiceItem) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
+func (r *InvoiceItem) CreatedDate() (*value.Cell, error)                   { return r.row.Cell(2) }
+func (r *InvoiceItem) UpdatedByID() (*value.Cell, error)                   { return r.row.Cell(3) }
+func (r *InvoiceItem) UpdatedDate() (*value.Cell, error)                   { return r.row.Cell(4) }
+func (r *InvoiceItem) InvoiceID() (*value.Cell, error)                     { return r.row.Cell(5) }
+func (r *InvoiceItem) InvoiceScheduleID() (*value.Cell, error)             { return r.row.Cell(6) }
+func (r *InvoiceItem) InvoiceScheduleItemID() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *InvoiceItem) RatePlanChargeID() (*value.Cell, error)              { return r.row.Cell(8) }
+func (r *InvoiceItem) AccountingCode() (*value.Cell, error)                { return r.row.Cell(9) }
+func (r *InvoiceItem) AppliedToInvoiceItemID() (*value.Cell, error)        { return r.row.Cell(10) }
+func (r *InvoiceItem) ChargeAmount() (*value.Cell, error)                  { return r.row.Cell(11) }
+func (r *InvoiceItem) ChargeDate() (*value.Cell, error)                    { return r.row.Cell(12) }
+func (r *InvoiceItem) ChargeName() (*value.Cell, error)                    { return r.row.Cell(13) }
+func (r *InvoiceItem) ChargeNumber() (*value.Cell, error)                  { return r.row.Cell(14) }
+func (r *InvoiceItem) CommitmentChargeNumber() (*value.Cell, error)        { return r.row.Cell(15) }
+func (r *InvoiceItem) CommitmentChargeSegmentNumber() (*value.Cell, error) { return r.row.Cell(16) }
+func (r *InvoiceItem) Description() (*value.Cell, error)                   { return r.row.Cell(17) }
+func (r *InvoiceItem) DiscountAmount() (*value.Cell, error)                { return r.row.Cell(18) }
 func (r *InvoiceItem) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(19)
+	return r.row.Cell(19)
 }
-func (r *InvoiceItem) FulfillmentID() (*value.Cell, error)               { return r.node.Cell(20) }
-func (r *InvoiceItem) ItemShipToContactID() (*value.Cell, error)         { return r.node.Cell(21) }
-func (r *InvoiceItem) ItemSoldToContactID() (*value.Cell, error)         { return r.node.Cell(22) }
-func (r *InvoiceItem) ItemSoldToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(23) }
-func (r *InvoiceItem) ProcessingType() (*value.Cell, error)              { return r.node.Cell(24) }
-func (r *InvoiceItem) Quantity() (*value.Cell, error)                    { return r.node.Cell(25) }
-func (r *InvoiceItem) ReflectDiscountInNetAmount() (*value.Cell, error)  { return r.node.Cell(26) }
-func (r *InvoiceItem) RevRecStartDate() (*value.Cell, error)             { return r.node.Cell(27) }
-func (r *InvoiceItem) ServiceEndDate() (*value.Cell, error)              { return r.node.Cell(28) }
-func (r *InvoiceItem) ServiceStartDate() (*value.Cell, error)            { return r.node.Cell(29) }
-func (r *InvoiceItem) Sku() (*value.Cell, error)                         { return r.node.Cell(30) }
-func (r *InvoiceItem) SourceItemType() (*value.Cell, error)              { return r.node.Cell(31) }
-func (r *InvoiceItem) SubscriptionID() (*value.Cell, error)              { return r.node.Cell(32) }
-func (r *InvoiceItem) SubscriptionNumber() (*value.Cell, error)          { return r.node.Cell(33) }
-func (r *InvoiceItem) TaxAmount() (*value.Cell, error)                   { return r.node.Cell(34) }
-func (r *InvoiceItem) TaxCode() (*value.Cell, error)                     { return r.node.Cell(35) }
-func (r *InvoiceItem) TaxExemptAmount() (*value.Cell, error)             { return r.node.Cell(36) }
-func (r *InvoiceItem) TaxMode() (*value.Cell, error)                     { return r.node.Cell(37) }
-func (r *InvoiceItem) UnitPrice() (*value.Cell, error)                   { return r.node.Cell(38) }
-func (r *InvoiceItem) Uom() (*value.Cell, error)                         { return r.node.Cell(39) }
-func (r *InvoiceItem) Balance() (*value.Cell, error)                     { return r.node.Cell(40) }
-func (r *InvoiceItem) NumberOfDeliveries() (*value.Cell, error)          { return r.node.Cell(41) }
-func (r *InvoiceItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(42)
-}
-func (r *InvoiceItem) RecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(43)
-}
-func (r *InvoiceItem) DeferredRevenueAccountingCodeID() (*value.Cell, error) { return r.node.Cell(44) }
-func (r *InvoiceItem) ContractAssetAccountingCodeID() (*value.Cell, error)   { return r.node.Cell(45) }
-func (r *InvoiceItem) ContractLiabilityAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(46)
-}
+func (r *InvoiceItem) FulfillmentID() (*value.Cell, error)                     { return r.row.Cell(20) }
+func (r *InvoiceItem) ItemShipToContactID() (*value.Cell, error)               { return r.row.Cell(21) }
+func (r *InvoiceItem) ItemSoldToContactID() (*value.Cell, error)               { return r.row.Cell(22) }
+func (r *InvoiceItem) ItemSoldToContactSnapshotID() (*value.Cell, error)       { return r.row.Cell(23) }
+func (r *InvoiceItem) ProcessingType() (*value.Cell, error)                    { return r.row.Cell(24) }
+func (r *InvoiceItem) Quantity() (*value.Cell, error)                          { return r.row.Cell(25) }
+func (r *InvoiceItem) ReflectDiscountInNetAmount() (*value.Cell, error)        { return r.row.Cell(26) }
+func (r *InvoiceItem) RevRecStartDate() (*value.Cell, error)                   { return r.row.Cell(27) }
+func (r *InvoiceItem) ServiceEndDate() (*value.Cell, error)                    { return r.row.Cell(28) }
+func (r *InvoiceItem) ServiceStartDate() (*value.Cell, error)                  { return r.row.Cell(29) }
+func (r *InvoiceItem) Sku() (*value.Cell, error)                               { return r.row.Cell(30) }
+func (r *InvoiceItem) SourceItemType() (*value.Cell, error)                    { return r.row.Cell(31) }
+func (r *InvoiceItem) SubscriptionID() (*value.Cell, error)                    { return r.row.Cell(32) }
+func (r *InvoiceItem) SubscriptionNumber() (*value.Cell, error)                { return r.row.Cell(33) }
+func (r *InvoiceItem) TaxAmount() (*value.Cell, error)                         { return r.row.Cell(34) }
+func (r *InvoiceItem) TaxCode() (*value.Cell, error)                           { return r.row.Cell(35) }
+func (r *InvoiceItem) TaxExemptAmount() (*value.Cell, error)                   { return r.row.Cell(36) }
+func (r *InvoiceItem) TaxMode() (*value.Cell, error)                           { return r.row.Cell(37) }
+func (r *InvoiceItem) UnitPrice() (*value.Cell, error)                         { return r.row.Cell(38) }
+func (r *InvoiceItem) Uom() (*value.Cell, error)                               { return r.row.Cell(39) }
+func (r *InvoiceItem) Balance() (*value.Cell, error)                           { return r.row.Cell(40) }
+func (r *InvoiceItem) NumberOfDeliveries() (*value.Cell, error)                { return r.row.Cell(41) }
+func (r *InvoiceItem) AccountReceivableAccountingCodeID() (*value.Cell, error) { return r.row.Cell(42) }
+func (r *InvoiceItem) RecognizedRevenueAccountingCodeID() (*value.Cell, error) { return r.row.Cell(43) }
+func (r *InvoiceItem) DeferredRevenueAccountingCodeID() (*value.Cell, error)   { return r.row.Cell(44) }
+func (r *InvoiceItem) ContractAssetAccountingCodeID() (*value.Cell, error)     { return r.row.Cell(45) }
+func (r *InvoiceItem) ContractLiabilityAccountingCodeID() (*value.Cell, error) { return r.row.Cell(46) }
 func (r *InvoiceItem) ContractRecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(47)
+	return r.row.Cell(47)
 }
 func (r *InvoiceItem) UnbilledReceivablesAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(48)
+	return r.row.Cell(48)
 }
-func (r *InvoiceItem) AdjustmentRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(49)
-}
+func (r *InvoiceItem) AdjustmentRevenueAccountingCodeID() (*value.Cell, error) { return r.row.Cell(49) }
 func (r *InvoiceItem) AdjustmentLiabilityAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(50)
+	return r.row.Cell(50)
 }
-func (r *InvoiceItem) JournalEntryID() (*value.Cell, error)             { return r.node.Cell(51) }
-func (r *InvoiceItem) AccountID() (*value.Cell, error)                  { return r.node.Cell(52) }
-func (r *InvoiceItem) BillToContactSnapshotID() (*value.Cell, error)    { return r.node.Cell(53) }
-func (r *InvoiceItem) ShipToContactSnapshotID() (*value.Cell, error)    { return r.node.Cell(54) }
-func (r *InvoiceItem) SoldToContactSnapshotID() (*value.Cell, error)    { return r.node.Cell(55) }
-func (r *InvoiceItem) ParentAccountID() (*value.Cell, error)            { return r.node.Cell(56) }
-func (r *InvoiceItem) BillToContactID() (*value.Cell, error)            { return r.node.Cell(57) }
-func (r *InvoiceItem) ShipToContactID() (*value.Cell, error)            { return r.node.Cell(58) }
-func (r *InvoiceItem) SoldToContactID() (*value.Cell, error)            { return r.node.Cell(59) }
-func (r *InvoiceItem) DefaultPaymentMethodID() (*value.Cell, error)     { return r.node.Cell(60) }
-func (r *InvoiceItem) RatePlanID() (*value.Cell, error)                 { return r.node.Cell(61) }
-func (r *InvoiceItem) AmendmentID() (*value.Cell, error)                { return r.node.Cell(62) }
-func (r *InvoiceItem) ProductRatePlanChargeID() (*value.Cell, error)    { return r.node.Cell(63) }
-func (r *InvoiceItem) ProductRatePlanID() (*value.Cell, error)          { return r.node.Cell(64) }
-func (r *InvoiceItem) ProductID() (*value.Cell, error)                  { return r.node.Cell(65) }
-func (r *InvoiceItem) BookingReference() (*value.Cell, error)           { return r.node.Cell(66) }
-func (r *InvoiceItem) ItemType() (*value.Cell, error)                   { return r.node.Cell(67) }
-func (r *InvoiceItem) PurchaseOrderNumber() (*value.Cell, error)        { return r.node.Cell(68) }
-func (r *InvoiceItem) RevRecCode() (*value.Cell, error)                 { return r.node.Cell(69) }
-func (r *InvoiceItem) RevRecTriggerCondition() (*value.Cell, error)     { return r.node.Cell(70) }
-func (r *InvoiceItem) RevenueRecognitionRuleName() (*value.Cell, error) { return r.node.Cell(71) }
-func (r *InvoiceItem) OrderLineItemID() (*value.Cell, error)            { return r.node.Cell(72) }
-func (r *InvoiceItem) SubscriptionOwnerID() (*value.Cell, error)        { return r.node.Cell(73) }
+func (r *InvoiceItem) JournalEntryID() (*value.Cell, error)             { return r.row.Cell(51) }
+func (r *InvoiceItem) AccountID() (*value.Cell, error)                  { return r.row.Cell(52) }
+func (r *InvoiceItem) BillToContactSnapshotID() (*value.Cell, error)    { return r.row.Cell(53) }
+func (r *InvoiceItem) ShipToContactSnapshotID() (*value.Cell, error)    { return r.row.Cell(54) }
+func (r *InvoiceItem) SoldToContactSnapshotID() (*value.Cell, error)    { return r.row.Cell(55) }
+func (r *InvoiceItem) ParentAccountID() (*value.Cell, error)            { return r.row.Cell(56) }
+func (r *InvoiceItem) BillToContactID() (*value.Cell, error)            { return r.row.Cell(57) }
+func (r *InvoiceItem) ShipToContactID() (*value.Cell, error)            { return r.row.Cell(58) }
+func (r *InvoiceItem) SoldToContactID() (*value.Cell, error)            { return r.row.Cell(59) }
+func (r *InvoiceItem) DefaultPaymentMethodID() (*value.Cell, error)     { return r.row.Cell(60) }
+func (r *InvoiceItem) RatePlanID() (*value.Cell, error)                 { return r.row.Cell(61) }
+func (r *InvoiceItem) AmendmentID() (*value.Cell, error)                { return r.row.Cell(62) }
+func (r *InvoiceItem) ProductRatePlanChargeID() (*value.Cell, error)    { return r.row.Cell(63) }
+func (r *InvoiceItem) ProductRatePlanID() (*value.Cell, error)          { return r.row.Cell(64) }
+func (r *InvoiceItem) ProductID() (*value.Cell, error)                  { return r.row.Cell(65) }
+func (r *InvoiceItem) BookingReference() (*value.Cell, error)           { return r.row.Cell(66) }
+func (r *InvoiceItem) ItemType() (*value.Cell, error)                   { return r.row.Cell(67) }
+func (r *InvoiceItem) PurchaseOrderNumber() (*value.Cell, error)        { return r.row.Cell(68) }
+func (r *InvoiceItem) RevRecCode() (*value.Cell, error)                 { return r.row.Cell(69) }
+func (r *InvoiceItem) RevRecTriggerCondition() (*value.Cell, error)     { return r.row.Cell(70) }
+func (r *InvoiceItem) RevenueRecognitionRuleName() (*value.Cell, error) { return r.row.Cell(71) }
+func (r *InvoiceItem) OrderLineItemID() (*value.Cell, error)            { return r.row.Cell(72) }
+func (r *InvoiceItem) SubscriptionOwnerID() (*value.Cell, error)        { return r.row.Cell(73) }
 func (r *InvoiceItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *InvoiceItem) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *InvoiceItem) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *InvoiceItem) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *InvoiceItem) OrderLineItem(ctx context.Context) (*OrderLineItem, error) {
-	return toOne[OrderLineItem](ctx, r.node)
+	return toOne[OrderLineItem](ctx, r.row)
 }
 func (r *InvoiceItem) SubscriptionOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *InvoiceItem) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 func (r *InvoiceItem) Fulfillment(ctx context.Context) (*Fulfillment, error) {
-	return toOne[Fulfillment](ctx, r.node)
+	return toOne[Fulfillment](ctx, r.row)
 }
 func (r *InvoiceItem) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *InvoiceItem) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *InvoiceItem) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *InvoiceItem) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *InvoiceItem) BillToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *InvoiceItem) ShipToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *InvoiceItem) SoldToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *InvoiceItem) DefaultPaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *InvoiceItem) RatePlan(ctx context.Context) (*RatePlan, error) {
-	return toOne[RatePlan](ctx, r.node)
+	return toOne[RatePlan](ctx, r.row)
 }
 func (r *InvoiceItem) Amendment(ctx context.Context) (*Amendment, error) {
-	return toOne[Amendment](ctx, r.node)
+	return toOne[Amendment](ctx, r.row)
 }
 func (r *InvoiceItem) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 func (r *InvoiceItem) ProductRatePlan(ctx context.Context) (*ProductRatePlan, error) {
-	return toOne[ProductRatePlan](ctx, r.node)
+	return toOne[ProductRatePlan](ctx, r.row)
 }
 func (r *InvoiceItem) Product(ctx context.Context) (*Product, error) {
-	return toOne[Product](ctx, r.node)
+	return toOne[Product](ctx, r.row)
 }
 func (r *InvoiceItem) TaxationItems(ctx context.Context) (*TaxationItemConnection, error) {
-	return Connection[TaxationItemConnection](ctx, r.node)
+	return Connection[TaxationItemConnection](ctx, r.row)
 }
 func (r *InvoiceItem) RatingResults(ctx context.Context) (*RatingResultConnection, error) {
-	return Connection[RatingResultConnection](ctx, r.node)
+	return Connection[RatingResultConnection](ctx, r.row)
 }
 func (r *InvoiceItem) CreditMemoItems(ctx context.Context) (*CreditMemoItemConnection, error) {
-	return Connection[CreditMemoItemConnection](ctx, r.node)
+	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 func (r *InvoiceItem) DebitMemoItems(ctx context.Context) (*DebitMemoItemConnection, error) {
-	return Connection[DebitMemoItemConnection](ctx, r.node)
+	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 func (r *InvoiceItem) RatingDetails(ctx context.Context) (*RatingDetailConnection, error) {
-	return Connection[RatingDetailConnection](ctx, r.node)
+	return Connection[RatingDetailConnection](ctx, r.row)
 }
 func (r *InvoiceItem) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
-	return Connection[ProcessedUsageConnection](ctx, r.node)
+	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 
 type InvoiceSchedule row
@@ -1485,47 +1475,45 @@ func (c *InvoiceScheduleConnection) Edges() []*InvoiceScheduleEdge {
 }
 func (c *InvoiceScheduleConnection) Nodes() []*InvoiceSchedule { return nodes[InvoiceSchedule](c.page) }
 func (c *InvoiceScheduleConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *InvoiceScheduleEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *InvoiceScheduleEdge) Node() *InvoiceSchedule          { return &InvoiceSchedule{e.edge.Node} }
+func (e *InvoiceScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *InvoiceScheduleEdge) Node() *InvoiceSchedule          { return &InvoiceSchedule{e.page.Row(e.index)} }
 
-func (r *InvoiceSchedule) ID() (*value.Cell, error)             { return r.node.Cell(0) }
-func (r *InvoiceSchedule) CreatedByID() (*value.Cell, error)    { return r.node.Cell(1) }
-func (r *InvoiceSchedule) CreatedDate() (*value.Cell, error)    { return r.node.Cell(2) }
-func (r *InvoiceSchedule) UpdatedByID() (*value.Cell, error)    { return r.node.Cell(3) }
-func (r *InvoiceSchedule) UpdatedDate() (*value.Cell, error)    { return r.node.Cell(4) }
-func (r *InvoiceSchedule) TotalAmount() (*value.Cell, error)    { return r.node.Cell(5) }
-func (r *InvoiceSchedule) ActualAmount() (*value.Cell, error)   { return r.node.Cell(6) }
-func (r *InvoiceSchedule) BilledAmount() (*value.Cell, error)   { return r.node.Cell(7) }
-func (r *InvoiceSchedule) UnbilledAmount() (*value.Cell, error) { return r.node.Cell(8) }
-func (r *InvoiceSchedule) NextRunDate() (*value.Cell, error)    { return r.node.Cell(9) }
-func (r *InvoiceSchedule) Number() (*value.Cell, error)         { return r.node.Cell(10) }
-func (r *InvoiceSchedule) Notes() (*value.Cell, error)          { return r.node.Cell(11) }
-func (r *InvoiceSchedule) AccountID() (*value.Cell, error)      { return r.node.Cell(12) }
-func (r *InvoiceSchedule) Status() (*value.Cell, error)         { return r.node.Cell(13) }
-func (r *InvoiceSchedule) AdditionalSubscriptionsToBill() (*value.Cell, error) {
-	return r.node.Cell(14)
-}
-func (r *InvoiceSchedule) Currency() (*value.Cell, error) { return r.node.Cell(15) }
+func (r *InvoiceSchedule) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
+func (r *InvoiceSchedule) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
+func (r *InvoiceSchedule) CreatedDate() (*value.Cell, error)                   { return r.row.Cell(2) }
+func (r *InvoiceSchedule) UpdatedByID() (*value.Cell, error)                   { return r.row.Cell(3) }
+func (r *InvoiceSchedule) UpdatedDate() (*value.Cell, error)                   { return r.row.Cell(4) }
+func (r *InvoiceSchedule) TotalAmount() (*value.Cell, error)                   { return r.row.Cell(5) }
+func (r *InvoiceSchedule) ActualAmount() (*value.Cell, error)                  { return r.row.Cell(6) }
+func (r *InvoiceSchedule) BilledAmount() (*value.Cell, error)                  { return r.row.Cell(7) }
+func (r *InvoiceSchedule) UnbilledAmount() (*value.Cell, error)                { return r.row.Cell(8) }
+func (r *InvoiceSchedule) NextRunDate() (*value.Cell, error)                   { return r.row.Cell(9) }
+func (r *InvoiceSchedule) Number() (*value.Cell, error)                        { return r.row.Cell(10) }
+func (r *InvoiceSchedule) Notes() (*value.Cell, error)                         { return r.row.Cell(11) }
+func (r *InvoiceSchedule) AccountID() (*value.Cell, error)                     { return r.row.Cell(12) }
+func (r *InvoiceSchedule) Status() (*value.Cell, error)                        { return r.row.Cell(13) }
+func (r *InvoiceSchedule) AdditionalSubscriptionsToBill() (*value.Cell, error) { return r.row.Cell(14) }
+func (r *InvoiceSchedule) Currency() (*value.Cell, error)                      { return r.row.Cell(15) }
 func (r *InvoiceSchedule) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *InvoiceSchedule) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *InvoiceSchedule) InvoiceScheduleItems(ctx context.Context) (*InvoiceScheduleItemConnection, error) {
-	return Connection[InvoiceScheduleItemConnection](ctx, r.node)
+	return Connection[InvoiceScheduleItemConnection](ctx, r.row)
 }
 func (r *InvoiceSchedule) InvoiceScheduleBookings(ctx context.Context) (*InvoiceScheduleBookingConnection, error) {
-	return Connection[InvoiceScheduleBookingConnection](ctx, r.node)
+	return Connection[InvoiceScheduleBookingConnection](ctx, r.row)
 }
 func (r *InvoiceSchedule) RatePlanCharges(ctx context.Context) (*RatePlanChargeConnection, error) {
-	return Connection[RatePlanChargeConnection](ctx, r.node)
+	return Connection[RatePlanChargeConnection](ctx, r.row)
 }
 func (r *InvoiceSchedule) Orders(ctx context.Context) (*OrderConnection, error) {
-	return Connection[OrderConnection](ctx, r.node)
+	return Connection[OrderConnection](ctx, r.row)
 }
 func (r *InvoiceSchedule) Subscriptions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
-	return Connection[ZuoraSubscriptionConnection](ctx, r.node)
+	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
 }
 
 type InvoiceScheduleBooking row
@@ -1539,30 +1527,30 @@ func (c *InvoiceScheduleBookingConnection) Nodes() []*InvoiceScheduleBooking {
 	return nodes[InvoiceScheduleBooking](c.page)
 }
 func (c *InvoiceScheduleBookingConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *InvoiceScheduleBookingEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *InvoiceScheduleBookingEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *InvoiceScheduleBookingEdge) Node() *InvoiceScheduleBooking {
-	return &InvoiceScheduleBooking{e.edge.Node}
+	return &InvoiceScheduleBooking{e.page.Row(e.index)}
 }
 
-func (r *InvoiceScheduleBooking) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *InvoiceScheduleBooking) CreatedByID() (*value.Cell, error)        { return r.node.Cell(1) }
-func (r *InvoiceScheduleBooking) CreatedDate() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *InvoiceScheduleBooking) UpdatedByID() (*value.Cell, error)        { return r.node.Cell(3) }
-func (r *InvoiceScheduleBooking) UpdatedDate() (*value.Cell, error)        { return r.node.Cell(4) }
-func (r *InvoiceScheduleBooking) InvoiceScheduleID() (*value.Cell, error)  { return r.node.Cell(5) }
-func (r *InvoiceScheduleBooking) OrderID() (*value.Cell, error)            { return r.node.Cell(6) }
-func (r *InvoiceScheduleBooking) OrderNumber() (*value.Cell, error)        { return r.node.Cell(7) }
-func (r *InvoiceScheduleBooking) SubscriptionID() (*value.Cell, error)     { return r.node.Cell(8) }
-func (r *InvoiceScheduleBooking) SubscriptionNumber() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *InvoiceScheduleBooking) ChargeNumbers() (*value.Cell, error)      { return r.node.Cell(10) }
+func (r *InvoiceScheduleBooking) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *InvoiceScheduleBooking) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *InvoiceScheduleBooking) CreatedDate() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *InvoiceScheduleBooking) UpdatedByID() (*value.Cell, error)        { return r.row.Cell(3) }
+func (r *InvoiceScheduleBooking) UpdatedDate() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *InvoiceScheduleBooking) InvoiceScheduleID() (*value.Cell, error)  { return r.row.Cell(5) }
+func (r *InvoiceScheduleBooking) OrderID() (*value.Cell, error)            { return r.row.Cell(6) }
+func (r *InvoiceScheduleBooking) OrderNumber() (*value.Cell, error)        { return r.row.Cell(7) }
+func (r *InvoiceScheduleBooking) SubscriptionID() (*value.Cell, error)     { return r.row.Cell(8) }
+func (r *InvoiceScheduleBooking) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *InvoiceScheduleBooking) ChargeNumbers() (*value.Cell, error)      { return r.row.Cell(10) }
 func (r *InvoiceScheduleBooking) Order(ctx context.Context) (*Order, error) {
-	return toOne[Order](ctx, r.node)
+	return toOne[Order](ctx, r.row)
 }
 func (r *InvoiceScheduleBooking) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *InvoiceScheduleBooking) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 
 type InvoiceScheduleItem row
@@ -1576,40 +1564,40 @@ func (c *InvoiceScheduleItemConnection) Nodes() []*InvoiceScheduleItem {
 	return nodes[InvoiceScheduleItem](c.page)
 }
 func (c *InvoiceScheduleItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *InvoiceScheduleItemEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *InvoiceScheduleItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *InvoiceScheduleItemEdge) Node() *InvoiceScheduleItem {
-	return &InvoiceScheduleItem{e.edge.Node}
+	return &InvoiceScheduleItem{e.page.Row(e.index)}
 }
 
-func (r *InvoiceScheduleItem) ID() (*value.Cell, error)                { return r.node.Cell(0) }
-func (r *InvoiceScheduleItem) CreatedByID() (*value.Cell, error)       { return r.node.Cell(1) }
-func (r *InvoiceScheduleItem) CreatedDate() (*value.Cell, error)       { return r.node.Cell(2) }
-func (r *InvoiceScheduleItem) UpdatedByID() (*value.Cell, error)       { return r.node.Cell(3) }
-func (r *InvoiceScheduleItem) UpdatedDate() (*value.Cell, error)       { return r.node.Cell(4) }
-func (r *InvoiceScheduleItem) Amount() (*value.Cell, error)            { return r.node.Cell(5) }
-func (r *InvoiceScheduleItem) Percentage() (*value.Cell, error)        { return r.node.Cell(6) }
-func (r *InvoiceScheduleItem) ActualAmount() (*value.Cell, error)      { return r.node.Cell(7) }
-func (r *InvoiceScheduleItem) RunDate() (*value.Cell, error)           { return r.node.Cell(8) }
-func (r *InvoiceScheduleItem) InvoiceScheduleID() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *InvoiceScheduleItem) InvoiceID() (*value.Cell, error)         { return r.node.Cell(10) }
-func (r *InvoiceScheduleItem) CreditMemoID() (*value.Cell, error)      { return r.node.Cell(11) }
-func (r *InvoiceScheduleItem) Status() (*value.Cell, error)            { return r.node.Cell(12) }
-func (r *InvoiceScheduleItem) Name() (*value.Cell, error)              { return r.node.Cell(13) }
-func (r *InvoiceScheduleItem) SequenceNumber() (*value.Cell, error)    { return r.node.Cell(14) }
+func (r *InvoiceScheduleItem) ID() (*value.Cell, error)                { return r.row.Cell(0) }
+func (r *InvoiceScheduleItem) CreatedByID() (*value.Cell, error)       { return r.row.Cell(1) }
+func (r *InvoiceScheduleItem) CreatedDate() (*value.Cell, error)       { return r.row.Cell(2) }
+func (r *InvoiceScheduleItem) UpdatedByID() (*value.Cell, error)       { return r.row.Cell(3) }
+func (r *InvoiceScheduleItem) UpdatedDate() (*value.Cell, error)       { return r.row.Cell(4) }
+func (r *InvoiceScheduleItem) Amount() (*value.Cell, error)            { return r.row.Cell(5) }
+func (r *InvoiceScheduleItem) Percentage() (*value.Cell, error)        { return r.row.Cell(6) }
+func (r *InvoiceScheduleItem) ActualAmount() (*value.Cell, error)      { return r.row.Cell(7) }
+func (r *InvoiceScheduleItem) RunDate() (*value.Cell, error)           { return r.row.Cell(8) }
+func (r *InvoiceScheduleItem) InvoiceScheduleID() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *InvoiceScheduleItem) InvoiceID() (*value.Cell, error)         { return r.row.Cell(10) }
+func (r *InvoiceScheduleItem) CreditMemoID() (*value.Cell, error)      { return r.row.Cell(11) }
+func (r *InvoiceScheduleItem) Status() (*value.Cell, error)            { return r.row.Cell(12) }
+func (r *InvoiceScheduleItem) Name() (*value.Cell, error)              { return r.row.Cell(13) }
+func (r *InvoiceScheduleItem) SequenceNumber() (*value.Cell, error)    { return r.row.Cell(14) }
 func (r *InvoiceScheduleItem) TargetDateForAdditionalSubscriptions() (*value.Cell, error) {
-	return r.node.Cell(15)
+	return r.row.Cell(15)
 }
 func (r *InvoiceScheduleItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *InvoiceScheduleItem) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *InvoiceScheduleItem) CreditMemo(ctx context.Context) (*CreditMemo, error) {
-	return toOne[CreditMemo](ctx, r.node)
+	return toOne[CreditMemo](ctx, r.row)
 }
 func (r *InvoiceScheduleItem) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 
 type Order row
@@ -1619,46 +1607,46 @@ type OrderEdge edge
 func (c *OrderConnection) Edges() []*OrderEdge { return edges[OrderEdge](c.page) }
 func (c *OrderConnection) Nodes() []*Order     { return nodes[Order](c.page) }
 func (c *OrderConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *OrderEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *OrderEdge) Node() *Order              { return &Order{e.edge.Node} }
+func (e *OrderEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *OrderEdge) Node() *Order              { return &Order{e.page.Row(e.index)} }
 
-func (r *Order) ID() (*value.Cell, error)                  { return r.node.Cell(0) }
-func (r *Order) CreatedByID() (*value.Cell, error)         { return r.node.Cell(1) }
-func (r *Order) CreatedDate() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *Order) UpdatedByID() (*value.Cell, error)         { return r.node.Cell(3) }
-func (r *Order) UpdatedDate() (*value.Cell, error)         { return r.node.Cell(4) }
-func (r *Order) Description() (*value.Cell, error)         { return r.node.Cell(5) }
-func (r *Order) OrderDate() (*value.Cell, error)           { return r.node.Cell(6) }
-func (r *Order) OrderNumber() (*value.Cell, error)         { return r.node.Cell(7) }
-func (r *Order) AccountID() (*value.Cell, error)           { return r.node.Cell(8) }
-func (r *Order) Status() (*value.Cell, error)              { return r.node.Cell(9) }
-func (r *Order) State() (*value.Cell, error)               { return r.node.Cell(10) }
-func (r *Order) CreatedByMigration() (*value.Cell, error)  { return r.node.Cell(11) }
-func (r *Order) Category() (*value.Cell, error)            { return r.node.Cell(12) }
-func (r *Order) InvoiceScheduleID() (*value.Cell, error)   { return r.node.Cell(13) }
-func (r *Order) ScheduledDate() (*value.Cell, error)       { return r.node.Cell(14) }
-func (r *Order) ScheduledDatePolicy() (*value.Cell, error) { return r.node.Cell(15) }
-func (r *Order) ErrorCode() (*value.Cell, error)           { return r.node.Cell(16) }
-func (r *Order) ErrorMessage() (*value.Cell, error)        { return r.node.Cell(17) }
-func (r *Order) Response() (*value.Cell, error)            { return r.node.Cell(18) }
-func (r *Order) ReversionOrder() (*value.Cell, error)      { return r.node.Cell(19) }
+func (r *Order) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
+func (r *Order) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
+func (r *Order) CreatedDate() (*value.Cell, error)         { return r.row.Cell(2) }
+func (r *Order) UpdatedByID() (*value.Cell, error)         { return r.row.Cell(3) }
+func (r *Order) UpdatedDate() (*value.Cell, error)         { return r.row.Cell(4) }
+func (r *Order) Description() (*value.Cell, error)         { return r.row.Cell(5) }
+func (r *Order) OrderDate() (*value.Cell, error)           { return r.row.Cell(6) }
+func (r *Order) OrderNumber() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *Order) AccountID() (*value.Cell, error)           { return r.row.Cell(8) }
+func (r *Order) Status() (*value.Cell, error)              { return r.row.Cell(9) }
+func (r *Order) State() (*value.Cell, error)               { return r.row.Cell(10) }
+func (r *Order) CreatedByMigration() (*value.Cell, error)  { return r.row.Cell(11) }
+func (r *Order) Category() (*value.Cell, error)            { return r.row.Cell(12) }
+func (r *Order) InvoiceScheduleID() (*value.Cell, error)   { return r.row.Cell(13) }
+func (r *Order) ScheduledDate() (*value.Cell, error)       { return r.row.Cell(14) }
+func (r *Order) ScheduledDatePolicy() (*value.Cell, error) { return r.row.Cell(15) }
+func (r *Order) ErrorCode() (*value.Cell, error)           { return r.row.Cell(16) }
+func (r *Order) ErrorMessage() (*value.Cell, error)        { return r.row.Cell(17) }
+func (r *Order) Response() (*value.Cell, error)            { return r.row.Cell(18) }
+func (r *Order) ReversionOrder() (*value.Cell, error)      { return r.row.Cell(19) }
 func (r *Order) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Order) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Order) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 func (r *Order) OrderLineItems(ctx context.Context) (*OrderLineItemConnection, error) {
-	return Connection[OrderLineItemConnection](ctx, r.node)
+	return Connection[OrderLineItemConnection](ctx, r.row)
 }
 func (r *Order) OrderActions(ctx context.Context) (*OrderActionConnection, error) {
-	return Connection[OrderActionConnection](ctx, r.node)
+	return Connection[OrderActionConnection](ctx, r.row)
 }
 func (r *Order) Ramps(ctx context.Context) (*RampConnection, error) {
-	return Connection[RampConnection](ctx, r.node)
+	return Connection[RampConnection](ctx, r.row)
 }
 
 type OrderAction row
@@ -1668,71 +1656,71 @@ type OrderActionEdge edge
 func (c *OrderActionConnection) Edges() []*OrderActionEdge { return edges[OrderActionEdge](c.page) }
 func (c *OrderActionConnection) Nodes() []*OrderAction     { return nodes[OrderAction](c.page) }
 func (c *OrderActionConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *OrderActionEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *OrderActionEdge) Node() *OrderAction              { return &OrderAction{e.edge.Node} }
+func (e *OrderActionEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *OrderActionEdge) Node() *OrderAction              { return &OrderAction{e.page.Row(e.index)} }
 
-func (r *OrderAction) ID() (*value.Cell, error)                              { return r.node.Cell(0) }
-func (r *OrderAction) CreatedByID() (*value.Cell, error)                     { return r.node.Cell(1) }
-func (r *OrderAction) CreatedDate() (*value.Cell, error)                     { return r.node.Cell(2) }
-func (r *OrderAction) UpdatedByID() (*value.Cell, error)                     { return r.node.Cell(3) }
-func (r *OrderAction) UpdatedDate() (*value.Cell, error)                     { return r.node.Cell(4) }
-func (r *OrderAction) ContractEffectiveDate() (*value.Cell, error)           { return r.node.Cell(5) }
-func (r *OrderAction) CustomerAcceptanceDate() (*value.Cell, error)          { return r.node.Cell(6) }
-func (r *OrderAction) Type() (*value.Cell, error)                            { return r.node.Cell(7) }
-func (r *OrderAction) Sequence() (*value.Cell, error)                        { return r.node.Cell(8) }
-func (r *OrderAction) SubscriptionVersionAmendmentID() (*value.Cell, error)  { return r.node.Cell(9) }
-func (r *OrderAction) OrderID() (*value.Cell, error)                         { return r.node.Cell(10) }
-func (r *OrderAction) SubscriptionID() (*value.Cell, error)                  { return r.node.Cell(11) }
-func (r *OrderAction) SubscriptionNumber() (*value.Cell, error)              { return r.node.Cell(12) }
-func (r *OrderAction) ServiceActivationDate() (*value.Cell, error)           { return r.node.Cell(13) }
-func (r *OrderAction) AutoRenew() (*value.Cell, error)                       { return r.node.Cell(14) }
-func (r *OrderAction) RenewSetting() (*value.Cell, error)                    { return r.node.Cell(15) }
-func (r *OrderAction) RenewalTerm() (*value.Cell, error)                     { return r.node.Cell(16) }
-func (r *OrderAction) RenewalTermPeriodType() (*value.Cell, error)           { return r.node.Cell(17) }
-func (r *OrderAction) TermStartDate() (*value.Cell, error)                   { return r.node.Cell(18) }
-func (r *OrderAction) TermType() (*value.Cell, error)                        { return r.node.Cell(19) }
-func (r *OrderAction) CurrentTerm() (*value.Cell, error)                     { return r.node.Cell(20) }
-func (r *OrderAction) CurrentTermPeriodType() (*value.Cell, error)           { return r.node.Cell(21) }
-func (r *OrderAction) SuspendDate() (*value.Cell, error)                     { return r.node.Cell(22) }
-func (r *OrderAction) ResumeDate() (*value.Cell, error)                      { return r.node.Cell(23) }
-func (r *OrderAction) CancellationEffectiveDate() (*value.Cell, error)       { return r.node.Cell(24) }
-func (r *OrderAction) CancellationPolicy() (*value.Cell, error)              { return r.node.Cell(25) }
-func (r *OrderAction) PaymentTerm() (*value.Cell, error)                     { return r.node.Cell(26) }
-func (r *OrderAction) BillToContactID() (*value.Cell, error)                 { return r.node.Cell(27) }
-func (r *OrderAction) InvoiceTemplateID() (*value.Cell, error)               { return r.node.Cell(28) }
-func (r *OrderAction) SequenceSetID() (*value.Cell, error)                   { return r.node.Cell(29) }
-func (r *OrderAction) ShipToContactID() (*value.Cell, error)                 { return r.node.Cell(30) }
-func (r *OrderAction) SoldToContactID() (*value.Cell, error)                 { return r.node.Cell(31) }
-func (r *OrderAction) ClearingExistingPaymentTerm() (*value.Cell, error)     { return r.node.Cell(32) }
-func (r *OrderAction) ClearingExistingBillToContact() (*value.Cell, error)   { return r.node.Cell(33) }
-func (r *OrderAction) ClearingExistingInvoiceTemplate() (*value.Cell, error) { return r.node.Cell(34) }
-func (r *OrderAction) ClearingExistingSequenceSet() (*value.Cell, error)     { return r.node.Cell(35) }
-func (r *OrderAction) ClearingExistingShipToContact() (*value.Cell, error)   { return r.node.Cell(36) }
-func (r *OrderAction) ClearingExistingSoldToContact() (*value.Cell, error)   { return r.node.Cell(37) }
-func (r *OrderAction) CommunicationProfileID() (*value.Cell, error)          { return r.node.Cell(38) }
+func (r *OrderAction) ID() (*value.Cell, error)                              { return r.row.Cell(0) }
+func (r *OrderAction) CreatedByID() (*value.Cell, error)                     { return r.row.Cell(1) }
+func (r *OrderAction) CreatedDate() (*value.Cell, error)                     { return r.row.Cell(2) }
+func (r *OrderAction) UpdatedByID() (*value.Cell, error)                     { return r.row.Cell(3) }
+func (r *OrderAction) UpdatedDate() (*value.Cell, error)                     { return r.row.Cell(4) }
+func (r *OrderAction) ContractEffectiveDate() (*value.Cell, error)           { return r.row.Cell(5) }
+func (r *OrderAction) CustomerAcceptanceDate() (*value.Cell, error)          { return r.row.Cell(6) }
+func (r *OrderAction) Type() (*value.Cell, error)                            { return r.row.Cell(7) }
+func (r *OrderAction) Sequence() (*value.Cell, error)                        { return r.row.Cell(8) }
+func (r *OrderAction) SubscriptionVersionAmendmentID() (*value.Cell, error)  { return r.row.Cell(9) }
+func (r *OrderAction) OrderID() (*value.Cell, error)                         { return r.row.Cell(10) }
+func (r *OrderAction) SubscriptionID() (*value.Cell, error)                  { return r.row.Cell(11) }
+func (r *OrderAction) SubscriptionNumber() (*value.Cell, error)              { return r.row.Cell(12) }
+func (r *OrderAction) ServiceActivationDate() (*value.Cell, error)           { return r.row.Cell(13) }
+func (r *OrderAction) AutoRenew() (*value.Cell, error)                       { return r.row.Cell(14) }
+func (r *OrderAction) RenewSetting() (*value.Cell, error)                    { return r.row.Cell(15) }
+func (r *OrderAction) RenewalTerm() (*value.Cell, error)                     { return r.row.Cell(16) }
+func (r *OrderAction) RenewalTermPeriodType() (*value.Cell, error)           { return r.row.Cell(17) }
+func (r *OrderAction) TermStartDate() (*value.Cell, error)                   { return r.row.Cell(18) }
+func (r *OrderAction) TermType() (*value.Cell, error)                        { return r.row.Cell(19) }
+func (r *OrderAction) CurrentTerm() (*value.Cell, error)                     { return r.row.Cell(20) }
+func (r *OrderAction) CurrentTermPeriodType() (*value.Cell, error)           { return r.row.Cell(21) }
+func (r *OrderAction) SuspendDate() (*value.Cell, error)                     { return r.row.Cell(22) }
+func (r *OrderAction) ResumeDate() (*value.Cell, error)                      { return r.row.Cell(23) }
+func (r *OrderAction) CancellationEffectiveDate() (*value.Cell, error)       { return r.row.Cell(24) }
+func (r *OrderAction) CancellationPolicy() (*value.Cell, error)              { return r.row.Cell(25) }
+func (r *OrderAction) PaymentTerm() (*value.Cell, error)                     { return r.row.Cell(26) }
+func (r *OrderAction) BillToContactID() (*value.Cell, error)                 { return r.row.Cell(27) }
+func (r *OrderAction) InvoiceTemplateID() (*value.Cell, error)               { return r.row.Cell(28) }
+func (r *OrderAction) SequenceSetID() (*value.Cell, error)                   { return r.row.Cell(29) }
+func (r *OrderAction) ShipToContactID() (*value.Cell, error)                 { return r.row.Cell(30) }
+func (r *OrderAction) SoldToContactID() (*value.Cell, error)                 { return r.row.Cell(31) }
+func (r *OrderAction) ClearingExistingPaymentTerm() (*value.Cell, error)     { return r.row.Cell(32) }
+func (r *OrderAction) ClearingExistingBillToContact() (*value.Cell, error)   { return r.row.Cell(33) }
+func (r *OrderAction) ClearingExistingInvoiceTemplate() (*value.Cell, error) { return r.row.Cell(34) }
+func (r *OrderAction) ClearingExistingSequenceSet() (*value.Cell, error)     { return r.row.Cell(35) }
+func (r *OrderAction) ClearingExistingShipToContact() (*value.Cell, error)   { return r.row.Cell(36) }
+func (r *OrderAction) ClearingExistingSoldToContact() (*value.Cell, error)   { return r.row.Cell(37) }
+func (r *OrderAction) CommunicationProfileID() (*value.Cell, error)          { return r.row.Cell(38) }
 func (r *OrderAction) ClearingExistingCommunicationProfile() (*value.Cell, error) {
-	return r.node.Cell(39)
+	return r.row.Cell(39)
 }
-func (r *OrderAction) SubType() (*value.Cell, error)         { return r.node.Cell(40) }
-func (r *OrderAction) EffectivePolicy() (*value.Cell, error) { return r.node.Cell(41) }
-func (r *OrderAction) ChangeReason() (*value.Cell, error)    { return r.node.Cell(42) }
+func (r *OrderAction) SubType() (*value.Cell, error)         { return r.row.Cell(40) }
+func (r *OrderAction) EffectivePolicy() (*value.Cell, error) { return r.row.Cell(41) }
+func (r *OrderAction) ChangeReason() (*value.Cell, error)    { return r.row.Cell(42) }
 func (r *OrderAction) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *OrderAction) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *OrderAction) Order(ctx context.Context) (*Order, error) {
-	return toOne[Order](ctx, r.node)
+	return toOne[Order](ctx, r.row)
 }
 func (r *OrderAction) BillToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *OrderAction) ShipToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *OrderAction) SoldToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 
 type OrderLineItem row
@@ -1744,133 +1732,129 @@ func (c *OrderLineItemConnection) Edges() []*OrderLineItemEdge {
 }
 func (c *OrderLineItemConnection) Nodes() []*OrderLineItem { return nodes[OrderLineItem](c.page) }
 func (c *OrderLineItemConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *OrderLineItemEdge) Cursor() string                { return e.edge.Cursor() }
-func (e *OrderLineItemEdge) Node() *OrderLineItem          { return &OrderLineItem{e.edge.Node} }
+func (e *OrderLineItemEdge) Cursor() string                { return e.page.Cursor(e.index) }
+func (e *OrderLineItemEdge) Node() *OrderLineItem          { return &OrderLineItem{e.page.Row(e.index)} }
 
-func (r *OrderLineItem) ID() (*value.Cell, error)                        { return r.node.Cell(0) }
-func (r *OrderLineItem) CreatedByID() (*value.Cell, error)               { return r.node.Cell(1) }
-func (r *OrderLineItem) CreatedDate() (*value.Cell, error)               { return r.node.Cell(2) }
-func (r *OrderLineItem) UpdatedByID() (*value.Cell, error)               { return r.node.Cell(3) }
-func (r *OrderLineItem) UpdatedDate() (*value.Cell, error)               { return r.node.Cell(4) }
-func (r *OrderLineItem) AccountingCode() (*value.Cell, error)            { return r.node.Cell(5) }
-func (r *OrderLineItem) BillTargetDate() (*value.Cell, error)            { return r.node.Cell(6) }
-func (r *OrderLineItem) AmountPerUnit() (*value.Cell, error)             { return r.node.Cell(7) }
-func (r *OrderLineItem) Description() (*value.Cell, error)               { return r.node.Cell(8) }
-func (r *OrderLineItem) Amount() (*value.Cell, error)                    { return r.node.Cell(9) }
-func (r *OrderLineItem) AmountWithoutTax() (*value.Cell, error)          { return r.node.Cell(10) }
-func (r *OrderLineItem) ItemName() (*value.Cell, error)                  { return r.node.Cell(11) }
-func (r *OrderLineItem) ItemNumber() (*value.Cell, error)                { return r.node.Cell(12) }
-func (r *OrderLineItem) ItemState() (*value.Cell, error)                 { return r.node.Cell(13) }
-func (r *OrderLineItem) ItemType() (*value.Cell, error)                  { return r.node.Cell(14) }
-func (r *OrderLineItem) ListPricePerUnit() (*value.Cell, error)          { return r.node.Cell(15) }
-func (r *OrderLineItem) ListPrice() (*value.Cell, error)                 { return r.node.Cell(16) }
-func (r *OrderLineItem) OrderID() (*value.Cell, error)                   { return r.node.Cell(17) }
-func (r *OrderLineItem) OrderNumber() (*value.Cell, error)               { return r.node.Cell(18) }
-func (r *OrderLineItem) ProductCode() (*value.Cell, error)               { return r.node.Cell(19) }
-func (r *OrderLineItem) PurchaseOrderNumber() (*value.Cell, error)       { return r.node.Cell(20) }
-func (r *OrderLineItem) Quantity() (*value.Cell, error)                  { return r.node.Cell(21) }
-func (r *OrderLineItem) RevenueRecognitionRule() (*value.Cell, error)    { return r.node.Cell(22) }
-func (r *OrderLineItem) ProductRatePlanChargeID() (*value.Cell, error)   { return r.node.Cell(23) }
-func (r *OrderLineItem) BillToID() (*value.Cell, error)                  { return r.node.Cell(24) }
-func (r *OrderLineItem) BillToSnapshotID() (*value.Cell, error)          { return r.node.Cell(25) }
-func (r *OrderLineItem) ShipTo() (*value.Cell, error)                    { return r.node.Cell(26) }
-func (r *OrderLineItem) ShipToSnapshotID() (*value.Cell, error)          { return r.node.Cell(27) }
-func (r *OrderLineItem) SoldTo() (*value.Cell, error)                    { return r.node.Cell(28) }
-func (r *OrderLineItem) SoldToSnapshotID() (*value.Cell, error)          { return r.node.Cell(29) }
-func (r *OrderLineItem) SoldToOrderContactID() (*value.Cell, error)      { return r.node.Cell(30) }
-func (r *OrderLineItem) OwnerAccountID() (*value.Cell, error)            { return r.node.Cell(31) }
-func (r *OrderLineItem) InvoiceOwnerAccountID() (*value.Cell, error)     { return r.node.Cell(32) }
-func (r *OrderLineItem) TaxCode() (*value.Cell, error)                   { return r.node.Cell(33) }
-func (r *OrderLineItem) TaxMode() (*value.Cell, error)                   { return r.node.Cell(34) }
-func (r *OrderLineItem) TransactionDate() (*value.Cell, error)           { return r.node.Cell(35) }
-func (r *OrderLineItem) Uom() (*value.Cell, error)                       { return r.node.Cell(36) }
-func (r *OrderLineItem) RelatedSubscriptionNumber() (*value.Cell, error) { return r.node.Cell(37) }
-func (r *OrderLineItem) TransactionEndDate() (*value.Cell, error)        { return r.node.Cell(38) }
-func (r *OrderLineItem) TransactionStartDate() (*value.Cell, error)      { return r.node.Cell(39) }
+func (r *OrderLineItem) ID() (*value.Cell, error)                        { return r.row.Cell(0) }
+func (r *OrderLineItem) CreatedByID() (*value.Cell, error)               { return r.row.Cell(1) }
+func (r *OrderLineItem) CreatedDate() (*value.Cell, error)               { return r.row.Cell(2) }
+func (r *OrderLineItem) UpdatedByID() (*value.Cell, error)               { return r.row.Cell(3) }
+func (r *OrderLineItem) UpdatedDate() (*value.Cell, error)               { return r.row.Cell(4) }
+func (r *OrderLineItem) AccountingCode() (*value.Cell, error)            { return r.row.Cell(5) }
+func (r *OrderLineItem) BillTargetDate() (*value.Cell, error)            { return r.row.Cell(6) }
+func (r *OrderLineItem) AmountPerUnit() (*value.Cell, error)             { return r.row.Cell(7) }
+func (r *OrderLineItem) Description() (*value.Cell, error)               { return r.row.Cell(8) }
+func (r *OrderLineItem) Amount() (*value.Cell, error)                    { return r.row.Cell(9) }
+func (r *OrderLineItem) AmountWithoutTax() (*value.Cell, error)          { return r.row.Cell(10) }
+func (r *OrderLineItem) ItemName() (*value.Cell, error)                  { return r.row.Cell(11) }
+func (r *OrderLineItem) ItemNumber() (*value.Cell, error)                { return r.row.Cell(12) }
+func (r *OrderLineItem) ItemState() (*value.Cell, error)                 { return r.row.Cell(13) }
+func (r *OrderLineItem) ItemType() (*value.Cell, error)                  { return r.row.Cell(14) }
+func (r *OrderLineItem) ListPricePerUnit() (*value.Cell, error)          { return r.row.Cell(15) }
+func (r *OrderLineItem) ListPrice() (*value.Cell, error)                 { return r.row.Cell(16) }
+func (r *OrderLineItem) OrderID() (*value.Cell, error)                   { return r.row.Cell(17) }
+func (r *OrderLineItem) OrderNumber() (*value.Cell, error)               { return r.row.Cell(18) }
+func (r *OrderLineItem) ProductCode() (*value.Cell, error)               { return r.row.Cell(19) }
+func (r *OrderLineItem) PurchaseOrderNumber() (*value.Cell, error)       { return r.row.Cell(20) }
+func (r *OrderLineItem) Quantity() (*value.Cell, error)                  { return r.row.Cell(21) }
+func (r *OrderLineItem) RevenueRecognitionRule() (*value.Cell, error)    { return r.row.Cell(22) }
+func (r *OrderLineItem) ProductRatePlanChargeID() (*value.Cell, error)   { return r.row.Cell(23) }
+func (r *OrderLineItem) BillToID() (*value.Cell, error)                  { return r.row.Cell(24) }
+func (r *OrderLineItem) BillToSnapshotID() (*value.Cell, error)          { return r.row.Cell(25) }
+func (r *OrderLineItem) ShipTo() (*value.Cell, error)                    { return r.row.Cell(26) }
+func (r *OrderLineItem) ShipToSnapshotID() (*value.Cell, error)          { return r.row.Cell(27) }
+func (r *OrderLineItem) SoldTo() (*value.Cell, error)                    { return r.row.Cell(28) }
+func (r *OrderLineItem) SoldToSnapshotID() (*value.Cell, error)          { return r.row.Cell(29) }
+func (r *OrderLineItem) SoldToOrderContactID() (*value.Cell, error)      { return r.row.Cell(30) }
+func (r *OrderLineItem) OwnerAccountID() (*value.Cell, error)            { return r.row.Cell(31) }
+func (r *OrderLineItem) InvoiceOwnerAccountID() (*value.Cell, error)     { return r.row.Cell(32) }
+func (r *OrderLineItem) TaxCode() (*value.Cell, error)                   { return r.row.Cell(33) }
+func (r *OrderLineItem) TaxMode() (*value.Cell, error)                   { return r.row.Cell(34) }
+func (r *OrderLineItem) TransactionDate() (*value.Cell, error)           { return r.row.Cell(35) }
+func (r *OrderLineItem) Uom() (*value.Cell, error)                       { return r.row.Cell(36) }
+func (r *OrderLineItem) RelatedSubscriptionNumber() (*value.Cell, error) { return r.row.Cell(37) }
+func (r *OrderLineItem) TransactionEndDate() (*value.Cell, error)        { return r.row.Cell(38) }
+func (r *OrderLineItem) TransactionStartDate() (*value.Cell, error)      { return r.row.Cell(39) }
 func (r *OrderLineItem) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(40)
+	return r.row.Cell(40)
 }
 func (r *OrderLineItem) ExcludeItemBookingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(41)
+	return r.row.Cell(41)
 }
-func (r *OrderLineItem) OriginalOrderDate() (*value.Cell, error)           { return r.node.Cell(42) }
-func (r *OrderLineItem) AmendedByOrderOn() (*value.Cell, error)            { return r.node.Cell(43) }
-func (r *OrderLineItem) ItemCategory() (*value.Cell, error)                { return r.node.Cell(44) }
-func (r *OrderLineItem) OriginalOrderID() (*value.Cell, error)             { return r.node.Cell(45) }
-func (r *OrderLineItem) OriginalOrderLineItemID() (*value.Cell, error)     { return r.node.Cell(46) }
-func (r *OrderLineItem) OriginalOrderLineItemNumber() (*value.Cell, error) { return r.node.Cell(47) }
-func (r *OrderLineItem) OriginalOrderNumber() (*value.Cell, error)         { return r.node.Cell(48) }
-func (r *OrderLineItem) QuantityAvailableForReturn() (*value.Cell, error)  { return r.node.Cell(49) }
-func (r *OrderLineItem) QuantityFulfilled() (*value.Cell, error)           { return r.node.Cell(50) }
-func (r *OrderLineItem) QuantityPendingFulfillment() (*value.Cell, error)  { return r.node.Cell(51) }
-func (r *OrderLineItem) RequiresFulfillment() (*value.Cell, error)         { return r.node.Cell(52) }
-func (r *OrderLineItem) BillingRule() (*value.Cell, error)                 { return r.node.Cell(53) }
-func (r *OrderLineItem) InlineDiscountPerUnit() (*value.Cell, error)       { return r.node.Cell(54) }
-func (r *OrderLineItem) InlineDiscountType() (*value.Cell, error)          { return r.node.Cell(55) }
-func (r *OrderLineItem) Discount() (*value.Cell, error)                    { return r.node.Cell(56) }
+func (r *OrderLineItem) OriginalOrderDate() (*value.Cell, error)           { return r.row.Cell(42) }
+func (r *OrderLineItem) AmendedByOrderOn() (*value.Cell, error)            { return r.row.Cell(43) }
+func (r *OrderLineItem) ItemCategory() (*value.Cell, error)                { return r.row.Cell(44) }
+func (r *OrderLineItem) OriginalOrderID() (*value.Cell, error)             { return r.row.Cell(45) }
+func (r *OrderLineItem) OriginalOrderLineItemID() (*value.Cell, error)     { return r.row.Cell(46) }
+func (r *OrderLineItem) OriginalOrderLineItemNumber() (*value.Cell, error) { return r.row.Cell(47) }
+func (r *OrderLineItem) OriginalOrderNumber() (*value.Cell, error)         { return r.row.Cell(48) }
+func (r *OrderLineItem) QuantityAvailableForReturn() (*value.Cell, error)  { return r.row.Cell(49) }
+func (r *OrderLineItem) QuantityFulfilled() (*value.Cell, error)           { return r.row.Cell(50) }
+func (r *OrderLineItem) QuantityPendingFulfillment() (*value.Cell, error)  { return r.row.Cell(51) }
+func (r *OrderLineItem) RequiresFulfillment() (*value.Cell, error)         { return r.row.Cell(52) }
+func (r *OrderLineItem) BillingRule() (*value.Cell, error)                 { return r.row.Cell(53) }
+func (r *OrderLineItem) InlineDiscountPerUnit() (*value.Cell, error)       { return r.row.Cell(54) }
+func (r *OrderLineItem) InlineDiscountType() (*value.Cell, error)          { return r.row.Cell(55) }
+func (r *OrderLineItem) Discount() (*value.Cell, error)                    { return r.row.Cell(56) }
 func (r *OrderLineItem) RecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(57)
+	return r.row.Cell(57)
 }
-func (r *OrderLineItem) DeferredRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(58)
-}
-func (r *OrderLineItem) ContractAssetAccountingCode() (*value.Cell, error) { return r.node.Cell(59) }
-func (r *OrderLineItem) ContractLiabilityAccountingCode() (*value.Cell, error) {
-	return r.node.Cell(60)
-}
+func (r *OrderLineItem) DeferredRevenueAccountingCodeID() (*value.Cell, error) { return r.row.Cell(58) }
+func (r *OrderLineItem) ContractAssetAccountingCode() (*value.Cell, error)     { return r.row.Cell(59) }
+func (r *OrderLineItem) ContractLiabilityAccountingCode() (*value.Cell, error) { return r.row.Cell(60) }
 func (r *OrderLineItem) ContractRecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(61)
+	return r.row.Cell(61)
 }
 func (r *OrderLineItem) UnbilledReceivablesAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(62)
+	return r.row.Cell(62)
 }
 func (r *OrderLineItem) AdjustmentRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(63)
+	return r.row.Cell(63)
 }
 func (r *OrderLineItem) AdjustmentLiabilityAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(64)
+	return r.row.Cell(64)
 }
-func (r *OrderLineItem) Currency() (*value.Cell, error)             { return r.node.Cell(65) }
-func (r *OrderLineItem) InvoiceTemplateID() (*value.Cell, error)    { return r.node.Cell(66) }
-func (r *OrderLineItem) IsAllocationEligible() (*value.Cell, error) { return r.node.Cell(67) }
-func (r *OrderLineItem) IsUnbilled() (*value.Cell, error)           { return r.node.Cell(68) }
-func (r *OrderLineItem) PaymentTerm() (*value.Cell, error)          { return r.node.Cell(69) }
-func (r *OrderLineItem) SequenceSetID() (*value.Cell, error)        { return r.node.Cell(70) }
+func (r *OrderLineItem) Currency() (*value.Cell, error)             { return r.row.Cell(65) }
+func (r *OrderLineItem) InvoiceTemplateID() (*value.Cell, error)    { return r.row.Cell(66) }
+func (r *OrderLineItem) IsAllocationEligible() (*value.Cell, error) { return r.row.Cell(67) }
+func (r *OrderLineItem) IsUnbilled() (*value.Cell, error)           { return r.row.Cell(68) }
+func (r *OrderLineItem) PaymentTerm() (*value.Cell, error)          { return r.row.Cell(69) }
+func (r *OrderLineItem) SequenceSetID() (*value.Cell, error)        { return r.row.Cell(70) }
 func (r *OrderLineItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *OrderLineItem) BillTo(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *OrderLineItem) InvoiceOwnerAccount(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *OrderLineItem) OwnerAccount(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *OrderLineItem) SoldToInfo(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *OrderLineItem) Order(ctx context.Context) (*Order, error) {
-	return toOne[Order](ctx, r.node)
+	return toOne[Order](ctx, r.row)
 }
 func (r *OrderLineItem) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 func (r *OrderLineItem) OriginalOrder(ctx context.Context) (*Order, error) {
-	return toOne[Order](ctx, r.node)
+	return toOne[Order](ctx, r.row)
 }
 func (r *OrderLineItem) OriginalOrderLineItem(ctx context.Context) (*OrderLineItem, error) {
-	return toOne[OrderLineItem](ctx, r.node)
+	return toOne[OrderLineItem](ctx, r.row)
 }
 func (r *OrderLineItem) InvoiceItems(ctx context.Context) (*InvoiceItemConnection, error) {
-	return Connection[InvoiceItemConnection](ctx, r.node)
+	return Connection[InvoiceItemConnection](ctx, r.row)
 }
 func (r *OrderLineItem) CreditMemoItems(ctx context.Context) (*CreditMemoItemConnection, error) {
-	return Connection[CreditMemoItemConnection](ctx, r.node)
+	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 func (r *OrderLineItem) Fulfillments(ctx context.Context) (*FulfillmentConnection, error) {
-	return Connection[FulfillmentConnection](ctx, r.node)
+	return Connection[FulfillmentConnection](ctx, r.row)
 }
 
 type Payment row
@@ -1880,80 +1864,80 @@ type PaymentEdge edge
 func (c *PaymentConnection) Edges() []*PaymentEdge { return edges[PaymentEdge](c.page) }
 func (c *PaymentConnection) Nodes() []*Payment     { return nodes[Payment](c.page) }
 func (c *PaymentConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *PaymentEdge) Cursor() string              { return e.edge.Cursor() }
-func (e *PaymentEdge) Node() *Payment              { return &Payment{e.edge.Node} }
+func (e *PaymentEdge) Cursor() string              { return e.page.Cursor(e.index) }
+func (e *PaymentEdge) Node() *Payment              { return &Payment{e.page.Row(e.index)} }
 
-func (r *Payment) ID() (*value.Cell, error)                          { return r.node.Cell(0) }
-func (r *Payment) CreatedByID() (*value.Cell, error)                 { return r.node.Cell(1) }
-func (r *Payment) CreatedDate() (*value.Cell, error)                 { return r.node.Cell(2) }
-func (r *Payment) UpdatedByID() (*value.Cell, error)                 { return r.node.Cell(3) }
-func (r *Payment) UpdatedDate() (*value.Cell, error)                 { return r.node.Cell(4) }
-func (r *Payment) AccountID() (*value.Cell, error)                   { return r.node.Cell(5) }
-func (r *Payment) AccountingCode() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *Payment) Amount() (*value.Cell, error)                      { return r.node.Cell(7) }
-func (r *Payment) AppliedAmount() (*value.Cell, error)               { return r.node.Cell(8) }
-func (r *Payment) AuthTransactionID() (*value.Cell, error)           { return r.node.Cell(9) }
-func (r *Payment) AppliedCreditBalanceAmount() (*value.Cell, error)  { return r.node.Cell(10) }
-func (r *Payment) BankIdentificationNumber() (*value.Cell, error)    { return r.node.Cell(11) }
-func (r *Payment) CancelledOn() (*value.Cell, error)                 { return r.node.Cell(12) }
-func (r *Payment) Comment() (*value.Cell, error)                     { return r.node.Cell(13) }
-func (r *Payment) Currency() (*value.Cell, error)                    { return r.node.Cell(14) }
-func (r *Payment) EffectiveDate() (*value.Cell, error)               { return r.node.Cell(15) }
-func (r *Payment) GatewayOrderID() (*value.Cell, error)              { return r.node.Cell(16) }
-func (r *Payment) GatewayReconciliationReason() (*value.Cell, error) { return r.node.Cell(17) }
-func (r *Payment) GatewayReconciliationStatus() (*value.Cell, error) { return r.node.Cell(18) }
-func (r *Payment) GatewayResponse() (*value.Cell, error)             { return r.node.Cell(19) }
-func (r *Payment) GatewayResponseCode() (*value.Cell, error)         { return r.node.Cell(20) }
-func (r *Payment) GatewayState() (*value.Cell, error)                { return r.node.Cell(21) }
-func (r *Payment) GatewayTransactionState() (*value.Cell, error)     { return r.node.Cell(22) }
-func (r *Payment) IsStandalone() (*value.Cell, error)                { return r.node.Cell(23) }
-func (r *Payment) MarkedForSubmissionOn() (*value.Cell, error)       { return r.node.Cell(24) }
-func (r *Payment) PaymentMethodID() (*value.Cell, error)             { return r.node.Cell(25) }
-func (r *Payment) PaymentMethodSnapshotID() (*value.Cell, error)     { return r.node.Cell(26) }
-func (r *Payment) PaymentOptionID() (*value.Cell, error)             { return r.node.Cell(27) }
-func (r *Payment) PaymentNumber() (*value.Cell, error)               { return r.node.Cell(28) }
-func (r *Payment) PayoutID() (*value.Cell, error)                    { return r.node.Cell(29) }
-func (r *Payment) Prepayment() (*value.Cell, error)                  { return r.node.Cell(30) }
-func (r *Payment) ReferencedPaymentID() (*value.Cell, error)         { return r.node.Cell(31) }
-func (r *Payment) ReferenceID() (*value.Cell, error)                 { return r.node.Cell(32) }
-func (r *Payment) RefundAmount() (*value.Cell, error)                { return r.node.Cell(33) }
-func (r *Payment) SecondPaymentReferenceID() (*value.Cell, error)    { return r.node.Cell(34) }
-func (r *Payment) SettledOn() (*value.Cell, error)                   { return r.node.Cell(35) }
-func (r *Payment) SoftDescriptor() (*value.Cell, error)              { return r.node.Cell(36) }
-func (r *Payment) SoftDescriptorPhone() (*value.Cell, error)         { return r.node.Cell(37) }
-func (r *Payment) Source() (*value.Cell, error)                      { return r.node.Cell(38) }
-func (r *Payment) SourceName() (*value.Cell, error)                  { return r.node.Cell(39) }
-func (r *Payment) Status() (*value.Cell, error)                      { return r.node.Cell(40) }
-func (r *Payment) SubmittedOn() (*value.Cell, error)                 { return r.node.Cell(41) }
-func (r *Payment) Type() (*value.Cell, error)                        { return r.node.Cell(42) }
-func (r *Payment) TransferredToAccounting() (*value.Cell, error)     { return r.node.Cell(43) }
-func (r *Payment) TransactionSource() (*value.Cell, error)           { return r.node.Cell(44) }
-func (r *Payment) UnappliedAmount() (*value.Cell, error)             { return r.node.Cell(45) }
-func (r *Payment) LastEmailDateTime() (*value.Cell, error)           { return r.node.Cell(46) }
-func (r *Payment) Gateway() (*value.Cell, error)                     { return r.node.Cell(47) }
+func (r *Payment) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
+func (r *Payment) CreatedByID() (*value.Cell, error)                 { return r.row.Cell(1) }
+func (r *Payment) CreatedDate() (*value.Cell, error)                 { return r.row.Cell(2) }
+func (r *Payment) UpdatedByID() (*value.Cell, error)                 { return r.row.Cell(3) }
+func (r *Payment) UpdatedDate() (*value.Cell, error)                 { return r.row.Cell(4) }
+func (r *Payment) AccountID() (*value.Cell, error)                   { return r.row.Cell(5) }
+func (r *Payment) AccountingCode() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *Payment) Amount() (*value.Cell, error)                      { return r.row.Cell(7) }
+func (r *Payment) AppliedAmount() (*value.Cell, error)               { return r.row.Cell(8) }
+func (r *Payment) AuthTransactionID() (*value.Cell, error)           { return r.row.Cell(9) }
+func (r *Payment) AppliedCreditBalanceAmount() (*value.Cell, error)  { return r.row.Cell(10) }
+func (r *Payment) BankIdentificationNumber() (*value.Cell, error)    { return r.row.Cell(11) }
+func (r *Payment) CancelledOn() (*value.Cell, error)                 { return r.row.Cell(12) }
+func (r *Payment) Comment() (*value.Cell, error)                     { return r.row.Cell(13) }
+func (r *Payment) Currency() (*value.Cell, error)                    { return r.row.Cell(14) }
+func (r *Payment) EffectiveDate() (*value.Cell, error)               { return r.row.Cell(15) }
+func (r *Payment) GatewayOrderID() (*value.Cell, error)              { return r.row.Cell(16) }
+func (r *Payment) GatewayReconciliationReason() (*value.Cell, error) { return r.row.Cell(17) }
+func (r *Payment) GatewayReconciliationStatus() (*value.Cell, error) { return r.row.Cell(18) }
+func (r *Payment) GatewayResponse() (*value.Cell, error)             { return r.row.Cell(19) }
+func (r *Payment) GatewayResponseCode() (*value.Cell, error)         { return r.row.Cell(20) }
+func (r *Payment) GatewayState() (*value.Cell, error)                { return r.row.Cell(21) }
+func (r *Payment) GatewayTransactionState() (*value.Cell, error)     { return r.row.Cell(22) }
+func (r *Payment) IsStandalone() (*value.Cell, error)                { return r.row.Cell(23) }
+func (r *Payment) MarkedForSubmissionOn() (*value.Cell, error)       { return r.row.Cell(24) }
+func (r *Payment) PaymentMethodID() (*value.Cell, error)             { return r.row.Cell(25) }
+func (r *Payment) PaymentMethodSnapshotID() (*value.Cell, error)     { return r.row.Cell(26) }
+func (r *Payment) PaymentOptionID() (*value.Cell, error)             { return r.row.Cell(27) }
+func (r *Payment) PaymentNumber() (*value.Cell, error)               { return r.row.Cell(28) }
+func (r *Payment) PayoutID() (*value.Cell, error)                    { return r.row.Cell(29) }
+func (r *Payment) Prepayment() (*value.Cell, error)                  { return r.row.Cell(30) }
+func (r *Payment) ReferencedPaymentID() (*value.Cell, error)         { return r.row.Cell(31) }
+func (r *Payment) ReferenceID() (*value.Cell, error)                 { return r.row.Cell(32) }
+func (r *Payment) RefundAmount() (*value.Cell, error)                { return r.row.Cell(33) }
+func (r *Payment) SecondPaymentReferenceID() (*value.Cell, error)    { return r.row.Cell(34) }
+func (r *Payment) SettledOn() (*value.Cell, error)                   { return r.row.Cell(35) }
+func (r *Payment) SoftDescriptor() (*value.Cell, error)              { return r.row.Cell(36) }
+func (r *Payment) SoftDescriptorPhone() (*value.Cell, error)         { return r.row.Cell(37) }
+func (r *Payment) Source() (*value.Cell, error)                      { return r.row.Cell(38) }
+func (r *Payment) SourceName() (*value.Cell, error)                  { return r.row.Cell(39) }
+func (r *Payment) Status() (*value.Cell, error)                      { return r.row.Cell(40) }
+func (r *Payment) SubmittedOn() (*value.Cell, error)                 { return r.row.Cell(41) }
+func (r *Payment) Type() (*value.Cell, error)                        { return r.row.Cell(42) }
+func (r *Payment) TransferredToAccounting() (*value.Cell, error)     { return r.row.Cell(43) }
+func (r *Payment) TransactionSource() (*value.Cell, error)           { return r.row.Cell(44) }
+func (r *Payment) UnappliedAmount() (*value.Cell, error)             { return r.row.Cell(45) }
+func (r *Payment) LastEmailDateTime() (*value.Cell, error)           { return r.row.Cell(46) }
+func (r *Payment) Gateway() (*value.Cell, error)                     { return r.row.Cell(47) }
 func (r *Payment) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Payment) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Payment) PaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *Payment) PaymentMethodSnapshot(ctx context.Context) (*PaymentMethodSnapshot, error) {
-	return toOne[PaymentMethodSnapshot](ctx, r.node)
+	return toOne[PaymentMethodSnapshot](ctx, r.row)
 }
 func (r *Payment) PaymentApplications(ctx context.Context) (*PaymentApplicationConnection, error) {
-	return Connection[PaymentApplicationConnection](ctx, r.node)
+	return Connection[PaymentApplicationConnection](ctx, r.row)
 }
 func (r *Payment) PaymentScheduleItemPayments(ctx context.Context) (*PaymentScheduleItemPaymentConnection, error) {
-	return Connection[PaymentScheduleItemPaymentConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemPaymentConnection](ctx, r.row)
 }
 func (r *Payment) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleItemConnection, error) {
-	return Connection[PaymentScheduleItemConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 func (r *Payment) RefundApplications(ctx context.Context) (*RefundApplicationConnection, error) {
-	return Connection[RefundApplicationConnection](ctx, r.node)
+	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 
 type PaymentApplication row
@@ -1967,42 +1951,44 @@ func (c *PaymentApplicationConnection) Nodes() []*PaymentApplication {
 	return nodes[PaymentApplication](c.page)
 }
 func (c *PaymentApplicationConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentApplicationEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *PaymentApplicationEdge) Node() *PaymentApplication { return &PaymentApplication{e.edge.Node} }
+func (e *PaymentApplicationEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *PaymentApplicationEdge) Node() *PaymentApplication {
+	return &PaymentApplication{e.page.Row(e.index)}
+}
 
-func (r *PaymentApplication) ID() (*value.Cell, error)                       { return r.node.Cell(0) }
-func (r *PaymentApplication) CreatedByID() (*value.Cell, error)              { return r.node.Cell(1) }
-func (r *PaymentApplication) CreatedDate() (*value.Cell, error)              { return r.node.Cell(2) }
-func (r *PaymentApplication) UpdatedByID() (*value.Cell, error)              { return r.node.Cell(3) }
-func (r *PaymentApplication) UpdatedDate() (*value.Cell, error)              { return r.node.Cell(4) }
-func (r *PaymentApplication) ApplyAmount() (*value.Cell, error)              { return r.node.Cell(5) }
-func (r *PaymentApplication) EffectiveDate() (*value.Cell, error)            { return r.node.Cell(6) }
-func (r *PaymentApplication) PaymentApplicationStatus() (*value.Cell, error) { return r.node.Cell(7) }
-func (r *PaymentApplication) AccountID() (*value.Cell, error)                { return r.node.Cell(8) }
-func (r *PaymentApplication) PaymentID() (*value.Cell, error)                { return r.node.Cell(9) }
-func (r *PaymentApplication) InvoiceID() (*value.Cell, error)                { return r.node.Cell(10) }
-func (r *PaymentApplication) ApplicationGroupID() (*value.Cell, error)       { return r.node.Cell(11) }
-func (r *PaymentApplication) DebitMemoID() (*value.Cell, error)              { return r.node.Cell(12) }
-func (r *PaymentApplication) BillingDocumentOwnerID() (*value.Cell, error)   { return r.node.Cell(13) }
+func (r *PaymentApplication) ID() (*value.Cell, error)                       { return r.row.Cell(0) }
+func (r *PaymentApplication) CreatedByID() (*value.Cell, error)              { return r.row.Cell(1) }
+func (r *PaymentApplication) CreatedDate() (*value.Cell, error)              { return r.row.Cell(2) }
+func (r *PaymentApplication) UpdatedByID() (*value.Cell, error)              { return r.row.Cell(3) }
+func (r *PaymentApplication) UpdatedDate() (*value.Cell, error)              { return r.row.Cell(4) }
+func (r *PaymentApplication) ApplyAmount() (*value.Cell, error)              { return r.row.Cell(5) }
+func (r *PaymentApplication) EffectiveDate() (*value.Cell, error)            { return r.row.Cell(6) }
+func (r *PaymentApplication) PaymentApplicationStatus() (*value.Cell, error) { return r.row.Cell(7) }
+func (r *PaymentApplication) AccountID() (*value.Cell, error)                { return r.row.Cell(8) }
+func (r *PaymentApplication) PaymentID() (*value.Cell, error)                { return r.row.Cell(9) }
+func (r *PaymentApplication) InvoiceID() (*value.Cell, error)                { return r.row.Cell(10) }
+func (r *PaymentApplication) ApplicationGroupID() (*value.Cell, error)       { return r.row.Cell(11) }
+func (r *PaymentApplication) DebitMemoID() (*value.Cell, error)              { return r.row.Cell(12) }
+func (r *PaymentApplication) BillingDocumentOwnerID() (*value.Cell, error)   { return r.row.Cell(13) }
 func (r *PaymentApplication) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(14)
+	return r.row.Cell(14)
 }
 func (r *PaymentApplication) UnappliedPaymentAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(15)
+	return r.row.Cell(15)
 }
-func (r *PaymentApplication) CashAccountingCodeID() (*value.Cell, error) { return r.node.Cell(16) }
-func (r *PaymentApplication) JournalEntryID() (*value.Cell, error)       { return r.node.Cell(17) }
+func (r *PaymentApplication) CashAccountingCodeID() (*value.Cell, error) { return r.row.Cell(16) }
+func (r *PaymentApplication) JournalEntryID() (*value.Cell, error)       { return r.row.Cell(17) }
 func (r *PaymentApplication) Payment(ctx context.Context) (*Payment, error) {
-	return toOne[Payment](ctx, r.node)
+	return toOne[Payment](ctx, r.row)
 }
 func (r *PaymentApplication) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PaymentApplication) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *PaymentApplication) DebitMemo(ctx context.Context) (*DebitMemo, error) {
-	return toOne[DebitMemo](ctx, r.node)
+	return toOne[DebitMemo](ctx, r.row)
 }
 
 type PaymentMethod row
@@ -2014,109 +2000,109 @@ func (c *PaymentMethodConnection) Edges() []*PaymentMethodEdge {
 }
 func (c *PaymentMethodConnection) Nodes() []*PaymentMethod { return nodes[PaymentMethod](c.page) }
 func (c *PaymentMethodConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *PaymentMethodEdge) Cursor() string                { return e.edge.Cursor() }
-func (e *PaymentMethodEdge) Node() *PaymentMethod          { return &PaymentMethod{e.edge.Node} }
+func (e *PaymentMethodEdge) Cursor() string                { return e.page.Cursor(e.index) }
+func (e *PaymentMethodEdge) Node() *PaymentMethod          { return &PaymentMethod{e.page.Row(e.index)} }
 
-func (r *PaymentMethod) ID() (*value.Cell, error)                             { return r.node.Cell(0) }
-func (r *PaymentMethod) CreatedByID() (*value.Cell, error)                    { return r.node.Cell(1) }
-func (r *PaymentMethod) CreatedDate() (*value.Cell, error)                    { return r.node.Cell(2) }
-func (r *PaymentMethod) UpdatedByID() (*value.Cell, error)                    { return r.node.Cell(3) }
-func (r *PaymentMethod) UpdatedDate() (*value.Cell, error)                    { return r.node.Cell(4) }
-func (r *PaymentMethod) AccountID() (*value.Cell, error)                      { return r.node.Cell(5) }
-func (r *PaymentMethod) AchAbaCode() (*value.Cell, error)                     { return r.node.Cell(6) }
-func (r *PaymentMethod) AchAccountName() (*value.Cell, error)                 { return r.node.Cell(7) }
-func (r *PaymentMethod) AchAccountNumberMask() (*value.Cell, error)           { return r.node.Cell(8) }
-func (r *PaymentMethod) AchAccountType() (*value.Cell, error)                 { return r.node.Cell(9) }
-func (r *PaymentMethod) AchAddress1() (*value.Cell, error)                    { return r.node.Cell(10) }
-func (r *PaymentMethod) AchAddress2() (*value.Cell, error)                    { return r.node.Cell(11) }
-func (r *PaymentMethod) AchBankName() (*value.Cell, error)                    { return r.node.Cell(12) }
-func (r *PaymentMethod) AchCity() (*value.Cell, error)                        { return r.node.Cell(13) }
-func (r *PaymentMethod) AchCountry() (*value.Cell, error)                     { return r.node.Cell(14) }
-func (r *PaymentMethod) AchPostalCode() (*value.Cell, error)                  { return r.node.Cell(15) }
-func (r *PaymentMethod) AchState() (*value.Cell, error)                       { return r.node.Cell(16) }
-func (r *PaymentMethod) Active() (*value.Cell, error)                         { return r.node.Cell(17) }
-func (r *PaymentMethod) IsSystem() (*value.Cell, error)                       { return r.node.Cell(18) }
-func (r *PaymentMethod) AccountVerificationService() (*value.Cell, error)     { return r.node.Cell(19) }
-func (r *PaymentMethod) AccountVerificationStatus() (*value.Cell, error)      { return r.node.Cell(20) }
-func (r *PaymentMethod) BankBranchCode() (*value.Cell, error)                 { return r.node.Cell(21) }
-func (r *PaymentMethod) BankCheckDigit() (*value.Cell, error)                 { return r.node.Cell(22) }
-func (r *PaymentMethod) BankCity() (*value.Cell, error)                       { return r.node.Cell(23) }
-func (r *PaymentMethod) BankCode() (*value.Cell, error)                       { return r.node.Cell(24) }
-func (r *PaymentMethod) BankIdentificationNumber() (*value.Cell, error)       { return r.node.Cell(25) }
-func (r *PaymentMethod) BankName() (*value.Cell, error)                       { return r.node.Cell(26) }
-func (r *PaymentMethod) BankPostalCode() (*value.Cell, error)                 { return r.node.Cell(27) }
-func (r *PaymentMethod) BankStreetName() (*value.Cell, error)                 { return r.node.Cell(28) }
-func (r *PaymentMethod) BankStreetNumber() (*value.Cell, error)               { return r.node.Cell(29) }
-func (r *PaymentMethod) BankTransferAccountName() (*value.Cell, error)        { return r.node.Cell(30) }
-func (r *PaymentMethod) BankTransferAccountNumberMask() (*value.Cell, error)  { return r.node.Cell(31) }
-func (r *PaymentMethod) BankTransferAccountType() (*value.Cell, error)        { return r.node.Cell(32) }
-func (r *PaymentMethod) BankTransferType() (*value.Cell, error)               { return r.node.Cell(33) }
-func (r *PaymentMethod) BusinessIdentificationCode() (*value.Cell, error)     { return r.node.Cell(34) }
-func (r *PaymentMethod) City() (*value.Cell, error)                           { return r.node.Cell(35) }
-func (r *PaymentMethod) Country() (*value.Cell, error)                        { return r.node.Cell(36) }
-func (r *PaymentMethod) CreditCardAddress1() (*value.Cell, error)             { return r.node.Cell(37) }
-func (r *PaymentMethod) CreditCardAddress2() (*value.Cell, error)             { return r.node.Cell(38) }
-func (r *PaymentMethod) CreditCardCity() (*value.Cell, error)                 { return r.node.Cell(39) }
-func (r *PaymentMethod) CreditCardCountry() (*value.Cell, error)              { return r.node.Cell(40) }
-func (r *PaymentMethod) CreditCardExpirationMonth() (*value.Cell, error)      { return r.node.Cell(41) }
-func (r *PaymentMethod) CreditCardExpirationYear() (*value.Cell, error)       { return r.node.Cell(42) }
-func (r *PaymentMethod) CreditCardHolderName() (*value.Cell, error)           { return r.node.Cell(43) }
-func (r *PaymentMethod) CreditCardMaskNumber() (*value.Cell, error)           { return r.node.Cell(44) }
-func (r *PaymentMethod) CreditCardPostalCode() (*value.Cell, error)           { return r.node.Cell(45) }
-func (r *PaymentMethod) CreditCardState() (*value.Cell, error)                { return r.node.Cell(46) }
-func (r *PaymentMethod) CreditCardType() (*value.Cell, error)                 { return r.node.Cell(47) }
-func (r *PaymentMethod) ExistingMandate() (*value.Cell, error)                { return r.node.Cell(48) }
-func (r *PaymentMethod) Email() (*value.Cell, error)                          { return r.node.Cell(49) }
-func (r *PaymentMethod) FirstName() (*value.Cell, error)                      { return r.node.Cell(50) }
-func (r *PaymentMethod) IPAddress() (*value.Cell, error)                      { return r.node.Cell(51) }
-func (r *PaymentMethod) CompanyName() (*value.Cell, error)                    { return r.node.Cell(52) }
-func (r *PaymentMethod) IsCompany() (*value.Cell, error)                      { return r.node.Cell(53) }
-func (r *PaymentMethod) LastFailedSaleTransactionDate() (*value.Cell, error)  { return r.node.Cell(54) }
-func (r *PaymentMethod) LastName() (*value.Cell, error)                       { return r.node.Cell(55) }
-func (r *PaymentMethod) LastTransactionDateTime() (*value.Cell, error)        { return r.node.Cell(56) }
-func (r *PaymentMethod) LastTransactionStatus() (*value.Cell, error)          { return r.node.Cell(57) }
-func (r *PaymentMethod) MandateCreationDate() (*value.Cell, error)            { return r.node.Cell(58) }
-func (r *PaymentMethod) MandateID() (*value.Cell, error)                      { return r.node.Cell(59) }
-func (r *PaymentMethod) MandateReason() (*value.Cell, error)                  { return r.node.Cell(60) }
-func (r *PaymentMethod) MandateReceived() (*value.Cell, error)                { return r.node.Cell(61) }
-func (r *PaymentMethod) MandateStatus() (*value.Cell, error)                  { return r.node.Cell(62) }
-func (r *PaymentMethod) MandateUpdateDate() (*value.Cell, error)              { return r.node.Cell(63) }
-func (r *PaymentMethod) MaxConsecutivePaymentFailures() (*value.Cell, error)  { return r.node.Cell(64) }
-func (r *PaymentMethod) Name() (*value.Cell, error)                           { return r.node.Cell(65) }
-func (r *PaymentMethod) NumConsecutiveFailures() (*value.Cell, error)         { return r.node.Cell(66) }
-func (r *PaymentMethod) PaymentMethodStatus() (*value.Cell, error)            { return r.node.Cell(67) }
-func (r *PaymentMethod) PaymentRetryWindow() (*value.Cell, error)             { return r.node.Cell(68) }
-func (r *PaymentMethod) PaypalEmail() (*value.Cell, error)                    { return r.node.Cell(69) }
-func (r *PaymentMethod) PaypalType() (*value.Cell, error)                     { return r.node.Cell(70) }
-func (r *PaymentMethod) Phone() (*value.Cell, error)                          { return r.node.Cell(71) }
-func (r *PaymentMethod) PostalCode() (*value.Cell, error)                     { return r.node.Cell(72) }
-func (r *PaymentMethod) State() (*value.Cell, error)                          { return r.node.Cell(73) }
-func (r *PaymentMethod) StreetName() (*value.Cell, error)                     { return r.node.Cell(74) }
-func (r *PaymentMethod) StreetNumber() (*value.Cell, error)                   { return r.node.Cell(75) }
-func (r *PaymentMethod) TotalNumberOfErrorPayments() (*value.Cell, error)     { return r.node.Cell(76) }
-func (r *PaymentMethod) TotalNumberOfProcessedPayments() (*value.Cell, error) { return r.node.Cell(77) }
-func (r *PaymentMethod) Type() (*value.Cell, error)                           { return r.node.Cell(78) }
-func (r *PaymentMethod) UseDefaultRetryRule() (*value.Cell, error)            { return r.node.Cell(79) }
-func (r *PaymentMethod) SubType() (*value.Cell, error)                        { return r.node.Cell(80) }
-func (r *PaymentMethod) CardBrand() (*value.Cell, error)                      { return r.node.Cell(81) }
-func (r *PaymentMethod) CardClass() (*value.Cell, error)                      { return r.node.Cell(82) }
-func (r *PaymentMethod) CardIssuingBank() (*value.Cell, error)                { return r.node.Cell(83) }
-func (r *PaymentMethod) CardIssuingCountry() (*value.Cell, error)             { return r.node.Cell(84) }
-func (r *PaymentMethod) CardProductType() (*value.Cell, error)                { return r.node.Cell(85) }
+func (r *PaymentMethod) ID() (*value.Cell, error)                             { return r.row.Cell(0) }
+func (r *PaymentMethod) CreatedByID() (*value.Cell, error)                    { return r.row.Cell(1) }
+func (r *PaymentMethod) CreatedDate() (*value.Cell, error)                    { return r.row.Cell(2) }
+func (r *PaymentMethod) UpdatedByID() (*value.Cell, error)                    { return r.row.Cell(3) }
+func (r *PaymentMethod) UpdatedDate() (*value.Cell, error)                    { return r.row.Cell(4) }
+func (r *PaymentMethod) AccountID() (*value.Cell, error)                      { return r.row.Cell(5) }
+func (r *PaymentMethod) AchAbaCode() (*value.Cell, error)                     { return r.row.Cell(6) }
+func (r *PaymentMethod) AchAccountName() (*value.Cell, error)                 { return r.row.Cell(7) }
+func (r *PaymentMethod) AchAccountNumberMask() (*value.Cell, error)           { return r.row.Cell(8) }
+func (r *PaymentMethod) AchAccountType() (*value.Cell, error)                 { return r.row.Cell(9) }
+func (r *PaymentMethod) AchAddress1() (*value.Cell, error)                    { return r.row.Cell(10) }
+func (r *PaymentMethod) AchAddress2() (*value.Cell, error)                    { return r.row.Cell(11) }
+func (r *PaymentMethod) AchBankName() (*value.Cell, error)                    { return r.row.Cell(12) }
+func (r *PaymentMethod) AchCity() (*value.Cell, error)                        { return r.row.Cell(13) }
+func (r *PaymentMethod) AchCountry() (*value.Cell, error)                     { return r.row.Cell(14) }
+func (r *PaymentMethod) AchPostalCode() (*value.Cell, error)                  { return r.row.Cell(15) }
+func (r *PaymentMethod) AchState() (*value.Cell, error)                       { return r.row.Cell(16) }
+func (r *PaymentMethod) Active() (*value.Cell, error)                         { return r.row.Cell(17) }
+func (r *PaymentMethod) IsSystem() (*value.Cell, error)                       { return r.row.Cell(18) }
+func (r *PaymentMethod) AccountVerificationService() (*value.Cell, error)     { return r.row.Cell(19) }
+func (r *PaymentMethod) AccountVerificationStatus() (*value.Cell, error)      { return r.row.Cell(20) }
+func (r *PaymentMethod) BankBranchCode() (*value.Cell, error)                 { return r.row.Cell(21) }
+func (r *PaymentMethod) BankCheckDigit() (*value.Cell, error)                 { return r.row.Cell(22) }
+func (r *PaymentMethod) BankCity() (*value.Cell, error)                       { return r.row.Cell(23) }
+func (r *PaymentMethod) BankCode() (*value.Cell, error)                       { return r.row.Cell(24) }
+func (r *PaymentMethod) BankIdentificationNumber() (*value.Cell, error)       { return r.row.Cell(25) }
+func (r *PaymentMethod) BankName() (*value.Cell, error)                       { return r.row.Cell(26) }
+func (r *PaymentMethod) BankPostalCode() (*value.Cell, error)                 { return r.row.Cell(27) }
+func (r *PaymentMethod) BankStreetName() (*value.Cell, error)                 { return r.row.Cell(28) }
+func (r *PaymentMethod) BankStreetNumber() (*value.Cell, error)               { return r.row.Cell(29) }
+func (r *PaymentMethod) BankTransferAccountName() (*value.Cell, error)        { return r.row.Cell(30) }
+func (r *PaymentMethod) BankTransferAccountNumberMask() (*value.Cell, error)  { return r.row.Cell(31) }
+func (r *PaymentMethod) BankTransferAccountType() (*value.Cell, error)        { return r.row.Cell(32) }
+func (r *PaymentMethod) BankTransferType() (*value.Cell, error)               { return r.row.Cell(33) }
+func (r *PaymentMethod) BusinessIdentificationCode() (*value.Cell, error)     { return r.row.Cell(34) }
+func (r *PaymentMethod) City() (*value.Cell, error)                           { return r.row.Cell(35) }
+func (r *PaymentMethod) Country() (*value.Cell, error)                        { return r.row.Cell(36) }
+func (r *PaymentMethod) CreditCardAddress1() (*value.Cell, error)             { return r.row.Cell(37) }
+func (r *PaymentMethod) CreditCardAddress2() (*value.Cell, error)             { return r.row.Cell(38) }
+func (r *PaymentMethod) CreditCardCity() (*value.Cell, error)                 { return r.row.Cell(39) }
+func (r *PaymentMethod) CreditCardCountry() (*value.Cell, error)              { return r.row.Cell(40) }
+func (r *PaymentMethod) CreditCardExpirationMonth() (*value.Cell, error)      { return r.row.Cell(41) }
+func (r *PaymentMethod) CreditCardExpirationYear() (*value.Cell, error)       { return r.row.Cell(42) }
+func (r *PaymentMethod) CreditCardHolderName() (*value.Cell, error)           { return r.row.Cell(43) }
+func (r *PaymentMethod) CreditCardMaskNumber() (*value.Cell, error)           { return r.row.Cell(44) }
+func (r *PaymentMethod) CreditCardPostalCode() (*value.Cell, error)           { return r.row.Cell(45) }
+func (r *PaymentMethod) CreditCardState() (*value.Cell, error)                { return r.row.Cell(46) }
+func (r *PaymentMethod) CreditCardType() (*value.Cell, error)                 { return r.row.Cell(47) }
+func (r *PaymentMethod) ExistingMandate() (*value.Cell, error)                { return r.row.Cell(48) }
+func (r *PaymentMethod) Email() (*value.Cell, error)                          { return r.row.Cell(49) }
+func (r *PaymentMethod) FirstName() (*value.Cell, error)                      { return r.row.Cell(50) }
+func (r *PaymentMethod) IPAddress() (*value.Cell, error)                      { return r.row.Cell(51) }
+func (r *PaymentMethod) CompanyName() (*value.Cell, error)                    { return r.row.Cell(52) }
+func (r *PaymentMethod) IsCompany() (*value.Cell, error)                      { return r.row.Cell(53) }
+func (r *PaymentMethod) LastFailedSaleTransactionDate() (*value.Cell, error)  { return r.row.Cell(54) }
+func (r *PaymentMethod) LastName() (*value.Cell, error)                       { return r.row.Cell(55) }
+func (r *PaymentMethod) LastTransactionDateTime() (*value.Cell, error)        { return r.row.Cell(56) }
+func (r *PaymentMethod) LastTransactionStatus() (*value.Cell, error)          { return r.row.Cell(57) }
+func (r *PaymentMethod) MandateCreationDate() (*value.Cell, error)            { return r.row.Cell(58) }
+func (r *PaymentMethod) MandateID() (*value.Cell, error)                      { return r.row.Cell(59) }
+func (r *PaymentMethod) MandateReason() (*value.Cell, error)                  { return r.row.Cell(60) }
+func (r *PaymentMethod) MandateReceived() (*value.Cell, error)                { return r.row.Cell(61) }
+func (r *PaymentMethod) MandateStatus() (*value.Cell, error)                  { return r.row.Cell(62) }
+func (r *PaymentMethod) MandateUpdateDate() (*value.Cell, error)              { return r.row.Cell(63) }
+func (r *PaymentMethod) MaxConsecutivePaymentFailures() (*value.Cell, error)  { return r.row.Cell(64) }
+func (r *PaymentMethod) Name() (*value.Cell, error)                           { return r.row.Cell(65) }
+func (r *PaymentMethod) NumConsecutiveFailures() (*value.Cell, error)         { return r.row.Cell(66) }
+func (r *PaymentMethod) PaymentMethodStatus() (*value.Cell, error)            { return r.row.Cell(67) }
+func (r *PaymentMethod) PaymentRetryWindow() (*value.Cell, error)             { return r.row.Cell(68) }
+func (r *PaymentMethod) PaypalEmail() (*value.Cell, error)                    { return r.row.Cell(69) }
+func (r *PaymentMethod) PaypalType() (*value.Cell, error)                     { return r.row.Cell(70) }
+func (r *PaymentMethod) Phone() (*value.Cell, error)                          { return r.row.Cell(71) }
+func (r *PaymentMethod) PostalCode() (*value.Cell, error)                     { return r.row.Cell(72) }
+func (r *PaymentMethod) State() (*value.Cell, error)                          { return r.row.Cell(73) }
+func (r *PaymentMethod) StreetName() (*value.Cell, error)                     { return r.row.Cell(74) }
+func (r *PaymentMethod) StreetNumber() (*value.Cell, error)                   { return r.row.Cell(75) }
+func (r *PaymentMethod) TotalNumberOfErrorPayments() (*value.Cell, error)     { return r.row.Cell(76) }
+func (r *PaymentMethod) TotalNumberOfProcessedPayments() (*value.Cell, error) { return r.row.Cell(77) }
+func (r *PaymentMethod) Type() (*value.Cell, error)                           { return r.row.Cell(78) }
+func (r *PaymentMethod) UseDefaultRetryRule() (*value.Cell, error)            { return r.row.Cell(79) }
+func (r *PaymentMethod) SubType() (*value.Cell, error)                        { return r.row.Cell(80) }
+func (r *PaymentMethod) CardBrand() (*value.Cell, error)                      { return r.row.Cell(81) }
+func (r *PaymentMethod) CardClass() (*value.Cell, error)                      { return r.row.Cell(82) }
+func (r *PaymentMethod) CardIssuingBank() (*value.Cell, error)                { return r.row.Cell(83) }
+func (r *PaymentMethod) CardIssuingCountry() (*value.Cell, error)             { return r.row.Cell(84) }
+func (r *PaymentMethod) CardProductType() (*value.Cell, error)                { return r.row.Cell(85) }
 func (r *PaymentMethod) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PaymentMethod) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PaymentMethod) Payments(ctx context.Context) (*PaymentConnection, error) {
-	return Connection[PaymentConnection](ctx, r.node)
+	return Connection[PaymentConnection](ctx, r.row)
 }
 func (r *PaymentMethod) Refunds(ctx context.Context) (*RefundConnection, error) {
-	return Connection[RefundConnection](ctx, r.node)
+	return Connection[RefundConnection](ctx, r.row)
 }
 func (r *PaymentMethod) PaymentMethodSnapshots(ctx context.Context) (*PaymentMethodSnapshotConnection, error) {
-	return Connection[PaymentMethodSnapshotConnection](ctx, r.node)
+	return Connection[PaymentMethodSnapshotConnection](ctx, r.row)
 }
 
 type PaymentMethodSnapshot row
@@ -2130,129 +2116,123 @@ func (c *PaymentMethodSnapshotConnection) Nodes() []*PaymentMethodSnapshot {
 	return nodes[PaymentMethodSnapshot](c.page)
 }
 func (c *PaymentMethodSnapshotConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentMethodSnapshotEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *PaymentMethodSnapshotEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *PaymentMethodSnapshotEdge) Node() *PaymentMethodSnapshot {
-	return &PaymentMethodSnapshot{e.edge.Node}
+	return &PaymentMethodSnapshot{e.page.Row(e.index)}
 }
 
-func (r *PaymentMethodSnapshot) ID() (*value.Cell, error)                   { return r.node.Cell(0) }
-func (r *PaymentMethodSnapshot) CreatedByID() (*value.Cell, error)          { return r.node.Cell(1) }
-func (r *PaymentMethodSnapshot) CreatedDate() (*value.Cell, error)          { return r.node.Cell(2) }
-func (r *PaymentMethodSnapshot) UpdatedByID() (*value.Cell, error)          { return r.node.Cell(3) }
-func (r *PaymentMethodSnapshot) UpdatedDate() (*value.Cell, error)          { return r.node.Cell(4) }
-func (r *PaymentMethodSnapshot) AccountID() (*value.Cell, error)            { return r.node.Cell(5) }
-func (r *PaymentMethodSnapshot) AchAbaCode() (*value.Cell, error)           { return r.node.Cell(6) }
-func (r *PaymentMethodSnapshot) AchAccountName() (*value.Cell, error)       { return r.node.Cell(7) }
-func (r *PaymentMethodSnapshot) AchAccountNumberMask() (*value.Cell, error) { return r.node.Cell(8) }
-func (r *PaymentMethodSnapshot) AchAccountType() (*value.Cell, error)       { return r.node.Cell(9) }
-func (r *PaymentMethodSnapshot) AchAddress1() (*value.Cell, error)          { return r.node.Cell(10) }
-func (r *PaymentMethodSnapshot) AchAddress2() (*value.Cell, error)          { return r.node.Cell(11) }
-func (r *PaymentMethodSnapshot) AchBankName() (*value.Cell, error)          { return r.node.Cell(12) }
-func (r *PaymentMethodSnapshot) AchCity() (*value.Cell, error)              { return r.node.Cell(13) }
-func (r *PaymentMethodSnapshot) AchCountry() (*value.Cell, error)           { return r.node.Cell(14) }
-func (r *PaymentMethodSnapshot) AchPostalCode() (*value.Cell, error)        { return r.node.Cell(15) }
-func (r *PaymentMethodSnapshot) AchState() (*value.Cell, error)             { return r.node.Cell(16) }
-func (r *PaymentMethodSnapshot) Active() (*value.Cell, error)               { return r.node.Cell(17) }
-func (r *PaymentMethodSnapshot) IsSystem() (*value.Cell, error)             { return r.node.Cell(18) }
-func (r *PaymentMethodSnapshot) BankBranchCode() (*value.Cell, error)       { return r.node.Cell(19) }
-func (r *PaymentMethodSnapshot) BankCheckDigit() (*value.Cell, error)       { return r.node.Cell(20) }
-func (r *PaymentMethodSnapshot) BankCity() (*value.Cell, error)             { return r.node.Cell(21) }
-func (r *PaymentMethodSnapshot) BankCode() (*value.Cell, error)             { return r.node.Cell(22) }
+func (r *PaymentMethodSnapshot) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
+func (r *PaymentMethodSnapshot) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
+func (r *PaymentMethodSnapshot) CreatedDate() (*value.Cell, error)          { return r.row.Cell(2) }
+func (r *PaymentMethodSnapshot) UpdatedByID() (*value.Cell, error)          { return r.row.Cell(3) }
+func (r *PaymentMethodSnapshot) UpdatedDate() (*value.Cell, error)          { return r.row.Cell(4) }
+func (r *PaymentMethodSnapshot) AccountID() (*value.Cell, error)            { return r.row.Cell(5) }
+func (r *PaymentMethodSnapshot) AchAbaCode() (*value.Cell, error)           { return r.row.Cell(6) }
+func (r *PaymentMethodSnapshot) AchAccountName() (*value.Cell, error)       { return r.row.Cell(7) }
+func (r *PaymentMethodSnapshot) AchAccountNumberMask() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *PaymentMethodSnapshot) AchAccountType() (*value.Cell, error)       { return r.row.Cell(9) }
+func (r *PaymentMethodSnapshot) AchAddress1() (*value.Cell, error)          { return r.row.Cell(10) }
+func (r *PaymentMethodSnapshot) AchAddress2() (*value.Cell, error)          { return r.row.Cell(11) }
+func (r *PaymentMethodSnapshot) AchBankName() (*value.Cell, error)          { return r.row.Cell(12) }
+func (r *PaymentMethodSnapshot) AchCity() (*value.Cell, error)              { return r.row.Cell(13) }
+func (r *PaymentMethodSnapshot) AchCountry() (*value.Cell, error)           { return r.row.Cell(14) }
+func (r *PaymentMethodSnapshot) AchPostalCode() (*value.Cell, error)        { return r.row.Cell(15) }
+func (r *PaymentMethodSnapshot) AchState() (*value.Cell, error)             { return r.row.Cell(16) }
+func (r *PaymentMethodSnapshot) Active() (*value.Cell, error)               { return r.row.Cell(17) }
+func (r *PaymentMethodSnapshot) IsSystem() (*value.Cell, error)             { return r.row.Cell(18) }
+func (r *PaymentMethodSnapshot) BankBranchCode() (*value.Cell, error)       { return r.row.Cell(19) }
+func (r *PaymentMethodSnapshot) BankCheckDigit() (*value.Cell, error)       { return r.row.Cell(20) }
+func (r *PaymentMethodSnapshot) BankCity() (*value.Cell, error)             { return r.row.Cell(21) }
+func (r *PaymentMethodSnapshot) BankCode() (*value.Cell, error)             { return r.row.Cell(22) }
 func (r *PaymentMethodSnapshot) BankIdentificationNumber() (*value.Cell, error) {
-	return r.node.Cell(23)
+	return r.row.Cell(23)
 }
-func (r *PaymentMethodSnapshot) BankName() (*value.Cell, error)         { return r.node.Cell(24) }
-func (r *PaymentMethodSnapshot) BankPostalCode() (*value.Cell, error)   { return r.node.Cell(25) }
-func (r *PaymentMethodSnapshot) BankStreetName() (*value.Cell, error)   { return r.node.Cell(26) }
-func (r *PaymentMethodSnapshot) BankStreetNumber() (*value.Cell, error) { return r.node.Cell(27) }
-func (r *PaymentMethodSnapshot) BankTransferAccountName() (*value.Cell, error) {
-	return r.node.Cell(28)
-}
+func (r *PaymentMethodSnapshot) BankName() (*value.Cell, error)                { return r.row.Cell(24) }
+func (r *PaymentMethodSnapshot) BankPostalCode() (*value.Cell, error)          { return r.row.Cell(25) }
+func (r *PaymentMethodSnapshot) BankStreetName() (*value.Cell, error)          { return r.row.Cell(26) }
+func (r *PaymentMethodSnapshot) BankStreetNumber() (*value.Cell, error)        { return r.row.Cell(27) }
+func (r *PaymentMethodSnapshot) BankTransferAccountName() (*value.Cell, error) { return r.row.Cell(28) }
 func (r *PaymentMethodSnapshot) BankTransferAccountNumberMask() (*value.Cell, error) {
-	return r.node.Cell(29)
+	return r.row.Cell(29)
 }
-func (r *PaymentMethodSnapshot) BankTransferAccountType() (*value.Cell, error) {
-	return r.node.Cell(30)
-}
-func (r *PaymentMethodSnapshot) BankTransferType() (*value.Cell, error) { return r.node.Cell(31) }
+func (r *PaymentMethodSnapshot) BankTransferAccountType() (*value.Cell, error) { return r.row.Cell(30) }
+func (r *PaymentMethodSnapshot) BankTransferType() (*value.Cell, error)        { return r.row.Cell(31) }
 func (r *PaymentMethodSnapshot) BusinessIdentificationCode() (*value.Cell, error) {
-	return r.node.Cell(32)
+	return r.row.Cell(32)
 }
-func (r *PaymentMethodSnapshot) City() (*value.Cell, error)               { return r.node.Cell(33) }
-func (r *PaymentMethodSnapshot) Country() (*value.Cell, error)            { return r.node.Cell(34) }
-func (r *PaymentMethodSnapshot) CreditCardAddress1() (*value.Cell, error) { return r.node.Cell(35) }
-func (r *PaymentMethodSnapshot) CreditCardAddress2() (*value.Cell, error) { return r.node.Cell(36) }
-func (r *PaymentMethodSnapshot) CreditCardCity() (*value.Cell, error)     { return r.node.Cell(37) }
-func (r *PaymentMethodSnapshot) CreditCardCountry() (*value.Cell, error)  { return r.node.Cell(38) }
+func (r *PaymentMethodSnapshot) City() (*value.Cell, error)               { return r.row.Cell(33) }
+func (r *PaymentMethodSnapshot) Country() (*value.Cell, error)            { return r.row.Cell(34) }
+func (r *PaymentMethodSnapshot) CreditCardAddress1() (*value.Cell, error) { return r.row.Cell(35) }
+func (r *PaymentMethodSnapshot) CreditCardAddress2() (*value.Cell, error) { return r.row.Cell(36) }
+func (r *PaymentMethodSnapshot) CreditCardCity() (*value.Cell, error)     { return r.row.Cell(37) }
+func (r *PaymentMethodSnapshot) CreditCardCountry() (*value.Cell, error)  { return r.row.Cell(38) }
 func (r *PaymentMethodSnapshot) CreditCardExpirationMonth() (*value.Cell, error) {
-	return r.node.Cell(39)
+	return r.row.Cell(39)
 }
 func (r *PaymentMethodSnapshot) CreditCardExpirationYear() (*value.Cell, error) {
-	return r.node.Cell(40)
+	return r.row.Cell(40)
 }
-func (r *PaymentMethodSnapshot) CreditCardHolderName() (*value.Cell, error) { return r.node.Cell(41) }
-func (r *PaymentMethodSnapshot) CreditCardMaskNumber() (*value.Cell, error) { return r.node.Cell(42) }
-func (r *PaymentMethodSnapshot) CreditCardPostalCode() (*value.Cell, error) { return r.node.Cell(43) }
-func (r *PaymentMethodSnapshot) CreditCardState() (*value.Cell, error)      { return r.node.Cell(44) }
-func (r *PaymentMethodSnapshot) CreditCardType() (*value.Cell, error)       { return r.node.Cell(45) }
-func (r *PaymentMethodSnapshot) ExistingMandate() (*value.Cell, error)      { return r.node.Cell(46) }
-func (r *PaymentMethodSnapshot) Email() (*value.Cell, error)                { return r.node.Cell(47) }
-func (r *PaymentMethodSnapshot) FirstName() (*value.Cell, error)            { return r.node.Cell(48) }
-func (r *PaymentMethodSnapshot) IPAddress() (*value.Cell, error)            { return r.node.Cell(49) }
-func (r *PaymentMethodSnapshot) CompanyName() (*value.Cell, error)          { return r.node.Cell(50) }
-func (r *PaymentMethodSnapshot) IsCompany() (*value.Cell, error)            { return r.node.Cell(51) }
+func (r *PaymentMethodSnapshot) CreditCardHolderName() (*value.Cell, error) { return r.row.Cell(41) }
+func (r *PaymentMethodSnapshot) CreditCardMaskNumber() (*value.Cell, error) { return r.row.Cell(42) }
+func (r *PaymentMethodSnapshot) CreditCardPostalCode() (*value.Cell, error) { return r.row.Cell(43) }
+func (r *PaymentMethodSnapshot) CreditCardState() (*value.Cell, error)      { return r.row.Cell(44) }
+func (r *PaymentMethodSnapshot) CreditCardType() (*value.Cell, error)       { return r.row.Cell(45) }
+func (r *PaymentMethodSnapshot) ExistingMandate() (*value.Cell, error)      { return r.row.Cell(46) }
+func (r *PaymentMethodSnapshot) Email() (*value.Cell, error)                { return r.row.Cell(47) }
+func (r *PaymentMethodSnapshot) FirstName() (*value.Cell, error)            { return r.row.Cell(48) }
+func (r *PaymentMethodSnapshot) IPAddress() (*value.Cell, error)            { return r.row.Cell(49) }
+func (r *PaymentMethodSnapshot) CompanyName() (*value.Cell, error)          { return r.row.Cell(50) }
+func (r *PaymentMethodSnapshot) IsCompany() (*value.Cell, error)            { return r.row.Cell(51) }
 func (r *PaymentMethodSnapshot) LastFailedSaleTransactionDate() (*value.Cell, error) {
-	return r.node.Cell(52)
+	return r.row.Cell(52)
 }
-func (r *PaymentMethodSnapshot) LastName() (*value.Cell, error) { return r.node.Cell(53) }
-func (r *PaymentMethodSnapshot) LastTransactionDateTime() (*value.Cell, error) {
-	return r.node.Cell(54)
-}
-func (r *PaymentMethodSnapshot) LastTransactionStatus() (*value.Cell, error) { return r.node.Cell(55) }
-func (r *PaymentMethodSnapshot) MandateCreationDate() (*value.Cell, error)   { return r.node.Cell(56) }
-func (r *PaymentMethodSnapshot) MandateID() (*value.Cell, error)             { return r.node.Cell(57) }
-func (r *PaymentMethodSnapshot) MandateReason() (*value.Cell, error)         { return r.node.Cell(58) }
-func (r *PaymentMethodSnapshot) MandateReceived() (*value.Cell, error)       { return r.node.Cell(59) }
-func (r *PaymentMethodSnapshot) MandateStatus() (*value.Cell, error)         { return r.node.Cell(60) }
-func (r *PaymentMethodSnapshot) MandateUpdateDate() (*value.Cell, error)     { return r.node.Cell(61) }
+func (r *PaymentMethodSnapshot) LastName() (*value.Cell, error)                { return r.row.Cell(53) }
+func (r *PaymentMethodSnapshot) LastTransactionDateTime() (*value.Cell, error) { return r.row.Cell(54) }
+func (r *PaymentMethodSnapshot) LastTransactionStatus() (*value.Cell, error)   { return r.row.Cell(55) }
+func (r *PaymentMethodSnapshot) MandateCreationDate() (*value.Cell, error)     { return r.row.Cell(56) }
+func (r *PaymentMethodSnapshot) MandateID() (*value.Cell, error)               { return r.row.Cell(57) }
+func (r *PaymentMethodSnapshot) MandateReason() (*value.Cell, error)           { return r.row.Cell(58) }
+func (r *PaymentMethodSnapshot) MandateReceived() (*value.Cell, error)         { return r.row.Cell(59) }
+func (r *PaymentMethodSnapshot) MandateStatus() (*value.Cell, error)           { return r.row.Cell(60) }
+func (r *PaymentMethodSnapshot) MandateUpdateDate() (*value.Cell, error)       { return r.row.Cell(61) }
 func (r *PaymentMethodSnapshot) MaxConsecutivePaymentFailures() (*value.Cell, error) {
-	return r.node.Cell(62)
+	return r.row.Cell(62)
 }
-func (r *PaymentMethodSnapshot) Name() (*value.Cell, error)                   { return r.node.Cell(63) }
-func (r *PaymentMethodSnapshot) NumConsecutiveFailures() (*value.Cell, error) { return r.node.Cell(64) }
-func (r *PaymentMethodSnapshot) PaymentMethodStatus() (*value.Cell, error)    { return r.node.Cell(65) }
-func (r *PaymentMethodSnapshot) PaymentRetryWindow() (*value.Cell, error)     { return r.node.Cell(66) }
-func (r *PaymentMethodSnapshot) PaypalEmail() (*value.Cell, error)            { return r.node.Cell(67) }
-func (r *PaymentMethodSnapshot) PaypalType() (*value.Cell, error)             { return r.node.Cell(68) }
-func (r *PaymentMethodSnapshot) Phone() (*value.Cell, error)                  { return r.node.Cell(69) }
-func (r *PaymentMethodSnapshot) PostalCode() (*value.Cell, error)             { return r.node.Cell(70) }
-func (r *PaymentMethodSnapshot) State() (*value.Cell, error)                  { return r.node.Cell(71) }
-func (r *PaymentMethodSnapshot) StreetName() (*value.Cell, error)             { return r.node.Cell(72) }
-func (r *PaymentMethodSnapshot) StreetNumber() (*value.Cell, error)           { return r.node.Cell(73) }
+func (r *PaymentMethodSnapshot) Name() (*value.Cell, error)                   { return r.row.Cell(63) }
+func (r *PaymentMethodSnapshot) NumConsecutiveFailures() (*value.Cell, error) { return r.row.Cell(64) }
+func (r *PaymentMethodSnapshot) PaymentMethodStatus() (*value.Cell, error)    { return r.row.Cell(65) }
+func (r *PaymentMethodSnapshot) PaymentRetryWindow() (*value.Cell, error)     { return r.row.Cell(66) }
+func (r *PaymentMethodSnapshot) PaypalEmail() (*value.Cell, error)            { return r.row.Cell(67) }
+func (r *PaymentMethodSnapshot) PaypalType() (*value.Cell, error)             { return r.row.Cell(68) }
+func (r *PaymentMethodSnapshot) Phone() (*value.Cell, error)                  { return r.row.Cell(69) }
+func (r *PaymentMethodSnapshot) PostalCode() (*value.Cell, error)             { return r.row.Cell(70) }
+func (r *PaymentMethodSnapshot) State() (*value.Cell, error)                  { return r.row.Cell(71) }
+func (r *PaymentMethodSnapshot) StreetName() (*value.Cell, error)             { return r.row.Cell(72) }
+func (r *PaymentMethodSnapshot) StreetNumber() (*value.Cell, error)           { return r.row.Cell(73) }
 func (r *PaymentMethodSnapshot) TotalNumberOfErrorPayments() (*value.Cell, error) {
-	return r.node.Cell(74)
+	return r.row.Cell(74)
 }
 func (r *PaymentMethodSnapshot) TotalNumberOfProcessedPayments() (*value.Cell, error) {
-	return r.node.Cell(75)
+	return r.row.Cell(75)
 }
-func (r *PaymentMethodSnapshot) Type() (*value.Cell, error)                { return r.node.Cell(76) }
-func (r *PaymentMethodSnapshot) UseDefaultRetryRule() (*value.Cell, error) { return r.node.Cell(77) }
-func (r *PaymentMethodSnapshot) SubType() (*value.Cell, error)             { return r.node.Cell(78) }
-func (r *PaymentMethodSnapshot) PaymentMethodID() (*value.Cell, error)     { return r.node.Cell(79) }
+func (r *PaymentMethodSnapshot) Type() (*value.Cell, error)                { return r.row.Cell(76) }
+func (r *PaymentMethodSnapshot) UseDefaultRetryRule() (*value.Cell, error) { return r.row.Cell(77) }
+func (r *PaymentMethodSnapshot) SubType() (*value.Cell, error)             { return r.row.Cell(78) }
+func (r *PaymentMethodSnapshot) PaymentMethodID() (*value.Cell, error)     { return r.row.Cell(79) }
 func (r *PaymentMethodSnapshot) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PaymentMethodSnapshot) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PaymentMethodSnapshot) PaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *PaymentMethodSnapshot) Payments(ctx context.Context) (*PaymentConnection, error) {
-	return Connection[PaymentConnection](ctx, r.node)
+	return Connection[PaymentConnection](ctx, r.row)
 }
 func (r *PaymentMethodSnapshot) Refunds(ctx context.Context) (*RefundConnection, error) {
-	return Connection[RefundConnection](ctx, r.node)
+	return Connection[RefundConnection](ctx, r.row)
 }
 
 type PaymentRun row
@@ -2262,59 +2242,59 @@ type PaymentRunEdge edge
 func (c *PaymentRunConnection) Edges() []*PaymentRunEdge { return edges[PaymentRunEdge](c.page) }
 func (c *PaymentRunConnection) Nodes() []*PaymentRun     { return nodes[PaymentRun](c.page) }
 func (c *PaymentRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *PaymentRunEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *PaymentRunEdge) Node() *PaymentRun              { return &PaymentRun{e.edge.Node} }
+func (e *PaymentRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentRunEdge) Node() *PaymentRun              { return &PaymentRun{e.page.Row(e.index)} }
 
-func (r *PaymentRun) ID() (*value.Cell, error)                               { return r.node.Cell(0) }
-func (r *PaymentRun) CreatedByID() (*value.Cell, error)                      { return r.node.Cell(1) }
-func (r *PaymentRun) CreatedDate() (*value.Cell, error)                      { return r.node.Cell(2) }
-func (r *PaymentRun) UpdatedByID() (*value.Cell, error)                      { return r.node.Cell(3) }
-func (r *PaymentRun) UpdatedDate() (*value.Cell, error)                      { return r.node.Cell(4) }
-func (r *PaymentRun) EndDate() (*value.Cell, error)                          { return r.node.Cell(5) }
-func (r *PaymentRun) ExecutedDate() (*value.Cell, error)                     { return r.node.Cell(6) }
-func (r *PaymentRun) NumberOfCreditBalanceAdjustments() (*value.Cell, error) { return r.node.Cell(7) }
-func (r *PaymentRun) NumberOfErrors() (*value.Cell, error)                   { return r.node.Cell(8) }
-func (r *PaymentRun) NumberOfInvoices() (*value.Cell, error)                 { return r.node.Cell(9) }
-func (r *PaymentRun) NumberOfPayments() (*value.Cell, error)                 { return r.node.Cell(10) }
-func (r *PaymentRun) NumberOfUnprocessed() (*value.Cell, error)              { return r.node.Cell(11) }
-func (r *PaymentRun) PaymentRunNumber() (*value.Cell, error)                 { return r.node.Cell(12) }
-func (r *PaymentRun) Status() (*value.Cell, error)                           { return r.node.Cell(13) }
-func (r *PaymentRun) TargetDate() (*value.Cell, error)                       { return r.node.Cell(14) }
-func (r *PaymentRun) ApplyCreditBalance() (*value.Cell, error)               { return r.node.Cell(15) }
-func (r *PaymentRun) ConsolidatedPayment() (*value.Cell, error)              { return r.node.Cell(16) }
-func (r *PaymentRun) ProcessPaymentWithClosedPm() (*value.Cell, error)       { return r.node.Cell(17) }
-func (r *PaymentRun) CollectPayment() (*value.Cell, error)                   { return r.node.Cell(18) }
-func (r *PaymentRun) AutoApplyCreditMemo() (*value.Cell, error)              { return r.node.Cell(19) }
-func (r *PaymentRun) AutoApplyUnappliedPayment() (*value.Cell, error)        { return r.node.Cell(20) }
-func (r *PaymentRun) NumberOfCreditMemos() (*value.Cell, error)              { return r.node.Cell(21) }
-func (r *PaymentRun) NumberOfDebitMemos() (*value.Cell, error)               { return r.node.Cell(22) }
-func (r *PaymentRun) NumberOfDebitMemosUnprocessed() (*value.Cell, error)    { return r.node.Cell(23) }
-func (r *PaymentRun) NumberofUnappliedPayments() (*value.Cell, error)        { return r.node.Cell(24) }
-func (r *PaymentRun) TotalExecutionTime() (*value.Cell, error)               { return r.node.Cell(25) }
-func (r *PaymentRun) ErrorMessage() (*value.Cell, error)                     { return r.node.Cell(26) }
-func (r *PaymentRun) RunDate() (*value.Cell, error)                          { return r.node.Cell(27) }
-func (r *PaymentRun) NextRunOn() (*value.Cell, error)                        { return r.node.Cell(28) }
-func (r *PaymentRun) RepeatType() (*value.Cell, error)                       { return r.node.Cell(29) }
-func (r *PaymentRun) RepeatFrom() (*value.Cell, error)                       { return r.node.Cell(30) }
-func (r *PaymentRun) RepeatTo() (*value.Cell, error)                         { return r.node.Cell(31) }
-func (r *PaymentRun) RunTime() (*value.Cell, error)                          { return r.node.Cell(32) }
-func (r *PaymentRun) TimeZone() (*value.Cell, error)                         { return r.node.Cell(33) }
-func (r *PaymentRun) MonthlyOnDay() (*value.Cell, error)                     { return r.node.Cell(34) }
-func (r *PaymentRun) WeeklyOnDay() (*value.Cell, error)                      { return r.node.Cell(35) }
-func (r *PaymentRun) AccountID() (*value.Cell, error)                        { return r.node.Cell(36) }
-func (r *PaymentRun) Batch() (*value.Cell, error)                            { return r.node.Cell(37) }
-func (r *PaymentRun) BillingCycleDay() (*value.Cell, error)                  { return r.node.Cell(38) }
-func (r *PaymentRun) Currency() (*value.Cell, error)                         { return r.node.Cell(39) }
-func (r *PaymentRun) PaymentGatewayID() (*value.Cell, error)                 { return r.node.Cell(40) }
-func (r *PaymentRun) BillingRunID() (*value.Cell, error)                     { return r.node.Cell(41) }
+func (r *PaymentRun) ID() (*value.Cell, error)                               { return r.row.Cell(0) }
+func (r *PaymentRun) CreatedByID() (*value.Cell, error)                      { return r.row.Cell(1) }
+func (r *PaymentRun) CreatedDate() (*value.Cell, error)                      { return r.row.Cell(2) }
+func (r *PaymentRun) UpdatedByID() (*value.Cell, error)                      { return r.row.Cell(3) }
+func (r *PaymentRun) UpdatedDate() (*value.Cell, error)                      { return r.row.Cell(4) }
+func (r *PaymentRun) EndDate() (*value.Cell, error)                          { return r.row.Cell(5) }
+func (r *PaymentRun) ExecutedDate() (*value.Cell, error)                     { return r.row.Cell(6) }
+func (r *PaymentRun) NumberOfCreditBalanceAdjustments() (*value.Cell, error) { return r.row.Cell(7) }
+func (r *PaymentRun) NumberOfErrors() (*value.Cell, error)                   { return r.row.Cell(8) }
+func (r *PaymentRun) NumberOfInvoices() (*value.Cell, error)                 { return r.row.Cell(9) }
+func (r *PaymentRun) NumberOfPayments() (*value.Cell, error)                 { return r.row.Cell(10) }
+func (r *PaymentRun) NumberOfUnprocessed() (*value.Cell, error)              { return r.row.Cell(11) }
+func (r *PaymentRun) PaymentRunNumber() (*value.Cell, error)                 { return r.row.Cell(12) }
+func (r *PaymentRun) Status() (*value.Cell, error)                           { return r.row.Cell(13) }
+func (r *PaymentRun) TargetDate() (*value.Cell, error)                       { return r.row.Cell(14) }
+func (r *PaymentRun) ApplyCreditBalance() (*value.Cell, error)               { return r.row.Cell(15) }
+func (r *PaymentRun) ConsolidatedPayment() (*value.Cell, error)              { return r.row.Cell(16) }
+func (r *PaymentRun) ProcessPaymentWithClosedPm() (*value.Cell, error)       { return r.row.Cell(17) }
+func (r *PaymentRun) CollectPayment() (*value.Cell, error)                   { return r.row.Cell(18) }
+func (r *PaymentRun) AutoApplyCreditMemo() (*value.Cell, error)              { return r.row.Cell(19) }
+func (r *PaymentRun) AutoApplyUnappliedPayment() (*value.Cell, error)        { return r.row.Cell(20) }
+func (r *PaymentRun) NumberOfCreditMemos() (*value.Cell, error)              { return r.row.Cell(21) }
+func (r *PaymentRun) NumberOfDebitMemos() (*value.Cell, error)               { return r.row.Cell(22) }
+func (r *PaymentRun) NumberOfDebitMemosUnprocessed() (*value.Cell, error)    { return r.row.Cell(23) }
+func (r *PaymentRun) NumberofUnappliedPayments() (*value.Cell, error)        { return r.row.Cell(24) }
+func (r *PaymentRun) TotalExecutionTime() (*value.Cell, error)               { return r.row.Cell(25) }
+func (r *PaymentRun) ErrorMessage() (*value.Cell, error)                     { return r.row.Cell(26) }
+func (r *PaymentRun) RunDate() (*value.Cell, error)                          { return r.row.Cell(27) }
+func (r *PaymentRun) NextRunOn() (*value.Cell, error)                        { return r.row.Cell(28) }
+func (r *PaymentRun) RepeatType() (*value.Cell, error)                       { return r.row.Cell(29) }
+func (r *PaymentRun) RepeatFrom() (*value.Cell, error)                       { return r.row.Cell(30) }
+func (r *PaymentRun) RepeatTo() (*value.Cell, error)                         { return r.row.Cell(31) }
+func (r *PaymentRun) RunTime() (*value.Cell, error)                          { return r.row.Cell(32) }
+func (r *PaymentRun) TimeZone() (*value.Cell, error)                         { return r.row.Cell(33) }
+func (r *PaymentRun) MonthlyOnDay() (*value.Cell, error)                     { return r.row.Cell(34) }
+func (r *PaymentRun) WeeklyOnDay() (*value.Cell, error)                      { return r.row.Cell(35) }
+func (r *PaymentRun) AccountID() (*value.Cell, error)                        { return r.row.Cell(36) }
+func (r *PaymentRun) Batch() (*value.Cell, error)                            { return r.row.Cell(37) }
+func (r *PaymentRun) BillingCycleDay() (*value.Cell, error)                  { return r.row.Cell(38) }
+func (r *PaymentRun) Currency() (*value.Cell, error)                         { return r.row.Cell(39) }
+func (r *PaymentRun) PaymentGatewayID() (*value.Cell, error)                 { return r.row.Cell(40) }
+func (r *PaymentRun) BillingRunID() (*value.Cell, error)                     { return r.row.Cell(41) }
 func (r *PaymentRun) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PaymentRun) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PaymentRun) BillingRun(ctx context.Context) (*BillingRun, error) {
-	return toOne[BillingRun](ctx, r.node)
+	return toOne[BillingRun](ctx, r.row)
 }
 
 type PaymentSchedule row
@@ -2326,45 +2306,45 @@ func (c *PaymentScheduleConnection) Edges() []*PaymentScheduleEdge {
 }
 func (c *PaymentScheduleConnection) Nodes() []*PaymentSchedule { return nodes[PaymentSchedule](c.page) }
 func (c *PaymentScheduleConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *PaymentScheduleEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *PaymentScheduleEdge) Node() *PaymentSchedule          { return &PaymentSchedule{e.edge.Node} }
+func (e *PaymentScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *PaymentScheduleEdge) Node() *PaymentSchedule          { return &PaymentSchedule{e.page.Row(e.index)} }
 
-func (r *PaymentSchedule) ID() (*value.Cell, error)                     { return r.node.Cell(0) }
-func (r *PaymentSchedule) CreatedByID() (*value.Cell, error)            { return r.node.Cell(1) }
-func (r *PaymentSchedule) CreatedDate() (*value.Cell, error)            { return r.node.Cell(2) }
-func (r *PaymentSchedule) UpdatedByID() (*value.Cell, error)            { return r.node.Cell(3) }
-func (r *PaymentSchedule) UpdatedDate() (*value.Cell, error)            { return r.node.Cell(4) }
-func (r *PaymentSchedule) Number() (*value.Cell, error)                 { return r.node.Cell(5) }
-func (r *PaymentSchedule) AccountID() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *PaymentSchedule) InvoiceID() (*value.Cell, error)              { return r.node.Cell(7) }
-func (r *PaymentSchedule) DebitmemoID() (*value.Cell, error)            { return r.node.Cell(8) }
-func (r *PaymentSchedule) PaymentOptionID() (*value.Cell, error)        { return r.node.Cell(9) }
-func (r *PaymentSchedule) StartDate() (*value.Cell, error)              { return r.node.Cell(10) }
-func (r *PaymentSchedule) RunHour() (*value.Cell, error)                { return r.node.Cell(11) }
-func (r *PaymentSchedule) Period() (*value.Cell, error)                 { return r.node.Cell(12) }
-func (r *PaymentSchedule) Prepayment() (*value.Cell, error)             { return r.node.Cell(13) }
-func (r *PaymentSchedule) Occurrences() (*value.Cell, error)            { return r.node.Cell(14) }
-func (r *PaymentSchedule) Status() (*value.Cell, error)                 { return r.node.Cell(15) }
-func (r *PaymentSchedule) Description() (*value.Cell, error)            { return r.node.Cell(16) }
-func (r *PaymentSchedule) NextPaymentDate() (*value.Cell, error)        { return r.node.Cell(17) }
-func (r *PaymentSchedule) RecentPaymentDate() (*value.Cell, error)      { return r.node.Cell(18) }
-func (r *PaymentSchedule) TotalPaymentsProcessed() (*value.Cell, error) { return r.node.Cell(19) }
-func (r *PaymentSchedule) TotalPaymentsErrored() (*value.Cell, error)   { return r.node.Cell(20) }
-func (r *PaymentSchedule) TotalAmount() (*value.Cell, error)            { return r.node.Cell(21) }
+func (r *PaymentSchedule) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
+func (r *PaymentSchedule) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *PaymentSchedule) CreatedDate() (*value.Cell, error)            { return r.row.Cell(2) }
+func (r *PaymentSchedule) UpdatedByID() (*value.Cell, error)            { return r.row.Cell(3) }
+func (r *PaymentSchedule) UpdatedDate() (*value.Cell, error)            { return r.row.Cell(4) }
+func (r *PaymentSchedule) Number() (*value.Cell, error)                 { return r.row.Cell(5) }
+func (r *PaymentSchedule) AccountID() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *PaymentSchedule) InvoiceID() (*value.Cell, error)              { return r.row.Cell(7) }
+func (r *PaymentSchedule) DebitmemoID() (*value.Cell, error)            { return r.row.Cell(8) }
+func (r *PaymentSchedule) PaymentOptionID() (*value.Cell, error)        { return r.row.Cell(9) }
+func (r *PaymentSchedule) StartDate() (*value.Cell, error)              { return r.row.Cell(10) }
+func (r *PaymentSchedule) RunHour() (*value.Cell, error)                { return r.row.Cell(11) }
+func (r *PaymentSchedule) Period() (*value.Cell, error)                 { return r.row.Cell(12) }
+func (r *PaymentSchedule) Prepayment() (*value.Cell, error)             { return r.row.Cell(13) }
+func (r *PaymentSchedule) Occurrences() (*value.Cell, error)            { return r.row.Cell(14) }
+func (r *PaymentSchedule) Status() (*value.Cell, error)                 { return r.row.Cell(15) }
+func (r *PaymentSchedule) Description() (*value.Cell, error)            { return r.row.Cell(16) }
+func (r *PaymentSchedule) NextPaymentDate() (*value.Cell, error)        { return r.row.Cell(17) }
+func (r *PaymentSchedule) RecentPaymentDate() (*value.Cell, error)      { return r.row.Cell(18) }
+func (r *PaymentSchedule) TotalPaymentsProcessed() (*value.Cell, error) { return r.row.Cell(19) }
+func (r *PaymentSchedule) TotalPaymentsErrored() (*value.Cell, error)   { return r.row.Cell(20) }
+func (r *PaymentSchedule) TotalAmount() (*value.Cell, error)            { return r.row.Cell(21) }
 func (r *PaymentSchedule) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PaymentSchedule) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PaymentSchedule) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *PaymentSchedule) DebitMemo(ctx context.Context) (*DebitMemo, error) {
-	return toOne[DebitMemo](ctx, r.node)
+	return toOne[DebitMemo](ctx, r.row)
 }
 func (r *PaymentSchedule) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleItemConnection, error) {
-	return Connection[PaymentScheduleItemConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 
 type PaymentScheduleItem row
@@ -2378,58 +2358,58 @@ func (c *PaymentScheduleItemConnection) Nodes() []*PaymentScheduleItem {
 	return nodes[PaymentScheduleItem](c.page)
 }
 func (c *PaymentScheduleItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentScheduleItemEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *PaymentScheduleItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *PaymentScheduleItemEdge) Node() *PaymentScheduleItem {
-	return &PaymentScheduleItem{e.edge.Node}
+	return &PaymentScheduleItem{e.page.Row(e.index)}
 }
 
-func (r *PaymentScheduleItem) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *PaymentScheduleItem) CreatedByID() (*value.Cell, error)        { return r.node.Cell(1) }
-func (r *PaymentScheduleItem) CreatedDate() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *PaymentScheduleItem) UpdatedByID() (*value.Cell, error)        { return r.node.Cell(3) }
-func (r *PaymentScheduleItem) UpdatedDate() (*value.Cell, error)        { return r.node.Cell(4) }
-func (r *PaymentScheduleItem) Number() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *PaymentScheduleItem) AccountID() (*value.Cell, error)          { return r.node.Cell(6) }
-func (r *PaymentScheduleItem) InvoiceID() (*value.Cell, error)          { return r.node.Cell(7) }
-func (r *PaymentScheduleItem) DebitmemoID() (*value.Cell, error)        { return r.node.Cell(8) }
-func (r *PaymentScheduleItem) PaymentOptionID() (*value.Cell, error)    { return r.node.Cell(9) }
-func (r *PaymentScheduleItem) Prepayment() (*value.Cell, error)         { return r.node.Cell(10) }
-func (r *PaymentScheduleItem) ScheduledDate() (*value.Cell, error)      { return r.node.Cell(11) }
-func (r *PaymentScheduleItem) RunHour() (*value.Cell, error)            { return r.node.Cell(12) }
-func (r *PaymentScheduleItem) PaymentMethodID() (*value.Cell, error)    { return r.node.Cell(13) }
-func (r *PaymentScheduleItem) PaymentGatewayID() (*value.Cell, error)   { return r.node.Cell(14) }
-func (r *PaymentScheduleItem) Amount() (*value.Cell, error)             { return r.node.Cell(15) }
-func (r *PaymentScheduleItem) Balance() (*value.Cell, error)            { return r.node.Cell(16) }
-func (r *PaymentScheduleItem) Currency() (*value.Cell, error)           { return r.node.Cell(17) }
-func (r *PaymentScheduleItem) Status() (*value.Cell, error)             { return r.node.Cell(18) }
-func (r *PaymentScheduleItem) ErrorMessage() (*value.Cell, error)       { return r.node.Cell(19) }
-func (r *PaymentScheduleItem) PaymentID() (*value.Cell, error)          { return r.node.Cell(20) }
-func (r *PaymentScheduleItem) Description() (*value.Cell, error)        { return r.node.Cell(21) }
-func (r *PaymentScheduleItem) CancellationReason() (*value.Cell, error) { return r.node.Cell(22) }
-func (r *PaymentScheduleItem) PaymentScheduleID() (*value.Cell, error)  { return r.node.Cell(23) }
+func (r *PaymentScheduleItem) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *PaymentScheduleItem) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *PaymentScheduleItem) CreatedDate() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *PaymentScheduleItem) UpdatedByID() (*value.Cell, error)        { return r.row.Cell(3) }
+func (r *PaymentScheduleItem) UpdatedDate() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *PaymentScheduleItem) Number() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *PaymentScheduleItem) AccountID() (*value.Cell, error)          { return r.row.Cell(6) }
+func (r *PaymentScheduleItem) InvoiceID() (*value.Cell, error)          { return r.row.Cell(7) }
+func (r *PaymentScheduleItem) DebitmemoID() (*value.Cell, error)        { return r.row.Cell(8) }
+func (r *PaymentScheduleItem) PaymentOptionID() (*value.Cell, error)    { return r.row.Cell(9) }
+func (r *PaymentScheduleItem) Prepayment() (*value.Cell, error)         { return r.row.Cell(10) }
+func (r *PaymentScheduleItem) ScheduledDate() (*value.Cell, error)      { return r.row.Cell(11) }
+func (r *PaymentScheduleItem) RunHour() (*value.Cell, error)            { return r.row.Cell(12) }
+func (r *PaymentScheduleItem) PaymentMethodID() (*value.Cell, error)    { return r.row.Cell(13) }
+func (r *PaymentScheduleItem) PaymentGatewayID() (*value.Cell, error)   { return r.row.Cell(14) }
+func (r *PaymentScheduleItem) Amount() (*value.Cell, error)             { return r.row.Cell(15) }
+func (r *PaymentScheduleItem) Balance() (*value.Cell, error)            { return r.row.Cell(16) }
+func (r *PaymentScheduleItem) Currency() (*value.Cell, error)           { return r.row.Cell(17) }
+func (r *PaymentScheduleItem) Status() (*value.Cell, error)             { return r.row.Cell(18) }
+func (r *PaymentScheduleItem) ErrorMessage() (*value.Cell, error)       { return r.row.Cell(19) }
+func (r *PaymentScheduleItem) PaymentID() (*value.Cell, error)          { return r.row.Cell(20) }
+func (r *PaymentScheduleItem) Description() (*value.Cell, error)        { return r.row.Cell(21) }
+func (r *PaymentScheduleItem) CancellationReason() (*value.Cell, error) { return r.row.Cell(22) }
+func (r *PaymentScheduleItem) PaymentScheduleID() (*value.Cell, error)  { return r.row.Cell(23) }
 func (r *PaymentScheduleItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PaymentScheduleItem) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PaymentScheduleItem) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *PaymentScheduleItem) DebitMemo(ctx context.Context) (*DebitMemo, error) {
-	return toOne[DebitMemo](ctx, r.node)
+	return toOne[DebitMemo](ctx, r.row)
 }
 func (r *PaymentScheduleItem) PaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *PaymentScheduleItem) Payment(ctx context.Context) (*Payment, error) {
-	return toOne[Payment](ctx, r.node)
+	return toOne[Payment](ctx, r.row)
 }
 func (r *PaymentScheduleItem) PaymentSchedule(ctx context.Context) (*PaymentSchedule, error) {
-	return toOne[PaymentSchedule](ctx, r.node)
+	return toOne[PaymentSchedule](ctx, r.row)
 }
 func (r *PaymentScheduleItem) PaymentScheduleItemPayments(ctx context.Context) (*PaymentScheduleItemPaymentConnection, error) {
-	return Connection[PaymentScheduleItemPaymentConnection](ctx, r.node)
+	return Connection[PaymentScheduleItemPaymentConnection](ctx, r.row)
 }
 
 type PaymentScheduleItemPayment row
@@ -2443,25 +2423,25 @@ func (c *PaymentScheduleItemPaymentConnection) Nodes() []*PaymentScheduleItemPay
 	return nodes[PaymentScheduleItemPayment](c.page)
 }
 func (c *PaymentScheduleItemPaymentConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentScheduleItemPaymentEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *PaymentScheduleItemPaymentEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *PaymentScheduleItemPaymentEdge) Node() *PaymentScheduleItemPayment {
-	return &PaymentScheduleItemPayment{e.edge.Node}
+	return &PaymentScheduleItemPayment{e.page.Row(e.index)}
 }
 
-func (r *PaymentScheduleItemPayment) ID() (*value.Cell, error)          { return r.node.Cell(0) }
-func (r *PaymentScheduleItemPayment) CreatedByID() (*value.Cell, error) { return r.node.Cell(1) }
-func (r *PaymentScheduleItemPayment) CreatedDate() (*value.Cell, error) { return r.node.Cell(2) }
-func (r *PaymentScheduleItemPayment) UpdatedByID() (*value.Cell, error) { return r.node.Cell(3) }
-func (r *PaymentScheduleItemPayment) UpdatedDate() (*value.Cell, error) { return r.node.Cell(4) }
+func (r *PaymentScheduleItemPayment) ID() (*value.Cell, error)          { return r.row.Cell(0) }
+func (r *PaymentScheduleItemPayment) CreatedByID() (*value.Cell, error) { return r.row.Cell(1) }
+func (r *PaymentScheduleItemPayment) CreatedDate() (*value.Cell, error) { return r.row.Cell(2) }
+func (r *PaymentScheduleItemPayment) UpdatedByID() (*value.Cell, error) { return r.row.Cell(3) }
+func (r *PaymentScheduleItemPayment) UpdatedDate() (*value.Cell, error) { return r.row.Cell(4) }
 func (r *PaymentScheduleItemPayment) PaymentScheduleItemID() (*value.Cell, error) {
-	return r.node.Cell(5)
+	return r.row.Cell(5)
 }
-func (r *PaymentScheduleItemPayment) PaymentID() (*value.Cell, error) { return r.node.Cell(6) }
+func (r *PaymentScheduleItemPayment) PaymentID() (*value.Cell, error) { return r.row.Cell(6) }
 func (r *PaymentScheduleItemPayment) Payment(ctx context.Context) (*Payment, error) {
-	return toOne[Payment](ctx, r.node)
+	return toOne[Payment](ctx, r.row)
 }
 func (r *PaymentScheduleItemPayment) PaymentScheduleItem(ctx context.Context) (*PaymentScheduleItem, error) {
-	return toOne[PaymentScheduleItem](ctx, r.node)
+	return toOne[PaymentScheduleItem](ctx, r.row)
 }
 
 type PrepaidBalance row
@@ -2473,41 +2453,41 @@ func (c *PrepaidBalanceConnection) Edges() []*PrepaidBalanceEdge {
 }
 func (c *PrepaidBalanceConnection) Nodes() []*PrepaidBalance { return nodes[PrepaidBalance](c.page) }
 func (c *PrepaidBalanceConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *PrepaidBalanceEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *PrepaidBalanceEdge) Node() *PrepaidBalance          { return &PrepaidBalance{e.edge.Node} }
+func (e *PrepaidBalanceEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PrepaidBalanceEdge) Node() *PrepaidBalance          { return &PrepaidBalance{e.page.Row(e.index)} }
 
-func (r *PrepaidBalance) ID() (*value.Cell, error)                  { return r.node.Cell(0) }
-func (r *PrepaidBalance) CreatedByID() (*value.Cell, error)         { return r.node.Cell(1) }
-func (r *PrepaidBalance) CreatedDate() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *PrepaidBalance) UpdatedByID() (*value.Cell, error)         { return r.node.Cell(3) }
-func (r *PrepaidBalance) UpdatedDate() (*value.Cell, error)         { return r.node.Cell(4) }
-func (r *PrepaidBalance) Name() (*value.Cell, error)                { return r.node.Cell(5) }
-func (r *PrepaidBalance) TotalFund() (*value.Cell, error)           { return r.node.Cell(6) }
-func (r *PrepaidBalance) Balance() (*value.Cell, error)             { return r.node.Cell(7) }
-func (r *PrepaidBalance) EndDate() (*value.Cell, error)             { return r.node.Cell(8) }
-func (r *PrepaidBalance) StartDate() (*value.Cell, error)           { return r.node.Cell(9) }
-func (r *PrepaidBalance) AccountID() (*value.Cell, error)           { return r.node.Cell(10) }
-func (r *PrepaidBalance) OrigSubscriptionID() (*value.Cell, error)  { return r.node.Cell(11) }
-func (r *PrepaidBalance) Uom() (*value.Cell, error)                 { return r.node.Cell(12) }
-func (r *PrepaidBalance) PrepaidBalanceState() (*value.Cell, error) { return r.node.Cell(13) }
-func (r *PrepaidBalance) PrepaidType() (*value.Cell, error)         { return r.node.Cell(14) }
+func (r *PrepaidBalance) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
+func (r *PrepaidBalance) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
+func (r *PrepaidBalance) CreatedDate() (*value.Cell, error)         { return r.row.Cell(2) }
+func (r *PrepaidBalance) UpdatedByID() (*value.Cell, error)         { return r.row.Cell(3) }
+func (r *PrepaidBalance) UpdatedDate() (*value.Cell, error)         { return r.row.Cell(4) }
+func (r *PrepaidBalance) Name() (*value.Cell, error)                { return r.row.Cell(5) }
+func (r *PrepaidBalance) TotalFund() (*value.Cell, error)           { return r.row.Cell(6) }
+func (r *PrepaidBalance) Balance() (*value.Cell, error)             { return r.row.Cell(7) }
+func (r *PrepaidBalance) EndDate() (*value.Cell, error)             { return r.row.Cell(8) }
+func (r *PrepaidBalance) StartDate() (*value.Cell, error)           { return r.row.Cell(9) }
+func (r *PrepaidBalance) AccountID() (*value.Cell, error)           { return r.row.Cell(10) }
+func (r *PrepaidBalance) OrigSubscriptionID() (*value.Cell, error)  { return r.row.Cell(11) }
+func (r *PrepaidBalance) Uom() (*value.Cell, error)                 { return r.row.Cell(12) }
+func (r *PrepaidBalance) PrepaidBalanceState() (*value.Cell, error) { return r.row.Cell(13) }
+func (r *PrepaidBalance) PrepaidType() (*value.Cell, error)         { return r.row.Cell(14) }
 func (r *PrepaidBalance) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PrepaidBalance) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PrepaidBalance) OrigSubscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *PrepaidBalance) PrepaidBalanceFunds(ctx context.Context) (*PrepaidBalanceFundConnection, error) {
-	return Connection[PrepaidBalanceFundConnection](ctx, r.node)
+	return Connection[PrepaidBalanceFundConnection](ctx, r.row)
 }
 func (r *PrepaidBalance) PrepaidBalanceTransactions(ctx context.Context) (*PrepaidBalanceTransactionConnection, error) {
-	return Connection[PrepaidBalanceTransactionConnection](ctx, r.node)
+	return Connection[PrepaidBalanceTransactionConnection](ctx, r.row)
 }
 func (r *PrepaidBalance) ValidityPeriodSummaries(ctx context.Context) (*ValidityPeriodSummaryConnection, error) {
-	return Connection[ValidityPeriodSummaryConnection](ctx, r.node)
+	return Connection[ValidityPeriodSummaryConnection](ctx, r.row)
 }
 
 type PrepaidBalanceFund row
@@ -2521,61 +2501,63 @@ func (c *PrepaidBalanceFundConnection) Nodes() []*PrepaidBalanceFund {
 	return nodes[PrepaidBalanceFund](c.page)
 }
 func (c *PrepaidBalanceFundConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PrepaidBalanceFundEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *PrepaidBalanceFundEdge) Node() *PrepaidBalanceFund { return &PrepaidBalanceFund{e.edge.Node} }
+func (e *PrepaidBalanceFundEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *PrepaidBalanceFundEdge) Node() *PrepaidBalanceFund {
+	return &PrepaidBalanceFund{e.page.Row(e.index)}
+}
 
-func (r *PrepaidBalanceFund) ID() (*value.Cell, error)                   { return r.node.Cell(0) }
-func (r *PrepaidBalanceFund) CreatedByID() (*value.Cell, error)          { return r.node.Cell(1) }
-func (r *PrepaidBalanceFund) CreatedDate() (*value.Cell, error)          { return r.node.Cell(2) }
-func (r *PrepaidBalanceFund) UpdatedByID() (*value.Cell, error)          { return r.node.Cell(3) }
-func (r *PrepaidBalanceFund) UpdatedDate() (*value.Cell, error)          { return r.node.Cell(4) }
-func (r *PrepaidBalanceFund) AccountID() (*value.Cell, error)            { return r.node.Cell(5) }
-func (r *PrepaidBalanceFund) Balance() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *PrepaidBalanceFund) ChargeSegmentNumber() (*value.Cell, error)  { return r.node.Cell(7) }
-func (r *PrepaidBalanceFund) EndDate() (*value.Cell, error)              { return r.node.Cell(8) }
-func (r *PrepaidBalanceFund) FundedBalance() (*value.Cell, error)        { return r.node.Cell(9) }
-func (r *PrepaidBalanceFund) FundSourceType() (*value.Cell, error)       { return r.node.Cell(10) }
-func (r *PrepaidBalanceFund) FundingPrice() (*value.Cell, error)         { return r.node.Cell(11) }
-func (r *PrepaidBalanceFund) TotalBilled() (*value.Cell, error)          { return r.node.Cell(12) }
-func (r *PrepaidBalanceFund) TotalBalance() (*value.Cell, error)         { return r.node.Cell(13) }
-func (r *PrepaidBalanceFund) OriginalTotalBalance() (*value.Cell, error) { return r.node.Cell(14) }
-func (r *PrepaidBalanceFund) OriginalFundingPrice() (*value.Cell, error) { return r.node.Cell(15) }
-func (r *PrepaidBalanceFund) OriginalFundEndDate() (*value.Cell, error)  { return r.node.Cell(16) }
+func (r *PrepaidBalanceFund) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
+func (r *PrepaidBalanceFund) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
+func (r *PrepaidBalanceFund) CreatedDate() (*value.Cell, error)          { return r.row.Cell(2) }
+func (r *PrepaidBalanceFund) UpdatedByID() (*value.Cell, error)          { return r.row.Cell(3) }
+func (r *PrepaidBalanceFund) UpdatedDate() (*value.Cell, error)          { return r.row.Cell(4) }
+func (r *PrepaidBalanceFund) AccountID() (*value.Cell, error)            { return r.row.Cell(5) }
+func (r *PrepaidBalanceFund) Balance() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *PrepaidBalanceFund) ChargeSegmentNumber() (*value.Cell, error)  { return r.row.Cell(7) }
+func (r *PrepaidBalanceFund) EndDate() (*value.Cell, error)              { return r.row.Cell(8) }
+func (r *PrepaidBalanceFund) FundedBalance() (*value.Cell, error)        { return r.row.Cell(9) }
+func (r *PrepaidBalanceFund) FundSourceType() (*value.Cell, error)       { return r.row.Cell(10) }
+func (r *PrepaidBalanceFund) FundingPrice() (*value.Cell, error)         { return r.row.Cell(11) }
+func (r *PrepaidBalanceFund) TotalBilled() (*value.Cell, error)          { return r.row.Cell(12) }
+func (r *PrepaidBalanceFund) TotalBalance() (*value.Cell, error)         { return r.row.Cell(13) }
+func (r *PrepaidBalanceFund) OriginalTotalBalance() (*value.Cell, error) { return r.row.Cell(14) }
+func (r *PrepaidBalanceFund) OriginalFundingPrice() (*value.Cell, error) { return r.row.Cell(15) }
+func (r *PrepaidBalanceFund) OriginalFundEndDate() (*value.Cell, error)  { return r.row.Cell(16) }
 func (r *PrepaidBalanceFund) RolloverValidityPeriodStartDate() (*value.Cell, error) {
-	return r.node.Cell(17)
+	return r.row.Cell(17)
 }
 func (r *PrepaidBalanceFund) RolloverValidityPeriodEndDate() (*value.Cell, error) {
-	return r.node.Cell(18)
+	return r.row.Cell(18)
 }
-func (r *PrepaidBalanceFund) PrepaidBalanceID() (*value.Cell, error)    { return r.node.Cell(19) }
-func (r *PrepaidBalanceFund) Priority() (*value.Cell, error)            { return r.node.Cell(20) }
-func (r *PrepaidBalanceFund) SourceID() (*value.Cell, error)            { return r.node.Cell(21) }
-func (r *PrepaidBalanceFund) StartDate() (*value.Cell, error)           { return r.node.Cell(22) }
-func (r *PrepaidBalanceFund) VpSummaryID() (*value.Cell, error)         { return r.node.Cell(23) }
-func (r *PrepaidBalanceFund) RolloverCount() (*value.Cell, error)       { return r.node.Cell(24) }
-func (r *PrepaidBalanceFund) OriginFundID() (*value.Cell, error)        { return r.node.Cell(25) }
-func (r *PrepaidBalanceFund) RolloverApplyOption() (*value.Cell, error) { return r.node.Cell(26) }
-func (r *PrepaidBalanceFund) Done() (*value.Cell, error)                { return r.node.Cell(27) }
+func (r *PrepaidBalanceFund) PrepaidBalanceID() (*value.Cell, error)    { return r.row.Cell(19) }
+func (r *PrepaidBalanceFund) Priority() (*value.Cell, error)            { return r.row.Cell(20) }
+func (r *PrepaidBalanceFund) SourceID() (*value.Cell, error)            { return r.row.Cell(21) }
+func (r *PrepaidBalanceFund) StartDate() (*value.Cell, error)           { return r.row.Cell(22) }
+func (r *PrepaidBalanceFund) VpSummaryID() (*value.Cell, error)         { return r.row.Cell(23) }
+func (r *PrepaidBalanceFund) RolloverCount() (*value.Cell, error)       { return r.row.Cell(24) }
+func (r *PrepaidBalanceFund) OriginFundID() (*value.Cell, error)        { return r.row.Cell(25) }
+func (r *PrepaidBalanceFund) RolloverApplyOption() (*value.Cell, error) { return r.row.Cell(26) }
+func (r *PrepaidBalanceFund) Done() (*value.Cell, error)                { return r.row.Cell(27) }
 func (r *PrepaidBalanceFund) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PrepaidBalanceFund) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PrepaidBalanceFund) PrepaidBalance(ctx context.Context) (*PrepaidBalance, error) {
-	return toOne[PrepaidBalance](ctx, r.node)
+	return toOne[PrepaidBalance](ctx, r.row)
 }
 func (r *PrepaidBalanceFund) Source(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *PrepaidBalanceFund) VpSummary(ctx context.Context) (*ValidityPeriodSummary, error) {
-	return toOne[ValidityPeriodSummary](ctx, r.node)
+	return toOne[ValidityPeriodSummary](ctx, r.row)
 }
 func (r *PrepaidBalanceFund) OriginFund(ctx context.Context) (*PrepaidBalanceFund, error) {
-	return toOne[PrepaidBalanceFund](ctx, r.node)
+	return toOne[PrepaidBalanceFund](ctx, r.row)
 }
 func (r *PrepaidBalanceFund) PrepaidBalanceTransactions(ctx context.Context) (*PrepaidBalanceTransactionConnection, error) {
-	return Connection[PrepaidBalanceTransactionConnection](ctx, r.node)
+	return Connection[PrepaidBalanceTransactionConnection](ctx, r.row)
 }
 
 type PrepaidBalanceTransaction row
@@ -2589,42 +2571,42 @@ func (c *PrepaidBalanceTransactionConnection) Nodes() []*PrepaidBalanceTransacti
 	return nodes[PrepaidBalanceTransaction](c.page)
 }
 func (c *PrepaidBalanceTransactionConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PrepaidBalanceTransactionEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *PrepaidBalanceTransactionEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *PrepaidBalanceTransactionEdge) Node() *PrepaidBalanceTransaction {
-	return &PrepaidBalanceTransaction{e.edge.Node}
+	return &PrepaidBalanceTransaction{e.page.Row(e.index)}
 }
 
-func (r *PrepaidBalanceTransaction) ID() (*value.Cell, error)               { return r.node.Cell(0) }
-func (r *PrepaidBalanceTransaction) CreatedByID() (*value.Cell, error)      { return r.node.Cell(1) }
-func (r *PrepaidBalanceTransaction) CreatedDate() (*value.Cell, error)      { return r.node.Cell(2) }
-func (r *PrepaidBalanceTransaction) UpdatedByID() (*value.Cell, error)      { return r.node.Cell(3) }
-func (r *PrepaidBalanceTransaction) UpdatedDate() (*value.Cell, error)      { return r.node.Cell(4) }
-func (r *PrepaidBalanceTransaction) AccountID() (*value.Cell, error)        { return r.node.Cell(5) }
-func (r *PrepaidBalanceTransaction) PrepaidBalanceID() (*value.Cell, error) { return r.node.Cell(6) }
-func (r *PrepaidBalanceTransaction) FundID() (*value.Cell, error)           { return r.node.Cell(7) }
-func (r *PrepaidBalanceTransaction) Amount() (*value.Cell, error)           { return r.node.Cell(8) }
-func (r *PrepaidBalanceTransaction) Balance() (*value.Cell, error)          { return r.node.Cell(9) }
-func (r *PrepaidBalanceTransaction) SourceID() (*value.Cell, error)         { return r.node.Cell(10) }
-func (r *PrepaidBalanceTransaction) TransactionDate() (*value.Cell, error)  { return r.node.Cell(11) }
+func (r *PrepaidBalanceTransaction) ID() (*value.Cell, error)               { return r.row.Cell(0) }
+func (r *PrepaidBalanceTransaction) CreatedByID() (*value.Cell, error)      { return r.row.Cell(1) }
+func (r *PrepaidBalanceTransaction) CreatedDate() (*value.Cell, error)      { return r.row.Cell(2) }
+func (r *PrepaidBalanceTransaction) UpdatedByID() (*value.Cell, error)      { return r.row.Cell(3) }
+func (r *PrepaidBalanceTransaction) UpdatedDate() (*value.Cell, error)      { return r.row.Cell(4) }
+func (r *PrepaidBalanceTransaction) AccountID() (*value.Cell, error)        { return r.row.Cell(5) }
+func (r *PrepaidBalanceTransaction) PrepaidBalanceID() (*value.Cell, error) { return r.row.Cell(6) }
+func (r *PrepaidBalanceTransaction) FundID() (*value.Cell, error)           { return r.row.Cell(7) }
+func (r *PrepaidBalanceTransaction) Amount() (*value.Cell, error)           { return r.row.Cell(8) }
+func (r *PrepaidBalanceTransaction) Balance() (*value.Cell, error)          { return r.row.Cell(9) }
+func (r *PrepaidBalanceTransaction) SourceID() (*value.Cell, error)         { return r.row.Cell(10) }
+func (r *PrepaidBalanceTransaction) TransactionDate() (*value.Cell, error)  { return r.row.Cell(11) }
 func (r *PrepaidBalanceTransaction) TransactionSourceType() (*value.Cell, error) {
-	return r.node.Cell(12)
+	return r.row.Cell(12)
 }
 func (r *PrepaidBalanceTransaction) PrepaidBalanceTransactionType() (*value.Cell, error) {
-	return r.node.Cell(13)
+	return r.row.Cell(13)
 }
-func (r *PrepaidBalanceTransaction) UsageUom() (*value.Cell, error)     { return r.node.Cell(14) }
-func (r *PrepaidBalanceTransaction) DrawdownRate() (*value.Cell, error) { return r.node.Cell(15) }
+func (r *PrepaidBalanceTransaction) UsageUom() (*value.Cell, error)     { return r.row.Cell(14) }
+func (r *PrepaidBalanceTransaction) DrawdownRate() (*value.Cell, error) { return r.row.Cell(15) }
 func (r *PrepaidBalanceTransaction) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *PrepaidBalanceTransaction) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *PrepaidBalanceTransaction) PrepaidBalance(ctx context.Context) (*PrepaidBalance, error) {
-	return toOne[PrepaidBalance](ctx, r.node)
+	return toOne[PrepaidBalance](ctx, r.row)
 }
 func (r *PrepaidBalanceTransaction) Fund(ctx context.Context) (*PrepaidBalanceFund, error) {
-	return toOne[PrepaidBalanceFund](ctx, r.node)
+	return toOne[PrepaidBalanceFund](ctx, r.row)
 }
 
 type ProcessedUsage row
@@ -2636,37 +2618,37 @@ func (c *ProcessedUsageConnection) Edges() []*ProcessedUsageEdge {
 }
 func (c *ProcessedUsageConnection) Nodes() []*ProcessedUsage { return nodes[ProcessedUsage](c.page) }
 func (c *ProcessedUsageConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *ProcessedUsageEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *ProcessedUsageEdge) Node() *ProcessedUsage          { return &ProcessedUsage{e.edge.Node} }
+func (e *ProcessedUsageEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ProcessedUsageEdge) Node() *ProcessedUsage          { return &ProcessedUsage{e.page.Row(e.index)} }
 
-func (r *ProcessedUsage) ID() (*value.Cell, error)                     { return r.node.Cell(0) }
-func (r *ProcessedUsage) CreatedByID() (*value.Cell, error)            { return r.node.Cell(1) }
-func (r *ProcessedUsage) CreatedDate() (*value.Cell, error)            { return r.node.Cell(2) }
-func (r *ProcessedUsage) UpdatedByID() (*value.Cell, error)            { return r.node.Cell(3) }
-func (r *ProcessedUsage) UpdatedDate() (*value.Cell, error)            { return r.node.Cell(4) }
-func (r *ProcessedUsage) AccountID() (*value.Cell, error)              { return r.node.Cell(5) }
-func (r *ProcessedUsage) BillingPeriodStartDate() (*value.Cell, error) { return r.node.Cell(6) }
-func (r *ProcessedUsage) BillingPeriodEndDate() (*value.Cell, error)   { return r.node.Cell(7) }
-func (r *ProcessedUsage) InvoiceItemID() (*value.Cell, error)          { return r.node.Cell(8) }
-func (r *ProcessedUsage) Quantity() (*value.Cell, error)               { return r.node.Cell(9) }
-func (r *ProcessedUsage) RatingAmount() (*value.Cell, error)           { return r.node.Cell(10) }
-func (r *ProcessedUsage) SubscriptionID() (*value.Cell, error)         { return r.node.Cell(11) }
-func (r *ProcessedUsage) RatePlanChargeID() (*value.Cell, error)       { return r.node.Cell(12) }
-func (r *ProcessedUsage) UsageID() (*value.Cell, error)                { return r.node.Cell(13) }
+func (r *ProcessedUsage) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
+func (r *ProcessedUsage) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *ProcessedUsage) CreatedDate() (*value.Cell, error)            { return r.row.Cell(2) }
+func (r *ProcessedUsage) UpdatedByID() (*value.Cell, error)            { return r.row.Cell(3) }
+func (r *ProcessedUsage) UpdatedDate() (*value.Cell, error)            { return r.row.Cell(4) }
+func (r *ProcessedUsage) AccountID() (*value.Cell, error)              { return r.row.Cell(5) }
+func (r *ProcessedUsage) BillingPeriodStartDate() (*value.Cell, error) { return r.row.Cell(6) }
+func (r *ProcessedUsage) BillingPeriodEndDate() (*value.Cell, error)   { return r.row.Cell(7) }
+func (r *ProcessedUsage) InvoiceItemID() (*value.Cell, error)          { return r.row.Cell(8) }
+func (r *ProcessedUsage) Quantity() (*value.Cell, error)               { return r.row.Cell(9) }
+func (r *ProcessedUsage) RatingAmount() (*value.Cell, error)           { return r.row.Cell(10) }
+func (r *ProcessedUsage) SubscriptionID() (*value.Cell, error)         { return r.row.Cell(11) }
+func (r *ProcessedUsage) RatePlanChargeID() (*value.Cell, error)       { return r.row.Cell(12) }
+func (r *ProcessedUsage) UsageID() (*value.Cell, error)                { return r.row.Cell(13) }
 func (r *ProcessedUsage) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *ProcessedUsage) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
-	return toOne[InvoiceItem](ctx, r.node)
+	return toOne[InvoiceItem](ctx, r.row)
 }
 func (r *ProcessedUsage) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *ProcessedUsage) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *ProcessedUsage) Usage(ctx context.Context) (*Usage, error) {
-	return toOne[Usage](ctx, r.node)
+	return toOne[Usage](ctx, r.row)
 }
 
 type Product row
@@ -2676,30 +2658,30 @@ type ProductEdge edge
 func (c *ProductConnection) Edges() []*ProductEdge { return edges[ProductEdge](c.page) }
 func (c *ProductConnection) Nodes() []*Product     { return nodes[Product](c.page) }
 func (c *ProductConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *ProductEdge) Cursor() string              { return e.edge.Cursor() }
-func (e *ProductEdge) Node() *Product              { return &Product{e.edge.Node} }
+func (e *ProductEdge) Cursor() string              { return e.page.Cursor(e.index) }
+func (e *ProductEdge) Node() *Product              { return &Product{e.page.Row(e.index)} }
 
-func (r *Product) ID() (*value.Cell, error)                  { return r.node.Cell(0) }
-func (r *Product) CreatedByID() (*value.Cell, error)         { return r.node.Cell(1) }
-func (r *Product) CreatedDate() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *Product) UpdatedByID() (*value.Cell, error)         { return r.node.Cell(3) }
-func (r *Product) UpdatedDate() (*value.Cell, error)         { return r.node.Cell(4) }
-func (r *Product) AllowFeatureChanges() (*value.Cell, error) { return r.node.Cell(5) }
-func (r *Product) Description() (*value.Cell, error)         { return r.node.Cell(6) }
-func (r *Product) Name() (*value.Cell, error)                { return r.node.Cell(7) }
-func (r *Product) EffectiveEndDate() (*value.Cell, error)    { return r.node.Cell(8) }
-func (r *Product) EffectiveStartDate() (*value.Cell, error)  { return r.node.Cell(9) }
-func (r *Product) Sku() (*value.Cell, error)                 { return r.node.Cell(10) }
-func (r *Product) ProductNumber() (*value.Cell, error)       { return r.node.Cell(11) }
-func (r *Product) Category() (*value.Cell, error)            { return r.node.Cell(12) }
+func (r *Product) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
+func (r *Product) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
+func (r *Product) CreatedDate() (*value.Cell, error)         { return r.row.Cell(2) }
+func (r *Product) UpdatedByID() (*value.Cell, error)         { return r.row.Cell(3) }
+func (r *Product) UpdatedDate() (*value.Cell, error)         { return r.row.Cell(4) }
+func (r *Product) AllowFeatureChanges() (*value.Cell, error) { return r.row.Cell(5) }
+func (r *Product) Description() (*value.Cell, error)         { return r.row.Cell(6) }
+func (r *Product) Name() (*value.Cell, error)                { return r.row.Cell(7) }
+func (r *Product) EffectiveEndDate() (*value.Cell, error)    { return r.row.Cell(8) }
+func (r *Product) EffectiveStartDate() (*value.Cell, error)  { return r.row.Cell(9) }
+func (r *Product) Sku() (*value.Cell, error)                 { return r.row.Cell(10) }
+func (r *Product) ProductNumber() (*value.Cell, error)       { return r.row.Cell(11) }
+func (r *Product) Category() (*value.Cell, error)            { return r.row.Cell(12) }
 func (r *Product) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Product) ProductRatePlans(ctx context.Context) (*ProductRatePlanConnection, error) {
-	return Connection[ProductRatePlanConnection](ctx, r.node)
+	return Connection[ProductRatePlanConnection](ctx, r.row)
 }
 func (r *Product) RatePlans(ctx context.Context) (*RatePlanConnection, error) {
-	return Connection[RatePlanConnection](ctx, r.node)
+	return Connection[RatePlanConnection](ctx, r.row)
 }
 
 type ProductRatePlan row
@@ -2711,32 +2693,32 @@ func (c *ProductRatePlanConnection) Edges() []*ProductRatePlanEdge {
 }
 func (c *ProductRatePlanConnection) Nodes() []*ProductRatePlan { return nodes[ProductRatePlan](c.page) }
 func (c *ProductRatePlanConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *ProductRatePlanEdge) Cursor() string                  { return e.edge.Cursor() }
-func (e *ProductRatePlanEdge) Node() *ProductRatePlan          { return &ProductRatePlan{e.edge.Node} }
+func (e *ProductRatePlanEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *ProductRatePlanEdge) Node() *ProductRatePlan          { return &ProductRatePlan{e.page.Row(e.index)} }
 
-func (r *ProductRatePlan) ID() (*value.Cell, error)                    { return r.node.Cell(0) }
-func (r *ProductRatePlan) CreatedByID() (*value.Cell, error)           { return r.node.Cell(1) }
-func (r *ProductRatePlan) CreatedDate() (*value.Cell, error)           { return r.node.Cell(2) }
-func (r *ProductRatePlan) UpdatedByID() (*value.Cell, error)           { return r.node.Cell(3) }
-func (r *ProductRatePlan) UpdatedDate() (*value.Cell, error)           { return r.node.Cell(4) }
-func (r *ProductRatePlan) ProductID() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *ProductRatePlan) Name() (*value.Cell, error)                  { return r.node.Cell(6) }
-func (r *ProductRatePlan) Description() (*value.Cell, error)           { return r.node.Cell(7) }
-func (r *ProductRatePlan) EffectiveStartDate() (*value.Cell, error)    { return r.node.Cell(8) }
-func (r *ProductRatePlan) EffectiveEndDate() (*value.Cell, error)      { return r.node.Cell(9) }
-func (r *ProductRatePlan) Grade() (*value.Cell, error)                 { return r.node.Cell(10) }
-func (r *ProductRatePlan) ProductRatePlanNumber() (*value.Cell, error) { return r.node.Cell(11) }
+func (r *ProductRatePlan) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
+func (r *ProductRatePlan) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
+func (r *ProductRatePlan) CreatedDate() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *ProductRatePlan) UpdatedByID() (*value.Cell, error)           { return r.row.Cell(3) }
+func (r *ProductRatePlan) UpdatedDate() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *ProductRatePlan) ProductID() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *ProductRatePlan) Name() (*value.Cell, error)                  { return r.row.Cell(6) }
+func (r *ProductRatePlan) Description() (*value.Cell, error)           { return r.row.Cell(7) }
+func (r *ProductRatePlan) EffectiveStartDate() (*value.Cell, error)    { return r.row.Cell(8) }
+func (r *ProductRatePlan) EffectiveEndDate() (*value.Cell, error)      { return r.row.Cell(9) }
+func (r *ProductRatePlan) Grade() (*value.Cell, error)                 { return r.row.Cell(10) }
+func (r *ProductRatePlan) ProductRatePlanNumber() (*value.Cell, error) { return r.row.Cell(11) }
 func (r *ProductRatePlan) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ProductRatePlan) Product(ctx context.Context) (*Product, error) {
-	return toOne[Product](ctx, r.node)
+	return toOne[Product](ctx, r.row)
 }
 func (r *ProductRatePlan) ProductRatePlanCharges(ctx context.Context) (*ProductRatePlanChargeConnection, error) {
-	return Connection[ProductRatePlanChargeConnection](ctx, r.node)
+	return Connection[ProductRatePlanChargeConnection](ctx, r.row)
 }
 func (r *ProductRatePlan) ExternalProductRatePlans(ctx context.Context) (*ExternalProductRatePlanConnection, error) {
-	return Connection[ExternalProductRatePlanConnection](ctx, r.node)
+	return Connection[ExternalProductRatePlanConnection](ctx, r.row)
 }
 
 type ProductRatePlanCharge row
@@ -2750,158 +2732,154 @@ func (c *ProductRatePlanChargeConnection) Nodes() []*ProductRatePlanCharge {
 	return nodes[ProductRatePlanCharge](c.page)
 }
 func (c *ProductRatePlanChargeConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ProductRatePlanChargeEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *ProductRatePlanChargeEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *ProductRatePlanChargeEdge) Node() *ProductRatePlanCharge {
-	return &ProductRatePlanCharge{e.edge.Node}
+	return &ProductRatePlanCharge{e.page.Row(e.index)}
 }
 
-func (r *ProductRatePlanCharge) ID() (*value.Cell, error)                   { return r.node.Cell(0) }
-func (r *ProductRatePlanCharge) CreatedByID() (*value.Cell, error)          { return r.node.Cell(1) }
-func (r *ProductRatePlanCharge) CreatedDate() (*value.Cell, error)          { return r.node.Cell(2) }
-func (r *ProductRatePlanCharge) UpdatedByID() (*value.Cell, error)          { return r.node.Cell(3) }
-func (r *ProductRatePlanCharge) UpdatedDate() (*value.Cell, error)          { return r.node.Cell(4) }
-func (r *ProductRatePlanCharge) AccountingCode() (*value.Cell, error)       { return r.node.Cell(5) }
-func (r *ProductRatePlanCharge) ApplyDiscountTo() (*value.Cell, error)      { return r.node.Cell(6) }
-func (r *ProductRatePlanCharge) ChargeFunction() (*value.Cell, error)       { return r.node.Cell(7) }
-func (r *ProductRatePlanCharge) IsAllocationEligible() (*value.Cell, error) { return r.node.Cell(8) }
-func (r *ProductRatePlanCharge) IsUnbilled() (*value.Cell, error)           { return r.node.Cell(9) }
+func (r *ProductRatePlanCharge) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
+func (r *ProductRatePlanCharge) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
+func (r *ProductRatePlanCharge) CreatedDate() (*value.Cell, error)          { return r.row.Cell(2) }
+func (r *ProductRatePlanCharge) UpdatedByID() (*value.Cell, error)          { return r.row.Cell(3) }
+func (r *ProductRatePlanCharge) UpdatedDate() (*value.Cell, error)          { return r.row.Cell(4) }
+func (r *ProductRatePlanCharge) AccountingCode() (*value.Cell, error)       { return r.row.Cell(5) }
+func (r *ProductRatePlanCharge) ApplyDiscountTo() (*value.Cell, error)      { return r.row.Cell(6) }
+func (r *ProductRatePlanCharge) ChargeFunction() (*value.Cell, error)       { return r.row.Cell(7) }
+func (r *ProductRatePlanCharge) IsAllocationEligible() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *ProductRatePlanCharge) IsUnbilled() (*value.Cell, error)           { return r.row.Cell(9) }
 func (r *ProductRatePlanCharge) ApplyToBillingPeriodPartially() (*value.Cell, error) {
-	return r.node.Cell(10)
+	return r.row.Cell(10)
 }
-func (r *ProductRatePlanCharge) BillCycleDay() (*value.Cell, error)           { return r.node.Cell(11) }
-func (r *ProductRatePlanCharge) BillCycleType() (*value.Cell, error)          { return r.node.Cell(12) }
-func (r *ProductRatePlanCharge) BillingPeriod() (*value.Cell, error)          { return r.node.Cell(13) }
-func (r *ProductRatePlanCharge) BillingPeriodAlignment() (*value.Cell, error) { return r.node.Cell(14) }
-func (r *ProductRatePlanCharge) BillingTiming() (*value.Cell, error)          { return r.node.Cell(15) }
-func (r *ProductRatePlanCharge) ChargeModel() (*value.Cell, error)            { return r.node.Cell(16) }
-func (r *ProductRatePlanCharge) ChargeType() (*value.Cell, error)             { return r.node.Cell(17) }
-func (r *ProductRatePlanCharge) CreditOption() (*value.Cell, error)           { return r.node.Cell(18) }
-func (r *ProductRatePlanCharge) DefaultQuantity() (*value.Cell, error)        { return r.node.Cell(19) }
-func (r *ProductRatePlanCharge) DeferredRevenueAccount() (*value.Cell, error) { return r.node.Cell(20) }
-func (r *ProductRatePlanCharge) Description() (*value.Cell, error)            { return r.node.Cell(21) }
-func (r *ProductRatePlanCharge) DiscountClassID() (*value.Cell, error)        { return r.node.Cell(22) }
-func (r *ProductRatePlanCharge) DiscountLevel() (*value.Cell, error)          { return r.node.Cell(23) }
-func (r *ProductRatePlanCharge) DrawdownRate() (*value.Cell, error)           { return r.node.Cell(24) }
-func (r *ProductRatePlanCharge) EndDateCondition() (*value.Cell, error)       { return r.node.Cell(25) }
+func (r *ProductRatePlanCharge) BillCycleDay() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *ProductRatePlanCharge) BillCycleType() (*value.Cell, error)          { return r.row.Cell(12) }
+func (r *ProductRatePlanCharge) BillingPeriod() (*value.Cell, error)          { return r.row.Cell(13) }
+func (r *ProductRatePlanCharge) BillingPeriodAlignment() (*value.Cell, error) { return r.row.Cell(14) }
+func (r *ProductRatePlanCharge) BillingTiming() (*value.Cell, error)          { return r.row.Cell(15) }
+func (r *ProductRatePlanCharge) ChargeModel() (*value.Cell, error)            { return r.row.Cell(16) }
+func (r *ProductRatePlanCharge) ChargeType() (*value.Cell, error)             { return r.row.Cell(17) }
+func (r *ProductRatePlanCharge) CreditOption() (*value.Cell, error)           { return r.row.Cell(18) }
+func (r *ProductRatePlanCharge) DefaultQuantity() (*value.Cell, error)        { return r.row.Cell(19) }
+func (r *ProductRatePlanCharge) DeferredRevenueAccount() (*value.Cell, error) { return r.row.Cell(20) }
+func (r *ProductRatePlanCharge) Description() (*value.Cell, error)            { return r.row.Cell(21) }
+func (r *ProductRatePlanCharge) DiscountClassID() (*value.Cell, error)        { return r.row.Cell(22) }
+func (r *ProductRatePlanCharge) DiscountLevel() (*value.Cell, error)          { return r.row.Cell(23) }
+func (r *ProductRatePlanCharge) DrawdownRate() (*value.Cell, error)           { return r.row.Cell(24) }
+func (r *ProductRatePlanCharge) EndDateCondition() (*value.Cell, error)       { return r.row.Cell(25) }
 func (r *ProductRatePlanCharge) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(26)
+	return r.row.Cell(26)
 }
 func (r *ProductRatePlanCharge) ExcludeItemBookingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(27)
+	return r.row.Cell(27)
 }
-func (r *ProductRatePlanCharge) IncludedUnits() (*value.Cell, error)          { return r.node.Cell(28) }
-func (r *ProductRatePlanCharge) IsPrepaid() (*value.Cell, error)              { return r.node.Cell(29) }
-func (r *ProductRatePlanCharge) IsRollover() (*value.Cell, error)             { return r.node.Cell(30) }
-func (r *ProductRatePlanCharge) IsStackedDiscount() (*value.Cell, error)      { return r.node.Cell(31) }
-func (r *ProductRatePlanCharge) LegacyRevenueReporting() (*value.Cell, error) { return r.node.Cell(32) }
-func (r *ProductRatePlanCharge) ListPriceBase() (*value.Cell, error)          { return r.node.Cell(33) }
-func (r *ProductRatePlanCharge) SpecificListPriceBase() (*value.Cell, error)  { return r.node.Cell(34) }
-func (r *ProductRatePlanCharge) MaxQuantity() (*value.Cell, error)            { return r.node.Cell(35) }
-func (r *ProductRatePlanCharge) MinQuantity() (*value.Cell, error)            { return r.node.Cell(36) }
-func (r *ProductRatePlanCharge) Name() (*value.Cell, error)                   { return r.node.Cell(37) }
-func (r *ProductRatePlanCharge) NumberOfPeriod() (*value.Cell, error)         { return r.node.Cell(38) }
+func (r *ProductRatePlanCharge) IncludedUnits() (*value.Cell, error)          { return r.row.Cell(28) }
+func (r *ProductRatePlanCharge) IsPrepaid() (*value.Cell, error)              { return r.row.Cell(29) }
+func (r *ProductRatePlanCharge) IsRollover() (*value.Cell, error)             { return r.row.Cell(30) }
+func (r *ProductRatePlanCharge) IsStackedDiscount() (*value.Cell, error)      { return r.row.Cell(31) }
+func (r *ProductRatePlanCharge) LegacyRevenueReporting() (*value.Cell, error) { return r.row.Cell(32) }
+func (r *ProductRatePlanCharge) ListPriceBase() (*value.Cell, error)          { return r.row.Cell(33) }
+func (r *ProductRatePlanCharge) SpecificListPriceBase() (*value.Cell, error)  { return r.row.Cell(34) }
+func (r *ProductRatePlanCharge) MaxQuantity() (*value.Cell, error)            { return r.row.Cell(35) }
+func (r *ProductRatePlanCharge) MinQuantity() (*value.Cell, error)            { return r.row.Cell(36) }
+func (r *ProductRatePlanCharge) Name() (*value.Cell, error)                   { return r.row.Cell(37) }
+func (r *ProductRatePlanCharge) NumberOfPeriod() (*value.Cell, error)         { return r.row.Cell(38) }
 func (r *ProductRatePlanCharge) OverageCalculationOption() (*value.Cell, error) {
-	return r.node.Cell(39)
+	return r.row.Cell(39)
 }
 func (r *ProductRatePlanCharge) OverageUnusedUnitsCreditOption() (*value.Cell, error) {
-	return r.node.Cell(40)
+	return r.row.Cell(40)
 }
-func (r *ProductRatePlanCharge) PrepaidOperationType() (*value.Cell, error) { return r.node.Cell(41) }
-func (r *ProductRatePlanCharge) PrepaidQuantity() (*value.Cell, error)      { return r.node.Cell(42) }
-func (r *ProductRatePlanCharge) PrepaidTotalQuantity() (*value.Cell, error) { return r.node.Cell(43) }
-func (r *ProductRatePlanCharge) PriceChangeOption() (*value.Cell, error)    { return r.node.Cell(44) }
-func (r *ProductRatePlanCharge) PriceIncreasePercentage() (*value.Cell, error) {
-	return r.node.Cell(45)
-}
+func (r *ProductRatePlanCharge) PrepaidOperationType() (*value.Cell, error)    { return r.row.Cell(41) }
+func (r *ProductRatePlanCharge) PrepaidQuantity() (*value.Cell, error)         { return r.row.Cell(42) }
+func (r *ProductRatePlanCharge) PrepaidTotalQuantity() (*value.Cell, error)    { return r.row.Cell(43) }
+func (r *ProductRatePlanCharge) PriceChangeOption() (*value.Cell, error)       { return r.row.Cell(44) }
+func (r *ProductRatePlanCharge) PriceIncreasePercentage() (*value.Cell, error) { return r.row.Cell(45) }
 func (r *ProductRatePlanCharge) ProductRatePlanChargeNumber() (*value.Cell, error) {
-	return r.node.Cell(46)
+	return r.row.Cell(46)
 }
-func (r *ProductRatePlanCharge) ProrationOption() (*value.Cell, error)        { return r.node.Cell(47) }
-func (r *ProductRatePlanCharge) RatingGroup() (*value.Cell, error)            { return r.node.Cell(48) }
-func (r *ProductRatePlanCharge) RevRecTriggerCondition() (*value.Cell, error) { return r.node.Cell(49) }
+func (r *ProductRatePlanCharge) ProrationOption() (*value.Cell, error)        { return r.row.Cell(47) }
+func (r *ProductRatePlanCharge) RatingGroup() (*value.Cell, error)            { return r.row.Cell(48) }
+func (r *ProductRatePlanCharge) RevRecTriggerCondition() (*value.Cell, error) { return r.row.Cell(49) }
 func (r *ProductRatePlanCharge) RevenueRecognitionRuleName() (*value.Cell, error) {
-	return r.node.Cell(50)
+	return r.row.Cell(50)
 }
-func (r *ProductRatePlanCharge) RolloverApply() (*value.Cell, error)        { return r.node.Cell(51) }
-func (r *ProductRatePlanCharge) RolloverPeriodLength() (*value.Cell, error) { return r.node.Cell(52) }
-func (r *ProductRatePlanCharge) RolloverPeriods() (*value.Cell, error)      { return r.node.Cell(53) }
+func (r *ProductRatePlanCharge) RolloverApply() (*value.Cell, error)        { return r.row.Cell(51) }
+func (r *ProductRatePlanCharge) RolloverPeriodLength() (*value.Cell, error) { return r.row.Cell(52) }
+func (r *ProductRatePlanCharge) RolloverPeriods() (*value.Cell, error)      { return r.row.Cell(53) }
 func (r *ProductRatePlanCharge) RecognizedRevenueAccount() (*value.Cell, error) {
-	return r.node.Cell(54)
+	return r.row.Cell(54)
 }
-func (r *ProductRatePlanCharge) SmoothingModel() (*value.Cell, error)        { return r.node.Cell(55) }
-func (r *ProductRatePlanCharge) SpecificBillingPeriod() (*value.Cell, error) { return r.node.Cell(56) }
-func (r *ProductRatePlanCharge) Taxable() (*value.Cell, error)               { return r.node.Cell(57) }
-func (r *ProductRatePlanCharge) TaxCode() (*value.Cell, error)               { return r.node.Cell(58) }
-func (r *ProductRatePlanCharge) TaxMode() (*value.Cell, error)               { return r.node.Cell(59) }
-func (r *ProductRatePlanCharge) TriggerEvent() (*value.Cell, error)          { return r.node.Cell(60) }
-func (r *ProductRatePlanCharge) UpToPeriods() (*value.Cell, error)           { return r.node.Cell(61) }
-func (r *ProductRatePlanCharge) UpToPeriodsType() (*value.Cell, error)       { return r.node.Cell(62) }
-func (r *ProductRatePlanCharge) UsageRecordRatingOption() (*value.Cell, error) {
-	return r.node.Cell(63)
-}
+func (r *ProductRatePlanCharge) SmoothingModel() (*value.Cell, error)          { return r.row.Cell(55) }
+func (r *ProductRatePlanCharge) SpecificBillingPeriod() (*value.Cell, error)   { return r.row.Cell(56) }
+func (r *ProductRatePlanCharge) Taxable() (*value.Cell, error)                 { return r.row.Cell(57) }
+func (r *ProductRatePlanCharge) TaxCode() (*value.Cell, error)                 { return r.row.Cell(58) }
+func (r *ProductRatePlanCharge) TaxMode() (*value.Cell, error)                 { return r.row.Cell(59) }
+func (r *ProductRatePlanCharge) TriggerEvent() (*value.Cell, error)            { return r.row.Cell(60) }
+func (r *ProductRatePlanCharge) UpToPeriods() (*value.Cell, error)             { return r.row.Cell(61) }
+func (r *ProductRatePlanCharge) UpToPeriodsType() (*value.Cell, error)         { return r.row.Cell(62) }
+func (r *ProductRatePlanCharge) UsageRecordRatingOption() (*value.Cell, error) { return r.row.Cell(63) }
 func (r *ProductRatePlanCharge) UseDiscountSpecificAccountingCode() (*value.Cell, error) {
-	return r.node.Cell(64)
+	return r.row.Cell(64)
 }
 func (r *ProductRatePlanCharge) UseTenantDefaultForPriceChange() (*value.Cell, error) {
-	return r.node.Cell(65)
+	return r.row.Cell(65)
 }
-func (r *ProductRatePlanCharge) ValidityPeriodType() (*value.Cell, error) { return r.node.Cell(66) }
-func (r *ProductRatePlanCharge) WeeklyBillCycleDay() (*value.Cell, error) { return r.node.Cell(67) }
+func (r *ProductRatePlanCharge) ValidityPeriodType() (*value.Cell, error) { return r.row.Cell(66) }
+func (r *ProductRatePlanCharge) WeeklyBillCycleDay() (*value.Cell, error) { return r.row.Cell(67) }
 func (r *ProductRatePlanCharge) PriceUpsellQuantityStacked() (*value.Cell, error) {
-	return r.node.Cell(68)
+	return r.row.Cell(68)
 }
-func (r *ProductRatePlanCharge) DeliveryScheduleID() (*value.Cell, error) { return r.node.Cell(69) }
-func (r *ProductRatePlanCharge) CommitmentType() (*value.Cell, error)     { return r.node.Cell(70) }
-func (r *ProductRatePlanCharge) IsCommitted() (*value.Cell, error)        { return r.node.Cell(71) }
-func (r *ProductRatePlanCharge) ProductRatePlanID() (*value.Cell, error)  { return r.node.Cell(72) }
+func (r *ProductRatePlanCharge) DeliveryScheduleID() (*value.Cell, error) { return r.row.Cell(69) }
+func (r *ProductRatePlanCharge) CommitmentType() (*value.Cell, error)     { return r.row.Cell(70) }
+func (r *ProductRatePlanCharge) IsCommitted() (*value.Cell, error)        { return r.row.Cell(71) }
+func (r *ProductRatePlanCharge) ProductRatePlanID() (*value.Cell, error)  { return r.row.Cell(72) }
 func (r *ProductRatePlanCharge) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(73)
+	return r.row.Cell(73)
 }
 func (r *ProductRatePlanCharge) RecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(74)
+	return r.row.Cell(74)
 }
 func (r *ProductRatePlanCharge) DeferredRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(75)
+	return r.row.Cell(75)
 }
 func (r *ProductRatePlanCharge) AdjustmentLiabilityAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(76)
+	return r.row.Cell(76)
 }
 func (r *ProductRatePlanCharge) AdjustmentRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(77)
+	return r.row.Cell(77)
 }
 func (r *ProductRatePlanCharge) ContractAssetAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(78)
+	return r.row.Cell(78)
 }
 func (r *ProductRatePlanCharge) ContractLiabilityAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(79)
+	return r.row.Cell(79)
 }
 func (r *ProductRatePlanCharge) ContractRecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(80)
+	return r.row.Cell(80)
 }
 func (r *ProductRatePlanCharge) UnbilledReceivablesAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(81)
+	return r.row.Cell(81)
 }
-func (r *ProductRatePlanCharge) RevRecCode() (*value.Cell, error)  { return r.node.Cell(82) }
-func (r *ProductRatePlanCharge) Uom() (*value.Cell, error)         { return r.node.Cell(83) }
-func (r *ProductRatePlanCharge) DrawdownUom() (*value.Cell, error) { return r.node.Cell(84) }
-func (r *ProductRatePlanCharge) PrepaidUom() (*value.Cell, error)  { return r.node.Cell(85) }
+func (r *ProductRatePlanCharge) RevRecCode() (*value.Cell, error)  { return r.row.Cell(82) }
+func (r *ProductRatePlanCharge) Uom() (*value.Cell, error)         { return r.row.Cell(83) }
+func (r *ProductRatePlanCharge) DrawdownUom() (*value.Cell, error) { return r.row.Cell(84) }
+func (r *ProductRatePlanCharge) PrepaidUom() (*value.Cell, error)  { return r.row.Cell(85) }
 func (r *ProductRatePlanCharge) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ProductRatePlanCharge) ProductRatePlan(ctx context.Context) (*ProductRatePlan, error) {
-	return toOne[ProductRatePlan](ctx, r.node)
+	return toOne[ProductRatePlan](ctx, r.row)
 }
 func (r *ProductRatePlanCharge) ProductRatePlanChargeTiers(ctx context.Context) (*ProductRatePlanChargeTierConnection, error) {
-	return Connection[ProductRatePlanChargeTierConnection](ctx, r.node)
+	return Connection[ProductRatePlanChargeTierConnection](ctx, r.row)
 }
 func (r *ProductRatePlanCharge) OrderLineItems(ctx context.Context) (*OrderLineItemConnection, error) {
-	return Connection[OrderLineItemConnection](ctx, r.node)
+	return Connection[OrderLineItemConnection](ctx, r.row)
 }
 func (r *ProductRatePlanCharge) InvoiceItems(ctx context.Context) (*InvoiceItemConnection, error) {
-	return Connection[InvoiceItemConnection](ctx, r.node)
+	return Connection[InvoiceItemConnection](ctx, r.row)
 }
 func (r *ProductRatePlanCharge) DebitMemoItems(ctx context.Context) (*DebitMemoItemConnection, error) {
-	return Connection[DebitMemoItemConnection](ctx, r.node)
+	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 
 type ProductRatePlanChargeTier row
@@ -2915,39 +2893,39 @@ func (c *ProductRatePlanChargeTierConnection) Nodes() []*ProductRatePlanChargeTi
 	return nodes[ProductRatePlanChargeTier](c.page)
 }
 func (c *ProductRatePlanChargeTierConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ProductRatePlanChargeTierEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *ProductRatePlanChargeTierEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *ProductRatePlanChargeTierEdge) Node() *ProductRatePlanChargeTier {
-	return &ProductRatePlanChargeTier{e.edge.Node}
+	return &ProductRatePlanChargeTier{e.page.Row(e.index)}
 }
 
-func (r *ProductRatePlanChargeTier) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *ProductRatePlanChargeTier) CreatedByID() (*value.Cell, error)        { return r.node.Cell(1) }
-func (r *ProductRatePlanChargeTier) CreatedDate() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *ProductRatePlanChargeTier) UpdatedByID() (*value.Cell, error)        { return r.node.Cell(3) }
-func (r *ProductRatePlanChargeTier) UpdatedDate() (*value.Cell, error)        { return r.node.Cell(4) }
-func (r *ProductRatePlanChargeTier) Active() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *ProductRatePlanChargeTier) Currency() (*value.Cell, error)           { return r.node.Cell(6) }
-func (r *ProductRatePlanChargeTier) DiscountAmount() (*value.Cell, error)     { return r.node.Cell(7) }
-func (r *ProductRatePlanChargeTier) DiscountPercentage() (*value.Cell, error) { return r.node.Cell(8) }
-func (r *ProductRatePlanChargeTier) EndingUnit() (*value.Cell, error)         { return r.node.Cell(9) }
-func (r *ProductRatePlanChargeTier) IncludedUnits() (*value.Cell, error)      { return r.node.Cell(10) }
-func (r *ProductRatePlanChargeTier) OveragePrice() (*value.Cell, error)       { return r.node.Cell(11) }
-func (r *ProductRatePlanChargeTier) Price() (*value.Cell, error)              { return r.node.Cell(12) }
-func (r *ProductRatePlanChargeTier) PriceFormat() (*value.Cell, error)        { return r.node.Cell(13) }
-func (r *ProductRatePlanChargeTier) StartingUnit() (*value.Cell, error)       { return r.node.Cell(14) }
-func (r *ProductRatePlanChargeTier) Tier() (*value.Cell, error)               { return r.node.Cell(15) }
-func (r *ProductRatePlanChargeTier) IsDefault() (*value.Cell, error)          { return r.node.Cell(16) }
+func (r *ProductRatePlanChargeTier) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *ProductRatePlanChargeTier) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *ProductRatePlanChargeTier) CreatedDate() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *ProductRatePlanChargeTier) UpdatedByID() (*value.Cell, error)        { return r.row.Cell(3) }
+func (r *ProductRatePlanChargeTier) UpdatedDate() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *ProductRatePlanChargeTier) Active() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *ProductRatePlanChargeTier) Currency() (*value.Cell, error)           { return r.row.Cell(6) }
+func (r *ProductRatePlanChargeTier) DiscountAmount() (*value.Cell, error)     { return r.row.Cell(7) }
+func (r *ProductRatePlanChargeTier) DiscountPercentage() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *ProductRatePlanChargeTier) EndingUnit() (*value.Cell, error)         { return r.row.Cell(9) }
+func (r *ProductRatePlanChargeTier) IncludedUnits() (*value.Cell, error)      { return r.row.Cell(10) }
+func (r *ProductRatePlanChargeTier) OveragePrice() (*value.Cell, error)       { return r.row.Cell(11) }
+func (r *ProductRatePlanChargeTier) Price() (*value.Cell, error)              { return r.row.Cell(12) }
+func (r *ProductRatePlanChargeTier) PriceFormat() (*value.Cell, error)        { return r.row.Cell(13) }
+func (r *ProductRatePlanChargeTier) StartingUnit() (*value.Cell, error)       { return r.row.Cell(14) }
+func (r *ProductRatePlanChargeTier) Tier() (*value.Cell, error)               { return r.row.Cell(15) }
+func (r *ProductRatePlanChargeTier) IsDefault() (*value.Cell, error)          { return r.row.Cell(16) }
 func (r *ProductRatePlanChargeTier) ProductRatePlanChargeID() (*value.Cell, error) {
-	return r.node.Cell(17)
+	return r.row.Cell(17)
 }
 func (r *ProductRatePlanChargeTier) ProductChargeDefinitionID() (*value.Cell, error) {
-	return r.node.Cell(18)
+	return r.row.Cell(18)
 }
 func (r *ProductRatePlanChargeTier) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ProductRatePlanChargeTier) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 
 type Ramp row
@@ -2957,32 +2935,32 @@ type RampEdge edge
 func (c *RampConnection) Edges() []*RampEdge  { return edges[RampEdge](c.page) }
 func (c *RampConnection) Nodes() []*Ramp      { return nodes[Ramp](c.page) }
 func (c *RampConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RampEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *RampEdge) Node() *Ramp               { return &Ramp{e.edge.Node} }
+func (e *RampEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *RampEdge) Node() *Ramp               { return &Ramp{e.page.Row(e.index)} }
 
-func (r *Ramp) ID() (*value.Cell, error)                      { return r.node.Cell(0) }
-func (r *Ramp) CreatedByID() (*value.Cell, error)             { return r.node.Cell(1) }
-func (r *Ramp) CreatedDate() (*value.Cell, error)             { return r.node.Cell(2) }
-func (r *Ramp) UpdatedByID() (*value.Cell, error)             { return r.node.Cell(3) }
-func (r *Ramp) UpdatedDate() (*value.Cell, error)             { return r.node.Cell(4) }
-func (r *Ramp) Name() (*value.Cell, error)                    { return r.node.Cell(5) }
-func (r *Ramp) Number() (*value.Cell, error)                  { return r.node.Cell(6) }
-func (r *Ramp) Description() (*value.Cell, error)             { return r.node.Cell(7) }
-func (r *Ramp) SubscriptionNumbers() (*value.Cell, error)     { return r.node.Cell(8) }
-func (r *Ramp) ChargeNumbers() (*value.Cell, error)           { return r.node.Cell(9) }
-func (r *Ramp) OrderID() (*value.Cell, error)                 { return r.node.Cell(10) }
-func (r *Ramp) GrossTcb() (*value.Cell, error)                { return r.node.Cell(11) }
-func (r *Ramp) GrossTcv() (*value.Cell, error)                { return r.node.Cell(12) }
-func (r *Ramp) NetTcb() (*value.Cell, error)                  { return r.node.Cell(13) }
-func (r *Ramp) NetTcv() (*value.Cell, error)                  { return r.node.Cell(14) }
-func (r *Ramp) DiscountTcb() (*value.Cell, error)             { return r.node.Cell(15) }
-func (r *Ramp) DiscountTcv() (*value.Cell, error)             { return r.node.Cell(16) }
-func (r *Ramp) MetricsProcessingStatus() (*value.Cell, error) { return r.node.Cell(17) }
+func (r *Ramp) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
+func (r *Ramp) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
+func (r *Ramp) CreatedDate() (*value.Cell, error)             { return r.row.Cell(2) }
+func (r *Ramp) UpdatedByID() (*value.Cell, error)             { return r.row.Cell(3) }
+func (r *Ramp) UpdatedDate() (*value.Cell, error)             { return r.row.Cell(4) }
+func (r *Ramp) Name() (*value.Cell, error)                    { return r.row.Cell(5) }
+func (r *Ramp) Number() (*value.Cell, error)                  { return r.row.Cell(6) }
+func (r *Ramp) Description() (*value.Cell, error)             { return r.row.Cell(7) }
+func (r *Ramp) SubscriptionNumbers() (*value.Cell, error)     { return r.row.Cell(8) }
+func (r *Ramp) ChargeNumbers() (*value.Cell, error)           { return r.row.Cell(9) }
+func (r *Ramp) OrderID() (*value.Cell, error)                 { return r.row.Cell(10) }
+func (r *Ramp) GrossTcb() (*value.Cell, error)                { return r.row.Cell(11) }
+func (r *Ramp) GrossTcv() (*value.Cell, error)                { return r.row.Cell(12) }
+func (r *Ramp) NetTcb() (*value.Cell, error)                  { return r.row.Cell(13) }
+func (r *Ramp) NetTcv() (*value.Cell, error)                  { return r.row.Cell(14) }
+func (r *Ramp) DiscountTcb() (*value.Cell, error)             { return r.row.Cell(15) }
+func (r *Ramp) DiscountTcv() (*value.Cell, error)             { return r.row.Cell(16) }
+func (r *Ramp) MetricsProcessingStatus() (*value.Cell, error) { return r.row.Cell(17) }
 func (r *Ramp) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Ramp) Order(ctx context.Context) (*Order, error) {
-	return toOne[Order](ctx, r.node)
+	return toOne[Order](ctx, r.row)
 }
 
 type RatePlan row
@@ -2992,51 +2970,51 @@ type RatePlanEdge edge
 func (c *RatePlanConnection) Edges() []*RatePlanEdge { return edges[RatePlanEdge](c.page) }
 func (c *RatePlanConnection) Nodes() []*RatePlan     { return nodes[RatePlan](c.page) }
 func (c *RatePlanConnection) PageInfo() *PageInfo    { return &PageInfo{c.page} }
-func (e *RatePlanEdge) Cursor() string               { return e.edge.Cursor() }
-func (e *RatePlanEdge) Node() *RatePlan              { return &RatePlan{e.edge.Node} }
+func (e *RatePlanEdge) Cursor() string               { return e.page.Cursor(e.index) }
+func (e *RatePlanEdge) Node() *RatePlan              { return &RatePlan{e.page.Row(e.index)} }
 
-func (r *RatePlan) ID() (*value.Cell, error)                         { return r.node.Cell(0) }
-func (r *RatePlan) CreatedByID() (*value.Cell, error)                { return r.node.Cell(1) }
-func (r *RatePlan) CreatedDate() (*value.Cell, error)                { return r.node.Cell(2) }
-func (r *RatePlan) UpdatedByID() (*value.Cell, error)                { return r.node.Cell(3) }
-func (r *RatePlan) UpdatedDate() (*value.Cell, error)                { return r.node.Cell(4) }
-func (r *RatePlan) ProductID() (*value.Cell, error)                  { return r.node.Cell(5) }
-func (r *RatePlan) AmendmentID() (*value.Cell, error)                { return r.node.Cell(6) }
-func (r *RatePlan) AmendmentType() (*value.Cell, error)              { return r.node.Cell(7) }
-func (r *RatePlan) Name() (*value.Cell, error)                       { return r.node.Cell(8) }
-func (r *RatePlan) ProductRatePlanID() (*value.Cell, error)          { return r.node.Cell(9) }
-func (r *RatePlan) SubscriptionID() (*value.Cell, error)             { return r.node.Cell(10) }
-func (r *RatePlan) SubscriptionOwnerID() (*value.Cell, error)        { return r.node.Cell(11) }
-func (r *RatePlan) InvoiceOwnerID() (*value.Cell, error)             { return r.node.Cell(12) }
-func (r *RatePlan) Reverted() (*value.Cell, error)                   { return r.node.Cell(13) }
-func (r *RatePlan) ExternallyManagedPlanID() (*value.Cell, error)    { return r.node.Cell(14) }
-func (r *RatePlan) OriginalRatePlanID() (*value.Cell, error)         { return r.node.Cell(15) }
-func (r *RatePlan) SubscriptionOfferID() (*value.Cell, error)        { return r.node.Cell(16) }
-func (r *RatePlan) SubscriptionRatePlanNumber() (*value.Cell, error) { return r.node.Cell(17) }
-func (r *RatePlan) PricingAttributes() (*value.Cell, error)          { return r.node.Cell(18) }
+func (r *RatePlan) ID() (*value.Cell, error)                         { return r.row.Cell(0) }
+func (r *RatePlan) CreatedByID() (*value.Cell, error)                { return r.row.Cell(1) }
+func (r *RatePlan) CreatedDate() (*value.Cell, error)                { return r.row.Cell(2) }
+func (r *RatePlan) UpdatedByID() (*value.Cell, error)                { return r.row.Cell(3) }
+func (r *RatePlan) UpdatedDate() (*value.Cell, error)                { return r.row.Cell(4) }
+func (r *RatePlan) ProductID() (*value.Cell, error)                  { return r.row.Cell(5) }
+func (r *RatePlan) AmendmentID() (*value.Cell, error)                { return r.row.Cell(6) }
+func (r *RatePlan) AmendmentType() (*value.Cell, error)              { return r.row.Cell(7) }
+func (r *RatePlan) Name() (*value.Cell, error)                       { return r.row.Cell(8) }
+func (r *RatePlan) ProductRatePlanID() (*value.Cell, error)          { return r.row.Cell(9) }
+func (r *RatePlan) SubscriptionID() (*value.Cell, error)             { return r.row.Cell(10) }
+func (r *RatePlan) SubscriptionOwnerID() (*value.Cell, error)        { return r.row.Cell(11) }
+func (r *RatePlan) InvoiceOwnerID() (*value.Cell, error)             { return r.row.Cell(12) }
+func (r *RatePlan) Reverted() (*value.Cell, error)                   { return r.row.Cell(13) }
+func (r *RatePlan) ExternallyManagedPlanID() (*value.Cell, error)    { return r.row.Cell(14) }
+func (r *RatePlan) OriginalRatePlanID() (*value.Cell, error)         { return r.row.Cell(15) }
+func (r *RatePlan) SubscriptionOfferID() (*value.Cell, error)        { return r.row.Cell(16) }
+func (r *RatePlan) SubscriptionRatePlanNumber() (*value.Cell, error) { return r.row.Cell(17) }
+func (r *RatePlan) PricingAttributes() (*value.Cell, error)          { return r.row.Cell(18) }
 func (r *RatePlan) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *RatePlan) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *RatePlan) ProductRatePlan(ctx context.Context) (*ProductRatePlan, error) {
-	return toOne[ProductRatePlan](ctx, r.node)
+	return toOne[ProductRatePlan](ctx, r.row)
 }
 func (r *RatePlan) Product(ctx context.Context) (*Product, error) {
-	return toOne[Product](ctx, r.node)
+	return toOne[Product](ctx, r.row)
 }
 func (r *RatePlan) Amendment(ctx context.Context) (*Amendment, error) {
-	return toOne[Amendment](ctx, r.node)
+	return toOne[Amendment](ctx, r.row)
 }
 func (r *RatePlan) SubscriptionOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *RatePlan) InvoiceOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *RatePlan) RatePlanCharges(ctx context.Context) (*RatePlanChargeConnection, error) {
-	return Connection[RatePlanChargeConnection](ctx, r.node)
+	return Connection[RatePlanChargeConnection](ctx, r.row)
 }
 
 type RatePlanCharge row
@@ -3048,153 +3026,151 @@ func (c *RatePlanChargeConnection) Edges() []*RatePlanChargeEdge {
 }
 func (c *RatePlanChargeConnection) Nodes() []*RatePlanCharge { return nodes[RatePlanCharge](c.page) }
 func (c *RatePlanChargeConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *RatePlanChargeEdge) Cursor() string                 { return e.edge.Cursor() }
-func (e *RatePlanChargeEdge) Node() *RatePlanCharge          { return &RatePlanCharge{e.edge.Node} }
+func (e *RatePlanChargeEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RatePlanChargeEdge) Node() *RatePlanCharge          { return &RatePlanCharge{e.page.Row(e.index)} }
 
-func (r *RatePlanCharge) ID() (*value.Cell, error)                      { return r.node.Cell(0) }
-func (r *RatePlanCharge) CreatedByID() (*value.Cell, error)             { return r.node.Cell(1) }
-func (r *RatePlanCharge) CreatedDate() (*value.Cell, error)             { return r.node.Cell(2) }
-func (r *RatePlanCharge) UpdatedByID() (*value.Cell, error)             { return r.node.Cell(3) }
-func (r *RatePlanCharge) UpdatedDate() (*value.Cell, error)             { return r.node.Cell(4) }
-func (r *RatePlanCharge) RatePlanID() (*value.Cell, error)              { return r.node.Cell(5) }
-func (r *RatePlanCharge) ProductRatePlanChargeID() (*value.Cell, error) { return r.node.Cell(6) }
-func (r *RatePlanCharge) AccountingCode() (*value.Cell, error)          { return r.node.Cell(7) }
-func (r *RatePlanCharge) ApplyDiscountTo() (*value.Cell, error)         { return r.node.Cell(8) }
-func (r *RatePlanCharge) BillCycleDay() (*value.Cell, error)            { return r.node.Cell(9) }
-func (r *RatePlanCharge) BillCycleType() (*value.Cell, error)           { return r.node.Cell(10) }
-func (r *RatePlanCharge) BillingPeriod() (*value.Cell, error)           { return r.node.Cell(11) }
-func (r *RatePlanCharge) BillingPeriodAlignment() (*value.Cell, error)  { return r.node.Cell(12) }
-func (r *RatePlanCharge) BillingTiming() (*value.Cell, error)           { return r.node.Cell(13) }
-func (r *RatePlanCharge) ChargedThroughDate() (*value.Cell, error)      { return r.node.Cell(14) }
-func (r *RatePlanCharge) ChargeModel() (*value.Cell, error)             { return r.node.Cell(15) }
-func (r *RatePlanCharge) ChargeNumber() (*value.Cell, error)            { return r.node.Cell(16) }
-func (r *RatePlanCharge) ChargeType() (*value.Cell, error)              { return r.node.Cell(17) }
-func (r *RatePlanCharge) Description() (*value.Cell, error)             { return r.node.Cell(18) }
-func (r *RatePlanCharge) DiscountLevel() (*value.Cell, error)           { return r.node.Cell(19) }
-func (r *RatePlanCharge) Dmrc() (*value.Cell, error)                    { return r.node.Cell(20) }
-func (r *RatePlanCharge) DrawdownRate() (*value.Cell, error)            { return r.node.Cell(21) }
-func (r *RatePlanCharge) Dtcv() (*value.Cell, error)                    { return r.node.Cell(22) }
-func (r *RatePlanCharge) EffectiveEndDate() (*value.Cell, error)        { return r.node.Cell(23) }
-func (r *RatePlanCharge) EffectiveStartDate() (*value.Cell, error)      { return r.node.Cell(24) }
-func (r *RatePlanCharge) EndDateCondition() (*value.Cell, error)        { return r.node.Cell(25) }
-func (r *RatePlanCharge) EstimatedStartDate() (*value.Cell, error)      { return r.node.Cell(26) }
-func (r *RatePlanCharge) EstimatedEndDate() (*value.Cell, error)        { return r.node.Cell(27) }
+func (r *RatePlanCharge) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
+func (r *RatePlanCharge) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
+func (r *RatePlanCharge) CreatedDate() (*value.Cell, error)             { return r.row.Cell(2) }
+func (r *RatePlanCharge) UpdatedByID() (*value.Cell, error)             { return r.row.Cell(3) }
+func (r *RatePlanCharge) UpdatedDate() (*value.Cell, error)             { return r.row.Cell(4) }
+func (r *RatePlanCharge) RatePlanID() (*value.Cell, error)              { return r.row.Cell(5) }
+func (r *RatePlanCharge) ProductRatePlanChargeID() (*value.Cell, error) { return r.row.Cell(6) }
+func (r *RatePlanCharge) AccountingCode() (*value.Cell, error)          { return r.row.Cell(7) }
+func (r *RatePlanCharge) ApplyDiscountTo() (*value.Cell, error)         { return r.row.Cell(8) }
+func (r *RatePlanCharge) BillCycleDay() (*value.Cell, error)            { return r.row.Cell(9) }
+func (r *RatePlanCharge) BillCycleType() (*value.Cell, error)           { return r.row.Cell(10) }
+func (r *RatePlanCharge) BillingPeriod() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *RatePlanCharge) BillingPeriodAlignment() (*value.Cell, error)  { return r.row.Cell(12) }
+func (r *RatePlanCharge) BillingTiming() (*value.Cell, error)           { return r.row.Cell(13) }
+func (r *RatePlanCharge) ChargedThroughDate() (*value.Cell, error)      { return r.row.Cell(14) }
+func (r *RatePlanCharge) ChargeModel() (*value.Cell, error)             { return r.row.Cell(15) }
+func (r *RatePlanCharge) ChargeNumber() (*value.Cell, error)            { return r.row.Cell(16) }
+func (r *RatePlanCharge) ChargeType() (*value.Cell, error)              { return r.row.Cell(17) }
+func (r *RatePlanCharge) Description() (*value.Cell, error)             { return r.row.Cell(18) }
+func (r *RatePlanCharge) DiscountLevel() (*value.Cell, error)           { return r.row.Cell(19) }
+func (r *RatePlanCharge) Dmrc() (*value.Cell, error)                    { return r.row.Cell(20) }
+func (r *RatePlanCharge) DrawdownRate() (*value.Cell, error)            { return r.row.Cell(21) }
+func (r *RatePlanCharge) Dtcv() (*value.Cell, error)                    { return r.row.Cell(22) }
+func (r *RatePlanCharge) EffectiveEndDate() (*value.Cell, error)        { return r.row.Cell(23) }
+func (r *RatePlanCharge) EffectiveStartDate() (*value.Cell, error)      { return r.row.Cell(24) }
+func (r *RatePlanCharge) EndDateCondition() (*value.Cell, error)        { return r.row.Cell(25) }
+func (r *RatePlanCharge) EstimatedStartDate() (*value.Cell, error)      { return r.row.Cell(26) }
+func (r *RatePlanCharge) EstimatedEndDate() (*value.Cell, error)        { return r.row.Cell(27) }
 func (r *RatePlanCharge) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(28)
+	return r.row.Cell(28)
 }
 func (r *RatePlanCharge) ExcludeItemBookingFromRevenueAccounting() (*value.Cell, error) {
-	return r.node.Cell(29)
+	return r.row.Cell(29)
 }
-func (r *RatePlanCharge) InvoiceScheduleID() (*value.Cell, error)          { return r.node.Cell(30) }
-func (r *RatePlanCharge) IsLastSegment() (*value.Cell, error)              { return r.node.Cell(31) }
-func (r *RatePlanCharge) IsPrepaid() (*value.Cell, error)                  { return r.node.Cell(32) }
-func (r *RatePlanCharge) IsRollover() (*value.Cell, error)                 { return r.node.Cell(33) }
-func (r *RatePlanCharge) RolloverPeriods() (*value.Cell, error)            { return r.node.Cell(34) }
-func (r *RatePlanCharge) RolloverPeriodLength() (*value.Cell, error)       { return r.node.Cell(35) }
-func (r *RatePlanCharge) RolloverApply() (*value.Cell, error)              { return r.node.Cell(36) }
-func (r *RatePlanCharge) IsProcessed() (*value.Cell, error)                { return r.node.Cell(37) }
-func (r *RatePlanCharge) ListPriceBase() (*value.Cell, error)              { return r.node.Cell(38) }
-func (r *RatePlanCharge) SpecificListPriceBase() (*value.Cell, error)      { return r.node.Cell(39) }
-func (r *RatePlanCharge) PriceUpsellQuantityStacked() (*value.Cell, error) { return r.node.Cell(40) }
-func (r *RatePlanCharge) CommitmentType() (*value.Cell, error)             { return r.node.Cell(41) }
-func (r *RatePlanCharge) IsCommitted() (*value.Cell, error)                { return r.node.Cell(42) }
-func (r *RatePlanCharge) Mrr() (*value.Cell, error)                        { return r.node.Cell(43) }
-func (r *RatePlanCharge) Name() (*value.Cell, error)                       { return r.node.Cell(44) }
-func (r *RatePlanCharge) NumberOfPeriods() (*value.Cell, error)            { return r.node.Cell(45) }
-func (r *RatePlanCharge) OriginalID() (*value.Cell, error)                 { return r.node.Cell(46) }
-func (r *RatePlanCharge) OverageCalculationOption() (*value.Cell, error)   { return r.node.Cell(47) }
-func (r *RatePlanCharge) OverageUnusedUnitsCreditOption() (*value.Cell, error) {
-	return r.node.Cell(48)
-}
-func (r *RatePlanCharge) PrepaidOperationType() (*value.Cell, error)          { return r.node.Cell(49) }
-func (r *RatePlanCharge) PrepaidQuantity() (*value.Cell, error)               { return r.node.Cell(50) }
-func (r *RatePlanCharge) PrepaidTotalQuantity() (*value.Cell, error)          { return r.node.Cell(51) }
-func (r *RatePlanCharge) PriceChangeOption() (*value.Cell, error)             { return r.node.Cell(52) }
-func (r *RatePlanCharge) PriceIncreasePercentage() (*value.Cell, error)       { return r.node.Cell(53) }
-func (r *RatePlanCharge) ProcessedThroughDate() (*value.Cell, error)          { return r.node.Cell(54) }
-func (r *RatePlanCharge) ProrationOption() (*value.Cell, error)               { return r.node.Cell(55) }
-func (r *RatePlanCharge) Quantity() (*value.Cell, error)                      { return r.node.Cell(56) }
-func (r *RatePlanCharge) NumberOfDeliveries() (*value.Cell, error)            { return r.node.Cell(57) }
-func (r *RatePlanCharge) RatingGroup() (*value.Cell, error)                   { return r.node.Cell(58) }
-func (r *RatePlanCharge) RevenueRecognitionRuleName() (*value.Cell, error)    { return r.node.Cell(59) }
-func (r *RatePlanCharge) RevenueRecognitionTiming() (*value.Cell, error)      { return r.node.Cell(60) }
-func (r *RatePlanCharge) RevenueAmortizationMethod() (*value.Cell, error)     { return r.node.Cell(61) }
-func (r *RatePlanCharge) RevRecCode() (*value.Cell, error)                    { return r.node.Cell(62) }
-func (r *RatePlanCharge) RevRecTriggerCondition() (*value.Cell, error)        { return r.node.Cell(63) }
-func (r *RatePlanCharge) Segment() (*value.Cell, error)                       { return r.node.Cell(64) }
-func (r *RatePlanCharge) SpecificBillingPeriod() (*value.Cell, error)         { return r.node.Cell(65) }
-func (r *RatePlanCharge) SpecificEndDate() (*value.Cell, error)               { return r.node.Cell(66) }
-func (r *RatePlanCharge) Tcv() (*value.Cell, error)                           { return r.node.Cell(67) }
-func (r *RatePlanCharge) TriggerDate() (*value.Cell, error)                   { return r.node.Cell(68) }
-func (r *RatePlanCharge) TriggerEvent() (*value.Cell, error)                  { return r.node.Cell(69) }
-func (r *RatePlanCharge) Uom() (*value.Cell, error)                           { return r.node.Cell(70) }
-func (r *RatePlanCharge) UpToPeriods() (*value.Cell, error)                   { return r.node.Cell(71) }
-func (r *RatePlanCharge) UpToPeriodsType() (*value.Cell, error)               { return r.node.Cell(72) }
-func (r *RatePlanCharge) Version() (*value.Cell, error)                       { return r.node.Cell(73) }
-func (r *RatePlanCharge) WeeklyBillCycleDay() (*value.Cell, error)            { return r.node.Cell(74) }
-func (r *RatePlanCharge) SubscriptionID() (*value.Cell, error)                { return r.node.Cell(75) }
-func (r *RatePlanCharge) SubscriptionOwnerID() (*value.Cell, error)           { return r.node.Cell(76) }
-func (r *RatePlanCharge) InvoiceOwnerID() (*value.Cell, error)                { return r.node.Cell(77) }
-func (r *RatePlanCharge) OriginalOrderDate() (*value.Cell, error)             { return r.node.Cell(78) }
-func (r *RatePlanCharge) AmendedByOrderOn() (*value.Cell, error)              { return r.node.Cell(79) }
-func (r *RatePlanCharge) ValidityPeriodType() (*value.Cell, error)            { return r.node.Cell(80) }
-func (r *RatePlanCharge) CreditOption() (*value.Cell, error)                  { return r.node.Cell(81) }
-func (r *RatePlanCharge) ApplyToBillingPeriodPartially() (*value.Cell, error) { return r.node.Cell(82) }
-func (r *RatePlanCharge) ProductChargeDefinitionID() (*value.Cell, error)     { return r.node.Cell(83) }
+func (r *RatePlanCharge) InvoiceScheduleID() (*value.Cell, error)              { return r.row.Cell(30) }
+func (r *RatePlanCharge) IsLastSegment() (*value.Cell, error)                  { return r.row.Cell(31) }
+func (r *RatePlanCharge) IsPrepaid() (*value.Cell, error)                      { return r.row.Cell(32) }
+func (r *RatePlanCharge) IsRollover() (*value.Cell, error)                     { return r.row.Cell(33) }
+func (r *RatePlanCharge) RolloverPeriods() (*value.Cell, error)                { return r.row.Cell(34) }
+func (r *RatePlanCharge) RolloverPeriodLength() (*value.Cell, error)           { return r.row.Cell(35) }
+func (r *RatePlanCharge) RolloverApply() (*value.Cell, error)                  { return r.row.Cell(36) }
+func (r *RatePlanCharge) IsProcessed() (*value.Cell, error)                    { return r.row.Cell(37) }
+func (r *RatePlanCharge) ListPriceBase() (*value.Cell, error)                  { return r.row.Cell(38) }
+func (r *RatePlanCharge) SpecificListPriceBase() (*value.Cell, error)          { return r.row.Cell(39) }
+func (r *RatePlanCharge) PriceUpsellQuantityStacked() (*value.Cell, error)     { return r.row.Cell(40) }
+func (r *RatePlanCharge) CommitmentType() (*value.Cell, error)                 { return r.row.Cell(41) }
+func (r *RatePlanCharge) IsCommitted() (*value.Cell, error)                    { return r.row.Cell(42) }
+func (r *RatePlanCharge) Mrr() (*value.Cell, error)                            { return r.row.Cell(43) }
+func (r *RatePlanCharge) Name() (*value.Cell, error)                           { return r.row.Cell(44) }
+func (r *RatePlanCharge) NumberOfPeriods() (*value.Cell, error)                { return r.row.Cell(45) }
+func (r *RatePlanCharge) OriginalID() (*value.Cell, error)                     { return r.row.Cell(46) }
+func (r *RatePlanCharge) OverageCalculationOption() (*value.Cell, error)       { return r.row.Cell(47) }
+func (r *RatePlanCharge) OverageUnusedUnitsCreditOption() (*value.Cell, error) { return r.row.Cell(48) }
+func (r *RatePlanCharge) PrepaidOperationType() (*value.Cell, error)           { return r.row.Cell(49) }
+func (r *RatePlanCharge) PrepaidQuantity() (*value.Cell, error)                { return r.row.Cell(50) }
+func (r *RatePlanCharge) PrepaidTotalQuantity() (*value.Cell, error)           { return r.row.Cell(51) }
+func (r *RatePlanCharge) PriceChangeOption() (*value.Cell, error)              { return r.row.Cell(52) }
+func (r *RatePlanCharge) PriceIncreasePercentage() (*value.Cell, error)        { return r.row.Cell(53) }
+func (r *RatePlanCharge) ProcessedThroughDate() (*value.Cell, error)           { return r.row.Cell(54) }
+func (r *RatePlanCharge) ProrationOption() (*value.Cell, error)                { return r.row.Cell(55) }
+func (r *RatePlanCharge) Quantity() (*value.Cell, error)                       { return r.row.Cell(56) }
+func (r *RatePlanCharge) NumberOfDeliveries() (*value.Cell, error)             { return r.row.Cell(57) }
+func (r *RatePlanCharge) RatingGroup() (*value.Cell, error)                    { return r.row.Cell(58) }
+func (r *RatePlanCharge) RevenueRecognitionRuleName() (*value.Cell, error)     { return r.row.Cell(59) }
+func (r *RatePlanCharge) RevenueRecognitionTiming() (*value.Cell, error)       { return r.row.Cell(60) }
+func (r *RatePlanCharge) RevenueAmortizationMethod() (*value.Cell, error)      { return r.row.Cell(61) }
+func (r *RatePlanCharge) RevRecCode() (*value.Cell, error)                     { return r.row.Cell(62) }
+func (r *RatePlanCharge) RevRecTriggerCondition() (*value.Cell, error)         { return r.row.Cell(63) }
+func (r *RatePlanCharge) Segment() (*value.Cell, error)                        { return r.row.Cell(64) }
+func (r *RatePlanCharge) SpecificBillingPeriod() (*value.Cell, error)          { return r.row.Cell(65) }
+func (r *RatePlanCharge) SpecificEndDate() (*value.Cell, error)                { return r.row.Cell(66) }
+func (r *RatePlanCharge) Tcv() (*value.Cell, error)                            { return r.row.Cell(67) }
+func (r *RatePlanCharge) TriggerDate() (*value.Cell, error)                    { return r.row.Cell(68) }
+func (r *RatePlanCharge) TriggerEvent() (*value.Cell, error)                   { return r.row.Cell(69) }
+func (r *RatePlanCharge) Uom() (*value.Cell, error)                            { return r.row.Cell(70) }
+func (r *RatePlanCharge) UpToPeriods() (*value.Cell, error)                    { return r.row.Cell(71) }
+func (r *RatePlanCharge) UpToPeriodsType() (*value.Cell, error)                { return r.row.Cell(72) }
+func (r *RatePlanCharge) Version() (*value.Cell, error)                        { return r.row.Cell(73) }
+func (r *RatePlanCharge) WeeklyBillCycleDay() (*value.Cell, error)             { return r.row.Cell(74) }
+func (r *RatePlanCharge) SubscriptionID() (*value.Cell, error)                 { return r.row.Cell(75) }
+func (r *RatePlanCharge) SubscriptionOwnerID() (*value.Cell, error)            { return r.row.Cell(76) }
+func (r *RatePlanCharge) InvoiceOwnerID() (*value.Cell, error)                 { return r.row.Cell(77) }
+func (r *RatePlanCharge) OriginalOrderDate() (*value.Cell, error)              { return r.row.Cell(78) }
+func (r *RatePlanCharge) AmendedByOrderOn() (*value.Cell, error)               { return r.row.Cell(79) }
+func (r *RatePlanCharge) ValidityPeriodType() (*value.Cell, error)             { return r.row.Cell(80) }
+func (r *RatePlanCharge) CreditOption() (*value.Cell, error)                   { return r.row.Cell(81) }
+func (r *RatePlanCharge) ApplyToBillingPeriodPartially() (*value.Cell, error)  { return r.row.Cell(82) }
+func (r *RatePlanCharge) ProductChargeDefinitionID() (*value.Cell, error)      { return r.row.Cell(83) }
 func (r *RatePlanCharge) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(84)
+	return r.row.Cell(84)
 }
 func (r *RatePlanCharge) DeferredRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(85)
+	return r.row.Cell(85)
 }
 func (r *RatePlanCharge) RecognizedRevenueAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(86)
+	return r.row.Cell(86)
 }
-func (r *RatePlanCharge) PrepaidUom() (*value.Cell, error)                 { return r.node.Cell(87) }
-func (r *RatePlanCharge) DrawdownUom() (*value.Cell, error)                { return r.node.Cell(88) }
-func (r *RatePlanCharge) SalesPrice() (*value.Cell, error)                 { return r.node.Cell(89) }
-func (r *RatePlanCharge) Taxable() (*value.Cell, error)                    { return r.node.Cell(90) }
-func (r *RatePlanCharge) Reverted() (*value.Cell, error)                   { return r.node.Cell(91) }
-func (r *RatePlanCharge) ReflectDiscountInNetAmount() (*value.Cell, error) { return r.node.Cell(92) }
-func (r *RatePlanCharge) Percentage() (*value.Cell, error)                 { return r.node.Cell(93) }
+func (r *RatePlanCharge) PrepaidUom() (*value.Cell, error)                 { return r.row.Cell(87) }
+func (r *RatePlanCharge) DrawdownUom() (*value.Cell, error)                { return r.row.Cell(88) }
+func (r *RatePlanCharge) SalesPrice() (*value.Cell, error)                 { return r.row.Cell(89) }
+func (r *RatePlanCharge) Taxable() (*value.Cell, error)                    { return r.row.Cell(90) }
+func (r *RatePlanCharge) Reverted() (*value.Cell, error)                   { return r.row.Cell(91) }
+func (r *RatePlanCharge) ReflectDiscountInNetAmount() (*value.Cell, error) { return r.row.Cell(92) }
+func (r *RatePlanCharge) Percentage() (*value.Cell, error)                 { return r.row.Cell(93) }
 func (r *RatePlanCharge) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *RatePlanCharge) RatePlan(ctx context.Context) (*RatePlan, error) {
-	return toOne[RatePlan](ctx, r.node)
+	return toOne[RatePlan](ctx, r.row)
 }
 func (r *RatePlanCharge) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 func (r *RatePlanCharge) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 func (r *RatePlanCharge) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *RatePlanCharge) SubscriptionOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *RatePlanCharge) InvoiceOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *RatePlanCharge) RatePlanChargeTiers(ctx context.Context) (*RatePlanChargeTierConnection, error) {
-	return Connection[RatePlanChargeTierConnection](ctx, r.node)
+	return Connection[RatePlanChargeTierConnection](ctx, r.row)
 }
 func (r *RatePlanCharge) InvoiceItems(ctx context.Context) (*InvoiceItemConnection, error) {
-	return Connection[InvoiceItemConnection](ctx, r.node)
+	return Connection[InvoiceItemConnection](ctx, r.row)
 }
 func (r *RatePlanCharge) RatingResults(ctx context.Context) (*RatingResultConnection, error) {
-	return Connection[RatingResultConnection](ctx, r.node)
+	return Connection[RatingResultConnection](ctx, r.row)
 }
 func (r *RatePlanCharge) CreditMemoItems(ctx context.Context) (*CreditMemoItemConnection, error) {
-	return Connection[CreditMemoItemConnection](ctx, r.node)
+	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 func (r *RatePlanCharge) DebitMemoItems(ctx context.Context) (*DebitMemoItemConnection, error) {
-	return Connection[DebitMemoItemConnection](ctx, r.node)
+	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 func (r *RatePlanCharge) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
-	return Connection[ProcessedUsageConnection](ctx, r.node)
+	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 
 type RatePlanChargeTier row
@@ -3208,30 +3184,32 @@ func (c *RatePlanChargeTierConnection) Nodes() []*RatePlanChargeTier {
 	return nodes[RatePlanChargeTier](c.page)
 }
 func (c *RatePlanChargeTierConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RatePlanChargeTierEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *RatePlanChargeTierEdge) Node() *RatePlanChargeTier { return &RatePlanChargeTier{e.edge.Node} }
+func (e *RatePlanChargeTierEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *RatePlanChargeTierEdge) Node() *RatePlanChargeTier {
+	return &RatePlanChargeTier{e.page.Row(e.index)}
+}
 
-func (r *RatePlanChargeTier) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *RatePlanChargeTier) CreatedByID() (*value.Cell, error)        { return r.node.Cell(1) }
-func (r *RatePlanChargeTier) CreatedDate() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *RatePlanChargeTier) UpdatedByID() (*value.Cell, error)        { return r.node.Cell(3) }
-func (r *RatePlanChargeTier) UpdatedDate() (*value.Cell, error)        { return r.node.Cell(4) }
-func (r *RatePlanChargeTier) Currency() (*value.Cell, error)           { return r.node.Cell(5) }
-func (r *RatePlanChargeTier) DiscountAmount() (*value.Cell, error)     { return r.node.Cell(6) }
-func (r *RatePlanChargeTier) DiscountPercentage() (*value.Cell, error) { return r.node.Cell(7) }
-func (r *RatePlanChargeTier) EndingUnit() (*value.Cell, error)         { return r.node.Cell(8) }
-func (r *RatePlanChargeTier) IncludedUnits() (*value.Cell, error)      { return r.node.Cell(9) }
-func (r *RatePlanChargeTier) OveragePrice() (*value.Cell, error)       { return r.node.Cell(10) }
-func (r *RatePlanChargeTier) Price() (*value.Cell, error)              { return r.node.Cell(11) }
-func (r *RatePlanChargeTier) PriceFormat() (*value.Cell, error)        { return r.node.Cell(12) }
-func (r *RatePlanChargeTier) StartingUnit() (*value.Cell, error)       { return r.node.Cell(13) }
-func (r *RatePlanChargeTier) Tier() (*value.Cell, error)               { return r.node.Cell(14) }
-func (r *RatePlanChargeTier) RatePlanChargeID() (*value.Cell, error)   { return r.node.Cell(15) }
+func (r *RatePlanChargeTier) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *RatePlanChargeTier) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *RatePlanChargeTier) CreatedDate() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *RatePlanChargeTier) UpdatedByID() (*value.Cell, error)        { return r.row.Cell(3) }
+func (r *RatePlanChargeTier) UpdatedDate() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *RatePlanChargeTier) Currency() (*value.Cell, error)           { return r.row.Cell(5) }
+func (r *RatePlanChargeTier) DiscountAmount() (*value.Cell, error)     { return r.row.Cell(6) }
+func (r *RatePlanChargeTier) DiscountPercentage() (*value.Cell, error) { return r.row.Cell(7) }
+func (r *RatePlanChargeTier) EndingUnit() (*value.Cell, error)         { return r.row.Cell(8) }
+func (r *RatePlanChargeTier) IncludedUnits() (*value.Cell, error)      { return r.row.Cell(9) }
+func (r *RatePlanChargeTier) OveragePrice() (*value.Cell, error)       { return r.row.Cell(10) }
+func (r *RatePlanChargeTier) Price() (*value.Cell, error)              { return r.row.Cell(11) }
+func (r *RatePlanChargeTier) PriceFormat() (*value.Cell, error)        { return r.row.Cell(12) }
+func (r *RatePlanChargeTier) StartingUnit() (*value.Cell, error)       { return r.row.Cell(13) }
+func (r *RatePlanChargeTier) Tier() (*value.Cell, error)               { return r.row.Cell(14) }
+func (r *RatePlanChargeTier) RatePlanChargeID() (*value.Cell, error)   { return r.row.Cell(15) }
 func (r *RatePlanChargeTier) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *RatePlanChargeTier) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 
 type RatingDetail row
@@ -3241,76 +3219,76 @@ type RatingDetailEdge edge
 func (c *RatingDetailConnection) Edges() []*RatingDetailEdge { return edges[RatingDetailEdge](c.page) }
 func (c *RatingDetailConnection) Nodes() []*RatingDetail     { return nodes[RatingDetail](c.page) }
 func (c *RatingDetailConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
-func (e *RatingDetailEdge) Cursor() string                   { return e.edge.Cursor() }
-func (e *RatingDetailEdge) Node() *RatingDetail              { return &RatingDetail{e.edge.Node} }
+func (e *RatingDetailEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *RatingDetailEdge) Node() *RatingDetail              { return &RatingDetail{e.page.Row(e.index)} }
 
-func (r *RatingDetail) ID() (*value.Cell, error)                       { return r.node.Cell(0) }
-func (r *RatingDetail) InvoiceItemID() (*value.Cell, error)            { return r.node.Cell(1) }
-func (r *RatingDetail) CreditMemoItemID() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *RatingDetail) ChargeType() (*value.Cell, error)               { return r.node.Cell(3) }
-func (r *RatingDetail) ChargeModel() (*value.Cell, error)              { return r.node.Cell(4) }
-func (r *RatingDetail) Formula() (*value.Cell, error)                  { return r.node.Cell(5) }
-func (r *RatingDetail) Calculation() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *RatingDetail) CalculatedAmount() (*value.Cell, error)         { return r.node.Cell(7) }
-func (r *RatingDetail) Currency() (*value.Cell, error)                 { return r.node.Cell(8) }
-func (r *RatingDetail) UnitOfMeasure() (*value.Cell, error)            { return r.node.Cell(9) }
-func (r *RatingDetail) Quantity() (*value.Cell, error)                 { return r.node.Cell(10) }
-func (r *RatingDetail) BilledQuantity() (*value.Cell, error)           { return r.node.Cell(11) }
-func (r *RatingDetail) BilledAmount() (*value.Cell, error)             { return r.node.Cell(12) }
-func (r *RatingDetail) IsProration() (*value.Cell, error)              { return r.node.Cell(13) }
-func (r *RatingDetail) IsCredit() (*value.Cell, error)                 { return r.node.Cell(14) }
-func (r *RatingDetail) ListPriceBase() (*value.Cell, error)            { return r.node.Cell(15) }
-func (r *RatingDetail) BillingCycleDay() (*value.Cell, error)          { return r.node.Cell(16) }
-func (r *RatingDetail) BillingCycleType() (*value.Cell, error)         { return r.node.Cell(17) }
-func (r *RatingDetail) BillingPeriod() (*value.Cell, error)            { return r.node.Cell(18) }
-func (r *RatingDetail) SpecificBillingPeriod() (*value.Cell, error)    { return r.node.Cell(19) }
-func (r *RatingDetail) ValidityPeriodType() (*value.Cell, error)       { return r.node.Cell(20) }
-func (r *RatingDetail) BillingPeriodAlignment() (*value.Cell, error)   { return r.node.Cell(21) }
-func (r *RatingDetail) AlignmentStartDate() (*value.Cell, error)       { return r.node.Cell(22) }
-func (r *RatingDetail) AmountWithoutTax() (*value.Cell, error)         { return r.node.Cell(23) }
-func (r *RatingDetail) IsInclusiveTaxNoRounding() (*value.Cell, error) { return r.node.Cell(24) }
-func (r *RatingDetail) IsProrationPartialPeriod() (*value.Cell, error) { return r.node.Cell(25) }
-func (r *RatingDetail) IsProrateMonthlyCharges() (*value.Cell, error)  { return r.node.Cell(26) }
-func (r *RatingDetail) IsProrateWeeklyCharges() (*value.Cell, error)   { return r.node.Cell(27) }
-func (r *RatingDetail) ProrationUnitRule() (*value.Cell, error)        { return r.node.Cell(28) }
-func (r *RatingDetail) DaysInMonthRule() (*value.Cell, error)          { return r.node.Cell(29) }
+func (r *RatingDetail) ID() (*value.Cell, error)                       { return r.row.Cell(0) }
+func (r *RatingDetail) InvoiceItemID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *RatingDetail) CreditMemoItemID() (*value.Cell, error)         { return r.row.Cell(2) }
+func (r *RatingDetail) ChargeType() (*value.Cell, error)               { return r.row.Cell(3) }
+func (r *RatingDetail) ChargeModel() (*value.Cell, error)              { return r.row.Cell(4) }
+func (r *RatingDetail) Formula() (*value.Cell, error)                  { return r.row.Cell(5) }
+func (r *RatingDetail) Calculation() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *RatingDetail) CalculatedAmount() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *RatingDetail) Currency() (*value.Cell, error)                 { return r.row.Cell(8) }
+func (r *RatingDetail) UnitOfMeasure() (*value.Cell, error)            { return r.row.Cell(9) }
+func (r *RatingDetail) Quantity() (*value.Cell, error)                 { return r.row.Cell(10) }
+func (r *RatingDetail) BilledQuantity() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *RatingDetail) BilledAmount() (*value.Cell, error)             { return r.row.Cell(12) }
+func (r *RatingDetail) IsProration() (*value.Cell, error)              { return r.row.Cell(13) }
+func (r *RatingDetail) IsCredit() (*value.Cell, error)                 { return r.row.Cell(14) }
+func (r *RatingDetail) ListPriceBase() (*value.Cell, error)            { return r.row.Cell(15) }
+func (r *RatingDetail) BillingCycleDay() (*value.Cell, error)          { return r.row.Cell(16) }
+func (r *RatingDetail) BillingCycleType() (*value.Cell, error)         { return r.row.Cell(17) }
+func (r *RatingDetail) BillingPeriod() (*value.Cell, error)            { return r.row.Cell(18) }
+func (r *RatingDetail) SpecificBillingPeriod() (*value.Cell, error)    { return r.row.Cell(19) }
+func (r *RatingDetail) ValidityPeriodType() (*value.Cell, error)       { return r.row.Cell(20) }
+func (r *RatingDetail) BillingPeriodAlignment() (*value.Cell, error)   { return r.row.Cell(21) }
+func (r *RatingDetail) AlignmentStartDate() (*value.Cell, error)       { return r.row.Cell(22) }
+func (r *RatingDetail) AmountWithoutTax() (*value.Cell, error)         { return r.row.Cell(23) }
+func (r *RatingDetail) IsInclusiveTaxNoRounding() (*value.Cell, error) { return r.row.Cell(24) }
+func (r *RatingDetail) IsProrationPartialPeriod() (*value.Cell, error) { return r.row.Cell(25) }
+func (r *RatingDetail) IsProrateMonthlyCharges() (*value.Cell, error)  { return r.row.Cell(26) }
+func (r *RatingDetail) IsProrateWeeklyCharges() (*value.Cell, error)   { return r.row.Cell(27) }
+func (r *RatingDetail) ProrationUnitRule() (*value.Cell, error)        { return r.row.Cell(28) }
+func (r *RatingDetail) DaysInMonthRule() (*value.Cell, error)          { return r.row.Cell(29) }
 func (r *RatingDetail) RecurringCreditProrationOptionRule() (*value.Cell, error) {
-	return r.node.Cell(30)
+	return r.row.Cell(30)
 }
-func (r *RatingDetail) IsCreditWithOriginalCe() (*value.Cell, error)        { return r.node.Cell(31) }
-func (r *RatingDetail) IsProrateDiscountCredit() (*value.Cell, error)       { return r.node.Cell(32) }
-func (r *RatingDetail) StackedDiscountClassApplyRule() (*value.Cell, error) { return r.node.Cell(33) }
-func (r *RatingDetail) RecurringPeriodStart() (*value.Cell, error)          { return r.node.Cell(34) }
-func (r *RatingDetail) RecurringPeriodEnd() (*value.Cell, error)            { return r.node.Cell(35) }
-func (r *RatingDetail) ChargeStartDate() (*value.Cell, error)               { return r.node.Cell(36) }
-func (r *RatingDetail) ChargeEndDate() (*value.Cell, error)                 { return r.node.Cell(37) }
-func (r *RatingDetail) SubStartDate() (*value.Cell, error)                  { return r.node.Cell(38) }
-func (r *RatingDetail) SubEndDate() (*value.Cell, error)                    { return r.node.Cell(39) }
-func (r *RatingDetail) TermStartDate() (*value.Cell, error)                 { return r.node.Cell(40) }
-func (r *RatingDetail) TermEndDate() (*value.Cell, error)                   { return r.node.Cell(41) }
-func (r *RatingDetail) CreditOption() (*value.Cell, error)                  { return r.node.Cell(42) }
-func (r *RatingDetail) FundingPrice() (*value.Cell, error)                  { return r.node.Cell(43) }
-func (r *RatingDetail) TotalBalance() (*value.Cell, error)                  { return r.node.Cell(44) }
-func (r *RatingDetail) RemainingBalance() (*value.Cell, error)              { return r.node.Cell(45) }
-func (r *RatingDetail) OriginalBillingPeriodStart() (*value.Cell, error)    { return r.node.Cell(46) }
-func (r *RatingDetail) OriginalBillingPeriodEnd() (*value.Cell, error)      { return r.node.Cell(47) }
-func (r *RatingDetail) OriginalAmount() (*value.Cell, error)                { return r.node.Cell(48) }
-func (r *RatingDetail) BasePrice() (*value.Cell, error)                     { return r.node.Cell(49) }
-func (r *RatingDetail) DiscountClass() (*value.Cell, error)                 { return r.node.Cell(50) }
-func (r *RatingDetail) DiscountClassOrder() (*value.Cell, error)            { return r.node.Cell(51) }
-func (r *RatingDetail) DiscountLevel() (*value.Cell, error)                 { return r.node.Cell(52) }
-func (r *RatingDetail) DiscountApplySequence() (*value.Cell, error)         { return r.node.Cell(53) }
-func (r *RatingDetail) DiscountSchedulePeriodStart() (*value.Cell, error)   { return r.node.Cell(54) }
-func (r *RatingDetail) DiscountSchedulePeriodEnd() (*value.Cell, error)     { return r.node.Cell(55) }
-func (r *RatingDetail) RegularChargeAmount() (*value.Cell, error)           { return r.node.Cell(56) }
-func (r *RatingDetail) RegularChargeAmountLeft() (*value.Cell, error)       { return r.node.Cell(57) }
-func (r *RatingDetail) OriginalRegularChargeAmount() (*value.Cell, error)   { return r.node.Cell(58) }
-func (r *RatingDetail) DiscountBalanceFormula() (*value.Cell, error)        { return r.node.Cell(59) }
+func (r *RatingDetail) IsCreditWithOriginalCe() (*value.Cell, error)        { return r.row.Cell(31) }
+func (r *RatingDetail) IsProrateDiscountCredit() (*value.Cell, error)       { return r.row.Cell(32) }
+func (r *RatingDetail) StackedDiscountClassApplyRule() (*value.Cell, error) { return r.row.Cell(33) }
+func (r *RatingDetail) RecurringPeriodStart() (*value.Cell, error)          { return r.row.Cell(34) }
+func (r *RatingDetail) RecurringPeriodEnd() (*value.Cell, error)            { return r.row.Cell(35) }
+func (r *RatingDetail) ChargeStartDate() (*value.Cell, error)               { return r.row.Cell(36) }
+func (r *RatingDetail) ChargeEndDate() (*value.Cell, error)                 { return r.row.Cell(37) }
+func (r *RatingDetail) SubStartDate() (*value.Cell, error)                  { return r.row.Cell(38) }
+func (r *RatingDetail) SubEndDate() (*value.Cell, error)                    { return r.row.Cell(39) }
+func (r *RatingDetail) TermStartDate() (*value.Cell, error)                 { return r.row.Cell(40) }
+func (r *RatingDetail) TermEndDate() (*value.Cell, error)                   { return r.row.Cell(41) }
+func (r *RatingDetail) CreditOption() (*value.Cell, error)                  { return r.row.Cell(42) }
+func (r *RatingDetail) FundingPrice() (*value.Cell, error)                  { return r.row.Cell(43) }
+func (r *RatingDetail) TotalBalance() (*value.Cell, error)                  { return r.row.Cell(44) }
+func (r *RatingDetail) RemainingBalance() (*value.Cell, error)              { return r.row.Cell(45) }
+func (r *RatingDetail) OriginalBillingPeriodStart() (*value.Cell, error)    { return r.row.Cell(46) }
+func (r *RatingDetail) OriginalBillingPeriodEnd() (*value.Cell, error)      { return r.row.Cell(47) }
+func (r *RatingDetail) OriginalAmount() (*value.Cell, error)                { return r.row.Cell(48) }
+func (r *RatingDetail) BasePrice() (*value.Cell, error)                     { return r.row.Cell(49) }
+func (r *RatingDetail) DiscountClass() (*value.Cell, error)                 { return r.row.Cell(50) }
+func (r *RatingDetail) DiscountClassOrder() (*value.Cell, error)            { return r.row.Cell(51) }
+func (r *RatingDetail) DiscountLevel() (*value.Cell, error)                 { return r.row.Cell(52) }
+func (r *RatingDetail) DiscountApplySequence() (*value.Cell, error)         { return r.row.Cell(53) }
+func (r *RatingDetail) DiscountSchedulePeriodStart() (*value.Cell, error)   { return r.row.Cell(54) }
+func (r *RatingDetail) DiscountSchedulePeriodEnd() (*value.Cell, error)     { return r.row.Cell(55) }
+func (r *RatingDetail) RegularChargeAmount() (*value.Cell, error)           { return r.row.Cell(56) }
+func (r *RatingDetail) RegularChargeAmountLeft() (*value.Cell, error)       { return r.row.Cell(57) }
+func (r *RatingDetail) OriginalRegularChargeAmount() (*value.Cell, error)   { return r.row.Cell(58) }
+func (r *RatingDetail) DiscountBalanceFormula() (*value.Cell, error)        { return r.row.Cell(59) }
 func (r *RatingDetail) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
-	return toOne[InvoiceItem](ctx, r.node)
+	return toOne[InvoiceItem](ctx, r.row)
 }
 func (r *RatingDetail) CreditMemoItem(ctx context.Context) (*CreditMemoItem, error) {
-	return toOne[CreditMemoItem](ctx, r.node)
+	return toOne[CreditMemoItem](ctx, r.row)
 }
 
 type RatingResult row
@@ -3320,39 +3298,39 @@ type RatingResultEdge edge
 func (c *RatingResultConnection) Edges() []*RatingResultEdge { return edges[RatingResultEdge](c.page) }
 func (c *RatingResultConnection) Nodes() []*RatingResult     { return nodes[RatingResult](c.page) }
 func (c *RatingResultConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
-func (e *RatingResultEdge) Cursor() string                   { return e.edge.Cursor() }
-func (e *RatingResultEdge) Node() *RatingResult              { return &RatingResult{e.edge.Node} }
+func (e *RatingResultEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *RatingResultEdge) Node() *RatingResult              { return &RatingResult{e.page.Row(e.index)} }
 
-func (r *RatingResult) ID() (*value.Cell, error)                    { return r.node.Cell(0) }
-func (r *RatingResult) CreatedByID() (*value.Cell, error)           { return r.node.Cell(1) }
-func (r *RatingResult) CreatedDate() (*value.Cell, error)           { return r.node.Cell(2) }
-func (r *RatingResult) UpdatedByID() (*value.Cell, error)           { return r.node.Cell(3) }
-func (r *RatingResult) UpdatedDate() (*value.Cell, error)           { return r.node.Cell(4) }
-func (r *RatingResult) AccountID() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *RatingResult) SubscriptionID() (*value.Cell, error)        { return r.node.Cell(6) }
-func (r *RatingResult) RatePlanChargeID() (*value.Cell, error)      { return r.node.Cell(7) }
-func (r *RatingResult) Quantity() (*value.Cell, error)              { return r.node.Cell(8) }
-func (r *RatingResult) Amount() (*value.Cell, error)                { return r.node.Cell(9) }
-func (r *RatingResult) ServiceStartDate() (*value.Cell, error)      { return r.node.Cell(10) }
-func (r *RatingResult) ServiceEndDate() (*value.Cell, error)        { return r.node.Cell(11) }
-func (r *RatingResult) Status() (*value.Cell, error)                { return r.node.Cell(12) }
-func (r *RatingResult) IsPartial() (*value.Cell, error)             { return r.node.Cell(13) }
-func (r *RatingResult) ChargeSegmentNumber() (*value.Cell, error)   { return r.node.Cell(14) }
-func (r *RatingResult) InvoiceItemID() (*value.Cell, error)         { return r.node.Cell(15) }
-func (r *RatingResult) ActualPeriodStartDate() (*value.Cell, error) { return r.node.Cell(16) }
-func (r *RatingResult) ActualPeriodEndDate() (*value.Cell, error)   { return r.node.Cell(17) }
-func (r *RatingResult) BillingCycleDay() (*value.Cell, error)       { return r.node.Cell(18) }
+func (r *RatingResult) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
+func (r *RatingResult) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
+func (r *RatingResult) CreatedDate() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *RatingResult) UpdatedByID() (*value.Cell, error)           { return r.row.Cell(3) }
+func (r *RatingResult) UpdatedDate() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *RatingResult) AccountID() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *RatingResult) SubscriptionID() (*value.Cell, error)        { return r.row.Cell(6) }
+func (r *RatingResult) RatePlanChargeID() (*value.Cell, error)      { return r.row.Cell(7) }
+func (r *RatingResult) Quantity() (*value.Cell, error)              { return r.row.Cell(8) }
+func (r *RatingResult) Amount() (*value.Cell, error)                { return r.row.Cell(9) }
+func (r *RatingResult) ServiceStartDate() (*value.Cell, error)      { return r.row.Cell(10) }
+func (r *RatingResult) ServiceEndDate() (*value.Cell, error)        { return r.row.Cell(11) }
+func (r *RatingResult) Status() (*value.Cell, error)                { return r.row.Cell(12) }
+func (r *RatingResult) IsPartial() (*value.Cell, error)             { return r.row.Cell(13) }
+func (r *RatingResult) ChargeSegmentNumber() (*value.Cell, error)   { return r.row.Cell(14) }
+func (r *RatingResult) InvoiceItemID() (*value.Cell, error)         { return r.row.Cell(15) }
+func (r *RatingResult) ActualPeriodStartDate() (*value.Cell, error) { return r.row.Cell(16) }
+func (r *RatingResult) ActualPeriodEndDate() (*value.Cell, error)   { return r.row.Cell(17) }
+func (r *RatingResult) BillingCycleDay() (*value.Cell, error)       { return r.row.Cell(18) }
 func (r *RatingResult) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *RatingResult) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *RatingResult) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *RatingResult) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
-	return toOne[InvoiceItem](ctx, r.node)
+	return toOne[InvoiceItem](ctx, r.row)
 }
 
 type Refund row
@@ -3362,60 +3340,60 @@ type RefundEdge edge
 func (c *RefundConnection) Edges() []*RefundEdge { return edges[RefundEdge](c.page) }
 func (c *RefundConnection) Nodes() []*Refund     { return nodes[Refund](c.page) }
 func (c *RefundConnection) PageInfo() *PageInfo  { return &PageInfo{c.page} }
-func (e *RefundEdge) Cursor() string             { return e.edge.Cursor() }
-func (e *RefundEdge) Node() *Refund              { return &Refund{e.edge.Node} }
+func (e *RefundEdge) Cursor() string             { return e.page.Cursor(e.index) }
+func (e *RefundEdge) Node() *Refund              { return &Refund{e.page.Row(e.index)} }
 
-func (r *Refund) ID() (*value.Cell, error)                          { return r.node.Cell(0) }
-func (r *Refund) CreatedByID() (*value.Cell, error)                 { return r.node.Cell(1) }
-func (r *Refund) CreatedDate() (*value.Cell, error)                 { return r.node.Cell(2) }
-func (r *Refund) UpdatedByID() (*value.Cell, error)                 { return r.node.Cell(3) }
-func (r *Refund) UpdatedDate() (*value.Cell, error)                 { return r.node.Cell(4) }
-func (r *Refund) AccountID() (*value.Cell, error)                   { return r.node.Cell(5) }
-func (r *Refund) Amount() (*value.Cell, error)                      { return r.node.Cell(6) }
-func (r *Refund) CancelledOn() (*value.Cell, error)                 { return r.node.Cell(7) }
-func (r *Refund) Comment() (*value.Cell, error)                     { return r.node.Cell(8) }
-func (r *Refund) PaymentMethodSnapshotID() (*value.Cell, error)     { return r.node.Cell(9) }
-func (r *Refund) AccountingCode() (*value.Cell, error)              { return r.node.Cell(10) }
-func (r *Refund) Currency() (*value.Cell, error)                    { return r.node.Cell(11) }
-func (r *Refund) GatewayReconciliationReason() (*value.Cell, error) { return r.node.Cell(12) }
-func (r *Refund) GatewayReconciliationStatus() (*value.Cell, error) { return r.node.Cell(13) }
-func (r *Refund) GatewayResponse() (*value.Cell, error)             { return r.node.Cell(14) }
-func (r *Refund) GatewayResponseCode() (*value.Cell, error)         { return r.node.Cell(15) }
-func (r *Refund) GatewayState() (*value.Cell, error)                { return r.node.Cell(16) }
-func (r *Refund) MarkedForSubmissionOn() (*value.Cell, error)       { return r.node.Cell(17) }
-func (r *Refund) MethodType() (*value.Cell, error)                  { return r.node.Cell(18) }
-func (r *Refund) PaymentMethodID() (*value.Cell, error)             { return r.node.Cell(19) }
-func (r *Refund) PayoutID() (*value.Cell, error)                    { return r.node.Cell(20) }
-func (r *Refund) ReasonCode() (*value.Cell, error)                  { return r.node.Cell(21) }
-func (r *Refund) RefundNumber() (*value.Cell, error)                { return r.node.Cell(22) }
-func (r *Refund) ReferenceID() (*value.Cell, error)                 { return r.node.Cell(23) }
-func (r *Refund) RefundDate() (*value.Cell, error)                  { return r.node.Cell(24) }
-func (r *Refund) RefundTransactionTime() (*value.Cell, error)       { return r.node.Cell(25) }
-func (r *Refund) SourceType() (*value.Cell, error)                  { return r.node.Cell(26) }
-func (r *Refund) SecondRefundReferenceID() (*value.Cell, error)     { return r.node.Cell(27) }
-func (r *Refund) SettledOn() (*value.Cell, error)                   { return r.node.Cell(28) }
-func (r *Refund) SoftDescriptor() (*value.Cell, error)              { return r.node.Cell(29) }
-func (r *Refund) SoftDescriptorPhone() (*value.Cell, error)         { return r.node.Cell(30) }
-func (r *Refund) Status() (*value.Cell, error)                      { return r.node.Cell(31) }
-func (r *Refund) SubmittedOn() (*value.Cell, error)                 { return r.node.Cell(32) }
-func (r *Refund) TransferredToAccounting() (*value.Cell, error)     { return r.node.Cell(33) }
-func (r *Refund) Type() (*value.Cell, error)                        { return r.node.Cell(34) }
-func (r *Refund) AssociatedTransactionNumber() (*value.Cell, error) { return r.node.Cell(35) }
-func (r *Refund) Gateway() (*value.Cell, error)                     { return r.node.Cell(36) }
+func (r *Refund) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
+func (r *Refund) CreatedByID() (*value.Cell, error)                 { return r.row.Cell(1) }
+func (r *Refund) CreatedDate() (*value.Cell, error)                 { return r.row.Cell(2) }
+func (r *Refund) UpdatedByID() (*value.Cell, error)                 { return r.row.Cell(3) }
+func (r *Refund) UpdatedDate() (*value.Cell, error)                 { return r.row.Cell(4) }
+func (r *Refund) AccountID() (*value.Cell, error)                   { return r.row.Cell(5) }
+func (r *Refund) Amount() (*value.Cell, error)                      { return r.row.Cell(6) }
+func (r *Refund) CancelledOn() (*value.Cell, error)                 { return r.row.Cell(7) }
+func (r *Refund) Comment() (*value.Cell, error)                     { return r.row.Cell(8) }
+func (r *Refund) PaymentMethodSnapshotID() (*value.Cell, error)     { return r.row.Cell(9) }
+func (r *Refund) AccountingCode() (*value.Cell, error)              { return r.row.Cell(10) }
+func (r *Refund) Currency() (*value.Cell, error)                    { return r.row.Cell(11) }
+func (r *Refund) GatewayReconciliationReason() (*value.Cell, error) { return r.row.Cell(12) }
+func (r *Refund) GatewayReconciliationStatus() (*value.Cell, error) { return r.row.Cell(13) }
+func (r *Refund) GatewayResponse() (*value.Cell, error)             { return r.row.Cell(14) }
+func (r *Refund) GatewayResponseCode() (*value.Cell, error)         { return r.row.Cell(15) }
+func (r *Refund) GatewayState() (*value.Cell, error)                { return r.row.Cell(16) }
+func (r *Refund) MarkedForSubmissionOn() (*value.Cell, error)       { return r.row.Cell(17) }
+func (r *Refund) MethodType() (*value.Cell, error)                  { return r.row.Cell(18) }
+func (r *Refund) PaymentMethodID() (*value.Cell, error)             { return r.row.Cell(19) }
+func (r *Refund) PayoutID() (*value.Cell, error)                    { return r.row.Cell(20) }
+func (r *Refund) ReasonCode() (*value.Cell, error)                  { return r.row.Cell(21) }
+func (r *Refund) RefundNumber() (*value.Cell, error)                { return r.row.Cell(22) }
+func (r *Refund) ReferenceID() (*value.Cell, error)                 { return r.row.Cell(23) }
+func (r *Refund) RefundDate() (*value.Cell, error)                  { return r.row.Cell(24) }
+func (r *Refund) RefundTransactionTime() (*value.Cell, error)       { return r.row.Cell(25) }
+func (r *Refund) SourceType() (*value.Cell, error)                  { return r.row.Cell(26) }
+func (r *Refund) SecondRefundReferenceID() (*value.Cell, error)     { return r.row.Cell(27) }
+func (r *Refund) SettledOn() (*value.Cell, error)                   { return r.row.Cell(28) }
+func (r *Refund) SoftDescriptor() (*value.Cell, error)              { return r.row.Cell(29) }
+func (r *Refund) SoftDescriptorPhone() (*value.Cell, error)         { return r.row.Cell(30) }
+func (r *Refund) Status() (*value.Cell, error)                      { return r.row.Cell(31) }
+func (r *Refund) SubmittedOn() (*value.Cell, error)                 { return r.row.Cell(32) }
+func (r *Refund) TransferredToAccounting() (*value.Cell, error)     { return r.row.Cell(33) }
+func (r *Refund) Type() (*value.Cell, error)                        { return r.row.Cell(34) }
+func (r *Refund) AssociatedTransactionNumber() (*value.Cell, error) { return r.row.Cell(35) }
+func (r *Refund) Gateway() (*value.Cell, error)                     { return r.row.Cell(36) }
 func (r *Refund) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Refund) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Refund) PaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *Refund) PaymentMethodSnapshot(ctx context.Context) (*PaymentMethodSnapshot, error) {
-	return toOne[PaymentMethodSnapshot](ctx, r.node)
+	return toOne[PaymentMethodSnapshot](ctx, r.row)
 }
 func (r *Refund) RefundApplications(ctx context.Context) (*RefundApplicationConnection, error) {
-	return Connection[RefundApplicationConnection](ctx, r.node)
+	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 
 type RefundApplication row
@@ -3429,48 +3407,50 @@ func (c *RefundApplicationConnection) Nodes() []*RefundApplication {
 	return nodes[RefundApplication](c.page)
 }
 func (c *RefundApplicationConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RefundApplicationEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *RefundApplicationEdge) Node() *RefundApplication  { return &RefundApplication{e.edge.Node} }
+func (e *RefundApplicationEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *RefundApplicationEdge) Node() *RefundApplication {
+	return &RefundApplication{e.page.Row(e.index)}
+}
 
-func (r *RefundApplication) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *RefundApplication) CreatedByID() (*value.Cell, error)        { return r.node.Cell(1) }
-func (r *RefundApplication) CreatedDate() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *RefundApplication) UpdatedByID() (*value.Cell, error)        { return r.node.Cell(3) }
-func (r *RefundApplication) UpdatedDate() (*value.Cell, error)        { return r.node.Cell(4) }
-func (r *RefundApplication) AccountID() (*value.Cell, error)          { return r.node.Cell(5) }
-func (r *RefundApplication) ApplicationGroupID() (*value.Cell, error) { return r.node.Cell(6) }
-func (r *RefundApplication) ApplyAmount() (*value.Cell, error)        { return r.node.Cell(7) }
-func (r *RefundApplication) CreditMemoID() (*value.Cell, error)       { return r.node.Cell(8) }
-func (r *RefundApplication) EffectiveDate() (*value.Cell, error)      { return r.node.Cell(9) }
-func (r *RefundApplication) InvoiceID() (*value.Cell, error)          { return r.node.Cell(10) }
-func (r *RefundApplication) PaymentID() (*value.Cell, error)          { return r.node.Cell(11) }
-func (r *RefundApplication) RefundID() (*value.Cell, error)           { return r.node.Cell(12) }
+func (r *RefundApplication) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *RefundApplication) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *RefundApplication) CreatedDate() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *RefundApplication) UpdatedByID() (*value.Cell, error)        { return r.row.Cell(3) }
+func (r *RefundApplication) UpdatedDate() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *RefundApplication) AccountID() (*value.Cell, error)          { return r.row.Cell(5) }
+func (r *RefundApplication) ApplicationGroupID() (*value.Cell, error) { return r.row.Cell(6) }
+func (r *RefundApplication) ApplyAmount() (*value.Cell, error)        { return r.row.Cell(7) }
+func (r *RefundApplication) CreditMemoID() (*value.Cell, error)       { return r.row.Cell(8) }
+func (r *RefundApplication) EffectiveDate() (*value.Cell, error)      { return r.row.Cell(9) }
+func (r *RefundApplication) InvoiceID() (*value.Cell, error)          { return r.row.Cell(10) }
+func (r *RefundApplication) PaymentID() (*value.Cell, error)          { return r.row.Cell(11) }
+func (r *RefundApplication) RefundID() (*value.Cell, error)           { return r.row.Cell(12) }
 func (r *RefundApplication) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(13)
+	return r.row.Cell(13)
 }
-func (r *RefundApplication) OnAccountAccountingCodeID() (*value.Cell, error) { return r.node.Cell(14) }
+func (r *RefundApplication) OnAccountAccountingCodeID() (*value.Cell, error) { return r.row.Cell(14) }
 func (r *RefundApplication) UnappliedPaymentAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(15)
+	return r.row.Cell(15)
 }
-func (r *RefundApplication) CashAccountingCodeID() (*value.Cell, error) { return r.node.Cell(16) }
-func (r *RefundApplication) JournalEntryID() (*value.Cell, error)       { return r.node.Cell(17) }
+func (r *RefundApplication) CashAccountingCodeID() (*value.Cell, error) { return r.row.Cell(16) }
+func (r *RefundApplication) JournalEntryID() (*value.Cell, error)       { return r.row.Cell(17) }
 func (r *RefundApplication) Refund(ctx context.Context) (*Refund, error) {
-	return toOne[Refund](ctx, r.node)
+	return toOne[Refund](ctx, r.row)
 }
 func (r *RefundApplication) Payment(ctx context.Context) (*Payment, error) {
-	return toOne[Payment](ctx, r.node)
+	return toOne[Payment](ctx, r.row)
 }
 func (r *RefundApplication) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *RefundApplication) CreditMemo(ctx context.Context) (*CreditMemo, error) {
-	return toOne[CreditMemo](ctx, r.node)
+	return toOne[CreditMemo](ctx, r.row)
 }
 func (r *RefundApplication) Invoice(ctx context.Context) (*Invoice, error) {
-	return toOne[Invoice](ctx, r.node)
+	return toOne[Invoice](ctx, r.row)
 }
 func (r *RefundApplication) RefundApplicationItems(ctx context.Context) (*RefundApplicationItemConnection, error) {
-	return Connection[RefundApplicationItemConnection](ctx, r.node)
+	return Connection[RefundApplicationItemConnection](ctx, r.row)
 }
 
 type RefundApplicationItem row
@@ -3484,38 +3464,38 @@ func (c *RefundApplicationItemConnection) Nodes() []*RefundApplicationItem {
 	return nodes[RefundApplicationItem](c.page)
 }
 func (c *RefundApplicationItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RefundApplicationItemEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *RefundApplicationItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *RefundApplicationItemEdge) Node() *RefundApplicationItem {
-	return &RefundApplicationItem{e.edge.Node}
+	return &RefundApplicationItem{e.page.Row(e.index)}
 }
 
-func (r *RefundApplicationItem) ID() (*value.Cell, error)                  { return r.node.Cell(0) }
-func (r *RefundApplicationItem) CreatedByID() (*value.Cell, error)         { return r.node.Cell(1) }
-func (r *RefundApplicationItem) CreatedDate() (*value.Cell, error)         { return r.node.Cell(2) }
-func (r *RefundApplicationItem) UpdatedByID() (*value.Cell, error)         { return r.node.Cell(3) }
-func (r *RefundApplicationItem) UpdatedDate() (*value.Cell, error)         { return r.node.Cell(4) }
-func (r *RefundApplicationItem) Amount() (*value.Cell, error)              { return r.node.Cell(5) }
-func (r *RefundApplicationItem) EffectiveDate() (*value.Cell, error)       { return r.node.Cell(6) }
-func (r *RefundApplicationItem) ApplicationGroupID() (*value.Cell, error)  { return r.node.Cell(7) }
-func (r *RefundApplicationItem) RefundApplicationID() (*value.Cell, error) { return r.node.Cell(8) }
+func (r *RefundApplicationItem) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
+func (r *RefundApplicationItem) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
+func (r *RefundApplicationItem) CreatedDate() (*value.Cell, error)         { return r.row.Cell(2) }
+func (r *RefundApplicationItem) UpdatedByID() (*value.Cell, error)         { return r.row.Cell(3) }
+func (r *RefundApplicationItem) UpdatedDate() (*value.Cell, error)         { return r.row.Cell(4) }
+func (r *RefundApplicationItem) Amount() (*value.Cell, error)              { return r.row.Cell(5) }
+func (r *RefundApplicationItem) EffectiveDate() (*value.Cell, error)       { return r.row.Cell(6) }
+func (r *RefundApplicationItem) ApplicationGroupID() (*value.Cell, error)  { return r.row.Cell(7) }
+func (r *RefundApplicationItem) RefundApplicationID() (*value.Cell, error) { return r.row.Cell(8) }
 func (r *RefundApplicationItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(9)
+	return r.row.Cell(9)
 }
 func (r *RefundApplicationItem) OnAccountAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(10)
+	return r.row.Cell(10)
 }
 func (r *RefundApplicationItem) UnappliedPaymentAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(11)
+	return r.row.Cell(11)
 }
-func (r *RefundApplicationItem) CashAccountingCodeID() (*value.Cell, error) { return r.node.Cell(12) }
-func (r *RefundApplicationItem) JournalEntryID() (*value.Cell, error)       { return r.node.Cell(13) }
-func (r *RefundApplicationItem) CreditTaxationItemID() (*value.Cell, error) { return r.node.Cell(14) }
-func (r *RefundApplicationItem) CreditMemoItemID() (*value.Cell, error)     { return r.node.Cell(15) }
+func (r *RefundApplicationItem) CashAccountingCodeID() (*value.Cell, error) { return r.row.Cell(12) }
+func (r *RefundApplicationItem) JournalEntryID() (*value.Cell, error)       { return r.row.Cell(13) }
+func (r *RefundApplicationItem) CreditTaxationItemID() (*value.Cell, error) { return r.row.Cell(14) }
+func (r *RefundApplicationItem) CreditMemoItemID() (*value.Cell, error)     { return r.row.Cell(15) }
 func (r *RefundApplicationItem) RefundApplication(ctx context.Context) (*RefundApplication, error) {
-	return toOne[RefundApplication](ctx, r.node)
+	return toOne[RefundApplication](ctx, r.row)
 }
 func (r *RefundApplicationItem) CreditMemoItem(ctx context.Context) (*CreditMemoItem, error) {
-	return toOne[CreditMemoItem](ctx, r.node)
+	return toOne[CreditMemoItem](ctx, r.row)
 }
 
 type SummaryStatement row
@@ -3529,40 +3509,42 @@ func (c *SummaryStatementConnection) Nodes() []*SummaryStatement {
 	return nodes[SummaryStatement](c.page)
 }
 func (c *SummaryStatementConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *SummaryStatementEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *SummaryStatementEdge) Node() *SummaryStatement   { return &SummaryStatement{e.edge.Node} }
+func (e *SummaryStatementEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *SummaryStatementEdge) Node() *SummaryStatement {
+	return &SummaryStatement{e.page.Row(e.index)}
+}
 
-func (r *SummaryStatement) ID() (*value.Cell, error)                    { return r.node.Cell(0) }
-func (r *SummaryStatement) CreatedByID() (*value.Cell, error)           { return r.node.Cell(1) }
-func (r *SummaryStatement) CreatedDate() (*value.Cell, error)           { return r.node.Cell(2) }
-func (r *SummaryStatement) UpdatedByID() (*value.Cell, error)           { return r.node.Cell(3) }
-func (r *SummaryStatement) UpdatedDate() (*value.Cell, error)           { return r.node.Cell(4) }
-func (r *SummaryStatement) AccountID() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *SummaryStatement) AutoEmailEnabled() (*value.Cell, error)      { return r.node.Cell(6) }
-func (r *SummaryStatement) Description() (*value.Cell, error)           { return r.node.Cell(7) }
-func (r *SummaryStatement) BatchName() (*value.Cell, error)             { return r.node.Cell(8) }
-func (r *SummaryStatement) BillCycleDay() (*value.Cell, error)          { return r.node.Cell(9) }
-func (r *SummaryStatement) DateRangeType() (*value.Cell, error)         { return r.node.Cell(10) }
-func (r *SummaryStatement) RunType() (*value.Cell, error)               { return r.node.Cell(11) }
-func (r *SummaryStatement) Deleted() (*value.Cell, error)               { return r.node.Cell(12) }
-func (r *SummaryStatement) EndDate() (*value.Cell, error)               { return r.node.Cell(13) }
-func (r *SummaryStatement) FileID() (*value.Cell, error)                { return r.node.Cell(14) }
-func (r *SummaryStatement) StartDate() (*value.Cell, error)             { return r.node.Cell(15) }
-func (r *SummaryStatement) EmailStatus() (*value.Cell, error)           { return r.node.Cell(16) }
-func (r *SummaryStatement) StatementDate() (*value.Cell, error)         { return r.node.Cell(17) }
-func (r *SummaryStatement) StatementNumber() (*value.Cell, error)       { return r.node.Cell(18) }
-func (r *SummaryStatement) StatementRunNumber() (*value.Cell, error)    { return r.node.Cell(19) }
-func (r *SummaryStatement) StatementRunID() (*value.Cell, error)        { return r.node.Cell(20) }
-func (r *SummaryStatement) Status() (*value.Cell, error)                { return r.node.Cell(21) }
-func (r *SummaryStatement) TargetAccountCategory() (*value.Cell, error) { return r.node.Cell(22) }
-func (r *SummaryStatement) ErrorCategory() (*value.Cell, error)         { return r.node.Cell(23) }
-func (r *SummaryStatement) ErrorMessage() (*value.Cell, error)          { return r.node.Cell(24) }
-func (r *SummaryStatement) Success() (*value.Cell, error)               { return r.node.Cell(25) }
+func (r *SummaryStatement) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
+func (r *SummaryStatement) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
+func (r *SummaryStatement) CreatedDate() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *SummaryStatement) UpdatedByID() (*value.Cell, error)           { return r.row.Cell(3) }
+func (r *SummaryStatement) UpdatedDate() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *SummaryStatement) AccountID() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *SummaryStatement) AutoEmailEnabled() (*value.Cell, error)      { return r.row.Cell(6) }
+func (r *SummaryStatement) Description() (*value.Cell, error)           { return r.row.Cell(7) }
+func (r *SummaryStatement) BatchName() (*value.Cell, error)             { return r.row.Cell(8) }
+func (r *SummaryStatement) BillCycleDay() (*value.Cell, error)          { return r.row.Cell(9) }
+func (r *SummaryStatement) DateRangeType() (*value.Cell, error)         { return r.row.Cell(10) }
+func (r *SummaryStatement) RunType() (*value.Cell, error)               { return r.row.Cell(11) }
+func (r *SummaryStatement) Deleted() (*value.Cell, error)               { return r.row.Cell(12) }
+func (r *SummaryStatement) EndDate() (*value.Cell, error)               { return r.row.Cell(13) }
+func (r *SummaryStatement) FileID() (*value.Cell, error)                { return r.row.Cell(14) }
+func (r *SummaryStatement) StartDate() (*value.Cell, error)             { return r.row.Cell(15) }
+func (r *SummaryStatement) EmailStatus() (*value.Cell, error)           { return r.row.Cell(16) }
+func (r *SummaryStatement) StatementDate() (*value.Cell, error)         { return r.row.Cell(17) }
+func (r *SummaryStatement) StatementNumber() (*value.Cell, error)       { return r.row.Cell(18) }
+func (r *SummaryStatement) StatementRunNumber() (*value.Cell, error)    { return r.row.Cell(19) }
+func (r *SummaryStatement) StatementRunID() (*value.Cell, error)        { return r.row.Cell(20) }
+func (r *SummaryStatement) Status() (*value.Cell, error)                { return r.row.Cell(21) }
+func (r *SummaryStatement) TargetAccountCategory() (*value.Cell, error) { return r.row.Cell(22) }
+func (r *SummaryStatement) ErrorCategory() (*value.Cell, error)         { return r.row.Cell(23) }
+func (r *SummaryStatement) ErrorMessage() (*value.Cell, error)          { return r.row.Cell(24) }
+func (r *SummaryStatement) Success() (*value.Cell, error)               { return r.row.Cell(25) }
 func (r *SummaryStatement) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *SummaryStatement) StatementRun(ctx context.Context) (*SummaryStatementRun, error) {
-	return toOne[SummaryStatementRun](ctx, r.node)
+	return toOne[SummaryStatementRun](ctx, r.row)
 }
 
 type SummaryStatementRun row
@@ -3576,42 +3558,42 @@ func (c *SummaryStatementRunConnection) Nodes() []*SummaryStatementRun {
 	return nodes[SummaryStatementRun](c.page)
 }
 func (c *SummaryStatementRunConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *SummaryStatementRunEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *SummaryStatementRunEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *SummaryStatementRunEdge) Node() *SummaryStatementRun {
-	return &SummaryStatementRun{e.edge.Node}
+	return &SummaryStatementRun{e.page.Row(e.index)}
 }
 
-func (r *SummaryStatementRun) ID() (*value.Cell, error)                    { return r.node.Cell(0) }
-func (r *SummaryStatementRun) CreatedByID() (*value.Cell, error)           { return r.node.Cell(1) }
-func (r *SummaryStatementRun) CreatedDate() (*value.Cell, error)           { return r.node.Cell(2) }
-func (r *SummaryStatementRun) UpdatedByID() (*value.Cell, error)           { return r.node.Cell(3) }
-func (r *SummaryStatementRun) UpdatedDate() (*value.Cell, error)           { return r.node.Cell(4) }
-func (r *SummaryStatementRun) AccountID() (*value.Cell, error)             { return r.node.Cell(5) }
-func (r *SummaryStatementRun) AutoEmailEnabled() (*value.Cell, error)      { return r.node.Cell(6) }
-func (r *SummaryStatementRun) BatchName() (*value.Cell, error)             { return r.node.Cell(7) }
-func (r *SummaryStatementRun) BillCycleDay() (*value.Cell, error)          { return r.node.Cell(8) }
-func (r *SummaryStatementRun) DateRangeType() (*value.Cell, error)         { return r.node.Cell(9) }
-func (r *SummaryStatementRun) Deleted() (*value.Cell, error)               { return r.node.Cell(10) }
-func (r *SummaryStatementRun) Description() (*value.Cell, error)           { return r.node.Cell(11) }
-func (r *SummaryStatementRun) EndDate() (*value.Cell, error)               { return r.node.Cell(12) }
-func (r *SummaryStatementRun) NumberOfAccounts() (*value.Cell, error)      { return r.node.Cell(13) }
-func (r *SummaryStatementRun) RunType() (*value.Cell, error)               { return r.node.Cell(14) }
-func (r *SummaryStatementRun) StartDate() (*value.Cell, error)             { return r.node.Cell(15) }
-func (r *SummaryStatementRun) StatementRunNumber() (*value.Cell, error)    { return r.node.Cell(16) }
-func (r *SummaryStatementRun) Status() (*value.Cell, error)                { return r.node.Cell(17) }
-func (r *SummaryStatementRun) TargetAccountCategory() (*value.Cell, error) { return r.node.Cell(18) }
-func (r *SummaryStatementRun) ErrorCategory() (*value.Cell, error)         { return r.node.Cell(19) }
-func (r *SummaryStatementRun) ErrorMessage() (*value.Cell, error)          { return r.node.Cell(20) }
-func (r *SummaryStatementRun) Success() (*value.Cell, error)               { return r.node.Cell(21) }
-func (r *SummaryStatementRun) StatementDate() (*value.Cell, error)         { return r.node.Cell(22) }
-func (r *SummaryStatementRun) StatementNumber() (*value.Cell, error)       { return r.node.Cell(23) }
-func (r *SummaryStatementRun) StatementRunID() (*value.Cell, error)        { return r.node.Cell(24) }
-func (r *SummaryStatementRun) EmailStatus() (*value.Cell, error)           { return r.node.Cell(25) }
+func (r *SummaryStatementRun) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
+func (r *SummaryStatementRun) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
+func (r *SummaryStatementRun) CreatedDate() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *SummaryStatementRun) UpdatedByID() (*value.Cell, error)           { return r.row.Cell(3) }
+func (r *SummaryStatementRun) UpdatedDate() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *SummaryStatementRun) AccountID() (*value.Cell, error)             { return r.row.Cell(5) }
+func (r *SummaryStatementRun) AutoEmailEnabled() (*value.Cell, error)      { return r.row.Cell(6) }
+func (r *SummaryStatementRun) BatchName() (*value.Cell, error)             { return r.row.Cell(7) }
+func (r *SummaryStatementRun) BillCycleDay() (*value.Cell, error)          { return r.row.Cell(8) }
+func (r *SummaryStatementRun) DateRangeType() (*value.Cell, error)         { return r.row.Cell(9) }
+func (r *SummaryStatementRun) Deleted() (*value.Cell, error)               { return r.row.Cell(10) }
+func (r *SummaryStatementRun) Description() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *SummaryStatementRun) EndDate() (*value.Cell, error)               { return r.row.Cell(12) }
+func (r *SummaryStatementRun) NumberOfAccounts() (*value.Cell, error)      { return r.row.Cell(13) }
+func (r *SummaryStatementRun) RunType() (*value.Cell, error)               { return r.row.Cell(14) }
+func (r *SummaryStatementRun) StartDate() (*value.Cell, error)             { return r.row.Cell(15) }
+func (r *SummaryStatementRun) StatementRunNumber() (*value.Cell, error)    { return r.row.Cell(16) }
+func (r *SummaryStatementRun) Status() (*value.Cell, error)                { return r.row.Cell(17) }
+func (r *SummaryStatementRun) TargetAccountCategory() (*value.Cell, error) { return r.row.Cell(18) }
+func (r *SummaryStatementRun) ErrorCategory() (*value.Cell, error)         { return r.row.Cell(19) }
+func (r *SummaryStatementRun) ErrorMessage() (*value.Cell, error)          { return r.row.Cell(20) }
+func (r *SummaryStatementRun) Success() (*value.Cell, error)               { return r.row.Cell(21) }
+func (r *SummaryStatementRun) StatementDate() (*value.Cell, error)         { return r.row.Cell(22) }
+func (r *SummaryStatementRun) StatementNumber() (*value.Cell, error)       { return r.row.Cell(23) }
+func (r *SummaryStatementRun) StatementRunID() (*value.Cell, error)        { return r.row.Cell(24) }
+func (r *SummaryStatementRun) EmailStatus() (*value.Cell, error)           { return r.row.Cell(25) }
 func (r *SummaryStatementRun) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *SummaryStatementRun) SummaryStatements(ctx context.Context) (*SummaryStatementConnection, error) {
-	return Connection[SummaryStatementConnection](ctx, r.node)
+	return Connection[SummaryStatementConnection](ctx, r.row)
 }
 
 type TaxationItem row
@@ -3621,52 +3603,52 @@ type TaxationItemEdge edge
 func (c *TaxationItemConnection) Edges() []*TaxationItemEdge { return edges[TaxationItemEdge](c.page) }
 func (c *TaxationItemConnection) Nodes() []*TaxationItem     { return nodes[TaxationItem](c.page) }
 func (c *TaxationItemConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
-func (e *TaxationItemEdge) Cursor() string                   { return e.edge.Cursor() }
-func (e *TaxationItemEdge) Node() *TaxationItem              { return &TaxationItem{e.edge.Node} }
+func (e *TaxationItemEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *TaxationItemEdge) Node() *TaxationItem              { return &TaxationItem{e.page.Row(e.index)} }
 
-func (r *TaxationItem) ID() (*value.Cell, error)                              { return r.node.Cell(0) }
-func (r *TaxationItem) CreatedByID() (*value.Cell, error)                     { return r.node.Cell(1) }
-func (r *TaxationItem) CreatedDate() (*value.Cell, error)                     { return r.node.Cell(2) }
-func (r *TaxationItem) UpdatedByID() (*value.Cell, error)                     { return r.node.Cell(3) }
-func (r *TaxationItem) UpdatedDate() (*value.Cell, error)                     { return r.node.Cell(4) }
-func (r *TaxationItem) CreditAmount() (*value.Cell, error)                    { return r.node.Cell(5) }
-func (r *TaxationItem) AccountingCode() (*value.Cell, error)                  { return r.node.Cell(6) }
-func (r *TaxationItem) ExemptAmount() (*value.Cell, error)                    { return r.node.Cell(7) }
-func (r *TaxationItem) InvoiceItemID() (*value.Cell, error)                   { return r.node.Cell(8) }
-func (r *TaxationItem) Jurisdiction() (*value.Cell, error)                    { return r.node.Cell(9) }
-func (r *TaxationItem) LocationCode() (*value.Cell, error)                    { return r.node.Cell(10) }
-func (r *TaxationItem) Name() (*value.Cell, error)                            { return r.node.Cell(11) }
-func (r *TaxationItem) PaymentAmount() (*value.Cell, error)                   { return r.node.Cell(12) }
-func (r *TaxationItem) TaxAmount() (*value.Cell, error)                       { return r.node.Cell(13) }
-func (r *TaxationItem) TaxAmountUnrounded() (*value.Cell, error)              { return r.node.Cell(14) }
-func (r *TaxationItem) CountryCode() (*value.Cell, error)                     { return r.node.Cell(15) }
-func (r *TaxationItem) TaxCodeDescription() (*value.Cell, error)              { return r.node.Cell(16) }
-func (r *TaxationItem) CustomerCode() (*value.Cell, error)                    { return r.node.Cell(17) }
-func (r *TaxationItem) ExemptCertificate() (*value.Cell, error)               { return r.node.Cell(18) }
-func (r *TaxationItem) SellerRegistration() (*value.Cell, error)              { return r.node.Cell(19) }
-func (r *TaxationItem) TaxDescription() (*value.Cell, error)                  { return r.node.Cell(20) }
-func (r *TaxationItem) TaxRuleID() (*value.Cell, error)                       { return r.node.Cell(21) }
-func (r *TaxationItem) TaxCode() (*value.Cell, error)                         { return r.node.Cell(22) }
-func (r *TaxationItem) TaxMode() (*value.Cell, error)                         { return r.node.Cell(23) }
-func (r *TaxationItem) TaxDate() (*value.Cell, error)                         { return r.node.Cell(24) }
-func (r *TaxationItem) TaxRate() (*value.Cell, error)                         { return r.node.Cell(25) }
-func (r *TaxationItem) TaxRateDescription() (*value.Cell, error)              { return r.node.Cell(26) }
-func (r *TaxationItem) TaxRateType() (*value.Cell, error)                     { return r.node.Cell(27) }
-func (r *TaxationItem) Balance() (*value.Cell, error)                         { return r.node.Cell(28) }
-func (r *TaxationItem) JournalEntryID() (*value.Cell, error)                  { return r.node.Cell(29) }
-func (r *TaxationItem) SalesTaxPayableAccountingCodeID() (*value.Cell, error) { return r.node.Cell(30) }
+func (r *TaxationItem) ID() (*value.Cell, error)                              { return r.row.Cell(0) }
+func (r *TaxationItem) CreatedByID() (*value.Cell, error)                     { return r.row.Cell(1) }
+func (r *TaxationItem) CreatedDate() (*value.Cell, error)                     { return r.row.Cell(2) }
+func (r *TaxationItem) UpdatedByID() (*value.Cell, error)                     { return r.row.Cell(3) }
+func (r *TaxationItem) UpdatedDate() (*value.Cell, error)                     { return r.row.Cell(4) }
+func (r *TaxationItem) CreditAmount() (*value.Cell, error)                    { return r.row.Cell(5) }
+func (r *TaxationItem) AccountingCode() (*value.Cell, error)                  { return r.row.Cell(6) }
+func (r *TaxationItem) ExemptAmount() (*value.Cell, error)                    { return r.row.Cell(7) }
+func (r *TaxationItem) InvoiceItemID() (*value.Cell, error)                   { return r.row.Cell(8) }
+func (r *TaxationItem) Jurisdiction() (*value.Cell, error)                    { return r.row.Cell(9) }
+func (r *TaxationItem) LocationCode() (*value.Cell, error)                    { return r.row.Cell(10) }
+func (r *TaxationItem) Name() (*value.Cell, error)                            { return r.row.Cell(11) }
+func (r *TaxationItem) PaymentAmount() (*value.Cell, error)                   { return r.row.Cell(12) }
+func (r *TaxationItem) TaxAmount() (*value.Cell, error)                       { return r.row.Cell(13) }
+func (r *TaxationItem) TaxAmountUnrounded() (*value.Cell, error)              { return r.row.Cell(14) }
+func (r *TaxationItem) CountryCode() (*value.Cell, error)                     { return r.row.Cell(15) }
+func (r *TaxationItem) TaxCodeDescription() (*value.Cell, error)              { return r.row.Cell(16) }
+func (r *TaxationItem) CustomerCode() (*value.Cell, error)                    { return r.row.Cell(17) }
+func (r *TaxationItem) ExemptCertificate() (*value.Cell, error)               { return r.row.Cell(18) }
+func (r *TaxationItem) SellerRegistration() (*value.Cell, error)              { return r.row.Cell(19) }
+func (r *TaxationItem) TaxDescription() (*value.Cell, error)                  { return r.row.Cell(20) }
+func (r *TaxationItem) TaxRuleID() (*value.Cell, error)                       { return r.row.Cell(21) }
+func (r *TaxationItem) TaxCode() (*value.Cell, error)                         { return r.row.Cell(22) }
+func (r *TaxationItem) TaxMode() (*value.Cell, error)                         { return r.row.Cell(23) }
+func (r *TaxationItem) TaxDate() (*value.Cell, error)                         { return r.row.Cell(24) }
+func (r *TaxationItem) TaxRate() (*value.Cell, error)                         { return r.row.Cell(25) }
+func (r *TaxationItem) TaxRateDescription() (*value.Cell, error)              { return r.row.Cell(26) }
+func (r *TaxationItem) TaxRateType() (*value.Cell, error)                     { return r.row.Cell(27) }
+func (r *TaxationItem) Balance() (*value.Cell, error)                         { return r.row.Cell(28) }
+func (r *TaxationItem) JournalEntryID() (*value.Cell, error)                  { return r.row.Cell(29) }
+func (r *TaxationItem) SalesTaxPayableAccountingCodeID() (*value.Cell, error) { return r.row.Cell(30) }
 func (r *TaxationItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
-	return r.node.Cell(31)
+	return r.row.Cell(31)
 }
-func (r *TaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.node.Cell(32) }
-func (r *TaxationItem) PeriodEndDate() (*value.Cell, error)         { return r.node.Cell(33) }
-func (r *TaxationItem) PeriodStartDate() (*value.Cell, error)       { return r.node.Cell(34) }
-func (r *TaxationItem) TaxableAmount() (*value.Cell, error)         { return r.node.Cell(35) }
+func (r *TaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.row.Cell(32) }
+func (r *TaxationItem) PeriodEndDate() (*value.Cell, error)         { return r.row.Cell(33) }
+func (r *TaxationItem) PeriodStartDate() (*value.Cell, error)       { return r.row.Cell(34) }
+func (r *TaxationItem) TaxableAmount() (*value.Cell, error)         { return r.row.Cell(35) }
 func (r *TaxationItem) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *TaxationItem) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
-	return toOne[InvoiceItem](ctx, r.node)
+	return toOne[InvoiceItem](ctx, r.row)
 }
 
 type Usage row
@@ -3676,48 +3658,48 @@ type UsageEdge edge
 func (c *UsageConnection) Edges() []*UsageEdge { return edges[UsageEdge](c.page) }
 func (c *UsageConnection) Nodes() []*Usage     { return nodes[Usage](c.page) }
 func (c *UsageConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *UsageEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *UsageEdge) Node() *Usage              { return &Usage{e.edge.Node} }
+func (e *UsageEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *UsageEdge) Node() *Usage              { return &Usage{e.page.Row(e.index)} }
 
-func (r *Usage) ID() (*value.Cell, error)                      { return r.node.Cell(0) }
-func (r *Usage) CreatedByID() (*value.Cell, error)             { return r.node.Cell(1) }
-func (r *Usage) CreatedDate() (*value.Cell, error)             { return r.node.Cell(2) }
-func (r *Usage) UpdatedByID() (*value.Cell, error)             { return r.node.Cell(3) }
-func (r *Usage) UpdatedDate() (*value.Cell, error)             { return r.node.Cell(4) }
-func (r *Usage) AccountID() (*value.Cell, error)               { return r.node.Cell(5) }
-func (r *Usage) AccountNumber() (*value.Cell, error)           { return r.node.Cell(6) }
-func (r *Usage) RatePlanChargeID() (*value.Cell, error)        { return r.node.Cell(7) }
-func (r *Usage) EndDateTime() (*value.Cell, error)             { return r.node.Cell(8) }
-func (r *Usage) ProductRatePlanChargeID() (*value.Cell, error) { return r.node.Cell(9) }
-func (r *Usage) Quantity() (*value.Cell, error)                { return r.node.Cell(10) }
-func (r *Usage) RbeStatus() (*value.Cell, error)               { return r.node.Cell(11) }
-func (r *Usage) SourceType() (*value.Cell, error)              { return r.node.Cell(12) }
-func (r *Usage) StartDateTime() (*value.Cell, error)           { return r.node.Cell(13) }
-func (r *Usage) SubscriptionID() (*value.Cell, error)          { return r.node.Cell(14) }
-func (r *Usage) SubmissionDateTime() (*value.Cell, error)      { return r.node.Cell(15) }
-func (r *Usage) Uom() (*value.Cell, error)                     { return r.node.Cell(16) }
-func (r *Usage) Description() (*value.Cell, error)             { return r.node.Cell(17) }
-func (r *Usage) ImportID() (*value.Cell, error)                { return r.node.Cell(18) }
-func (r *Usage) UniqueKey() (*value.Cell, error)               { return r.node.Cell(19) }
-func (r *Usage) FileID() (*value.Cell, error)                  { return r.node.Cell(20) }
-func (r *Usage) FileName() (*value.Cell, error)                { return r.node.Cell(21) }
+func (r *Usage) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
+func (r *Usage) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
+func (r *Usage) CreatedDate() (*value.Cell, error)             { return r.row.Cell(2) }
+func (r *Usage) UpdatedByID() (*value.Cell, error)             { return r.row.Cell(3) }
+func (r *Usage) UpdatedDate() (*value.Cell, error)             { return r.row.Cell(4) }
+func (r *Usage) AccountID() (*value.Cell, error)               { return r.row.Cell(5) }
+func (r *Usage) AccountNumber() (*value.Cell, error)           { return r.row.Cell(6) }
+func (r *Usage) RatePlanChargeID() (*value.Cell, error)        { return r.row.Cell(7) }
+func (r *Usage) EndDateTime() (*value.Cell, error)             { return r.row.Cell(8) }
+func (r *Usage) ProductRatePlanChargeID() (*value.Cell, error) { return r.row.Cell(9) }
+func (r *Usage) Quantity() (*value.Cell, error)                { return r.row.Cell(10) }
+func (r *Usage) RbeStatus() (*value.Cell, error)               { return r.row.Cell(11) }
+func (r *Usage) SourceType() (*value.Cell, error)              { return r.row.Cell(12) }
+func (r *Usage) StartDateTime() (*value.Cell, error)           { return r.row.Cell(13) }
+func (r *Usage) SubscriptionID() (*value.Cell, error)          { return r.row.Cell(14) }
+func (r *Usage) SubmissionDateTime() (*value.Cell, error)      { return r.row.Cell(15) }
+func (r *Usage) Uom() (*value.Cell, error)                     { return r.row.Cell(16) }
+func (r *Usage) Description() (*value.Cell, error)             { return r.row.Cell(17) }
+func (r *Usage) ImportID() (*value.Cell, error)                { return r.row.Cell(18) }
+func (r *Usage) UniqueKey() (*value.Cell, error)               { return r.row.Cell(19) }
+func (r *Usage) FileID() (*value.Cell, error)                  { return r.row.Cell(20) }
+func (r *Usage) FileName() (*value.Cell, error)                { return r.row.Cell(21) }
 func (r *Usage) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Usage) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *Usage) RatePlanCharge(ctx context.Context) (*RatePlanCharge, error) {
-	return toOne[RatePlanCharge](ctx, r.node)
+	return toOne[RatePlanCharge](ctx, r.row)
 }
 func (r *Usage) ProductRatePlanCharge(ctx context.Context) (*ProductRatePlanCharge, error) {
-	return toOne[ProductRatePlanCharge](ctx, r.node)
+	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 func (r *Usage) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *Usage) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
-	return Connection[ProcessedUsageConnection](ctx, r.node)
+	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 
 type UsageHistoryRecord row
@@ -3731,28 +3713,30 @@ func (c *UsageHistoryRecordConnection) Nodes() []*UsageHistoryRecord {
 	return nodes[UsageHistoryRecord](c.page)
 }
 func (c *UsageHistoryRecordConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *UsageHistoryRecordEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *UsageHistoryRecordEdge) Node() *UsageHistoryRecord { return &UsageHistoryRecord{e.edge.Node} }
+func (e *UsageHistoryRecordEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *UsageHistoryRecordEdge) Node() *UsageHistoryRecord {
+	return &UsageHistoryRecord{e.page.Row(e.index)}
+}
 
-func (r *UsageHistoryRecord) ID() (*value.Cell, error)                 { return r.node.Cell(0) }
-func (r *UsageHistoryRecord) AccountID() (*value.Cell, error)          { return r.node.Cell(1) }
-func (r *UsageHistoryRecord) AccountName() (*value.Cell, error)        { return r.node.Cell(2) }
-func (r *UsageHistoryRecord) AccountNumber() (*value.Cell, error)      { return r.node.Cell(3) }
-func (r *UsageHistoryRecord) ChargeNumber() (*value.Cell, error)       { return r.node.Cell(4) }
-func (r *UsageHistoryRecord) FileName() (*value.Cell, error)           { return r.node.Cell(5) }
-func (r *UsageHistoryRecord) Quantity() (*value.Cell, error)           { return r.node.Cell(6) }
-func (r *UsageHistoryRecord) SourceName() (*value.Cell, error)         { return r.node.Cell(7) }
-func (r *UsageHistoryRecord) StartDateTime() (*value.Cell, error)      { return r.node.Cell(8) }
-func (r *UsageHistoryRecord) Status() (*value.Cell, error)             { return r.node.Cell(9) }
-func (r *UsageHistoryRecord) SubmissionDateTime() (*value.Cell, error) { return r.node.Cell(10) }
-func (r *UsageHistoryRecord) SubscriptionNumber() (*value.Cell, error) { return r.node.Cell(11) }
-func (r *UsageHistoryRecord) UniqueKey() (*value.Cell, error)          { return r.node.Cell(12) }
-func (r *UsageHistoryRecord) UnitOfMeasure() (*value.Cell, error)      { return r.node.Cell(13) }
+func (r *UsageHistoryRecord) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *UsageHistoryRecord) AccountID() (*value.Cell, error)          { return r.row.Cell(1) }
+func (r *UsageHistoryRecord) AccountName() (*value.Cell, error)        { return r.row.Cell(2) }
+func (r *UsageHistoryRecord) AccountNumber() (*value.Cell, error)      { return r.row.Cell(3) }
+func (r *UsageHistoryRecord) ChargeNumber() (*value.Cell, error)       { return r.row.Cell(4) }
+func (r *UsageHistoryRecord) FileName() (*value.Cell, error)           { return r.row.Cell(5) }
+func (r *UsageHistoryRecord) Quantity() (*value.Cell, error)           { return r.row.Cell(6) }
+func (r *UsageHistoryRecord) SourceName() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *UsageHistoryRecord) StartDateTime() (*value.Cell, error)      { return r.row.Cell(8) }
+func (r *UsageHistoryRecord) Status() (*value.Cell, error)             { return r.row.Cell(9) }
+func (r *UsageHistoryRecord) SubmissionDateTime() (*value.Cell, error) { return r.row.Cell(10) }
+func (r *UsageHistoryRecord) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(11) }
+func (r *UsageHistoryRecord) UniqueKey() (*value.Cell, error)          { return r.row.Cell(12) }
+func (r *UsageHistoryRecord) UnitOfMeasure() (*value.Cell, error)      { return r.row.Cell(13) }
 func (r *UsageHistoryRecord) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *UsageHistoryRecord) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 
 type ValidityPeriodSummary row
@@ -3766,38 +3750,38 @@ func (c *ValidityPeriodSummaryConnection) Nodes() []*ValidityPeriodSummary {
 	return nodes[ValidityPeriodSummary](c.page)
 }
 func (c *ValidityPeriodSummaryConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ValidityPeriodSummaryEdge) Cursor() string            { return e.edge.Cursor() }
+func (e *ValidityPeriodSummaryEdge) Cursor() string            { return e.page.Cursor(e.index) }
 func (e *ValidityPeriodSummaryEdge) Node() *ValidityPeriodSummary {
-	return &ValidityPeriodSummary{e.edge.Node}
+	return &ValidityPeriodSummary{e.page.Row(e.index)}
 }
 
-func (r *ValidityPeriodSummary) ID() (*value.Cell, error)                   { return r.node.Cell(0) }
-func (r *ValidityPeriodSummary) CreatedByID() (*value.Cell, error)          { return r.node.Cell(1) }
-func (r *ValidityPeriodSummary) CreatedDate() (*value.Cell, error)          { return r.node.Cell(2) }
-func (r *ValidityPeriodSummary) UpdatedByID() (*value.Cell, error)          { return r.node.Cell(3) }
-func (r *ValidityPeriodSummary) UpdatedDate() (*value.Cell, error)          { return r.node.Cell(4) }
-func (r *ValidityPeriodSummary) PrepaidBalanceID() (*value.Cell, error)     { return r.node.Cell(5) }
-func (r *ValidityPeriodSummary) StartDate() (*value.Cell, error)            { return r.node.Cell(6) }
-func (r *ValidityPeriodSummary) EndDate() (*value.Cell, error)              { return r.node.Cell(7) }
-func (r *ValidityPeriodSummary) TotalBalance() (*value.Cell, error)         { return r.node.Cell(8) }
-func (r *ValidityPeriodSummary) RemainingBalance() (*value.Cell, error)     { return r.node.Cell(9) }
-func (r *ValidityPeriodSummary) TotalBilledAmount() (*value.Cell, error)    { return r.node.Cell(10) }
-func (r *ValidityPeriodSummary) BilledBalanceAmount() (*value.Cell, error)  { return r.node.Cell(11) }
-func (r *ValidityPeriodSummary) SubscriptionNumber() (*value.Cell, error)   { return r.node.Cell(12) }
-func (r *ValidityPeriodSummary) Uom() (*value.Cell, error)                  { return r.node.Cell(13) }
-func (r *ValidityPeriodSummary) AccountNumber() (*value.Cell, error)        { return r.node.Cell(14) }
-func (r *ValidityPeriodSummary) AccountID() (*value.Cell, error)            { return r.node.Cell(15) }
-func (r *ValidityPeriodSummary) BillingTiming() (*value.Cell, error)        { return r.node.Cell(16) }
-func (r *ValidityPeriodSummary) OverageRatedQuantity() (*value.Cell, error) { return r.node.Cell(17) }
-func (r *ValidityPeriodSummary) OverageRatedAmount() (*value.Cell, error)   { return r.node.Cell(18) }
+func (r *ValidityPeriodSummary) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
+func (r *ValidityPeriodSummary) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
+func (r *ValidityPeriodSummary) CreatedDate() (*value.Cell, error)          { return r.row.Cell(2) }
+func (r *ValidityPeriodSummary) UpdatedByID() (*value.Cell, error)          { return r.row.Cell(3) }
+func (r *ValidityPeriodSummary) UpdatedDate() (*value.Cell, error)          { return r.row.Cell(4) }
+func (r *ValidityPeriodSummary) PrepaidBalanceID() (*value.Cell, error)     { return r.row.Cell(5) }
+func (r *ValidityPeriodSummary) StartDate() (*value.Cell, error)            { return r.row.Cell(6) }
+func (r *ValidityPeriodSummary) EndDate() (*value.Cell, error)              { return r.row.Cell(7) }
+func (r *ValidityPeriodSummary) TotalBalance() (*value.Cell, error)         { return r.row.Cell(8) }
+func (r *ValidityPeriodSummary) RemainingBalance() (*value.Cell, error)     { return r.row.Cell(9) }
+func (r *ValidityPeriodSummary) TotalBilledAmount() (*value.Cell, error)    { return r.row.Cell(10) }
+func (r *ValidityPeriodSummary) BilledBalanceAmount() (*value.Cell, error)  { return r.row.Cell(11) }
+func (r *ValidityPeriodSummary) SubscriptionNumber() (*value.Cell, error)   { return r.row.Cell(12) }
+func (r *ValidityPeriodSummary) Uom() (*value.Cell, error)                  { return r.row.Cell(13) }
+func (r *ValidityPeriodSummary) AccountNumber() (*value.Cell, error)        { return r.row.Cell(14) }
+func (r *ValidityPeriodSummary) AccountID() (*value.Cell, error)            { return r.row.Cell(15) }
+func (r *ValidityPeriodSummary) BillingTiming() (*value.Cell, error)        { return r.row.Cell(16) }
+func (r *ValidityPeriodSummary) OverageRatedQuantity() (*value.Cell, error) { return r.row.Cell(17) }
+func (r *ValidityPeriodSummary) OverageRatedAmount() (*value.Cell, error)   { return r.row.Cell(18) }
 func (r *ValidityPeriodSummary) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ValidityPeriodSummary) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *ValidityPeriodSummary) PrepaidBalance(ctx context.Context) (*PrepaidBalance, error) {
-	return toOne[PrepaidBalance](ctx, r.node)
+	return toOne[PrepaidBalance](ctx, r.row)
 }
 
 type ZuoraSubscription row
@@ -3811,143 +3795,145 @@ func (c *ZuoraSubscriptionConnection) Nodes() []*ZuoraSubscription {
 	return nodes[ZuoraSubscription](c.page)
 }
 func (c *ZuoraSubscriptionConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ZuoraSubscriptionEdge) Cursor() string            { return e.edge.Cursor() }
-func (e *ZuoraSubscriptionEdge) Node() *ZuoraSubscription  { return &ZuoraSubscription{e.edge.Node} }
-
-func (r *ZuoraSubscription) ID() (*value.Cell, error)                     { return r.node.Cell(0) }
-func (r *ZuoraSubscription) CreatedByID() (*value.Cell, error)            { return r.node.Cell(1) }
-func (r *ZuoraSubscription) CreatedDate() (*value.Cell, error)            { return r.node.Cell(2) }
-func (r *ZuoraSubscription) UpdatedByID() (*value.Cell, error)            { return r.node.Cell(3) }
-func (r *ZuoraSubscription) UpdatedDate() (*value.Cell, error)            { return r.node.Cell(4) }
-func (r *ZuoraSubscription) AccountID() (*value.Cell, error)              { return r.node.Cell(5) }
-func (r *ZuoraSubscription) AutoRenew() (*value.Cell, error)              { return r.node.Cell(6) }
-func (r *ZuoraSubscription) CancelledDate() (*value.Cell, error)          { return r.node.Cell(7) }
-func (r *ZuoraSubscription) ContractAcceptanceDate() (*value.Cell, error) { return r.node.Cell(8) }
-func (r *ZuoraSubscription) ContractEffectiveDate() (*value.Cell, error)  { return r.node.Cell(9) }
-func (r *ZuoraSubscription) CreatorAccountID() (*value.Cell, error)       { return r.node.Cell(10) }
-func (r *ZuoraSubscription) CreatorInvoiceOwnerID() (*value.Cell, error)  { return r.node.Cell(11) }
-func (r *ZuoraSubscription) CurrentTerm() (*value.Cell, error)            { return r.node.Cell(12) }
-func (r *ZuoraSubscription) CurrentTermPeriodType() (*value.Cell, error)  { return r.node.Cell(13) }
-func (r *ZuoraSubscription) InitialTerm() (*value.Cell, error)            { return r.node.Cell(14) }
-func (r *ZuoraSubscription) InitialTermPeriodType() (*value.Cell, error)  { return r.node.Cell(15) }
-func (r *ZuoraSubscription) InvoiceOwnerID() (*value.Cell, error)         { return r.node.Cell(16) }
-func (r *ZuoraSubscription) IsInvoiceSeparate() (*value.Cell, error)      { return r.node.Cell(17) }
-func (r *ZuoraSubscription) Name() (*value.Cell, error)                   { return r.node.Cell(18) }
-func (r *ZuoraSubscription) Notes() (*value.Cell, error)                  { return r.node.Cell(19) }
-func (r *ZuoraSubscription) OriginalCreatedDate() (*value.Cell, error)    { return r.node.Cell(20) }
-func (r *ZuoraSubscription) OriginalID() (*value.Cell, error)             { return r.node.Cell(21) }
-func (r *ZuoraSubscription) PreviousSubscriptionID() (*value.Cell, error) { return r.node.Cell(22) }
-func (r *ZuoraSubscription) RenewalSetting() (*value.Cell, error)         { return r.node.Cell(23) }
-func (r *ZuoraSubscription) RenewalTerm() (*value.Cell, error)            { return r.node.Cell(24) }
-func (r *ZuoraSubscription) RenewalTermPeriodType() (*value.Cell, error)  { return r.node.Cell(25) }
-func (r *ZuoraSubscription) Revision() (*value.Cell, error)               { return r.node.Cell(26) }
-func (r *ZuoraSubscription) ServiceActivationDate() (*value.Cell, error)  { return r.node.Cell(27) }
-func (r *ZuoraSubscription) Status() (*value.Cell, error)                 { return r.node.Cell(28) }
-func (r *ZuoraSubscription) IsLatestVersion() (*value.Cell, error)        { return r.node.Cell(29) }
-func (r *ZuoraSubscription) SubscriptionEndDate() (*value.Cell, error)    { return r.node.Cell(30) }
-func (r *ZuoraSubscription) SubscriptionStartDate() (*value.Cell, error)  { return r.node.Cell(31) }
-func (r *ZuoraSubscription) SubscriptionVersionAmendmentID() (*value.Cell, error) {
-	return r.node.Cell(32)
+func (e *ZuoraSubscriptionEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *ZuoraSubscriptionEdge) Node() *ZuoraSubscription {
+	return &ZuoraSubscription{e.page.Row(e.index)}
 }
-func (r *ZuoraSubscription) TermEndDate() (*value.Cell, error)             { return r.node.Cell(33) }
-func (r *ZuoraSubscription) TermStartDate() (*value.Cell, error)           { return r.node.Cell(34) }
-func (r *ZuoraSubscription) TermType() (*value.Cell, error)                { return r.node.Cell(35) }
-func (r *ZuoraSubscription) Version() (*value.Cell, error)                 { return r.node.Cell(36) }
-func (r *ZuoraSubscription) Cmrr() (*value.Cell, error)                    { return r.node.Cell(37) }
-func (r *ZuoraSubscription) BillToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(38) }
-func (r *ZuoraSubscription) BillToContactID() (*value.Cell, error)         { return r.node.Cell(39) }
-func (r *ZuoraSubscription) InvoiceTemplateID() (*value.Cell, error)       { return r.node.Cell(40) }
-func (r *ZuoraSubscription) SequenceSetID() (*value.Cell, error)           { return r.node.Cell(41) }
-func (r *ZuoraSubscription) ShipToContactID() (*value.Cell, error)         { return r.node.Cell(42) }
-func (r *ZuoraSubscription) ShipToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(43) }
-func (r *ZuoraSubscription) SoldToContactID() (*value.Cell, error)         { return r.node.Cell(44) }
-func (r *ZuoraSubscription) SoldToContactSnapshotID() (*value.Cell, error) { return r.node.Cell(45) }
-func (r *ZuoraSubscription) ExternallyManagedBy() (*value.Cell, error)     { return r.node.Cell(46) }
-func (r *ZuoraSubscription) LastBookingDate() (*value.Cell, error)         { return r.node.Cell(47) }
-func (r *ZuoraSubscription) InvoiceScheduleID() (*value.Cell, error)       { return r.node.Cell(48) }
-func (r *ZuoraSubscription) CancelReason() (*value.Cell, error)            { return r.node.Cell(49) }
-func (r *ZuoraSubscription) Prepayment() (*value.Cell, error)              { return r.node.Cell(50) }
-func (r *ZuoraSubscription) Currency() (*value.Cell, error)                { return r.node.Cell(51) }
-func (r *ZuoraSubscription) OrderID() (*value.Cell, error)                 { return r.node.Cell(52) }
-func (r *ZuoraSubscription) RampID() (*value.Cell, error)                  { return r.node.Cell(53) }
-func (r *ZuoraSubscription) PaymentTerm() (*value.Cell, error)             { return r.node.Cell(54) }
-func (r *ZuoraSubscription) QuoteNumberQt() (*value.Cell, error)           { return r.node.Cell(55) }
-func (r *ZuoraSubscription) QuoteTypeQt() (*value.Cell, error)             { return r.node.Cell(56) }
-func (r *ZuoraSubscription) QuoteBusinessTypeQt() (*value.Cell, error)     { return r.node.Cell(57) }
-func (r *ZuoraSubscription) OpportunityNameQt() (*value.Cell, error)       { return r.node.Cell(58) }
-func (r *ZuoraSubscription) OpportunityCloseDateQt() (*value.Cell, error)  { return r.node.Cell(59) }
-func (r *ZuoraSubscription) CpqBundleJSONIDQt() (*value.Cell, error)       { return r.node.Cell(60) }
-func (r *ZuoraSubscription) CommunicationProfileID() (*value.Cell, error)  { return r.node.Cell(61) }
-func (r *ZuoraSubscription) InvoiceGroupNumber() (*value.Cell, error)      { return r.node.Cell(62) }
-func (r *ZuoraSubscription) IsSingleVersioned() (*value.Cell, error)       { return r.node.Cell(63) }
-func (r *ZuoraSubscription) PaymentGatewayID() (*value.Cell, error)        { return r.node.Cell(64) }
-func (r *ZuoraSubscription) PaymentMethodID() (*value.Cell, error)         { return r.node.Cell(65) }
+
+func (r *ZuoraSubscription) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
+func (r *ZuoraSubscription) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
+func (r *ZuoraSubscription) CreatedDate() (*value.Cell, error)            { return r.row.Cell(2) }
+func (r *ZuoraSubscription) UpdatedByID() (*value.Cell, error)            { return r.row.Cell(3) }
+func (r *ZuoraSubscription) UpdatedDate() (*value.Cell, error)            { return r.row.Cell(4) }
+func (r *ZuoraSubscription) AccountID() (*value.Cell, error)              { return r.row.Cell(5) }
+func (r *ZuoraSubscription) AutoRenew() (*value.Cell, error)              { return r.row.Cell(6) }
+func (r *ZuoraSubscription) CancelledDate() (*value.Cell, error)          { return r.row.Cell(7) }
+func (r *ZuoraSubscription) ContractAcceptanceDate() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *ZuoraSubscription) ContractEffectiveDate() (*value.Cell, error)  { return r.row.Cell(9) }
+func (r *ZuoraSubscription) CreatorAccountID() (*value.Cell, error)       { return r.row.Cell(10) }
+func (r *ZuoraSubscription) CreatorInvoiceOwnerID() (*value.Cell, error)  { return r.row.Cell(11) }
+func (r *ZuoraSubscription) CurrentTerm() (*value.Cell, error)            { return r.row.Cell(12) }
+func (r *ZuoraSubscription) CurrentTermPeriodType() (*value.Cell, error)  { return r.row.Cell(13) }
+func (r *ZuoraSubscription) InitialTerm() (*value.Cell, error)            { return r.row.Cell(14) }
+func (r *ZuoraSubscription) InitialTermPeriodType() (*value.Cell, error)  { return r.row.Cell(15) }
+func (r *ZuoraSubscription) InvoiceOwnerID() (*value.Cell, error)         { return r.row.Cell(16) }
+func (r *ZuoraSubscription) IsInvoiceSeparate() (*value.Cell, error)      { return r.row.Cell(17) }
+func (r *ZuoraSubscription) Name() (*value.Cell, error)                   { return r.row.Cell(18) }
+func (r *ZuoraSubscription) Notes() (*value.Cell, error)                  { return r.row.Cell(19) }
+func (r *ZuoraSubscription) OriginalCreatedDate() (*value.Cell, error)    { return r.row.Cell(20) }
+func (r *ZuoraSubscription) OriginalID() (*value.Cell, error)             { return r.row.Cell(21) }
+func (r *ZuoraSubscription) PreviousSubscriptionID() (*value.Cell, error) { return r.row.Cell(22) }
+func (r *ZuoraSubscription) RenewalSetting() (*value.Cell, error)         { return r.row.Cell(23) }
+func (r *ZuoraSubscription) RenewalTerm() (*value.Cell, error)            { return r.row.Cell(24) }
+func (r *ZuoraSubscription) RenewalTermPeriodType() (*value.Cell, error)  { return r.row.Cell(25) }
+func (r *ZuoraSubscription) Revision() (*value.Cell, error)               { return r.row.Cell(26) }
+func (r *ZuoraSubscription) ServiceActivationDate() (*value.Cell, error)  { return r.row.Cell(27) }
+func (r *ZuoraSubscription) Status() (*value.Cell, error)                 { return r.row.Cell(28) }
+func (r *ZuoraSubscription) IsLatestVersion() (*value.Cell, error)        { return r.row.Cell(29) }
+func (r *ZuoraSubscription) SubscriptionEndDate() (*value.Cell, error)    { return r.row.Cell(30) }
+func (r *ZuoraSubscription) SubscriptionStartDate() (*value.Cell, error)  { return r.row.Cell(31) }
+func (r *ZuoraSubscription) SubscriptionVersionAmendmentID() (*value.Cell, error) {
+	return r.row.Cell(32)
+}
+func (r *ZuoraSubscription) TermEndDate() (*value.Cell, error)             { return r.row.Cell(33) }
+func (r *ZuoraSubscription) TermStartDate() (*value.Cell, error)           { return r.row.Cell(34) }
+func (r *ZuoraSubscription) TermType() (*value.Cell, error)                { return r.row.Cell(35) }
+func (r *ZuoraSubscription) Version() (*value.Cell, error)                 { return r.row.Cell(36) }
+func (r *ZuoraSubscription) Cmrr() (*value.Cell, error)                    { return r.row.Cell(37) }
+func (r *ZuoraSubscription) BillToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(38) }
+func (r *ZuoraSubscription) BillToContactID() (*value.Cell, error)         { return r.row.Cell(39) }
+func (r *ZuoraSubscription) InvoiceTemplateID() (*value.Cell, error)       { return r.row.Cell(40) }
+func (r *ZuoraSubscription) SequenceSetID() (*value.Cell, error)           { return r.row.Cell(41) }
+func (r *ZuoraSubscription) ShipToContactID() (*value.Cell, error)         { return r.row.Cell(42) }
+func (r *ZuoraSubscription) ShipToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(43) }
+func (r *ZuoraSubscription) SoldToContactID() (*value.Cell, error)         { return r.row.Cell(44) }
+func (r *ZuoraSubscription) SoldToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(45) }
+func (r *ZuoraSubscription) ExternallyManagedBy() (*value.Cell, error)     { return r.row.Cell(46) }
+func (r *ZuoraSubscription) LastBookingDate() (*value.Cell, error)         { return r.row.Cell(47) }
+func (r *ZuoraSubscription) InvoiceScheduleID() (*value.Cell, error)       { return r.row.Cell(48) }
+func (r *ZuoraSubscription) CancelReason() (*value.Cell, error)            { return r.row.Cell(49) }
+func (r *ZuoraSubscription) Prepayment() (*value.Cell, error)              { return r.row.Cell(50) }
+func (r *ZuoraSubscription) Currency() (*value.Cell, error)                { return r.row.Cell(51) }
+func (r *ZuoraSubscription) OrderID() (*value.Cell, error)                 { return r.row.Cell(52) }
+func (r *ZuoraSubscription) RampID() (*value.Cell, error)                  { return r.row.Cell(53) }
+func (r *ZuoraSubscription) PaymentTerm() (*value.Cell, error)             { return r.row.Cell(54) }
+func (r *ZuoraSubscription) QuoteNumberQt() (*value.Cell, error)           { return r.row.Cell(55) }
+func (r *ZuoraSubscription) QuoteTypeQt() (*value.Cell, error)             { return r.row.Cell(56) }
+func (r *ZuoraSubscription) QuoteBusinessTypeQt() (*value.Cell, error)     { return r.row.Cell(57) }
+func (r *ZuoraSubscription) OpportunityNameQt() (*value.Cell, error)       { return r.row.Cell(58) }
+func (r *ZuoraSubscription) OpportunityCloseDateQt() (*value.Cell, error)  { return r.row.Cell(59) }
+func (r *ZuoraSubscription) CpqBundleJSONIDQt() (*value.Cell, error)       { return r.row.Cell(60) }
+func (r *ZuoraSubscription) CommunicationProfileID() (*value.Cell, error)  { return r.row.Cell(61) }
+func (r *ZuoraSubscription) InvoiceGroupNumber() (*value.Cell, error)      { return r.row.Cell(62) }
+func (r *ZuoraSubscription) IsSingleVersioned() (*value.Cell, error)       { return r.row.Cell(63) }
+func (r *ZuoraSubscription) PaymentGatewayID() (*value.Cell, error)        { return r.row.Cell(64) }
+func (r *ZuoraSubscription) PaymentMethodID() (*value.Cell, error)         { return r.row.Cell(65) }
 func (r *ZuoraSubscription) CustomFields(ctx context.Context) (*value.Cell, error) {
-	return customFields(ctx, r.node)
+	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ZuoraSubscription) Account(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *ZuoraSubscription) InvoiceOwner(ctx context.Context) (*Account, error) {
-	return toOne[Account](ctx, r.node)
+	return toOne[Account](ctx, r.row)
 }
 func (r *ZuoraSubscription) BillToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *ZuoraSubscription) SoldToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *ZuoraSubscription) Order(ctx context.Context) (*Order, error) {
-	return toOne[Order](ctx, r.node)
+	return toOne[Order](ctx, r.row)
 }
 func (r *ZuoraSubscription) PreviousSubscription(ctx context.Context) (*ZuoraSubscription, error) {
-	return toOne[ZuoraSubscription](ctx, r.node)
+	return toOne[ZuoraSubscription](ctx, r.row)
 }
 func (r *ZuoraSubscription) BillToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *ZuoraSubscription) ShipToContact(ctx context.Context) (*Contact, error) {
-	return toOne[Contact](ctx, r.node)
+	return toOne[Contact](ctx, r.row)
 }
 func (r *ZuoraSubscription) ShipToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *ZuoraSubscription) SoldToContactSnapshot(ctx context.Context) (*ContactSnapshot, error) {
-	return toOne[ContactSnapshot](ctx, r.node)
+	return toOne[ContactSnapshot](ctx, r.row)
 }
 func (r *ZuoraSubscription) InvoiceSchedule(ctx context.Context) (*InvoiceSchedule, error) {
-	return toOne[InvoiceSchedule](ctx, r.node)
+	return toOne[InvoiceSchedule](ctx, r.row)
 }
 func (r *ZuoraSubscription) Ramp(ctx context.Context) (*Ramp, error) {
-	return toOne[Ramp](ctx, r.node)
+	return toOne[Ramp](ctx, r.row)
 }
 func (r *ZuoraSubscription) PaymentMethod(ctx context.Context) (*PaymentMethod, error) {
-	return toOne[PaymentMethod](ctx, r.node)
+	return toOne[PaymentMethod](ctx, r.row)
 }
 func (r *ZuoraSubscription) InvoiceItems(ctx context.Context) (*InvoiceItemConnection, error) {
-	return Connection[InvoiceItemConnection](ctx, r.node)
+	return Connection[InvoiceItemConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) RatePlans(ctx context.Context) (*RatePlanConnection, error) {
-	return Connection[RatePlanConnection](ctx, r.node)
+	return Connection[RatePlanConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) RatePlanCharges(ctx context.Context) (*RatePlanChargeConnection, error) {
-	return Connection[RatePlanChargeConnection](ctx, r.node)
+	return Connection[RatePlanChargeConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) RatingResults(ctx context.Context) (*RatingResultConnection, error) {
-	return Connection[RatingResultConnection](ctx, r.node)
+	return Connection[RatingResultConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) CreditMemoItems(ctx context.Context) (*CreditMemoItemConnection, error) {
-	return Connection[CreditMemoItemConnection](ctx, r.node)
+	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) DebitMemoItems(ctx context.Context) (*DebitMemoItemConnection, error) {
-	return Connection[DebitMemoItemConnection](ctx, r.node)
+	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) Amendments(ctx context.Context) (*AmendmentConnection, error) {
-	return Connection[AmendmentConnection](ctx, r.node)
+	return Connection[AmendmentConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) DeliveryAdjustments(ctx context.Context) (*DeliveryAdjustmentConnection, error) {
-	return Connection[DeliveryAdjustmentConnection](ctx, r.node)
+	return Connection[DeliveryAdjustmentConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
-	return Connection[ProcessedUsageConnection](ctx, r.node)
+	return Connection[ProcessedUsageConnection](ctx, r.row)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"zuora-graphql/internal/gateway"
+	"zuora-graphql/gateway"
 	"zuora-graphql/internal/settings"
 	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/zuora/sandbox"

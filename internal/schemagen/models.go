@@ -9,11 +9,11 @@ import (
 func models() string {
 	var t text
 	t.line("// %s\n\npackage model\n", notice)
-	t.line("import (\n\"context\"\n\n\"zuora-graphql/internal/load\"\n\"zuora-graphql/internal/value\"\n)\n")
-	t.line("var entities = map[string]func(*load.Node) Entity{")
+	t.line("import (\n\"context\"\n\n\"zuora-graphql/internal/answer\"\n\"zuora-graphql/internal/value\"\n)\n")
+	t.line("var byTypeName = map[string]func(answer.Row) any{")
 	for _, o := range catalog.Objects() {
 		if o.HasRoots() {
-			t.line("%[1]q: func(n *load.Node) Entity { return &%[1]s{n} },", o.Name)
+			t.line("%[1]q: func(r answer.Row) any { return &%[1]s{r} },", o.Name)
 		}
 	}
 	t.line("}")
@@ -22,26 +22,26 @@ func models() string {
 		t.line("func (c *%[1]sConnection) Edges() []*%[1]sEdge { return edges[%[1]sEdge](c.page) }", o.Name)
 		t.line("func (c *%[1]sConnection) Nodes() []*%[1]s { return nodes[%[1]s](c.page) }", o.Name)
 		t.line("func (c *%sConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }", o.Name)
-		t.line("func (e *%sEdge) Cursor() string { return e.edge.Cursor() }", o.Name)
-		t.line("func (e *%[1]sEdge) Node() *%[1]s { return &%[1]s{e.edge.Node} }\n", o.Name)
+		t.line("func (e *%sEdge) Cursor() string { return e.page.Cursor(e.index) }", o.Name)
+		t.line("func (e *%[1]sEdge) Node() *%[1]s { return &%[1]s{e.page.Row(e.index)} }\n", o.Name)
 		for _, f := range o.Fields {
-			t.line("func (r *%s) %s() (*value.Cell, error) { return r.node.Cell(%d) }", o.Name, templates.ToGo(f.Name), f.Index)
+			t.line("func (r *%s) %s() (*value.Cell, error) { return r.row.Cell(%d) }", o.Name, templates.ToGo(f.Name), f.Index)
 		}
 		method := func(name, result, call string) {
-			t.line("func (r *%s) %s(ctx context.Context) (%s, error) {\nreturn %s(ctx, r.node)\n}", o.Name, templates.ToGo(name), result, call)
+			t.line("func (r *%s) %s(ctx context.Context) (%s, error) {\nreturn %s\n}", o.Name, templates.ToGo(name), result, call)
 		}
 		if o.Custom != catalog.NoCustomFields {
-			method("customFields", "*value.Cell", "customFields")
+			method("customFields", "*value.Cell", "loaded[*value.Cell](ctx, r.row)")
 		}
 		for _, r := range o.Relations {
 			if r.Many {
-				method(r.Name, "*"+r.Target+"Connection", "Connection["+r.Target+"Connection]")
+				method(r.Name, "*"+r.Target+"Connection", "Connection["+r.Target+"Connection](ctx, r.row)")
 			} else {
-				method(r.Name, "*"+r.Target, "toOne["+r.Target+"]")
+				method(r.Name, "*"+r.Target, "toOne["+r.Target+"](ctx, r.row)")
 			}
 		}
 		for _, totals := range o.Totals {
-			method(totals.Name, "[]*UsageTotal", "totals")
+			method(totals.Name, "[]*UsageTotal", "totals(ctx, r.row, newUsageTotal)")
 		}
 	}
 	return t.String()

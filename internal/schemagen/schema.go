@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"zuora-graphql/internal/plan"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -94,7 +93,7 @@ func (s *sdl) lookup(o *catalog.Object) {
 
 func (s *sdl) connection(name string, o *catalog.Object, under *catalog.Relation, description ...string) {
 	arguments := []argument{
-		{fmt.Sprintf("first: Int = %d", plan.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", plan.MaxFirst)},
+		{fmt.Sprintf("first: Int = %d", catalog.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", catalog.MaxFirst)},
 		{"after: String", "Resumes after this cursor, which must come from the same list, filter and sort."},
 	}
 	if under == nil || !under.OnlyExpands() {

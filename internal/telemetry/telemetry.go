@@ -63,7 +63,7 @@ func (t *Telemetry) OnCall(ctx context.Context, call zuora.Call) {
 	}
 }
 
-// OnBatch is for engine.Options.
+// OnBatch is for resolvers.Options.
 func (t *Telemetry) OnBatch(object string, size int) {
 	t.metrics.batchSize.WithLabelValues(object).Observe(float64(size))
 }

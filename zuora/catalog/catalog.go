@@ -11,6 +11,12 @@ import (
 // MaxFields is the most fields that an object may have.
 const MaxFields = 192
 
+// The bounds of a connection's page.
+const (
+	DefaultFirst = 10
+	MaxFirst     = 500
+)
+
 var objects []*Object
 
 // register adds an object to the catalog. It runs among the variable

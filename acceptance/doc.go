@@ -1,0 +1,2 @@
+// Package acceptance tests the whole product: the real server, over HTTP, against the sample tenant.
+package acceptance

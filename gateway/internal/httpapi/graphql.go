@@ -1,0 +1,149 @@
+package httpapi
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/parser"
+
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/telemetry"
+	"zuora-graphql/resolvers"
+	"zuora-graphql/zuora"
+)
+
+// statusClientClosed stands in logs and metrics for a client that hung up.
+const statusClientClosed = 499
+
+// exchange is one request to /graphql, and its reply as it takes shape.
+type exchange struct {
+	w http.ResponseWriter
+	r *http.Request
+	// strict is whether the reply is application/graphql-response+json, whose status tells of request errors.
+	strict   bool
+	bodyRead bool
+	scope    zuora.Scope
+	result   resolvers.Result
+	record   telemetry.Request
+}
+
+func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
+	start := time.Now()
+	id := requestID(r.Header)
+	x := &exchange{w: w, r: r, record: telemetry.Request{ID: id, Caller: "unknown", Status: http.StatusOK}}
+	ctx := s.options.Telemetry.BeginRequest(r, id)
+
+	s.answer(ctx, x)
+	hungUp := x.bodyRead && r.Context().Err() != nil
+	x.record.Rows, x.record.ZuoraCalls = x.result.ActualRows, x.scope.Sent()
+	x.write(s.options.Quota)
+
+	if hungUp {
+		// Its errors are only the cancellation's, and would pass for an outage.
+		x.record.Status = statusClientClosed
+	} else {
+		for _, err := range x.result.Errors {
+			x.record.Codes = append(x.record.Codes, string(codeOf(err)))
+		}
+	}
+	x.record.Duration = time.Since(start)
+	s.options.Telemetry.EndRequest(ctx, &x.record)
+	x.discardBody()
+}
+
+// answer sets the exchange's result and status. The cheapest checks come first, and no body is read before sign-in.
+func (s *Server) answer(ctx context.Context, x *exchange) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			zerolog.Ctx(ctx).Error().Str("panic", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("Recovered from a panic")
+			x.refuse(problem.New(problem.Internal, "The gateway failed. Give its operator the request id %s.", x.record.ID))
+		}
+	}()
+	o, r := &s.options, x.r
+
+	var acceptable bool
+	x.strict, acceptable = negotiate(r.Header["Accept"])
+	switch {
+	case !s.hostAllowed(r.Host):
+		x.refuse(problem.New(problem.Forbidden, foreignHost))
+		return
+	case r.Method != http.MethodPost && r.Method != http.MethodGet:
+		x.w.Header().Set("Allow", "GET, POST")
+		x.reject(&badRequest{http.StatusMethodNotAllowed, "Use POST or GET. A page on another origin must also be listed in GATEWAY_CORS_ORIGINS."})
+		return
+	case !acceptable:
+		x.reject(&badRequest{http.StatusNotAcceptable, "Accept application/graphql-response+json or application/json."})
+		return
+	}
+
+	caller, refusal := o.Auth.Caller(ctx, r.Header.Get("Authorization"))
+	if refusal == nil {
+		x.record.Caller = "customer"
+		if caller.Staff {
+			x.record.Caller = "staff"
+		}
+		refusal = o.Limiter.Admit(ctx, caller)
+	}
+	if refusal != nil {
+		x.refuse(refusal)
+		return
+	}
+
+	p, bad := readParams(r, o.Settings.MaxBodyBytes)
+	if bad != nil {
+		x.reject(bad)
+		return
+	}
+	x.bodyRead, x.record.Operation = true, p.operationName
+	query, refusal := o.Documents.Resolve(ctx, p.document, caller.Staff)
+	if refusal != nil {
+		x.refuse(refusal)
+		return
+	}
+
+	s.execute(ctx, x, resolvers.Request{Query: query, OperationName: p.operationName, Variables: p.variables, Caller: caller})
+	if x.result.Data != nil {
+		o.Documents.Remember(ctx, p.document, caller.Staff)
+	}
+}
+
+func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Request) {
+	limits := s.options.Settings
+	x.scope.TrackID, x.scope.MaxCalls = x.record.ID, limits.MaxCalls
+	if request.Caller.Staff {
+		x.scope.NoCache, x.scope.Explain = wantsFresh(x.r.Header), wantsExplain(x.r.Header)
+	}
+	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
+	defer cancel()
+	x.result = s.options.Execute(ctx, request)
+	if x.result.Data != nil || len(x.result.Errors) == 0 {
+		return
+	}
+
+	switch code := codeOf(x.result.Errors[0]); {
+	case x.r.Method == http.MethodGet && isMutation(request, limits.MaxTokens):
+		x.w.Header().Set("Allow", "POST")
+		x.reject(&badRequest{http.StatusMethodNotAllowed, "A mutation cannot be sent with GET, and this gateway only reads. Send a query."})
+	case x.strict || code == problem.Internal:
+		x.record.Status = statusOf(code)
+	}
+}
+
+// isMutation can wait until the engine has refused the operation, since the schema has no mutation to run.
+func isMutation(request resolvers.Request, maxTokens int) bool {
+	if !strings.Contains(request.Query, "mutation") {
+		return false
+	}
+	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: request.Query}, maxTokens)
+	if err != nil {
+		return false
+	}
+	operation := document.Operations.ForName(request.OperationName)
+	return operation != nil && operation.Operation == ast.Mutation
+}

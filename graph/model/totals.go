@@ -1,0 +1,27 @@
+package model
+
+import (
+	"context"
+
+	"zuora-graphql/internal/answer"
+	"zuora-graphql/internal/value"
+)
+
+// UsageTotal is one unit's sum over one period.
+type UsageTotal struct {
+	PeriodStart, Quantity *value.Cell
+	Uom                   *string
+	Count                 int
+}
+
+func newUsageTotal(t answer.Total) UsageTotal {
+	return UsageTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums[0]), orNil(t.Unit), t.Count}
+}
+
+func totals[T any](ctx context.Context, parent answer.Row, convert func(answer.Total) T) ([]*T, error) {
+	sums, err := loaded[[]answer.Total](ctx, parent)
+	if err != nil {
+		return nil, err
+	}
+	return listOf(len(sums), func(i int) T { return convert(sums[i]) }), nil
+}

@@ -1,0 +1,48 @@
+// Package answer is a loaded operation as the executor sees it. The loader fills
+// it and gqlgen's models read it, so that neither has to import the other.
+package answer
+
+import (
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/internal/value"
+)
+
+// Row is an object at one place in the reply. None of its methods makes a call.
+type Row interface {
+	// TypeName is the object's name in the catalog.
+	TypeName() string
+	// Cell returns the value of the catalog's field with this index, or nil for null.
+	Cell(index int) (*value.Cell, error)
+	// Field returns what was loaded for any other field: nil, a *value.Cell, a Row, a Page, []Row, []Found or []Total.
+	Field(field *ast.Field) (any, error)
+}
+
+// Found is the answer to one key: a row, nil for a miss, or an error.
+type Found struct {
+	Row Row
+	Err error
+}
+
+// Page is one page of a connection.
+type Page interface {
+	Len() int
+	Row(i int) Row
+	Cursor(i int) string
+	// EndCursor is where the list goes on, or "".
+	EndCursor() string
+	HasNext() bool
+	HasPrevious() bool
+	// Incomplete is an error to report beside the rows, or nil.
+	Incomplete() error
+}
+
+// Total is the sums of one unit over one period.
+type Total struct {
+	PeriodStart string
+	// Unit is "" for rows that have none.
+	Unit string
+	// Sums are plain decimals, in the order of the catalog's summed fields.
+	Sums  []string
+	Count int
+}

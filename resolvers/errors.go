@@ -1,0 +1,66 @@
+package resolvers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/rs/zerolog"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/load"
+)
+
+// maxErrors bounds a reply in which every row fails.
+const maxErrors = 10_000
+
+var errInternal = problem.New(problem.Internal, "The gateway failed. Its operator can find the cause in the log, under this reply's X-Request-Id.")
+
+// presenter is the one place where a field's failure becomes what the caller sees.
+type presenter struct {
+	staff bool
+	log   *zerolog.Logger
+	count int
+	// firstUnlisted is the first error past maxErrors.
+	firstUnlisted *problem.Error
+	logged        bool
+}
+
+func (p *presenter) present(ctx context.Context, err error) *gqlerror.Error {
+	known := load.Problem(err)
+	if known == nil {
+		if known = errInternal; !p.logged {
+			p.logged = true
+			p.log.Error().Err(err).Msg("a field failed inside the gateway")
+		}
+	}
+	if p.count++; p.count > maxErrors {
+		if p.firstUnlisted == nil {
+			p.firstUnlisted = known
+		}
+		return nil
+	}
+	shown := known.GraphQL(p.staff)
+	shown.Path = graphql.GetPath(ctx)
+	if located, ok := errors.AsType[*gqlerror.Error](err); ok {
+		shown.Locations = located.Locations
+	}
+	return shown
+}
+
+func (p *presenter) finish(listed gqlerror.List) gqlerror.List {
+	if p.firstUnlisted == nil {
+		return listed
+	}
+	rest := *p.firstUnlisted
+	rest.Message = fmt.Sprintf("%d more fields failed and are null. The first: %s", p.count-maxErrors, rest.Message)
+	return append(listed, rest.GraphQL(p.staff))
+}
+
+func (p *presenter) panicked(cause any) *gqlerror.Error {
+	p.log.Error().Str("panic", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("a request panicked")
+	return errInternal.GraphQL(false)
+}

@@ -1,0 +1,47 @@
+package load
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"zuora-graphql/internal/cursor"
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
+)
+
+// The sandbox tenant sorts in one way only, and a real one may sort in another.
+func TestResumingAfterALostRowFollowsTheTenantsCollation(t *testing.T) {
+	account := catalog.Named("Account")
+	name := account.Field("name")
+	shape := plan.Need{Object: account, Extra: []*catalog.Field{name}}.Shape(nil)
+	for _, c := range []struct {
+		collation string
+		// The cursor's row was the third, with this name. Its id is that name too.
+		was       string
+		now, want []string
+		err       error
+	}{
+		{"ignoring case", "cobalt", []string{"acme", "Borealis", "Delta", "echo"}, []string{"Delta", "echo"}, nil},
+		{"by bytes", "acme", []string{"Borealis", "Delta", "cobalt", "echo"}, []string{"cobalt", "echo"}, nil},
+		{"by bytes, with no row left to show it", "acme", []string{"Borealis", "Delta"}, nil, nil},
+		{"ignoring accents", "Eco", []string{"Acme", "Ébène", "Étoile", "Fig"}, []string{"Étoile", "Fig"}, nil},
+		{"in no known way", "b", []string{"c", "a", "d"}, nil, errPlaceLost},
+	} {
+		var rows []zuora.Row
+		for _, text := range c.now {
+			rows = append(rows, fmt.Appendf(nil, `{"id":%[1]q,"name":%[1]q}`, text))
+		}
+		resume := resumer{after: &cursor.Cursor{Skip: 3, Value: c.was, ID: c.was}, order: plan.Order{Field: name, Ascending: true}}
+		marks, err := resume.pass(runOf(decode(rows, shape, 0, time.UTC)).rows, true)
+		var got []string
+		for _, m := range marks {
+			got = append(got, m.record.text(name))
+		}
+		assert.Equal(t, c.want, got, c.collation)
+		assert.Equal(t, c.err, err, c.collation)
+	}
+}

@@ -1,0 +1,98 @@
+package plan_test
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/vektah/gqlparser/v2"
+
+	"zuora-graphql/graph"
+	"zuora-graphql/internal/access"
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/zuora/catalog"
+)
+
+var update = flag.Bool("update", false, "rewrite the golden files")
+
+func TestPlans(t *testing.T) {
+	queries, err := filepath.Glob("testdata/*.graphql")
+	require.NoError(t, err)
+	require.NotEmpty(t, queries)
+	for _, path := range queries {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			query, err := os.ReadFile(path)
+			require.NoError(t, err)
+			document, invalid := gqlparser.LoadQueryWithRules(graph.Schema(), string(query), nil)
+			require.Empty(t, invalid)
+			caller := access.Caller{Staff: !strings.Contains(path, "customer"), AccountIDs: []string{"a1", "a2"}}
+			operation, refusal := plan.Build(plan.Request{
+				Operation: document.Operations[0], Policy: access.For(caller, nil), TimeZone: time.UTC,
+				Limits: plan.Limits{Depth: 25, Rows: 50_000},
+			})
+			require.Nil(t, refusal)
+
+			var out strings.Builder
+			fmt.Fprintf(&out, "at most %d rows\n", operation.Rows)
+			for _, link := range operation.Root.Links {
+				describeCall(t, &out, link)
+			}
+			golden := strings.TrimSuffix(path, ".graphql") + ".golden"
+			if *update {
+				require.NoError(t, os.WriteFile(golden, []byte(out.String()), 0o644))
+			}
+			want, err := os.ReadFile(golden)
+			require.NoError(t, err)
+			assert.Equal(t, string(want), out.String())
+		})
+	}
+}
+
+// describeCall writes the call for the link, then those for what it does not expand.
+func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
+	if link.Err != nil {
+		fmt.Fprintf(out, "\n%s: %s\n", link.Path, link.Err.Code)
+		return
+	}
+	o := link.Node.Object
+	shape := plan.Need{Object: o, Selections: []*plan.Selection{link.Node}}.Shape(func(*catalog.Relation) bool { return true })
+	query := shape.Query(func(*plan.Shape) bool { return false })
+	fmt.Fprintf(out, "\n%s: %s\n", link.Path, query.Path)
+	if r := link.Relation; r != nil {
+		fmt.Fprintf(out, "  batched by %s\n", r.Key)
+	}
+	if link.List != nil {
+		fmt.Fprintf(out, "  pageSize=%d\n  sort[]=%s\n", shape.PageSize(link.List.First), link.List.Order)
+		for _, condition := range plan.Conditions(o, link.List.Tests()) {
+			filter, err := condition.Filter()
+			require.NoError(t, err)
+			fmt.Fprintf(out, "  filter[]=%s\n", filter)
+		}
+	} else if shape.ExpandsLists() {
+		fmt.Fprintf(out, "  pageSize=%d\n", shape.KeyedPageSize(1))
+	}
+	fmt.Fprintf(out, "  fields[]=%s\n", strings.Join(query.Fields, ","))
+	for _, path := range query.Expand {
+		fmt.Fprintf(out, "  expand[]=%s\n", path)
+	}
+	for _, level := range query.Narrow {
+		fmt.Fprintf(out, "  %s.fields[]=%s\n", level.Segment, strings.Join(level.Fields, ","))
+	}
+	describeRest(t, out, link.Node, shape)
+}
+
+func describeRest(t *testing.T, out *strings.Builder, selection *plan.Selection, shape *plan.Shape) {
+	for _, link := range selection.Links {
+		if i := shape.ChildIndex(link.Relation); i >= 0 && link.Expandable() {
+			describeRest(t, out, link.Node, shape.Children[i])
+		} else {
+			describeCall(t, out, link)
+		}
+	}
+}
