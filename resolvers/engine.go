@@ -16,6 +16,7 @@ import (
 
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/load"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
@@ -48,7 +49,10 @@ type Result struct {
 	// Data is JSON, or nil when the operation was refused before it ran.
 	Data []byte
 	// Errors all have extensions.code and are safe for the caller.
-	Errors                    gqlerror.List
+	Errors   gqlerror.List
+	Warnings []problem.Warning
+	// OperationName is the name in the document, which a request need not repeat.
+	OperationName             string
 	EstimatedRows, ActualRows int
 }
 
@@ -85,6 +89,7 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	if refusal != nil {
 		return Result{Errors: refusal}
 	}
+	defer func(name string) { result.OperationName = name }(operation.Operation.Name)
 	policy := access.For(request.Caller, e.options.CustomerCustomFields)
 	planned, unplannable := plan.Build(plan.Request{
 		Operation: operation.Operation,

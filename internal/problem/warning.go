@@ -1,0 +1,23 @@
+package problem
+
+// WarningCode is the code of an entry of extensions.warnings.
+type WarningCode string
+
+// The warnings.
+const (
+	OtherVersions      WarningCode = "OTHER_VERSIONS"
+	NotInForce         WarningCode = "NOT_IN_FORCE"
+	MoreRows           WarningCode = "MORE_ROWS"
+	WrongKey           WarningCode = "WRONG_KEY"
+	UnknownValue       WarningCode = "UNKNOWN_VALUE"
+	UnknownCustomField WarningCode = "UNKNOWN_CUSTOM_FIELD"
+	TimeZoneUnset      WarningCode = "TIMEZONE_UNSET"
+)
+
+// Warning tells a query's author of an answer that is true but may mislead, and what to write instead.
+type Warning struct {
+	Code    WarningCode `json:"code"`
+	Message string      `json:"message"`
+	// Path names a field of the query, so it has no list indexes.
+	Path []string `json:"path"`
+}
