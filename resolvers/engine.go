@@ -6,7 +6,6 @@ package resolvers
 
 import (
 	"context"
-	"maps"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -17,6 +16,7 @@ import (
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/document"
 	"zuora-graphql/resolvers/internal/load"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
@@ -59,7 +59,7 @@ type Result struct {
 // Engine is safe for concurrent use.
 type Engine struct {
 	options   Options
-	documents *documents
+	documents *document.Reader
 	tenant    *load.Tenant
 	executor  graphql.ExecutableSchema
 }
@@ -68,7 +68,7 @@ type Engine struct {
 func New(client *zuora.Client, options Options) *Engine {
 	return &Engine{
 		options:   options,
-		documents: newDocuments(options.MaxTokens, options.Introspection),
+		documents: document.NewReader(graph.Schema(), options.MaxTokens, options.Introspection),
 		tenant: load.NewTenant(client, load.Options{
 			TimeZone: options.TimeZone, ExpandLists: options.ExpandLists, Log: options.Log, OnBatch: options.OnBatch,
 		}),
@@ -85,15 +85,15 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		}
 	}()
 
-	operation, refusal := e.documents.operation(request)
+	operation, refusal := e.documents.Read(request.Query, request.OperationName, request.Variables)
 	if refusal != nil {
 		return Result{Errors: refusal}
 	}
-	defer func(name string) { result.OperationName = name }(operation.Operation.Name)
+	defer func(name string) { result.OperationName = name }(operation.Definition.Name)
 	policy := access.For(request.Caller, e.options.CustomerCustomFields)
 	planned, unplannable := plan.Build(plan.Request{
-		Operation: operation.Operation,
-		Variables: given(operation.Variables, request.Variables),
+		Operation: operation.Definition,
+		Variables: operation.Variables,
 		Policy:    policy,
 		Limits:    plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations},
 		TimeZone:  e.options.TimeZone,
@@ -103,21 +103,17 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	}
 	root, rows := e.tenant.Load(ctx, planned, policy)
 
-	operation.Operation = &ast.OperationDefinition{Operation: ast.Query, SelectionSet: planned.Fields}
-	ctx = graphql.WithOperationContext(WithRows(ctx, root), operation)
+	ctx = graphql.WithOperationContext(WithRows(ctx, root), &graphql.OperationContext{
+		Doc:                    operation.Document,
+		Operation:              &ast.OperationDefinition{Operation: ast.Query, SelectionSet: planned.Fields},
+		Variables:              operation.VariablesWithDefaults(),
+		DisableIntrospection:   !e.options.Introspection,
+		RecoverFunc:            graphql.DefaultRecover,
+		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
+	})
 	ctx = graphql.WithResponseContext(ctx, errors.present, graphql.DefaultRecover)
 	response := e.executor.Exec(ctx)(ctx)
 	return Result{Data: response.Data, Errors: errors.finish(graphql.GetErrors(ctx)), EstimatedRows: planned.Rows, ActualRows: rows}
-}
-
-// given leaves out the variables that took their default, which gqlparser reads through a float.
-func given(checked, sent map[string]any) map[string]any {
-	variables := maps.Clone(checked)
-	maps.DeleteFunc(variables, func(name string, _ any) bool {
-		_, wasSent := sent[name]
-		return !wasSent
-	})
-	return variables
 }
 
 // SDL returns the subgraph's schema.

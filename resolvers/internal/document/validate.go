@@ -1,4 +1,4 @@
-package resolvers
+package document
 
 import (
 	"errors"
@@ -11,7 +11,6 @@ import (
 	"github.com/vektah/gqlparser/v2/validator/core"
 	"github.com/vektah/gqlparser/v2/validator/rules"
 
-	"zuora-graphql/graph"
 	"zuora-graphql/internal/problem"
 )
 
@@ -25,7 +24,7 @@ const (
 var errStopWalk = errors.New("validation stopped")
 
 // validate applies GraphQL's rules in bounded time, whatever the document.
-func (d *documents) validate(document *ast.QueryDocument) (refusal gqlerror.List) {
+func (r *Reader) validate(document *ast.QueryDocument) (refusal gqlerror.List) {
 	defer func() {
 		if cause := recover(); cause != nil && cause != any(errStopWalk) {
 			panic(cause)
@@ -50,12 +49,12 @@ func (d *documents) validate(document *ast.QueryDocument) (refusal gqlerror.List
 	}
 
 	events := &core.Events{}
-	for _, rule := range d.rules {
+	for _, rule := range r.rules {
 		rule(events, report)
 	}
 	events.OnField(func(_ *core.Walker, field *ast.Field) {
 		visit()
-		if !d.introspection && (field.Name == "__schema" || field.Name == "__type") {
+		if !r.introspection && (field.Name == "__schema" || field.Name == "__type") {
 			report(core.Message("Introspection is switched off on this gateway."), core.At(field.Position))
 		}
 	})
@@ -63,7 +62,7 @@ func (d *documents) validate(document *ast.QueryDocument) (refusal gqlerror.List
 	events.OnInlineFragment(func(*core.Walker, *ast.InlineFragment) { visit() })
 	events.OnDirective(func(*core.Walker, *ast.Directive) { visit() })
 	events.OnValue(func(*core.Walker, *ast.Value) { visit() })
-	validator.Walk(graph.Schema(), document, events)
+	validator.Walk(r.schema, document, events)
 	return refusal
 }
 

@@ -1,0 +1,122 @@
+// Package document reads a request's query and variables, and checks them against a schema.
+package document
+
+import (
+	"encoding/json"
+	"errors"
+	"maps"
+	"strconv"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql/errcode"
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/parser"
+	"github.com/vektah/gqlparser/v2/validator"
+	"github.com/vektah/gqlparser/v2/validator/core"
+
+	"zuora-graphql/internal/problem"
+)
+
+// Together these bound the memory of parsed documents.
+const (
+	cachedDocuments   = 500
+	maxCachedDocument = 16 << 10
+)
+
+// Operation is a valid operation. Its document is shared between requests, and must not be changed.
+type Operation struct {
+	Document   *ast.QueryDocument
+	Definition *ast.OperationDefinition
+	// Variables holds only those that were sent. Numbers are json.Number.
+	Variables map[string]any
+}
+
+// VariablesWithDefaults is for gqlgen, which reads introspection's arguments and looks up no default.
+func (o Operation) VariablesWithDefaults() map[string]any {
+	variables := maps.Clone(o.Variables)
+	for _, v := range o.Definition.VariableDefinitions {
+		if _, sent := variables[v.Variable]; !sent && v.DefaultValue != nil {
+			variables[v.Variable], _ = v.DefaultValue.Value(nil) // fails only for numbers, which introspection does not take
+		}
+	}
+	return variables
+}
+
+// Reader parses and validates queries, and keeps the latest. It is safe for concurrent use.
+type Reader struct {
+	schema        *ast.Schema
+	maxTokens     int
+	introspection bool
+	rules         []core.RuleFunc
+	valid         *lru.Cache[string, *ast.QueryDocument]
+}
+
+// NewReader returns a reader whose errors give nothing of the schema away unless introspection is on.
+func NewReader(schema *ast.Schema, maxTokens int, introspection bool) *Reader {
+	valid, _ := lru.New[string, *ast.QueryDocument](cachedDocuments) // fails only for a size below one
+	return &Reader{schema, maxTokens, introspection, rulesFor(introspection), valid}
+}
+
+// Read returns the named operation with its variables checked. Numbers in variables are json.Number.
+func (r *Reader) Read(query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
+	document, refusal := r.document(query)
+	if refusal != nil {
+		return Operation{}, refusal
+	}
+	operation := document.Operations.ForName(operationName)
+	switch {
+	case len(document.Operations) == 0:
+		return Operation{}, coded(problem.ValidationFailed, errors.New("the document has no operation"))
+	case operation == nil && operationName == "":
+		return Operation{}, coded(problem.ValidationFailed, errors.New("the document has several operations: choose one with operationName"))
+	case operation == nil:
+		return Operation{}, coded(problem.ValidationFailed, gqlerror.Errorf("the document has no operation named %.80q", operationName))
+	}
+	checked, err := validator.VariableValues(r.schema, operation, variables)
+	if err != nil {
+		return Operation{}, coded(problem.ValidationFailed, err)
+	}
+	for name, v := range checked {
+		if _, sent := variables[name]; !sent {
+			delete(checked, name)
+		} else if n, ok := v.(int64); ok {
+			checked[name] = json.Number(strconv.FormatInt(n, 10))
+		}
+	}
+	return Operation{document, operation, checked}, nil
+}
+
+func (r *Reader) document(query string) (*ast.QueryDocument, gqlerror.List) {
+	if document, ok := r.valid.Get(query); ok {
+		return document, nil
+	}
+	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: query}, r.maxTokens)
+	if err != nil && strings.Contains(err.Error(), "exceeded token limit") {
+		tooLong := problem.New(problem.CostLimitExceeded, "This query passes the limit of %d tokens. Split it, or move long lists into variables.", r.maxTokens)
+		return nil, gqlerror.List{tooLong.GraphQL(false)}
+	}
+	if err != nil {
+		return nil, coded(problem.ParseFailed, err)
+	}
+	if refusal := r.validate(document); refusal != nil {
+		return nil, refusal
+	}
+	if len(query) <= maxCachedDocument {
+		r.valid.Add(query, document)
+	}
+	return document, nil
+}
+
+// maxMessage keeps an error from echoing a huge name or value.
+const maxMessage = 1000
+
+func coded(code problem.Code, err error) gqlerror.List {
+	e := gqlerror.WrapIfUnwrapped(err)
+	if len(e.Message) > maxMessage {
+		e.Message = strings.ToValidUTF8(e.Message[:maxMessage], "") + "…"
+	}
+	errcode.Set(e, string(code))
+	return gqlerror.List{e}
+}
