@@ -5,6 +5,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - misspell
@@ -14,6 +15,50 @@ linters:
     - unconvert
     - unparam
     - usestdlibvars
+  settings:
+    # Imports point down: gateway, then resolvers, then graph and zuora. A pkg stands for all that lies under it.
+    depguard:
+      rules:
+        resolvers:
+          files: ["${base-path}/resolvers/**", "!$test"]
+          deny:
+            - &gateway { pkg: zuora-graphql/gateway, desc: imports point down from gateway }
+            - &harness { pkg: zuora-graphql/internal/gatewaytest, desc: the test harness imports gateway }
+        graph:
+          files: ["${base-path}/graph/**", "!$test"]
+          deny:
+            - *gateway
+            - *harness
+            - &resolvers { pkg: zuora-graphql/resolvers, desc: imports point down from resolvers }
+        shared:
+          files:
+            - ${base-path}/internal/**
+            - "!${base-path}/internal/{doctor,gatewaytest,released,schemagen}/**"
+            - "!$test"
+          deny:
+            - *gateway
+            - *harness
+            - *resolvers
+            - { pkg: zuora-graphql/graph, desc: graph imports the shared packages }
+            - { pkg: zuora-graphql/internal/doctor, desc: a tool may import any floor }
+        zuora:
+          files: ["${base-path}/zuora/**", "${base-path}/internal/loopback/**"]
+          list-mode: lax
+          allow: [zuora-graphql/internal/loopback, zuora-graphql/zuora]
+          deny:
+            - { pkg: zuora-graphql, desc: zuora knows no GraphQL }
+            - { pkg: github.com/99designs/gqlgen, desc: zuora knows no GraphQL }
+            - { pkg: github.com/vektah/gqlparser, desc: zuora knows no GraphQL }
+        client:
+          files: ["${base-path}/zuora/**", "!${base-path}/zuora/sandbox/**", "!$test"]
+          deny:
+            - { pkg: zuora-graphql/zuora/sandbox, desc: the client shares no code with the sample tenant }
+        sample-tenant:
+          files: ["${base-path}/zuora/{catalog,sandbox}/**", "!$test"]
+          list-mode: lax
+          allow: [zuora-graphql/zuora/catalog, zuora-graphql/zuora/sandbox]
+          deny:
+            - { pkg: zuora-graphql, desc: the sample tenant and the catalog that it reads share no code with the client }
   exclusions:
     generated: strict
     presets:
