@@ -9,28 +9,16 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
-	"zuora-graphql/gateway"
 	"zuora-graphql/internal/settings"
-	"zuora-graphql/internal/telemetry"
-	"zuora-graphql/resolvers"
 )
 
-const usage = `zuora-graphql is a read-only GraphQL gateway over Zuora.
-
-Usage:
-  zuora-graphql [flags]                    serve /graphql, GraphiQL at /, /healthz, /readyz and /metrics
-  zuora-graphql doctor [flags]             check the tenant's credentials, objects and behaviour
-  zuora-graphql schema                     print the subgraph's schema
-  zuora-graphql token [account number...]  print a customer's token for the sandbox tenant
-  zuora-graphql version                    print the version
-
-Each setting is an environment variable and a flag, and the flag wins. A flag that is true or
-false takes its value after an equals sign: --gateway-graphiql=false. Other users of the machine
-can see flags, so give secrets as variables or files. Tracing takes the standard OTEL_ variables,
-starting with OTEL_EXPORTER_OTLP_ENDPOINT.
-`
+// commands returns every command, in the order of --help. Each has a file of its own.
+func commands() []command {
+	return []command{serveCommand(), doctorCommand(), schemaCommand(), tokenCommand(), versionCommand(), helpCommand()}
+}
 
 func main() {
 	keepHeapFloor()
@@ -44,48 +32,28 @@ func main() {
 }
 
 func run(ctx context.Context, args, environ []string, stdout, stderr io.Writer) error {
-	input, err := settings.Read(args, environ)
-	command, operands := "serve", []string(nil)
+	all := commands()
+	var flags []*flag.FlagSet
+	for _, c := range all {
+		flags = append(flags, c.flags)
+	}
+	input, err := settings.Read(args, environ, flags...)
+	name, operands := "serve", []string(nil)
 	switch {
 	case errors.Is(err, flag.ErrHelp):
-		command = "help"
+		name = "help"
 	case err != nil:
 		return fmt.Errorf("%w; see --help", err)
 	case len(input.Words) > 0:
-		command, operands = input.Words[0], input.Words[1:]
+		name, operands = input.Words[0], input.Words[1:]
 	}
-	if len(operands) > 0 && command != "token" && command != "help" {
+
+	i := slices.IndexFunc(all, func(c command) bool { return c.flags.Name() == name })
+	switch {
+	case i < 0:
+		return fmt.Errorf("unknown command %q; see --help", name)
+	case len(operands) > 0 && all[i].operands == "":
 		return errors.New("too many arguments; see --help")
 	}
-
-	switch command {
-	case "serve":
-		return serve(ctx, input, stderr)
-	case "doctor":
-		return runDoctor(ctx, input, stdout, stderr)
-	case "token":
-		return printToken(operands, stdout)
-	case "schema":
-		_, err = io.WriteString(stdout, resolvers.SDL())
-	case "version":
-		_, err = fmt.Fprintln(stdout, "zuora-graphql", buildVersion())
-	case "help":
-		_, err = io.WriteString(stdout, usage)
-		settings.WriteHelp(stdout)
-	default:
-		err = fmt.Errorf("unknown command %q; see --help", command)
-	}
-	return err
-}
-
-func serve(ctx context.Context, input settings.Input, stderr io.Writer) error {
-	s, err := input.Settings()
-	if err != nil {
-		return err
-	}
-	g, err := gateway.New(s, gateway.Options{Log: telemetry.NewLogger(stderr, s.LogLevel), Version: buildVersion()})
-	if err != nil {
-		return err
-	}
-	return g.Serve(ctx)
+	return all[i].run(ctx, invocation{input: input, operands: operands, stdout: stdout, stderr: stderr})
 }

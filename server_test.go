@@ -21,7 +21,7 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
-func command(t *testing.T, line string, environ ...string) (string, error) {
+func runLine(t *testing.T, line string, environ ...string) (string, error) {
 	var out bytes.Buffer
 	err := run(t.Context(), strings.Fields(line), append(environ, "GATEWAY_ADDR=127.0.0.1:0"), &out, io.Discard)
 	return out.String(), err
@@ -36,7 +36,7 @@ func TestCommands(t *testing.T) {
 		"schema":        `@key(fields: "id")`,
 	} {
 		// A half-set tenant stops none of these.
-		out, err := command(t, line, "ZUORA_CLIENT_SECRET=hunter2")
+		out, err := runLine(t, line, "ZUORA_CLIENT_SECRET=hunter2")
 		require.NoError(t, err, line)
 		assert.Contains(t, out, want, line)
 		assert.NotContains(t, out, "hunter2", line)
@@ -52,7 +52,7 @@ func TestStartUpErrors(t *testing.T) {
 	for line, want := range map[string]string{
 		"docter":                   `unknown command "docter"`,
 		"--port 80":                "not defined: -port",
-		"--gateway-graphiql false": `unknown command "false"`,
+		"--gateway-graphiql maybe": `unknown command "maybe"`,
 		"schema extra":             "too many arguments",
 		"token A99999999":          `no account "A99999999"`,
 		"--zuora-client-id id":     "ZUORA_BASE_URL and ZUORA_CLIENT_SECRET must be set",
@@ -60,7 +60,7 @@ func TestStartUpErrors(t *testing.T) {
 		"--gateway-addr " + taken.Listener.Addr().String(): "choose another address with GATEWAY_ADDR",
 		"--gateway-trusted-documents " + manifest:          "manifest.json: line 2 is not valid JSON",
 	} {
-		_, err := command(t, line)
+		_, err := runLine(t, line)
 		assert.ErrorContains(t, err, want, line)
 	}
 }
@@ -68,13 +68,13 @@ func TestStartUpErrors(t *testing.T) {
 func TestDoctorFailsOnWrongCredentials(t *testing.T) {
 	tenant := httptest.NewServer(sandbox.New(sandbox.Options{}))
 	defer tenant.Close()
-	out, err := command(t, "doctor", "ZUORA_BASE_URL="+tenant.URL, "ZUORA_CLIENT_ID="+sandbox.ClientID, "ZUORA_CLIENT_SECRET=hunter2")
+	out, err := runLine(t, "doctor", "ZUORA_BASE_URL="+tenant.URL, "ZUORA_CLIENT_ID="+sandbox.ClientID, "ZUORA_CLIENT_SECRET=hunter2")
 	assert.ErrorContains(t, err, "some checks failed")
 	assert.NotContains(t, out, "hunter2")
 }
 
 func TestTheTokenCommandMakesACustomer(t *testing.T) {
-	token, err := command(t, "token "+sandbox.UsualAccount)
+	token, err := runLine(t, "token "+sandbox.UsualAccount)
 	require.NoError(t, err)
 	reply := gatewaytest.Start(t).Query(`{ accounts { nodes { accountNumber } } }`, gatewaytest.Bearer(strings.TrimSpace(token)))
 	assert.JSONEq(t, `{"accounts":{"nodes":[{"accountNumber":"`+sandbox.UsualAccount+`"}]}}`, string(reply.Data))

@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"zuora-graphql/internal/auth"
 	gt "zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/internal/sampletenant"
 	"zuora-graphql/zuora/sandbox"
 )
 
@@ -184,7 +184,7 @@ func TestAJWKSThatIsDown(t *testing.T) {
 }
 
 func TestAnOpenGatewayAndTheSandboxToken(t *testing.T) {
-	token, err := auth.SandboxToken([]string{"a1"})
+	token, err := sampletenant.Token([]string{"a1"})
 	require.NoError(t, err)
 
 	open := gt.Start(t)

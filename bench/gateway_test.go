@@ -19,8 +19,9 @@ import (
 
 	"zuora-graphql/bench/workloads"
 	"zuora-graphql/gateway"
+	"zuora-graphql/internal/httpserver"
+	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
-	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/zuora/sandbox"
 )
 
@@ -64,16 +65,20 @@ func benchmark(b *testing.B, workload string) {
 	log, err := os.Create(filepath.Join(logs, "gateway.log"))
 	require.NoError(b, err)
 	defer log.Close()
-	g, err := gateway.New(defaults, gateway.Options{Log: telemetry.NewLogger(log, defaults.LogLevel)})
+	logger := logging.New(log, defaults.LogLevel)
+	g, err := gateway.New(gateway.Config{Settings: defaults.Given, Logger: &logger})
+	require.NoError(b, err)
+	defer g.Close()
+	listening, err := httpserver.Listen(g, defaults, logger)
 	require.NoError(b, err)
 	ctx, stop := context.WithCancel(b.Context())
 	var serving sync.WaitGroup
-	serving.Go(func() { _ = g.Serve(ctx) })
+	serving.Go(func() { _ = listening.Serve(ctx) })
 	defer serving.Wait()
 	defer stop()
 
 	order := func(requests int) {
-		encoded, _ := json.Marshal(batch{g.URL(), workload, requests})
+		encoded, _ := json.Marshal(batch{listening.URL(), workload, requests})
 		response, err := http.Post(t.url+sendRoute, "application/json", bytes.NewReader(encoded))
 		require.NoError(b, err)
 		defer response.Body.Close()

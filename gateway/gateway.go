@@ -1,149 +1,121 @@
-// Package gateway wires the parts into a running server, for main and for tests alike.
+// Package gateway embeds zuora-graphql in a Go program: settings in, an http.Handler out.
+//
+// The handler serves what the command does: /graphql, GraphiQL, the PDF links, /healthz, /readyz and /metrics.
+// Listening, timeouts on connections and shutdown are left to the program's own server.
 package gateway
 
 import (
 	"fmt"
-	"net"
 	"net/http"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/rs/zerolog"
 
-	"zuora-graphql/gateway/internal/graphiql"
-	"zuora-graphql/gateway/internal/httpapi"
-	"zuora-graphql/gateway/internal/persisted"
-	"zuora-graphql/gateway/internal/redisstate"
-	"zuora-graphql/internal/auth"
+	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
-	"zuora-graphql/internal/telemetry"
-	"zuora-graphql/resolvers"
-	"zuora-graphql/zuora"
 )
 
-// Options are what a gateway needs besides its settings.
-type Options struct {
-	Log     zerolog.Logger
+// Config describes a gateway. The zero value serves the sample tenant, to this machine only.
+// Fields may be added, so name those that you set.
+type Config struct {
+	// Settings holds values by their documented names, such as "ZUORA_BASE_URL". An empty value means the
+	// default, and an unknown name is an error. The environment is read only for the OTEL_ and proxy variables.
+	Settings map[string]string
+
+	// Logger takes the gateway's log. If it is nil, the log goes to standard error at GATEWAY_LOG_LEVEL.
+	Logger *zerolog.Logger
+
+	// Identify, if set, says who sent a request, in place of the gateway's API keys and JWTs. An error is
+	// answered with 401, and its text is neither shown nor logged. It is called concurrently, and must not
+	// read the body. It is not asked about PDF links, which carry their own proof.
+	Identify func(*http.Request) (Caller, error)
+
+	// PathPrefix is the path under which the handler is mounted, such as "/billing".
+	// The handler removes it from requests itself, and adds it to its links.
+	PathPrefix string
+
+	// Version labels the metrics and traces.
 	Version string
-	// Sandbox, if set, replaces the sample company when the settings name no tenant.
-	Sandbox http.Handler
+
+	// SampleTenant, if set, answers the Zuora calls when Settings name no tenant.
+	// It is for tests, with a tenant from package zuora/sandbox.
+	SampleTenant http.Handler
 }
 
-// Gateway holds its port from New until Serve returns.
+// Caller is who sent a request. One that is not staff and has no accounts is answered with 403.
+type Caller struct {
+	// Staff read the whole tenant.
+	Staff bool
+	// AccountIDs are the Zuora ids, not the numbers, of the accounts that a customer may read.
+	// A caller whose list is not nil is a customer, even with Staff set.
+	AccountIDs []string
+	// Subject tells callers apart for rate limits and shares of Zuora's quota, as a user's id does.
+	// Without one, a customer is known by their accounts, and all staff count as one.
+	Subject string
+}
+
+// Gateway is an http.Handler, and is safe for concurrent use.
 type Gateway struct {
-	settings *settings.Settings
-	options  Options
-	listener net.Listener
-	api      *httpapi.Server
-	closers  []func()
+	handler   http.Handler
+	closers   []func()
+	closeOnce sync.Once
 }
 
-// New builds a gateway and opens its port. It waits for neither Zuora, Redis nor the JWKS. Serve must follow.
-func New(s *settings.Settings, options Options) (*Gateway, error) {
-	if err := s.CheckAddr(); err != nil {
+var pathPrefix = regexp.MustCompile(`^(/[\w~-][\w.~-]*)*$`)
+
+// New returns a gateway, or every problem with its settings. It waits for neither Zuora, Redis nor the JWKS.
+func New(config Config) (*Gateway, error) {
+	if config.PathPrefix = strings.TrimRight(config.PathPrefix, "/"); !pathPrefix.MatchString(config.PathPrefix) {
+		return nil, fmt.Errorf("the path prefix %q is not a plain path, such as /billing", config.PathPrefix)
+	}
+	input, err := settings.FromValues(config.Settings)
+	if err != nil {
 		return nil, err
 	}
-	g := &Gateway{settings: s, options: options}
-	if err := g.wire(); err != nil {
-		g.close()
+	input.HostSignIn = config.Identify != nil
+	s, err := input.Settings()
+	if err != nil {
 		return nil, err
 	}
-	var err error
-	if g.listener, err = net.Listen("tcp", s.Addr); err != nil {
-		g.close()
-		return nil, fmt.Errorf("%w; choose another address with GATEWAY_ADDR", err)
+	log := logging.New(os.Stderr, s.LogLevel)
+	if config.Logger != nil {
+		log = *config.Logger
 	}
+
+	g := new(Gateway)
+	if err := g.wire(config, s, log); err != nil {
+		_ = g.Close()
+		return nil, err
+	}
+	logSettings(s, log)
 	return g, nil
 }
 
-func (g *Gateway) wire() error {
-	s, log := g.settings, g.options.Log
-	documents := persisted.Options{TrustedOnly: s.TrustedDocumentsOnly, AutomaticBytes: s.APQBytes}
-	var err error
-	if documents.Trusted, err = readManifest(s.TrustedDocuments, log); err != nil {
-		return fmt.Errorf("GATEWAY_TRUSTED_DOCUMENTS: %w", err)
-	}
+// ServeHTTP answers a request to any of the gateway's routes.
+func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) { g.handler.ServeHTTP(w, r) }
 
-	config, stopTenant, err := Tenant(s, g.options)
-	if err != nil {
-		return err
-	}
-	g.closers = append(g.closers, stopTenant)
-
-	var buckets auth.SharedBuckets
-	if s.RedisURL != "" {
-		store, err := redisstate.New(s.RedisURL, tenantName(s), log)
-		if err != nil {
-			return fmt.Errorf("GATEWAY_REDIS_URL: %w", err)
+// Close ends the gateway's connections and goroutines, and sends its last traces. Requests that still need
+// Zuora fail, so shut the server down first. A second call does nothing.
+func (g *Gateway) Close() error {
+	g.closeOnce.Do(func() {
+		for _, closer := range slices.Backward(g.closers) {
+			closer()
 		}
-		g.closers = append(g.closers, func() { store.Close() })
-		config.Shared, documents.Shared, buckets = store, store, store
-	}
-
-	var client *zuora.Client
-	quota := func() (int, bool) { return client.Quota() }
-	observer := telemetry.New(log, g.options.Version, quota)
-	g.closers = append(g.closers, observer.Close)
-	config.OnCall = observer.OnCall
-	if client, err = zuora.New(config); err != nil {
-		return err
-	}
-	authenticator := auth.New(s, log)
-	g.closers = append(g.closers, client.Close, authenticator.Close)
-
-	api := httpapi.Options{
-		Settings: s,
-		Execute: resolvers.New(client, resolvers.Options{
-			MaxTokens: s.MaxTokens, MaxDepth: s.MaxDepth, MaxRows: s.MaxRows, MaxRepresentations: s.MaxRepresentations,
-			TimeZone: s.TimeZone, ExpandLists: s.ExpandLists, Introspection: s.Introspection,
-			CustomerCustomFields: s.CustomerCustomFields, Log: log, OnBatch: observer.OnBatch,
-		}).Execute,
-		Auth:      authenticator,
-		Limiter:   auth.NewRateLimiter(s, buckets),
-		Documents: persisted.New(documents),
-		Telemetry: observer,
-		Quota:     quota,
-	}
-	if s.GraphiQL {
-		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox()})
-	}
-	g.api = httpapi.New(api)
+	})
 	return nil
 }
 
-func readManifest(path string, log zerolog.Logger) (persisted.Manifest, error) {
-	if path == "" {
-		return persisted.Manifest{}, nil
+func logSettings(s *settings.Settings, log zerolog.Logger) {
+	if s.Sandbox() {
+		log.Info().Msg("Serving SAMPLE DATA from the sample tenant. For your own tenant, set ZUORA_BASE_URL, ZUORA_CLIENT_ID and ZUORA_CLIENT_SECRET")
+	} else {
+		log.Info().Str("tenant", s.Zuora.BaseURL).Msg("Serving a Zuora tenant. To check the connection, run: zuora-graphql doctor")
 	}
-	content, err := settings.ReadText(path)
-	if err != nil {
-		return persisted.Manifest{}, err
-	}
-	manifest, err := persisted.ParseManifest(content)
-	if err != nil {
-		return persisted.Manifest{}, fmt.Errorf("%s: %w", path, err)
-	}
-	log.Info().Int("documents", manifest.Len()).Msg("Loaded the trusted documents")
-	return manifest, nil
-}
-
-// tenantName keeps apart, in Redis, gateways that could get different answers to the same call.
-func tenantName(s *settings.Settings) string {
-	z := s.Zuora
-	return strings.Join([]string{z.BaseURL, z.ClientID, z.EntityID, z.OrgIDs, z.Version}, " ")
-}
-
-// URL returns the address at which this machine reaches the gateway, with no path.
-func (g *Gateway) URL() string {
-	addr := *g.listener.Addr().(*net.TCPAddr)
-	if addr.IP.IsUnspecified() {
-		addr.IP = net.IPv4(127, 0, 0, 1)
-	}
-	return "http://" + addr.String()
-}
-
-func (g *Gateway) close() {
-	for _, closer := range slices.Backward(g.closers) {
-		closer()
+	for _, warning := range s.Warnings {
+		log.Warn().Msg(warning)
 	}
 }

@@ -1,4 +1,4 @@
-// Package gatewaytest boots the real gateway over loopback HTTP against a recording sandbox tenant.
+// Package gatewaytest boots the real gateway over loopback HTTP against a recording sample tenant.
 package gatewaytest
 
 import (
@@ -13,8 +13,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"zuora-graphql/gateway"
+	"zuora-graphql/internal/httpserver"
+	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
-	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/zuora/sandbox"
 )
 
@@ -42,7 +43,7 @@ func Setting(name, value string) Option {
 	return func(e *Env) { e.environ = append(e.environ, name+"="+value) }
 }
 
-// Tenant chooses how the sandbox tenant behaves. It always records.
+// Tenant chooses how the sample tenant behaves. It always records.
 func Tenant(options sandbox.Options) Option {
 	options.Record = true
 	return func(e *Env) { e.Tenant = sandbox.New(options) }
@@ -84,17 +85,21 @@ func (e *Env) start(options []Option) *Env {
 	s, err := input.Settings()
 	require.NoError(e.t, err)
 	require.Empty(e.t, s.Unknown, "no such settings")
-	g, err := gateway.New(s, gateway.Options{Log: telemetry.NewLogger(&e.logs, s.LogLevel), Version: "test", Sandbox: e.Tenant})
+	log := logging.New(&e.logs, s.LogLevel)
+	g, err := gateway.New(gateway.Config{Settings: s.Given, Logger: &log, Version: "test", SampleTenant: e.Tenant})
+	require.NoError(e.t, err)
+	server, err := httpserver.Listen(g, s, log)
 	require.NoError(e.t, err)
 
 	ctx, cancel := context.WithCancel(context.Background())
 	stopped := make(chan error, 1)
-	go func() { stopped <- g.Serve(ctx) }()
-	e.URL = g.URL()
+	go func() { stopped <- server.Serve(ctx) }()
+	e.URL = server.URL()
 	e.client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 256}}
 	e.stop = sync.OnceFunc(func() {
 		cancel()
 		assert.NoError(e.t, <-stopped)
+		assert.NoError(e.t, g.Close())
 		e.client.CloseIdleConnections()
 	})
 	e.t.Cleanup(e.stop)

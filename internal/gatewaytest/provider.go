@@ -16,7 +16,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/stretchr/testify/assert"
 
-	"zuora-graphql/internal/auth"
+	"zuora-graphql/internal/sampletenant"
 )
 
 // What the provider's tokens say unless told otherwise.
@@ -91,14 +91,14 @@ func (p *Provider) Token(claims map[string]any) string {
 	return signed
 }
 
-// CustomerToken returns a token for the accounts: the provider's with SignIn, else a sandbox token.
+// CustomerToken returns a token for the accounts: the provider's with SignIn, else the sample tenant's.
 // Customers are rate limited, so a test that sends over 100 requests with one token sets GATEWAY_CUSTOMER_RATE to 0.
 func (e *Env) CustomerToken(accountIDs ...string) string {
 	accountIDs = append([]string{}, accountIDs...)
 	if e.Provider != nil {
 		return e.Provider.Token(map[string]any{"zuora_account_ids": accountIDs})
 	}
-	token, err := auth.SandboxToken(accountIDs)
+	token, err := sampletenant.Token(accountIDs)
 	assert.NoError(e.t, err)
 	return token
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -46,11 +47,52 @@ func baseURL(to *string) parser {
 	}
 }
 
-func redisURL(to *string) parser {
+// routeSuffix is what stays on a base URL that was copied from one of Zuora's examples.
+var routeSuffix = regexp.MustCompile(`(?i)/(v1|oauth/token|object-query)$`)
+
+func (s *Settings) restURL(value string) error {
+	if err := baseURL(&s.Zuora.BaseURL)(value); err != nil {
+		return err
+	}
+	u, _ := url.Parse(s.Zuora.BaseURL) // It has just been parsed.
+	host := strings.ToLower(u.Hostname())
+	isZuora := strings.HasSuffix(host, ".zuora.com")
+	switch suffix := routeSuffix.FindString(u.Path); {
+	case suffix == "":
+	case isZuora || (loopback.IsHost(host) && suffix == u.Path):
+		s.Zuora.BaseURL = strings.TrimSuffix(s.Zuora.BaseURL, suffix)
+		s.warn("ZUORA_BASE_URL ends in %s, which is left out, since the gateway adds each route's own path", suffix)
+	default:
+		// A proxy may really serve Zuora under such a path.
+		s.warn("ZUORA_BASE_URL ends in %s, and the gateway adds each route's own path after it. If signing in to Zuora fails, remove it", suffix)
+	}
+	if isZuora && !strings.HasPrefix(host, "rest") && !strings.HasPrefix(host, "services") {
+		s.warn("ZUORA_BASE_URL names %s, but Zuora's REST addresses start with rest, as https://rest.eu.zuora.com does", host)
+	}
+	return nil
+}
+
+// publicURL allows http, since the gateway never calls it.
+func publicURL(to *string) parser {
 	return func(value string) error {
 		u, err := url.Parse(value)
-		if err != nil || (u.Scheme != "redis" && u.Scheme != "rediss" && u.Scheme != "unix") {
-			return errors.New("must be a URL such as redis://:password@host:6379/0, with any special characters in the password percent-encoded")
+		if err != nil || u.Hostname() == "" || (u.Scheme != "https" && u.Scheme != "http") || u.User != nil || strings.ContainsAny(value, "?#") {
+			return errors.New("must be a URL such as https://billing.example.com, with no user, query or fragment")
+		}
+		*to = strings.TrimRight(u.String(), "/")
+		if strings.HasSuffix(strings.TrimRight(u.Path, "/"), "/graphql") {
+			return errors.New("must be the address of the gateway's root, without /graphql")
+		}
+		return nil
+	}
+}
+
+// redisURL leaves all but the scheme to the store, since a URL with several hosts is none to package url.
+func redisURL(to *string) parser {
+	return func(value string) error {
+		scheme, _, found := strings.Cut(strings.ToLower(value), ":")
+		if !found || (!strings.HasPrefix(scheme, "redis") && scheme != "unix") {
+			return errors.New("must be a URL such as redis://:password@host:6379/0")
 		}
 		*to = strings.TrimRight(value, "/")
 		return nil

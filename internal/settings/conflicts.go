@@ -24,7 +24,9 @@ func (s *Settings) conflicts() []error {
 	if s.TrustedDocumentsOnly && s.TrustedDocuments == "" {
 		problems = append(problems, errors.New("GATEWAY_TRUSTED_DOCUMENTS_ONLY needs a manifest: set GATEWAY_TRUSTED_DOCUMENTS"))
 	}
-	if s.AllowAnonymous && !s.Open() {
+	if s.HostSignIn && (s.AllowAnonymous || len(s.APIKeys) > 0 || s.JWKSURL != "") {
+		problems = append(problems, errors.New("GATEWAY_API_KEYS, GATEWAY_JWKS_URL and GATEWAY_ALLOW_ANONYMOUS cannot be combined with Identify, which alone says who a caller is"))
+	} else if s.AllowAnonymous && !s.Open() {
 		problems = append(problems, errors.New("GATEWAY_ALLOW_ANONYMOUS cannot be combined with GATEWAY_API_KEYS or GATEWAY_JWKS_URL: choose anonymous callers or sign-in"))
 	}
 	if s.LoopbackOnly() && !s.Sandbox() && slices.Contains(s.CORSOrigins, "*") {

@@ -1,109 +1,106 @@
 package settings
 
 import (
+	"cmp"
 	"errors"
-	"flag"
 	"fmt"
-	"io"
-	"maps"
 	"slices"
 	"strings"
 )
 
 const fileSuffix = "_FILE"
 
-// Input is what the process was started with, not yet checked.
-type Input struct {
-	// Words are the arguments that are not flags: the command and its operands.
-	Words []string
-	// environment and flags are both keyed by variable name.
-	environment, flags map[string]string
-}
-
-// Read takes apart the arguments, where flags may stand before or after the command, and the environment.
-// It returns flag.ErrHelp if help was asked for.
-func Read(args, environ []string) (Input, error) {
-	in := Input{environment: map[string]string{}, flags: map[string]string{}}
-	for _, pair := range environ {
-		name, value, _ := strings.Cut(pair, "=")
-		if strings.HasPrefix(name, "ZUORA_") || strings.HasPrefix(name, "GATEWAY_") {
-			in.environment[name] = strings.TrimSpace(value)
-		}
-	}
-
-	// Values are only collected here, because package flag would quote a bad secret.
-	flags := flag.NewFlagSet("", flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	for d := range new(Settings).definitions {
-		for _, name := range d.variables() {
-			collect := func(value string) error {
-				in.flags[name] = strings.TrimSpace(value)
-				return nil
-			}
-			if d.isSwitch {
-				flags.BoolFunc(flagName(name), "", collect)
-			} else {
-				flags.Func(flagName(name), "", collect)
-			}
-		}
-	}
-	version := flags.Bool("version", false, "")
-	for {
-		if err := flags.Parse(args); err != nil {
-			return Input{}, err
-		}
-		if flags.NArg() == 0 {
-			break
-		}
-		in.Words, args = append(in.Words, flags.Arg(0)), flags.Args()[1:]
-	}
-	if *version {
-		in.Words = []string{"version"}
-	}
-	return in, nil
-}
-
 // Settings returns the checked settings, or every problem with them. A flag wins over its variable,
-// and an empty value stands for the default.
+// and that over the env file. An empty value counts as not given.
 func (in Input) Settings() (*Settings, error) {
-	s := new(Settings)
-	unknown := maps.Clone(in.environment)
+	s, err := in.load(func(Definition) bool { return true })
+	if err == nil {
+		err = errors.Join(s.conflicts()...)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.TimeZoneUnset = !s.Sandbox() && s.Given["ZUORA_TIMEZONE"] == ""
+	s.warnOfRisks()
+	return s, nil
+}
+
+var schemaSettings = []string{"GATEWAY_TENANT_FILE", "GATEWAY_TYPE_PREFIX", "GATEWAY_CUSTOMER_HIDE", "GATEWAY_CUSTOMER_CUSTOM_FIELDS"}
+
+// SchemaSettings returns the settings that shape the schema, and whether a tenant is named. It reads no other
+// setting, so it needs no credentials.
+func (in Input) SchemaSettings() (*Settings, error) {
+	s, err := in.load(func(d Definition) bool { return slices.Contains(schemaSettings, d.Name) })
+	if err != nil {
+		return nil, err
+	}
+	s.Zuora.BaseURL, err = in.value(Definition{Name: "ZUORA_BASE_URL"})
+	return s, err
+}
+
+// load gives the settings that are not wanted their defaults.
+func (in Input) load(wanted func(Definition) bool) (*Settings, error) {
+	s := &Settings{HostSignIn: in.HostSignIn, Given: map[string]string{}, Unknown: in.unknown()}
 	var problems []error
 	for d := range s.definitions {
-		value, err := in.value(d)
-		if err == nil && value != "" {
-			err = d.parse(value)
+		var value string
+		var err error
+		if wanted(d) {
+			value, err = in.value(d)
+		}
+		if err == nil {
+			err = s.set(d, value)
 		}
 		if err != nil {
 			problems = append(problems, fmt.Errorf("%s: %w", d.Name, err))
 		}
-		for _, name := range d.variables() {
-			delete(unknown, name)
-		}
 	}
-	s.Unknown = slices.Sorted(maps.Keys(unknown))
-	if len(problems) == 0 {
-		problems = s.conflicts()
-	}
-	if err := errors.Join(problems...); err != nil {
-		return nil, err
-	}
-	return s, nil
+	return s, errors.Join(problems...)
 }
 
+func (s *Settings) set(d Definition, value string) error {
+	if value != "" {
+		s.Given[d.Name] = value
+	}
+	if bare := unquote(value); bare != value {
+		if strings.Contains(d.ownQuotes, value[:1]) {
+			s.warn("%s is in quotes, which are taken as part of it. If they are not, remove them: docker --env-file keeps quotes", d.Name)
+		} else {
+			value = bare
+		}
+	}
+	if value = cmp.Or(value, d.Default); value == "" {
+		return nil
+	}
+	return d.parse(value)
+}
+
+// value returns a setting as it was given, or the content of its file.
 func (in Input) value(d Definition) (string, error) {
-	for _, source := range []map[string]string{in.flags, in.environment} {
-		value, path := source[d.Name], source[d.Name+fileSuffix]
+	for _, source := range []map[string]string{in.flags, in.environment, in.file} {
+		value, path := strings.TrimSpace(source[d.Name]), unquote(strings.TrimSpace(source[d.Name+fileSuffix]))
+		given := unquote(value) != ""
 		switch {
-		case d.Secret && path != "" && value != "":
+		case d.Secret && path != "" && given:
 			return "", fmt.Errorf("%s%s is set too; keep one of them", d.Name, fileSuffix)
 		case d.Secret && path != "":
 			return readSecret(d.Name+fileSuffix, path)
-		case value != "":
+		case given:
 			return value, nil
 		}
 	}
-	return d.Default, nil
+	return "", nil
+}
+
+// unquote drops the quotes that a shell would have dropped, and that docker --env-file and Windows's set keep.
+func unquote(value string) string {
+	for _, quotes := range [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "’"}} {
+		rest, opened := strings.CutPrefix(value, quotes[0])
+		if inner, after, closed := strings.Cut(rest, quotes[1]); opened && closed && after == "" {
+			return strings.TrimSpace(inner)
+		}
+	}
+	return value
 }
 
 func readSecret(variable, path string) (string, error) {
@@ -112,7 +109,7 @@ func readSecret(variable, path string) (string, error) {
 		return "", fmt.Errorf("cannot read %s: %w", variable, err)
 	}
 	// Were an empty file taken as "not set", a failed mount would switch sign-in off.
-	if content = strings.TrimSpace(content); content == "" {
+	if content = strings.TrimSpace(content); unquote(content) == "" {
 		return "", fmt.Errorf("%s names an empty file, %s", variable, path)
 	}
 	return content, nil
@@ -133,8 +130,4 @@ func (d Definition) variables() []string {
 		return []string{d.Name, d.Name + fileSuffix}
 	}
 	return []string{d.Name}
-}
-
-func flagName(variable string) string {
-	return strings.ReplaceAll(strings.ToLower(variable), "_", "-")
 }

@@ -1,4 +1,4 @@
-// Package settings reads the gateway's settings from environment variables and flags, and checks them.
+// Package settings reads the gateway's settings from flags, environment variables and an env file, and checks them.
 package settings
 
 import (
@@ -11,26 +11,35 @@ import (
 
 // Settings holds every setting. Definitions says what each means.
 type Settings struct {
-	Zuora       zuora.Config
-	TimeZone    *time.Location
-	ExpandLists bool
+	Zuora    zuora.Config
+	TimeZone *time.Location
+	// TimeZoneUnset is true on a real tenant whose TimeZone is only the default.
+	TimeZoneUnset bool
+	ExpandLists   bool
 
-	Addr        string
-	CORSOrigins []string
-	RedisURL    string
+	TenantFile, TypePrefix string
 
-	APIKeys                         []string
-	JWKSURL, JWTIssuer, JWTAudience string
-	StaffScope, AccountsClaim       string
-	AllowAnonymous                  bool
-	CustomerCustomFields            []string
+	Addr, PublicURL string
+	CORSOrigins     []string
+	RedisURL        string
+
+	APIKeys                            []string
+	JWKSURL, JWTIssuer, JWTAudience    string
+	StaffScope, AccountsClaim          string
+	AudienceClaim                      string
+	StaffClaims, SealingKeys           []string
+	AllowAnonymous                     bool
+	CustomerCustomFields, CustomerHide []string
+	CustomerShare                      float64
+	// HostSignIn says that a program that embeds the gateway identifies the callers.
+	HostSignIn bool
 
 	GraphiQL, Introspection bool
 	TrustedDocuments        string
 	TrustedDocumentsOnly    bool
 	APQBytes                int64
 
-	MaxBodyBytes                                               int64
+	MaxBodyBytes, MaxReplyBytes, MaxReadBytes                  int64
 	MaxTokens, MaxDepth, MaxRows, MaxRepresentations, MaxCalls int
 	CustomerRate, StaffRate                                    float64
 	CustomerBurst, StaffBurst                                  int
@@ -41,6 +50,10 @@ type Settings struct {
 
 	// Unknown lists the ZUORA_ and GATEWAY_ variables that are no setting, and so may be misspelt.
 	Unknown []string
+	// Warnings are about values that were taken, but may not be what was meant.
+	Warnings []string
+	// Given holds the settings that were given, by name, with secrets' files already read: some can be read only once.
+	Given map[string]string
 }
 
 // The values of Settings.Metrics.
@@ -50,11 +63,11 @@ const (
 	MetricsOff   = "off"
 )
 
-// Sandbox reports whether the built-in tenant stands in for Zuora.
+// Sandbox reports whether the sample tenant stands in for Zuora.
 func (s *Settings) Sandbox() bool { return s.Zuora.BaseURL == "" }
 
 // Open reports whether no sign-in is configured.
-func (s *Settings) Open() bool { return len(s.APIKeys) == 0 && s.JWKSURL == "" }
+func (s *Settings) Open() bool { return len(s.APIKeys) == 0 && s.JWKSURL == "" && !s.HostSignIn }
 
 // Definition describes one setting.
 type Definition struct {
@@ -64,6 +77,8 @@ type Definition struct {
 	parse  parser
 	// isSwitch lets the flag stand without a value.
 	isSwitch bool
+	// ownQuotes are the quotes that a real value could begin and end with, and that are therefore kept.
+	ownQuotes string
 }
 
 // Group is a run of related settings.
@@ -79,35 +94,44 @@ func (s *Settings) groups() []Group {
 	z := &s.Zuora
 	return []Group{
 		{"Tenant", []Definition{
-			define("ZUORA_BASE_URL", "", baseURL(&z.BaseURL), "The tenant's REST address, such as https://rest.eu.zuora.com. With no tenant set, the built-in sandbox tenant is served."),
+			define("ZUORA_BASE_URL", "", s.restURL, "The tenant's REST address, such as https://rest.eu.zuora.com. With no tenant set, the sample tenant is served."),
 			define("ZUORA_CLIENT_ID", "", text(&z.ClientID), "The OAuth client's id."),
 			secret("ZUORA_CLIENT_SECRET", text(&z.ClientSecret), "The OAuth client's secret."),
 			define("ZUORA_ENTITY_ID", "", text(&z.EntityID), "The entity to read in a multi-entity tenant, sent as Zuora-Entity-Ids."),
 			define("ZUORA_ORG_IDS", "", joinedList(&z.OrgIDs), "The organizations to read, comma-separated, sent as Zuora-Org-Ids."),
 			define("ZUORA_VERSION", "2025-08-12", text(&z.Version), "The API version, sent as Zuora-Version."),
-			define("ZUORA_TIMEZONE", "America/Los_Angeles", timeZone(&s.TimeZone), "The tenant's time zone, by its IANA name."),
+			define("ZUORA_TIMEZONE", "America/Los_Angeles", s.timeZone, "The tenant's time zone, by its IANA name. Set it for a real tenant: usage times and totals depend on it."),
 			define("ZUORA_SOAP_URL", "", baseURL(&z.SOAPURL), "The SOAP endpoint, if it is not the one that belongs to the REST address."),
 			define("ZUORA_SOAP_USERNAME", "", text(&z.SOAPUsername), "With a username ZOQL goes over SOAP, without one over /v1/action/query."),
-			secret("ZUORA_SOAP_PASSWORD", text(&z.SOAPPassword), "The SOAP user's password."),
+			secret("ZUORA_SOAP_PASSWORD", text(&z.SOAPPassword), "The SOAP user's password.").keeping(`"'`),
 			toggle("ZUORA_EXPAND_LISTS", "true", &s.ExpandLists, "Expand to-many relations in their parent's call. Turn it off if doctor says so."),
+		}},
+		{"Schema", []Definition{
+			define("GATEWAY_TENANT_FILE", "", text(&s.TenantFile), "The path of a file that describes the tenant's custom fields, as the discover command prints it."),
+			define("GATEWAY_TYPE_PREFIX", "", namePrefix(&s.TypePrefix), "A prefix for every type and root field, such as Zuora, for a supergraph that has an Account of its own."),
 		}},
 		{"Zuora's quota", []Definition{
 			define("ZUORA_MAX_CONCURRENCY", "40", count(&z.MaxConcurrency), "The most Object Query calls in flight. Other calls get a quarter of it."),
 			define("ZUORA_MAX_WAITING", "1000", count(&z.MaxWaiting), "The most calls waiting for a slot."),
 			define("ZUORA_MAX_REPLY_BYTES", "64MiB", size(&z.MaxReplyBytes, 1), "The largest reply read from Zuora."),
 			define("ZUORA_QUOTA_RESERVE", "0.1", share(&z.QuotaReserve), "The share of the tenant's quota that is left to its other clients, from 0 to below 1."),
+			define("GATEWAY_CUSTOMER_SHARE", "0.05", shareUpToAll(&s.CustomerShare), "The most of the tenant's quota window that one customer may use, from 0 to 1. 0 is no limit."),
 			define("GATEWAY_CACHE_TTL", "0", duration(&z.CacheTTL, 0), "How long Zuora's replies are reused, such as 30s. 0 turns the cache off."),
 			define("GATEWAY_CACHE_BYTES", "64MiB", size(&z.CacheBytes, 1), "The size of that cache."),
-			secret("GATEWAY_REDIS_URL", redisURL(&s.RedisURL), "A redis:// or rediss:// URL for the state that replicas share."),
+			secret("GATEWAY_REDIS_URL", redisURL(&s.RedisURL), "The URL of the Redis that holds the state that replicas share, such as rediss://:password@host:6379/0."),
 		}},
 		{"Callers", []Definition{
-			secret("GATEWAY_API_KEYS", apiKeys(&s.APIKeys), "Staff keys, separated by commas or line breaks. Callers send one as Authorization: Bearer."),
+			secret("GATEWAY_API_KEYS", keys(&s.APIKeys), "Staff keys, separated by commas or line breaks. Callers send one as Authorization: Bearer.").keeping("'"),
 			define("GATEWAY_JWKS_URL", "", outboundURL(&s.JWKSURL), "Where the identity provider publishes the keys that sign its JWTs."),
 			define("GATEWAY_JWT_ISSUER", "", text(&s.JWTIssuer), "The iss that a JWT must have."),
-			define("GATEWAY_JWT_AUDIENCE", "", text(&s.JWTAudience), "The aud that a JWT must have."),
-			define("GATEWAY_JWT_STAFF_SCOPE", "zuora:read", text(&s.StaffScope), "The scope that makes a JWT's holder staff."),
+			define("GATEWAY_JWT_AUDIENCE", "", text(&s.JWTAudience), "The audience that a JWT must have."),
+			define("GATEWAY_JWT_AUDIENCE_CLAIM", "aud", text(&s.AudienceClaim), "The claim that holds the audience. Cognito's access tokens have it in client_id."),
+			define("GATEWAY_JWT_STAFF_SCOPE", "zuora:read", text(&s.StaffScope), "The scope or role that makes a JWT's holder staff."),
+			define("GATEWAY_JWT_STAFF_CLAIM", "scope,scp", list(&s.StaffClaims), "The claims in which that is looked for, comma-separated, such as roles, permissions or realm_access.roles."),
 			define("GATEWAY_JWT_ACCOUNTS_CLAIM", "zuora_account_ids", text(&s.AccountsClaim), "The claim that lists a customer's account ids."),
 			define("GATEWAY_CUSTOMER_CUSTOM_FIELDS", "", list(&s.CustomerCustomFields), "The custom fields that customers may read, comma-separated."),
+			define("GATEWAY_CUSTOMER_HIDE", "", list(&s.CustomerHide), "What else customers may not read, comma-separated: drafts, unreleased, a type, or Type.field. Recommended: "+recommendedHide+"."),
+			secret("GATEWAY_SEALING_KEYS", keys(&s.SealingKeys), "Keys that seal PDF links and some cursors, separated by commas or line breaks. The first seals, and all open. By default the Zuora client secret is the key."),
 			toggle("GATEWAY_ALLOW_ANONYMOUS", "false", &s.AllowAnonymous, "With no keys and no JWKS, serve beyond loopback. Anyone who can connect reads the whole tenant."),
 			define("GATEWAY_CORS_ORIGINS", "", origins(&s.CORSOrigins), "The origins whose pages may call the gateway, comma-separated, such as https://portal.example.com."),
 		}},
@@ -118,7 +142,9 @@ func (s *Settings) groups() []Group {
 			define("GATEWAY_APQ_BYTES", "16MiB", size(&s.APQBytes, 0), "The size of the store of automatic persisted queries. 0 turns them off."),
 		}},
 		{"Limits", []Definition{
-			define("GATEWAY_MAX_BODY_BYTES", "1MiB", size(&s.MaxBodyBytes, 1), "The largest request body, or query string of a GET."),
+			define("GATEWAY_MAX_BODY_BYTES", "1MiB", size(&s.MaxBodyBytes, 1), "The largest request body, or query string of a GET. A gzipped body counts as unzipped."),
+			define("GATEWAY_MAX_REPLY_BYTES", "32MiB", size(&s.MaxReplyBytes, 1), "The largest data in a reply."),
+			define("GATEWAY_MAX_READ_BYTES", "64MiB", size(&s.MaxReadBytes, 1), "The most memory that one request's rows from Zuora may take."),
 			define("GATEWAY_MAX_TOKENS", "15000", count(&s.MaxTokens), "The most tokens in a document."),
 			define("GATEWAY_MAX_DEPTH", "25", count(&s.MaxDepth), "The deepest selection."),
 			define("GATEWAY_MAX_ROWS", "50000", count(&s.MaxRows), "The most rows that a query could return in the worst case."),
@@ -132,6 +158,7 @@ func (s *Settings) groups() []Group {
 		}},
 		{"Server", []Definition{
 			define("GATEWAY_ADDR", "127.0.0.1:8080", address(&s.Addr), "The host and port to listen on."),
+			define("GATEWAY_PUBLIC_URL", "", publicURL(&s.PublicURL), "The address at which browsers reach the gateway, such as https://billing.example.com. It makes PDF links absolute."),
 			toggle("GATEWAY_GRAPHIQL", "true", &s.GraphiQL, "Serve GraphiQL at /."),
 			define("GATEWAY_METRICS", MetricsOpen, oneOf(&s.Metrics, MetricsOpen, MetricsStaff, MetricsOff), "Who may read /metrics: open, staff or off."),
 			define("GATEWAY_LOG_LEVEL", "info", logLevel(&s.LogLevel), "The least level logged: debug, info, warn or error."),
@@ -148,6 +175,11 @@ func define(name, fallback string, parse parser, help string) Definition {
 
 func secret(name string, parse parser, help string) Definition {
 	return Definition{Name: name, Help: help, Secret: true, parse: parse}
+}
+
+func (d Definition) keeping(quotes string) Definition {
+	d.ownQuotes = quotes
+	return d
 }
 
 func toggle(name, fallback string, to *bool, help string) Definition {

@@ -32,7 +32,7 @@ func TestDefaults(t *testing.T) {
 	var got strings.Builder
 	for _, part := range []any{s.Zuora, *s} {
 		for field, value := range reflect.ValueOf(part).Fields() {
-			if !value.IsZero() && field.Name != "Zuora" {
+			if !value.IsZero() && field.Name != "Zuora" && field.Name != "Given" {
 				fmt.Fprintf(&got, "%s: %v\n", field.Name, value)
 			}
 		}
@@ -120,7 +120,7 @@ func TestBadSettingsAreNamedWithoutTheirSecrets(t *testing.T) {
 		"ZUORA_BASE_URL=https://rest.zuora.com?key=hunter2":      "ZUORA_BASE_URL: must not have a query",
 		"ZUORA_SOAP_URL=http://www.zuora.com":                    "ZUORA_SOAP_URL: must use https",
 		"GATEWAY_JWKS_URL=http://login.example.com":              "GATEWAY_JWKS_URL: must use https",
-		"GATEWAY_REDIS_URL=redis://:hunter2%@host":               "GATEWAY_REDIS_URL: must be a URL",
+		"GATEWAY_REDIS_URL=http://:hunter2@host":                 "GATEWAY_REDIS_URL: must be a URL",
 		"GATEWAY_API_KEYS=,":                                     "GATEWAY_API_KEYS: holds no key",
 		"GATEWAY_API_KEYS=a,\"hunter2\"":                         "GATEWAY_API_KEYS: key 2",
 		"GATEWAY_API_KEYS=hunter2 GATEWAY_API_KEYS_FILE=keys":    "GATEWAY_API_KEYS_FILE is set too",

@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-	_ "time/tzdata" // A static binary may run where the system has no zone files.
 	"unicode"
 
 	"github.com/rs/zerolog"
@@ -42,7 +42,18 @@ func joinedList(to *string) parser {
 	return func(value string) error { return text(to)(strings.Join(split(value), ",")) }
 }
 
-func apiKeys(to *[]string) parser {
+var graphQLName = regexp.MustCompile(`^[A-Za-z]\w*$`)
+
+func namePrefix(to *string) parser {
+	return func(value string) error {
+		if *to = value; !graphQLName.MatchString(value) {
+			return fmt.Errorf("%q cannot start a GraphQL name: give a letter and then letters, digits or underscores, such as Zuora", value)
+		}
+		return nil
+	}
+}
+
+func keys(to *[]string) parser {
 	return func(value string) error {
 		for _, key := range strings.FieldsFunc(value, func(r rune) bool { return r == ',' || r == '\n' || r == '\r' }) {
 			key = strings.TrimSpace(key)
@@ -112,6 +123,10 @@ func share(to *float64) parser {
 	return number(to, 1, "a share from 0 to below 1, such as 0.2")
 }
 
+func shareUpToAll(to *float64) parser {
+	return number(to, math.Nextafter(1, 2), "a share from 0 to 1, such as 0.05")
+}
+
 func number(to *float64, below float64, want string) parser {
 	return func(value string) error {
 		n, err := strconv.ParseFloat(value, 64)
@@ -147,17 +162,6 @@ func duration(to *time.Duration, least time.Duration) parser {
 			return fmt.Errorf("%q is not a duration of %s or more with its unit, such as 30s or 2m", value, least)
 		}
 		*to = d
-		return nil
-	}
-}
-
-func timeZone(to **time.Location) parser {
-	return func(value string) error {
-		zone, err := time.LoadLocation(value)
-		if err != nil || zone == time.Local {
-			return fmt.Errorf("%q is not an IANA time zone, such as Europe/London", value)
-		}
-		*to = zone
 		return nil
 	}
 }

@@ -1,7 +1,7 @@
 package httpapi
 
 import (
-	"zuora-graphql/internal/telemetry"
+	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/zuora"
 )
 

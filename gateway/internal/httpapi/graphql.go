@@ -12,8 +12,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/parser"
 
+	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/internal/problem"
-	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/resolvers"
 	"zuora-graphql/zuora"
 )
@@ -70,7 +70,7 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 	var acceptable bool
 	x.strict, acceptable = negotiate(r.Header["Accept"])
 	switch {
-	case !s.hostAllowed(r.Host):
+	case !s.hostAllowed(r):
 		x.refuse(problem.New(problem.Forbidden, foreignHost))
 		return
 	case r.Method != http.MethodPost && r.Method != http.MethodGet:
@@ -82,7 +82,7 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 		return
 	}
 
-	caller, refusal := o.Auth.Caller(ctx, r.Header.Get("Authorization"))
+	caller, refusal := o.Auth.Caller(r)
 	if refusal == nil {
 		x.record.Caller = "customer"
 		if caller.Staff {

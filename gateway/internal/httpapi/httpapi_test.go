@@ -14,20 +14,21 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"zuora-graphql/gateway/internal/auth"
 	"zuora-graphql/gateway/internal/persisted"
-	"zuora-graphql/internal/auth"
+	"zuora-graphql/gateway/internal/telemetry"
+	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
-	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/resolvers"
 )
 
-// These tests need an engine of their own. The routes' other tests are in package gateway.
+// These tests need an engine of their own. The routes' other tests are in package acceptance.
 func serverAround(t testing.TB, logs io.Writer, execute func(context.Context, resolvers.Request) resolvers.Result) *Server {
 	s, err := settings.Input{}.Settings()
 	require.NoError(t, err)
-	log := telemetry.NewLogger(logs, s.LogLevel)
+	log := logging.New(logs, s.LogLevel)
 	return New(Options{
-		Settings: s, Execute: execute, Auth: auth.New(s, log), Limiter: auth.NewRateLimiter(s, nil),
+		Settings: s, Execute: execute, Auth: auth.New(s, nil, log), Limiter: auth.NewRateLimiter(s, nil),
 		Documents: persisted.New(persisted.Options{}), Telemetry: telemetry.New(log, "test", func() (int, bool) { return 0, false }),
 	})
 }
@@ -57,7 +58,6 @@ func TestAPanicCostsOnlyItsRequest(t *testing.T) {
 	assert.NotContains(t, failed.Body.String(), "inner detail")
 	assert.Contains(t, logs.String(), "inner detail")
 	assert.Equal(t, `{"data":{"fine":1.10},"extensions":{"cost":{"estimatedRows":2,"actualRows":1,"zuoraCalls":0}}}`, next.Body.String())
-	assert.True(t, server.Drained())
 }
 
 func FuzzValuesDecodeAsInEncodingJSON(f *testing.F) {

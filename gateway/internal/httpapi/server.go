@@ -2,45 +2,47 @@
 package httpapi
 
 import (
+	"cmp"
 	"context"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"strings"
-	"sync/atomic"
 
 	"github.com/rs/cors"
 
+	"zuora-graphql/gateway/internal/auth"
 	"zuora-graphql/gateway/internal/persisted"
-	"zuora-graphql/internal/auth"
+	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/internal/loopback"
+	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/settings"
-	"zuora-graphql/internal/telemetry"
 	"zuora-graphql/resolvers"
 )
 
 // Options are the parts that the routes are served from.
 type Options struct {
-	Settings  *settings.Settings
-	Execute   func(context.Context, resolvers.Request) resolvers.Result
-	Auth      *auth.Authenticator
-	Limiter   *auth.RateLimiter
-	Documents *persisted.Documents
-	Telemetry *telemetry.Telemetry
+	Settings *settings.Settings
+	// PathPrefix stands before every route. It has no slash at its end.
+	PathPrefix string
+	Execute    func(context.Context, resolvers.Request) resolvers.Result
+	Auth       *auth.Authenticator
+	Limiter    *auth.RateLimiter
+	Documents  *persisted.Documents
+	Telemetry  *telemetry.Telemetry
 	// Quota returns the calls left in the tenant's window, if Zuora has said.
 	Quota func() (remaining int, known bool)
+	Links *pdflink.Links
 	// GraphiQL serves every other path. It may be nil.
 	GraphiQL http.Handler
 }
 
 // Server is the handler of every route.
 type Server struct {
-	options  Options
-	graphQL  http.Handler
-	draining atomic.Bool
-	// beforeDrain counts the running requests that began before Drain.
-	beforeDrain atomic.Int64
+	options Options
+	graphQL http.Handler
 }
 
 // New returns a server that is ready.
@@ -60,46 +62,47 @@ func New(options Options) *Server {
 	return s
 }
 
-// Drain turns /readyz false. Requests are still served.
-func (s *Server) Drain() { s.draining.Store(true) }
-
-// Drained reports whether the requests that began before Drain have ended.
-func (s *Server) Drained() bool { return s.beforeDrain.Load() == 0 }
-
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header()["X-Content-Type-Options"] = noSniff
-	switch path := r.URL.Path; {
+	path, underPrefix := strings.CutPrefix(r.URL.Path, s.options.PathPrefix)
+	switch {
+	case !underPrefix || (path != "" && path[0] != '/'):
+		s.notFound(w)
 	case path == "/graphql" || path == "/graphql/":
-		if !s.draining.Load() {
-			s.beforeDrain.Add(1)
-			defer s.beforeDrain.Add(-1)
-		}
 		s.graphQL.ServeHTTP(w, r)
-	case path == "/readyz" && s.draining.Load():
-		writeText(w, http.StatusServiceUnavailable, "shutting down")
 	case path == "/healthz" || path == "/readyz":
 		// Neither depends on Zuora or Redis: restarting or removing a replica would mend neither.
 		writeText(w, http.StatusOK, "ok")
-	case !s.hostAllowed(r.Host):
+	case !s.hostAllowed(r):
 		writeText(w, http.StatusForbidden, foreignHost)
 	case path == "/metrics":
 		s.serveMetrics(w, r)
 	case s.options.GraphiQL != nil:
+		r = r.Clone(r.Context())
+		r.URL.Path, r.URL.RawPath = cmp.Or(path, "/"), ""
 		s.options.GraphiQL.ServeHTTP(w, r)
 	default:
-		writeText(w, http.StatusNotFound, "Not found. GraphQL is served at /graphql.")
+		s.notFound(w)
 	}
 }
 
-const foreignHost = "With no sign-in configured, the gateway answers only to a loopback Host such as localhost. " +
+func (s *Server) notFound(w http.ResponseWriter) {
+	writeText(w, http.StatusNotFound, "Not found. GraphQL is served at "+s.options.PathPrefix+"/graphql.")
+}
+
+const foreignHost = "With no sign-in configured, the gateway answers only on loopback, and to a Host such as localhost. " +
 	"Set GATEWAY_API_KEYS or GATEWAY_JWKS_URL, or set GATEWAY_ALLOW_ANONYMOUS=true."
 
 // hostAllowed keeps a web page from reaching an open gateway by pointing its own name at 127.0.0.1.
-func (s *Server) hostAllowed(host string) bool {
+func (s *Server) hostAllowed(r *http.Request) bool {
 	if !s.options.Settings.LoopbackOnly() {
 		return true
 	}
-	name := (&url.URL{Host: host}).Hostname()
+	// A program that embeds the gateway may listen anywhere, and any client can write its own Host.
+	if local, isTCP := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr); isTCP && !local.IP.IsLoopback() {
+		return false
+	}
+	name := (&url.URL{Host: r.Host}).Hostname()
 	return loopback.IsHost(name) || strings.HasSuffix(name, ".localhost")
 }
 
@@ -109,7 +112,7 @@ func (s *Server) serveMetrics(w http.ResponseWriter, r *http.Request) {
 		writeText(w, http.StatusNotFound, "Metrics are switched off by GATEWAY_METRICS.")
 		return
 	case settings.MetricsStaff:
-		caller, refusal := s.options.Auth.Caller(r.Context(), r.Header.Get("Authorization"))
+		caller, refusal := s.options.Auth.Caller(r)
 		if refusal == nil && !caller.Staff {
 			refusal = problem.New(problem.Forbidden, "Only staff may read metrics.")
 		}

@@ -16,6 +16,8 @@ import (
 
 const clockSkew = 5 * time.Second
 
+var errNoAudience = errors.New("no audience")
+
 // Only public-key algorithms: with HMAC among them, a published key could serve as the secret.
 var algorithms = []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"}
 
@@ -23,17 +25,19 @@ var algorithms = []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", 
 type verifier struct {
 	keys   *keySet
 	parser *jwt.Parser
-	issuer string
-	roles  roles
+	rules  claimRules
+
+	issuer, audience, audienceClaim string
 }
 
 func newVerifier(s *settings.Settings, log zerolog.Logger) *verifier {
 	return &verifier{
-		keys: followKeySet(s.JWKSURL, log),
-		parser: jwt.NewParser(jwt.WithValidMethods(algorithms), jwt.WithAudience(s.JWTAudience),
-			jwt.WithExpirationRequired(), jwt.WithLeeway(clockSkew)),
-		issuer: strings.TrimRight(s.JWTIssuer, "/"),
-		roles:  roles{staffScope: s.StaffScope, accountsClaim: s.AccountsClaim},
+		keys:          followKeySet(s.JWKSURL, log),
+		parser:        jwt.NewParser(jwt.WithValidMethods(algorithms), jwt.WithExpirationRequired(), jwt.WithLeeway(clockSkew)),
+		issuer:        strings.TrimRight(s.JWTIssuer, "/"),
+		audience:      s.JWTAudience,
+		audienceClaim: s.AudienceClaim,
+		rules:         claimRules{staffScope: s.StaffScope, staffClaims: s.StaffClaims, accountsClaim: s.AccountsClaim},
 	}
 }
 
@@ -45,7 +49,7 @@ func (v *verifier) caller(ctx context.Context, token string) (access.Caller, *pr
 	}
 	switch {
 	case err == nil:
-		return v.roles.caller(claims)
+		return v.rules.caller(claims)
 	case errors.Is(err, errNoKeysYet):
 		// Not UNAUTHENTICATED, on which a frontend would sign its user out.
 		return access.Caller{}, problem.New(problem.UpstreamUnavailable, "The identity provider's keys could not be fetched, so the token cannot be checked. Try again shortly.")
@@ -57,8 +61,10 @@ func (v *verifier) caller(ctx context.Context, token string) (access.Caller, *pr
 		return unauthenticated("The token's issuer is not the one that this gateway trusts.")
 	case errors.Is(err, jwt.ErrTokenInvalidAudience):
 		return unauthenticated("The token is for another audience. Ask the identity provider for one meant for this gateway.")
+	case errors.Is(err, errNoAudience):
+		return unauthenticated("The token has no audience in the claim " + v.audienceClaim + ". If the identity provider puts it elsewhere, set GATEWAY_JWT_AUDIENCE_CLAIM.")
 	case errors.Is(err, jwt.ErrTokenRequiredClaimMissing):
-		return unauthenticated("The token must have an audience (aud) and an expiry (exp).")
+		return unauthenticated("The token must have an expiry (exp).")
 	default:
 		return unauthenticated("The token is malformed, or not signed with one of the identity provider's keys. Get a new one.")
 	}
@@ -77,6 +83,12 @@ func (v *verifier) verify(token string) (claims jwt.MapClaims, keyMayBeNew bool,
 	}
 	if issuer, _ := claims["iss"].(string); issuer == "" || strings.TrimRight(issuer, "/") != v.issuer {
 		return nil, false, jwt.ErrTokenInvalidIssuer
+	}
+	switch audience, _ := findClaim(claims, v.audienceClaim); {
+	case audience == nil:
+		return nil, false, errNoAudience
+	case !holds(audience, v.audience):
+		return nil, false, jwt.ErrTokenInvalidAudience
 	}
 	return claims, false, nil
 }

@@ -187,24 +187,29 @@ func (k *keySet) fetch(ctx context.Context, url string) ([]publicKey, error) {
 	if reply.StatusCode != http.StatusOK {
 		return nil, fmt.Errorf("it answered with status %d", reply.StatusCode)
 	}
-	var set jwkset.JWKSMarshal
+	var set struct{ Keys []json.RawMessage }
 	if json.NewDecoder(io.LimitReader(reply.Body, maxJWKSBytes)).Decode(&set) != nil || set.Keys == nil {
 		return nil, errors.New(`its answer is not a JSON object with "keys"; use the jwks_uri of the provider's discovery document`)
 	}
-	return signingKeys(set), nil
+	return signingKeys(set.Keys), nil
 }
 
-// signingKeys skips what it cannot use, so that one exotic key does not lock everyone out.
-func signingKeys(set jwkset.JWKSMarshal) []publicKey {
+// signingKeys skips what it cannot use, so that one exotic or malformed key does not lock everyone out.
+func signingKeys(entries []json.RawMessage) []publicKey {
 	var keys []publicKey
-	for _, m := range set.Keys {
-		if m.KTY == jwkset.KtyOct || (m.USE != "" && m.USE != jwkset.UseSig) {
+	for _, entry := range entries {
+		// Certificates and their URLs are left behind: the JWKS itself is what is trusted.
+		var m struct {
+			KTY                       jwkset.KTY
+			CRV                       jwkset.CRV
+			KID, ALG, USE, X, Y, N, E string
+		}
+		if json.Unmarshal(entry, &m) != nil || m.KTY == jwkset.KtyOct || (m.USE != "" && m.USE != "sig") {
 			continue
 		}
-		// Certificates and their URLs are left behind: the JWKS itself is what is trusted.
 		bare := jwkset.JWKMarshal{KTY: m.KTY, CRV: m.CRV, X: m.X, Y: m.Y, N: m.N, E: m.E}
 		if jwk, err := jwkset.NewJWKFromMarshal(bare, jwkset.JWKMarshalOptions{}, jwkset.JWKValidateOptions{}); err == nil {
-			keys = append(keys, publicKey{id: m.KID, algorithm: m.ALG.String(), key: jwk.Key()})
+			keys = append(keys, publicKey{id: m.KID, algorithm: m.ALG, key: jwk.Key()})
 		}
 	}
 	return keys

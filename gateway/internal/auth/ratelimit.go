@@ -20,14 +20,14 @@ type SharedBuckets interface {
 	Allow(ctx context.Context, subject string, perSecond float64, burst int) (retryAfter time.Duration, ok bool)
 }
 
-type allowance struct {
+type rateLimit struct {
 	perSecond float64
 	burst     int
 }
 
 // RateLimiter keeps a token bucket for each subject. It is safe for concurrent use.
 type RateLimiter struct {
-	customer, staff allowance
+	customer, staff rateLimit
 	shared          SharedBuckets
 	local           *lru.Cache[string, *rate.Limiter]
 }
@@ -36,8 +36,8 @@ type RateLimiter struct {
 func NewRateLimiter(s *settings.Settings, shared SharedBuckets) *RateLimiter {
 	local, _ := lru.New[string, *rate.Limiter](maxSubjects) // It fails only for a size below one.
 	return &RateLimiter{
-		customer: allowance{s.CustomerRate, s.CustomerBurst},
-		staff:    allowance{s.StaffRate, s.StaffBurst},
+		customer: rateLimit{s.CustomerRate, s.CustomerBurst},
+		staff:    rateLimit{s.StaffRate, s.StaffBurst},
 		shared:   shared,
 		local:    local,
 	}
@@ -62,7 +62,7 @@ func (l *RateLimiter) Admit(ctx context.Context, caller access.Caller) *problem.
 }
 
 // take returns zero if it got a token, or else the time until there is one.
-func (l *RateLimiter) take(ctx context.Context, subject string, limit allowance) time.Duration {
+func (l *RateLimiter) take(ctx context.Context, subject string, limit rateLimit) time.Duration {
 	if l.shared != nil {
 		if wait, ok := l.shared.Allow(ctx, subject, limit.perSecond, limit.burst); ok {
 			return wait

@@ -1,10 +1,10 @@
-// Package auth works out who sent a request, from an API key or a JWT, and limits how often they may ask.
+// Package auth works out who sent a request, from an API key, a JWT or the embedding program's word, and limits how often they may ask.
 package auth
 
 import (
-	"context"
 	"crypto/sha256"
 	"crypto/subtle"
+	"net/http"
 	"strconv"
 	"strings"
 	"sync"
@@ -13,20 +13,22 @@ import (
 
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/sampletenant"
 	"zuora-graphql/internal/settings"
 )
 
 // Authenticator is safe for concurrent use.
 type Authenticator struct {
-	open, sandbox bool
-	keyDigests    [][sha256.Size]byte
-	tokens        *verifier // nil with no JWKS
-	warnIgnored   func()
+	open, sample bool
+	host         Host // nil unless embedded with one
+	keyDigests   [][sha256.Size]byte
+	tokens       *verifier // nil with no JWKS
+	warnIgnored  func()
 }
 
-// New returns an authenticator. It does not wait for the JWKS, which may be down.
-func New(s *settings.Settings, log zerolog.Logger) *Authenticator {
-	a := &Authenticator{open: s.Open(), sandbox: s.Sandbox()}
+// New returns an authenticator. It does not wait for the JWKS, which may be down. host may be nil.
+func New(s *settings.Settings, host Host, log zerolog.Logger) *Authenticator {
+	a := &Authenticator{open: s.Open(), sample: s.Sandbox(), host: host}
 	for _, key := range s.APIKeys {
 		a.keyDigests = append(a.keyDigests, sha256.Sum256([]byte(key)))
 	}
@@ -46,17 +48,21 @@ func (a *Authenticator) Close() {
 	}
 }
 
-// Caller returns who an Authorization header stands for.
-func (a *Authenticator) Caller(ctx context.Context, authorization string) (access.Caller, *problem.Error) {
+// Caller returns who sent the request.
+func (a *Authenticator) Caller(r *http.Request) (access.Caller, *problem.Error) {
+	if a.host != nil {
+		return a.host.caller(r)
+	}
+	authorization := r.Header.Get("Authorization")
 	scheme, token, _ := strings.Cut(authorization, " ")
 	token = strings.TrimSpace(token)
 
-	// Whoever sends a sandbox token expects a customer's view, so it is refused, never ignored.
-	if isSandboxToken(token) {
-		if !a.open || !a.sandbox {
-			return unauthenticated("A sandbox token works only on the built-in sandbox tenant with no sign-in configured.")
+	// Whoever sends the sample tenant's token expects a customer's view, so it is refused, never ignored.
+	if sampletenant.IsToken(token) {
+		if !a.open || !a.sample {
+			return unauthenticated("A token from the token command works only on the sample tenant with no sign-in configured.")
 		}
-		return sandboxCaller(token)
+		return sampleCaller(token)
 	}
 	if a.open {
 		if authorization != "" {
@@ -74,7 +80,15 @@ func (a *Authenticator) Caller(ctx context.Context, authorization string) (acces
 	if a.tokens == nil || strings.Count(token, ".") != 2 {
 		return unauthenticated("The API key or token is not valid. Check the Authorization header.")
 	}
-	return a.tokens.caller(ctx, token)
+	return a.tokens.caller(r.Context(), token)
+}
+
+func sampleCaller(token string) (access.Caller, *problem.Error) {
+	claims, err := sampletenant.Claims(token)
+	if err != nil {
+		return unauthenticated("The sample tenant's token is damaged. Print a new one with: zuora-graphql token")
+	}
+	return claimRules{accountsClaim: sampletenant.AccountsClaim}.caller(claims)
 }
 
 // keyIndex compares digests, and all of them, so that its time tells nothing of any key or its length.

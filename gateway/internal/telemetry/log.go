@@ -4,23 +4,12 @@ package telemetry
 
 import (
 	"context"
-	"io"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/mattn/go-isatty"
 	"github.com/rs/zerolog"
 )
-
-// NewLogger returns a logger that is readable on a terminal and writes JSON anywhere else.
-func NewLogger(out io.Writer, level zerolog.Level) zerolog.Logger {
-	if file, ok := out.(*os.File); ok && isatty.IsTerminal(file.Fd()) {
-		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly}
-	}
-	return zerolog.New(out).Level(level).With().Timestamp().Logger()
-}
 
 // Request is a finished request to /graphql.
 type Request struct {

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+
+	"github.com/rs/zerolog"
+
+	"zuora-graphql/gateway"
+	"zuora-graphql/internal/httpserver"
+	"zuora-graphql/internal/settings"
+)
+
+func serveCommand() command {
+	return command{flags: newFlags("serve"), summary: "Serve /graphql, GraphiQL at /, /healthz, /readyz and /metrics. This is the default.", run: serve}
+}
+
+func serve(ctx context.Context, in invocation) error {
+	s, log, err := in.load()
+	if err != nil {
+		return err
+	}
+	g, err := gateway.New(gateway.Config{Settings: s.Given, Logger: &log, Version: buildVersion()})
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	server, err := httpserver.Listen(g, s, log)
+	if err != nil {
+		return err
+	}
+	logAddresses(server, s, log)
+	return server.Serve(ctx)
+}
+
+// sampleQuery has no quotes, so that it survives being copied out of a JSON log.
+const sampleQuery = "{orders(first:3){nodes{orderNumber status account{name balance}}}}"
+
+func logAddresses(server *httpserver.Server, s *settings.Settings, log zerolog.Logger) {
+	url := server.URL()
+	log.Info().Str("addr", server.Addr()).Str("version", buildVersion()).Msg("Listening on " + url + "/graphql")
+	if s.GraphiQL {
+		log.Info().Msg("GraphiQL is at " + url + "/")
+	}
+	credentials := ""
+	if !s.Open() {
+		credentials = " -H 'Authorization: Bearer <key or token>'"
+	}
+	log.Info().Msgf("Try: curl -G %s/graphql%s --data-urlencode 'query=%s'", url, credentials, sampleQuery)
+}
