@@ -149,6 +149,9 @@ func (r *Account) Parent(ctx context.Context) (*Account, error) {
 func (r *Account) Subscriptions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
 	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
 }
+func (r *Account) BilledSubscriptions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
+	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
+}
 func (r *Account) Payments(ctx context.Context) (*PaymentConnection, error) {
 	return Connection[PaymentConnection](ctx, r.row)
 }
@@ -1291,6 +1294,18 @@ func (r *Invoice) PaymentSchedules(ctx context.Context) (*PaymentScheduleConnect
 func (r *Invoice) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleItemConnection, error) {
 	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
+func (r *Invoice) PaymentApplications(ctx context.Context) (*PaymentApplicationConnection, error) {
+	return Connection[PaymentApplicationConnection](ctx, r.row)
+}
+func (r *Invoice) CreditMemoApplications(ctx context.Context) (*CreditMemoApplicationConnection, error) {
+	return Connection[CreditMemoApplicationConnection](ctx, r.row)
+}
+func (r *Invoice) InvoicePayments(ctx context.Context) (*InvoicePaymentConnection, error) {
+	return Connection[InvoicePaymentConnection](ctx, r.row)
+}
+func (r *Invoice) InvoiceItemAdjustments(ctx context.Context) (*InvoiceItemAdjustmentConnection, error) {
+	return Connection[InvoiceItemAdjustmentConnection](ctx, r.row)
+}
 
 type InvoiceItem row
 type InvoiceItemConnection connection
@@ -1464,6 +1479,77 @@ func (r *InvoiceItem) RatingDetails(ctx context.Context) (*RatingDetailConnectio
 }
 func (r *InvoiceItem) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
 	return Connection[ProcessedUsageConnection](ctx, r.row)
+}
+
+type InvoiceItemAdjustment row
+type InvoiceItemAdjustmentConnection connection
+type InvoiceItemAdjustmentEdge edge
+
+func (c *InvoiceItemAdjustmentConnection) Edges() []*InvoiceItemAdjustmentEdge {
+	return edges[InvoiceItemAdjustmentEdge](c.page)
+}
+func (c *InvoiceItemAdjustmentConnection) Nodes() []*InvoiceItemAdjustment {
+	return nodes[InvoiceItemAdjustment](c.page)
+}
+func (c *InvoiceItemAdjustmentConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
+func (e *InvoiceItemAdjustmentEdge) Cursor() string            { return e.page.Cursor(e.index) }
+func (e *InvoiceItemAdjustmentEdge) Node() *InvoiceItemAdjustment {
+	return &InvoiceItemAdjustment{e.page.Row(e.index)}
+}
+
+func (r *InvoiceItemAdjustment) ID() (*value.Cell, error)               { return r.row.Cell(0) }
+func (r *InvoiceItemAdjustment) CreatedByID() (*value.Cell, error)      { return r.row.Cell(1) }
+func (r *InvoiceItemAdjustment) CreatedDate() (*value.Cell, error)      { return r.row.Cell(2) }
+func (r *InvoiceItemAdjustment) UpdatedByID() (*value.Cell, error)      { return r.row.Cell(3) }
+func (r *InvoiceItemAdjustment) UpdatedDate() (*value.Cell, error)      { return r.row.Cell(4) }
+func (r *InvoiceItemAdjustment) AccountID() (*value.Cell, error)        { return r.row.Cell(5) }
+func (r *InvoiceItemAdjustment) AdjustmentDate() (*value.Cell, error)   { return r.row.Cell(6) }
+func (r *InvoiceItemAdjustment) AdjustmentNumber() (*value.Cell, error) { return r.row.Cell(7) }
+func (r *InvoiceItemAdjustment) Amount() (*value.Cell, error)           { return r.row.Cell(8) }
+func (r *InvoiceItemAdjustment) Comment() (*value.Cell, error)          { return r.row.Cell(9) }
+func (r *InvoiceItemAdjustment) InvoiceID() (*value.Cell, error)        { return r.row.Cell(10) }
+func (r *InvoiceItemAdjustment) InvoiceItemName() (*value.Cell, error)  { return r.row.Cell(11) }
+func (r *InvoiceItemAdjustment) InvoiceNumber() (*value.Cell, error)    { return r.row.Cell(12) }
+func (r *InvoiceItemAdjustment) ReasonCode() (*value.Cell, error)       { return r.row.Cell(13) }
+func (r *InvoiceItemAdjustment) ServiceEndDate() (*value.Cell, error)   { return r.row.Cell(14) }
+func (r *InvoiceItemAdjustment) ServiceStartDate() (*value.Cell, error) { return r.row.Cell(15) }
+func (r *InvoiceItemAdjustment) SourceID() (*value.Cell, error)         { return r.row.Cell(16) }
+func (r *InvoiceItemAdjustment) SourceType() (*value.Cell, error)       { return r.row.Cell(17) }
+func (r *InvoiceItemAdjustment) Status() (*value.Cell, error)           { return r.row.Cell(18) }
+func (r *InvoiceItemAdjustment) Type() (*value.Cell, error)             { return r.row.Cell(19) }
+func (r *InvoiceItemAdjustment) Account(ctx context.Context) (*Account, error) {
+	return toOne[Account](ctx, r.row)
+}
+func (r *InvoiceItemAdjustment) Invoice(ctx context.Context) (*Invoice, error) {
+	return toOne[Invoice](ctx, r.row)
+}
+
+type InvoicePayment row
+type InvoicePaymentConnection connection
+type InvoicePaymentEdge edge
+
+func (c *InvoicePaymentConnection) Edges() []*InvoicePaymentEdge {
+	return edges[InvoicePaymentEdge](c.page)
+}
+func (c *InvoicePaymentConnection) Nodes() []*InvoicePayment { return nodes[InvoicePayment](c.page) }
+func (c *InvoicePaymentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (e *InvoicePaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *InvoicePaymentEdge) Node() *InvoicePayment          { return &InvoicePayment{e.page.Row(e.index)} }
+
+func (r *InvoicePayment) ID() (*value.Cell, error)           { return r.row.Cell(0) }
+func (r *InvoicePayment) CreatedByID() (*value.Cell, error)  { return r.row.Cell(1) }
+func (r *InvoicePayment) CreatedDate() (*value.Cell, error)  { return r.row.Cell(2) }
+func (r *InvoicePayment) UpdatedByID() (*value.Cell, error)  { return r.row.Cell(3) }
+func (r *InvoicePayment) UpdatedDate() (*value.Cell, error)  { return r.row.Cell(4) }
+func (r *InvoicePayment) Amount() (*value.Cell, error)       { return r.row.Cell(5) }
+func (r *InvoicePayment) InvoiceID() (*value.Cell, error)    { return r.row.Cell(6) }
+func (r *InvoicePayment) PaymentID() (*value.Cell, error)    { return r.row.Cell(7) }
+func (r *InvoicePayment) RefundAmount() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *InvoicePayment) Invoice(ctx context.Context) (*Invoice, error) {
+	return toOne[Invoice](ctx, r.row)
+}
+func (r *InvoicePayment) Payment(ctx context.Context) (*Payment, error) {
+	return toOne[Payment](ctx, r.row)
 }
 
 type InvoiceSchedule row

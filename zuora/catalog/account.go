@@ -92,6 +92,7 @@ var _ = register(Object{
 		{Name: "defaultPaymentMethod", Target: "PaymentMethod", Key: "defaultPaymentMethodId", Doc: "The payment method that automatic payments use."},
 		{Name: "parent", Target: "Account", Key: "parentId", Doc: "The account above this one in the customer hierarchy; null at the top."},
 		{Name: "subscriptions", Target: "ZuoraSubscription", Many: true, Key: "accountId", Doc: "The subscriptions that this account holds, whoever pays for them. Every version is a row: filter on `isLatestVersion` for the current ones."},
+		{Name: "billedSubscriptions", Target: "ZuoraSubscription", Many: true, Key: "invoiceOwnerId", Doc: "The subscriptions that this account is invoiced for, whoever holds them. Every version is a row."},
 		{Name: "payments", Target: "Payment", Many: true, Key: "accountId", Doc: "The account's payments, failed ones included."},
 		{Name: "refunds", Target: "Refund", Many: true, Key: "accountId", Doc: "Money returned to this account."},
 		{Name: "creditMemos", Target: "CreditMemo", Many: true, Key: "accountId", Doc: "The credit memos issued to this account."},

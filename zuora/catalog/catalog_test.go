@@ -21,7 +21,9 @@ func eachObject(t *testing.T, check func(t *testing.T, o *catalog.Object)) {
 
 func TestDescriptionsAreSentences(t *testing.T) {
 	const sentence = `^[A-Z].*\.$`
-	everyFieldDescribed := []string{"Account", "DailyConsumptionSummary", "Order", "ProcessedUsage", "Usage", "UsageHistoryRecord"}
+	everyFieldDescribed := []string{
+		"Account", "DailyConsumptionSummary", "InvoiceItemAdjustment", "InvoicePayment", "Order", "ProcessedUsage", "Usage", "UsageHistoryRecord",
+	}
 	for _, name := range everyFieldDescribed {
 		require.NotNil(t, catalog.Named(name), name)
 	}
@@ -188,14 +190,27 @@ func TestNamedFieldsExist(t *testing.T) {
 func TestRootsCanBePagedAndBatched(t *testing.T) {
 	eachObject(t, func(t *testing.T, o *catalog.Object) {
 		hasRoute := o.Source == catalog.ObjectQuery || o.Source == catalog.ZOQL
-		for _, name := range []string{o.Singular, o.Plural, o.Path} {
-			require.Equal(t, hasRoute, name != "", "Singular, Plural and Path go with a route")
+		require.Equal(t, hasRoute, o.Path != "", "Path goes with a route")
+		require.Equal(t, o.HasRoots(), o.Singular != "", "Singular goes with Plural")
+		if o.Source != catalog.ZOQL {
+			require.Equal(t, hasRoute, o.HasRoots(), "every Object Query route has roots, and nothing without a route does")
 		}
 		if hasRoute {
 			assert.True(t, requireField(t, o, "id", catalog.ID).Is(catalog.Filter), "id must be filterable")
 		}
 		if o.Source == catalog.ObjectQuery {
 			assert.NotNil(t, o.DefaultSort(), "updatedDate, id or the number must be sortable")
+		}
+	})
+}
+
+func TestARowThatNeedsAFeatureGivesItToItsParts(t *testing.T) {
+	eachObject(t, func(t *testing.T, o *catalog.Object) {
+		if len(o.Owner.Parents) != 1 {
+			return
+		}
+		if feature := o.Relation(o.Owner.Parents[0]).To.Feature; feature != "" {
+			assert.Equal(t, feature, o.Feature)
 		}
 	})
 }

@@ -6,7 +6,7 @@ var _ = register(Object{
 	Plural:   "creditMemos",
 	Doc:      "A document that lowers what an account owes. Its credit is applied to invoices and debit memos, or refunded.",
 	Path:     "credit-memos",
-	Feature:  "Invoice Settlement or Invoice Settlement Harmonization",
+	Feature:  "Invoice Settlement",
 	Number:   "memoNumber",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,

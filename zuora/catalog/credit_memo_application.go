@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "creditMemoApplications",
 	Doc:      "Credit from a credit memo, set against one invoice or debit memo.",
 	Path:     "credit-memo-applications",
+	Feature:  "Invoice Settlement",
 	Owner:    Owner{Field: "accountId", Parents: []string{"creditMemo"}},
 	Expands:  []string{"creditmemo"},
 	Fields: []Field{

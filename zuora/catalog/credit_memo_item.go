@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "creditMemoItems",
 	Doc:      "One line of a credit memo. Amounts are in the memo's currency.",
 	Path:     "credit-memo-items",
+	Feature:  "Invoice Settlement",
 	Owner:    Owner{Parents: []string{"creditMemo"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"subscription", "rateplancharge", "subscriptionowner", "credittaxationitems"},

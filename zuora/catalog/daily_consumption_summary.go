@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "dailyConsumptionSummaries",
 	Doc:      "What one usage charge drew from one prepaid fund on one day. It belongs to the fund's account.",
 	Path:     "daily-consumption-summaries",
+	Feature:  "Prepaid with Drawdown",
 	Owner:    Owner{Parents: []string{"fund"}},
 	Fields: []Field{
 		id(Filter | Sort),

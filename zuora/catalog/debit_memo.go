@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "debitMemos",
 	Doc:      "A document that raises what an account owes outside an invoice, such as a fee or a correction.",
 	Path:     "debit-memos",
+	Feature:  "Invoice Settlement",
 	Number:   "memoNumber",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "debitMemoItems",
 	Doc:      "One line of a debit memo. Amounts are in the memo's currency.",
 	Path:     "debit-memo-items",
+	Feature:  "Invoice Settlement",
 	Owner:    Owner{Parents: []string{"debitMemo"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"subscription", "rateplancharge", "subscriptionowner", "debittaxationitems"},

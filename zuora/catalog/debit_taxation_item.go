@@ -1,10 +1,11 @@
 package catalog
 
 var _ = register(Object{
-	Name:   "DebitTaxationItem",
-	Doc:    "One tax on one debit memo line. Amounts are in the memo's currency.",
-	Source: Expansion,
-	Owner:  Owner{Parents: []string{"debitMemoItem"}},
+	Name:    "DebitTaxationItem",
+	Doc:     "One tax on one debit memo line. Amounts are in the memo's currency.",
+	Source:  Expansion,
+	Feature: "Invoice Settlement",
+	Owner:   Owner{Parents: []string{"debitMemoItem"}},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "deliveryAdjustments",
 	Doc:      "A credit for a delivery that was missed, on a charge with delivery pricing.",
 	Path:     "delivery-adjustments",
+	Feature:  "Delivery Pricing",
 	Number:   "adjustmentNumber",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,

@@ -22,6 +22,8 @@ var _ = register(Object{
 		"invoiceitems",
 		"invoiceitems.subscription",
 		"invoiceitems.subscription.account",
+		"paymentapplications",
+		"paymentapplications.payment",
 	},
 	Fields: []Field{
 		id(Filter | Sort),
@@ -93,5 +95,9 @@ var _ = register(Object{
 		{Name: "debitMemos", Target: "DebitMemo", Many: true, Key: "invoiceId", Doc: "The debit memos raised from this invoice."},
 		{Name: "paymentSchedules", Target: "PaymentSchedule", Many: true, Key: "invoiceId", Doc: "The installment plans that pay this invoice."},
 		{Name: "paymentScheduleItems", Target: "PaymentScheduleItem", Many: true, Key: "invoiceId", Doc: "The installments that pay this invoice."},
+		{Name: "paymentApplications", Target: "PaymentApplication", Many: true, Key: "invoiceId", Doc: "How much of each payment went to this invoice, under Invoice Settlement. Without it, see `invoicePayments`."},
+		{Name: "creditMemoApplications", Target: "CreditMemoApplication", Many: true, Key: "invoiceId", Doc: "How much of each credit memo went to this invoice."},
+		{Name: "invoicePayments", Target: "InvoicePayment", Many: true, Key: "invoiceId", Doc: "How much of each payment went to this invoice, where it was paid without Invoice Settlement. With it, see `paymentApplications`."},
+		{Name: "invoiceItemAdjustments", Target: "InvoiceItemAdjustment", Many: true, Key: "invoiceId", Doc: "The credits and extra charges put on this invoice's lines without Invoice Settlement, cancelled ones included."},
 	},
 })

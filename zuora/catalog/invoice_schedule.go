@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "invoiceSchedules",
 	Doc:      "A plan to invoice orders or subscriptions in set amounts on set days, in place of their billing periods.",
 	Path:     "invoice-schedules",
+	Feature:  "Billing Schedule",
 	Number:   "number",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,

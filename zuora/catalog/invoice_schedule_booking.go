@@ -1,10 +1,11 @@
 package catalog
 
 var _ = register(Object{
-	Name:   "InvoiceScheduleBooking",
-	Doc:    "An order or subscription that an invoice schedule covers.",
-	Source: Expansion,
-	Owner:  Owner{Parents: []string{"invoiceSchedule"}},
+	Name:    "InvoiceScheduleBooking",
+	Doc:     "An order or subscription that an invoice schedule covers.",
+	Source:  Expansion,
+	Feature: "Billing Schedule",
+	Owner:   Owner{Parents: []string{"invoiceSchedule"}},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -1,11 +1,12 @@
 package catalog
 
 var _ = register(Object{
-	Name:   "InvoiceScheduleItem",
-	Doc:    "One planned invoice of an invoice schedule.",
-	Source: Expansion,
-	Owner:  Owner{Parents: []string{"invoiceSchedule"}},
-	Custom: ReadCustomFields,
+	Name:    "InvoiceScheduleItem",
+	Doc:     "One planned invoice of an invoice schedule.",
+	Source:  Expansion,
+	Feature: "Billing Schedule",
+	Owner:   Owner{Parents: []string{"invoiceSchedule"}},
+	Custom:  ReadCustomFields,
 	Fields: []Field{
 		id(0),
 		createdBy(0),

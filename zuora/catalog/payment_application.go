@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "paymentApplications",
 	Doc:      "Money from a payment, set against one invoice or debit memo.",
 	Path:     "payment-applications",
+	Feature:  "Invoice Settlement",
 	Owner:    Owner{Field: "accountId", Parents: []string{"payment"}},
 	Expands:  []string{"payment"},
 	Fields: []Field{

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "paymentSchedules",
 	Doc:      "A plan to collect an amount in installments.",
 	Path:     "payment-schedules",
+	Feature:  "Payment Schedules",
 	Number:   "number",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,

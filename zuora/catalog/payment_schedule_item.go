@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "paymentScheduleItems",
 	Doc:      "One installment of a payment schedule.",
 	Path:     "payment-schedule-items",
+	Feature:  "Payment Schedules",
 	Owner:    Owner{Field: "accountId", Parents: []string{"paymentSchedule"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"paymentscheduleitempayments", "paymentscheduleitempayments.payment"},

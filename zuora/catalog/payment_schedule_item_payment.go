@@ -1,10 +1,11 @@
 package catalog
 
 var _ = register(Object{
-	Name:   "PaymentScheduleItemPayment",
-	Doc:    "A link between an installment and a payment set against it.",
-	Source: Expansion,
-	Owner:  Owner{Parents: []string{"payment", "paymentScheduleItem"}},
+	Name:    "PaymentScheduleItemPayment",
+	Doc:     "A link between an installment and a payment set against it.",
+	Source:  Expansion,
+	Feature: "Payment Schedules",
+	Owner:   Owner{Parents: []string{"payment", "paymentScheduleItem"}},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "prepaidBalances",
 	Doc:      "What a subscription has prepaid in one unit, over all its funds.",
 	Path:     "prepaid-balances",
+	Feature:  "Prepaid with Drawdown",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "origsubscription"},

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "prepaidBalanceFunds",
 	Doc:      "One lot of prepaid units, valid for one period, that usage draws on.",
 	Path:     "prepaid-balance-funds",
+	Feature:  "Prepaid with Drawdown",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance", "source", "vpsummary"},

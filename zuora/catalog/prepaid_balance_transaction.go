@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "prepaidBalanceTransactions",
 	Doc:      "One movement on a prepaid fund: a prepayment, a drawdown or a correction.",
 	Path:     "prepaid-balance-transactions",
+	Feature:  "Prepaid with Drawdown",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance", "fund"},

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "ramps",
 	Doc:      "A deal whose prices or quantities step up or down over set periods.",
 	Path:     "ramps",
+	Feature:  "Ramps",
 	Number:   "number",
 	Owner:    Owner{Parents: []string{"order"}},
 	Custom:   FilterCustomFields,

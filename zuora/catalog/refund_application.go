@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "refundApplications",
 	Doc:      "The part of a refund that came out of one payment or credit memo.",
 	Path:     "refund-applications",
+	Feature:  "Invoice Settlement",
 	Owner:    Owner{Field: "accountId", Parents: []string{"refund"}},
 	Expands:  []string{"refund", "payment", "refundapplicationitems"},
 	Fields: []Field{

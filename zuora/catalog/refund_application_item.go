@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "refundApplicationItems",
 	Doc:      "The part of a refund application that falls on one line or tax.",
 	Path:     "refund-application-items",
+	Feature:  "Invoice Settlement",
 	Owner:    Owner{Parents: []string{"refundApplication"}},
 	Expands:  []string{"refundapplication"},
 	Fields: []Field{

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "summaryStatements",
 	Doc:      "A statement of an account's billing and payments over a period.",
 	Path:     "summarystatements",
+	Feature:  "Summary Statements",
 	Number:   "statementNumber",
 	Owner:    Owner{Field: "accountId"},
 	Fields: []Field{

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "summaryStatementRuns",
 	Doc:      "A job that makes summary statements for one account or many.",
 	Path:     "summarystatementruns",
+	Feature:  "Summary Statements",
 	Number:   "statementRunNumber",
 	Fields: []Field{
 		id(Filter),

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "validityPeriodSummaries",
 	Doc:      "A prepaid balance's totals for one validity period.",
 	Path:     "validity-period-summaries",
+	Feature:  "Prepaid with Drawdown",
 	Owner:    Owner{Field: "accountId", Parents: []string{"prepaidBalance"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance"},

@@ -64,8 +64,9 @@ func TestTheBooksAgree(t *testing.T) {
 	}{
 		{"Invoice", "amount", nil, []term{sum("InvoiceItem", "invoiceId", "chargeAmount"), sum("InvoiceItem", "invoiceId", "taxAmount")}},
 		{"Invoice", "amount", nil, []term{own("amountWithoutTax"), own("taxAmount")}},
-		{"Invoice", "balance", nil, []term{own("amount"), minus(own("paymentAmount")), minus(own("creditMemoAmount"))}},
-		{"Invoice", "paymentAmount", nil, []term{sum("PaymentApplication", "invoiceId", "applyAmount")}},
+		{"Invoice", "balance", nil, []term{own("amount"), own("adjustmentAmount"), minus(own("paymentAmount")), minus(own("creditMemoAmount"))}},
+		{"Invoice", "paymentAmount", nil, []term{sum("PaymentApplication", "invoiceId", "applyAmount"), sum("InvoicePayment", "invoiceId", "amount")}},
+		{"Invoice", "adjustmentAmount", nil, []term{minus(sum("InvoiceItemAdjustment", "invoiceId", "amount", Row{"status": "Processed", "type": "Credit"}))}},
 		{"Invoice", "creditMemoAmount", nil, []term{sum("CreditMemoApplication", "invoiceId", "amount")}},
 		{"InvoiceItem", "chargeAmount", nil, []term{toCents(product(own("quantity"), own("unitPrice")))}},
 		{"InvoiceItem", "taxAmount", nil, []term{sum("TaxationItem", "invoiceItemId", "taxAmount")}},
@@ -75,7 +76,7 @@ func TestTheBooksAgree(t *testing.T) {
 		{"OrderLineItem", "amount", nil, []term{product(own("quantity"), own("amountPerUnit"))}},
 		{"OrderLineItem", "amount", Row{"itemState": "Complete", "itemCategory": "Sales"}, []term{sum("InvoiceItem", "orderLineItemId", "chargeAmount")}},
 		{"Payment", "amount", Row{"status": "Processed"}, []term{own("appliedAmount"), own("unappliedAmount"), own("refundAmount")}},
-		{"Payment", "appliedAmount", nil, []term{sum("PaymentApplication", "paymentId", "applyAmount")}},
+		{"Payment", "appliedAmount", nil, []term{sum("PaymentApplication", "paymentId", "applyAmount"), sum("InvoicePayment", "paymentId", "amount")}},
 		{"Payment", "refundAmount", nil, []term{sum("RefundApplication", "paymentId", "applyAmount")}},
 		{"PaymentSchedule", "totalAmount", nil, []term{sum("PaymentScheduleItem", "paymentScheduleId", "amount")}},
 		{"CreditMemo", "totalAmount", nil, []term{

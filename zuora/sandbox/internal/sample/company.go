@@ -11,9 +11,12 @@ import (
 // company is the state of the books while the year is played.
 type company struct {
 	ledger
-	random   *rand.Rand
-	calendar calendar
-	planned  int
+	random *rand.Rand
+	// spareRandom and spareIDs are the streams that are not in use. See aside.
+	spareRandom, spareIDs *rand.Rand
+	isAside               bool
+	calendar              calendar
+	planned               int
 
 	today       day
 	plans       map[string]*plan
@@ -26,11 +29,13 @@ type company struct {
 func Company(zone *time.Location) Books {
 	c := &company{
 		ledger: newLedger(zone), random: rand.New(rand.NewPCG(2026, 1)),
+		spareRandom: rand.New(rand.NewPCG(2026, 3)), spareIDs: rand.New(rand.NewPCG(2026, 4)),
 		plans: map[string]*plan{}, billingRuns: map[day]*record{}, paymentRuns: map[day]*record{},
 	}
 	c.at(newYear, 0, c.publishPriceBook)
 	c.planCustomers()
 	c.planStatements()
+	c.aside(c.planAdjustments)
 	for c.calendar.Len() > 0 {
 		e := heap.Pop(&c.calendar).(*event)
 		c.today = e.day
@@ -42,10 +47,28 @@ func Company(zone *time.Location) Books {
 
 // at plans an event for a time of day in the tenant's zone. What falls after the last day never happens.
 func (c *company) at(d day, clock time.Duration, run func()) {
-	if d <= lastDay {
-		c.planned++
-		heap.Push(&c.calendar, &event{d, clock, c.planned, run})
+	if d > lastDay {
+		return
 	}
+	if story := run; c.isAside {
+		run = func() { c.aside(story) }
+	}
+	c.planned++
+	heap.Push(&c.calendar, &event{d, clock, c.planned, run})
+}
+
+// aside runs a story, and all that it plans, on other random numbers. The rest of the year then keeps its ids and
+// amounts, which examples and tests quote.
+func (c *company) aside(story func()) {
+	if !c.isAside {
+		c.swapStreams()
+		defer c.swapStreams()
+	}
+	story()
+}
+
+func (c *company) swapStreams() {
+	c.random, c.spareRandom, c.ids, c.spareIDs, c.isAside = c.spareRandom, c.random, c.spareIDs, c.ids, !c.isAside
 }
 
 // on plans an event for some time in a day's office hours.

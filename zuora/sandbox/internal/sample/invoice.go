@@ -14,7 +14,7 @@ type document struct {
 	row      *record
 	items    []*item
 	// net and tax are the totals. What is left of them is the balance.
-	net, tax, paid, credited amount
+	net, tax, paid, credited, adjusted amount
 	// onSchedule marks a document that is paid in instalments, and not in one go.
 	onSchedule bool
 }
@@ -28,7 +28,7 @@ type item struct {
 	netSettled, taxPaid, taxCredited amount
 }
 
-func (d *document) balance() amount { return d.net + d.tax - d.paid - d.credited }
+func (d *document) balance() amount { return d.net + d.tax + d.adjusted - d.paid - d.credited }
 
 // newItem adds an amount to a document, with the tax of the payer's place.
 func (d *document) newItem(net amount) *item {

@@ -73,10 +73,7 @@ func (c *company) pay(d *document, sum amount, run *record) *record {
 	a, applied := d.customer, min(sum, d.balance())
 	payment := c.addPayment(a, sum, run)
 	payment.set(Row{"appliedAmount": applied, "unappliedAmount": sum - applied})
-	c.add("PaymentApplication", d.link(Row{
-		"paymentId": payment, "accountId": a.row, "billingDocumentOwnerId": a.row, "applyAmount": applied,
-		"effectiveDate": c.today, "paymentApplicationStatus": "Processed", "applicationGroupId": c.newID(),
-	}, "debitMemoId"))
+	c.addApplication(payment, d, applied)
 	if run != nil {
 		c.bump(run, "numberOfPayments")
 		if d.isInvoice() {
@@ -90,6 +87,19 @@ func (c *company) pay(d *document, sum amount, run *record) *record {
 	a.unappliedCash += sum - applied
 	c.settle(d, applied, 0)
 	return payment
+}
+
+// addApplication records the part of a payment that went to a document.
+func (c *company) addApplication(payment *record, d *document, sum amount) {
+	group := c.newID()
+	if d.predatesSettlement() {
+		c.add("InvoicePayment", Row{"invoiceId": d.row, "paymentId": payment, "amount": sum, "refundAmount": zero})
+		return
+	}
+	c.add("PaymentApplication", d.link(Row{
+		"paymentId": payment, "accountId": payment.get("accountId"), "billingDocumentOwnerId": d.customer.row, "applyAmount": sum,
+		"effectiveDate": c.today, "paymentApplicationStatus": "Processed", "applicationGroupId": group,
+	}, "debitMemoId"))
 }
 
 func (c *company) decline(d *document) {

@@ -1,0 +1,35 @@
+package catalog
+
+var _ = register(Object{
+	Name:   "InvoiceItemAdjustment",
+	Doc:    "A credit or an extra charge on one line of a posted invoice. Invoice Settlement replaces these with memos, so with it only older invoices have them.",
+	Source: ZOQL,
+	Path:   "InvoiceItemAdjustment",
+	Owner:  Owner{Field: "accountId"},
+	Fields: []Field{
+		id(Filter),
+		createdBy(Filter),
+		created(Filter),
+		updatedBy(Filter),
+		updated(Filter),
+		{Name: "accountId", Kind: ID, Traits: Filter, Doc: "The id of `account`."},
+		{Name: "adjustmentDate", Kind: Date, Traits: Filter, Doc: "The day the adjustment takes effect."},
+		{Name: "adjustmentNumber", Kind: Text, Traits: Filter, Doc: "The number that people know the adjustment by, such as `IIA-00000001`."},
+		{Name: "amount", Kind: Decimal, Traits: Filter, Doc: "The size of the adjustment, in the invoice's currency. `type` gives its direction."},
+		{Name: "comment", Kind: Text, Traits: Filter | Staff, Doc: "Free text entered by the company."},
+		{Name: "invoiceId", Kind: ID, Traits: Filter, Doc: "The id of `invoice`."},
+		{Name: "invoiceItemName", Kind: Text, Traits: Filter, Doc: "The name of the line that was adjusted."},
+		{Name: "invoiceNumber", Kind: Text, Traits: Filter, Doc: "The number of `invoice`, with no need to load it."},
+		{Name: "reasonCode", Kind: Text, Traits: Filter, Doc: "Why the adjustment was made, from the tenant's own list."},
+		{Name: "serviceEndDate", Kind: Date, Traits: Filter, Doc: "The last day of service that the adjusted line covers."},
+		{Name: "serviceStartDate", Kind: Date, Traits: Filter, Doc: "The first day of service that the adjusted line covers."},
+		{Name: "sourceId", Kind: ID, Traits: Filter, Doc: "The id of the invoice item or taxation item that was adjusted, as `sourceType` says."},
+		{Name: "sourceType", Kind: Text, Traits: Filter, Doc: "Whether a charge or its tax was adjusted.", Values: []string{"InvoiceDetail", "Tax"}},
+		{Name: "status", Kind: Text, Traits: Filter, Doc: "Whether the adjustment counts towards the invoice's balance or was cancelled.", Values: []string{"Processed", "Canceled"}},
+		{Name: "type", Kind: Text, Traits: Filter, Doc: "Whether the adjustment lowers the invoice's balance or raises it.", Values: []string{"Credit", "Charge"}},
+	},
+	Relations: []Relation{
+		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account whose invoice was adjusted."},
+		{Name: "invoice", Target: "Invoice", Key: "invoiceId", Doc: "The invoice that was adjusted."},
+	},
+})
