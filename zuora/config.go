@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"zuora-graphql/zuora/internal/governor"
 )
 
 // Config says which tenant to read, and how gently.
@@ -25,6 +27,8 @@ type Config struct {
 	MaxReplyBytes int64
 	// QuotaReserve is the share (0 to 1) of the tenant's quota that is left to others.
 	QuotaReserve float64
+	// CustomerShare is the share (0 to 1) of each window of that quota that one customer may use. Zero is no limit.
+	CustomerShare float64
 	// CacheTTL of zero turns the cache off.
 	CacheTTL   time.Duration
 	CacheBytes int64
@@ -50,6 +54,16 @@ type SharedState interface {
 	SaveReply(ctx context.Context, key string, body []byte, life time.Duration, maxBytes int64)
 }
 
+// SharedQuota is a SharedState's optional extension, with which Config.CustomerShare holds across replicas.
+type SharedQuota interface {
+	// Charge counts one call of the customer's if every window has room for it, and otherwise
+	// returns how long until they do. While its store is away it returns zero.
+	Charge(ctx context.Context, customer string, windows []Window) (retryAfter time.Duration)
+}
+
+// Window allows a number of Calls in any span of its Length.
+type Window = governor.Window
+
 func (c *Config) check() error {
 	switch {
 	case c.ClientID == "" || c.ClientSecret == "":
@@ -62,6 +76,8 @@ func (c *Config) check() error {
 		return errors.New("the Zuora client's limits cannot be negative")
 	case !(c.QuotaReserve >= 0 && c.QuotaReserve <= 1):
 		return fmt.Errorf("the quota reserve is a share from 0 to 1, not %v", c.QuotaReserve)
+	case !(c.CustomerShare >= 0 && c.CustomerShare <= 1):
+		return fmt.Errorf("the customer share is from 0 to 1, not %v", c.CustomerShare)
 	case !fitsHeader(c.EntityID + c.OrgIDs + c.Version):
 		return errors.New("the Zuora entity id, org ids and version are sent as headers, and must be printable ASCII")
 	}

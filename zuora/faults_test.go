@@ -10,33 +10,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-)
 
-func TestTheDecisionToRetry(t *testing.T) {
-	passes := &Error{nature: passing, Status: 500}
-	for _, c := range []struct {
-		setback
-		budget bool
-		// The wait is from half of longest up to it.
-		longest time.Duration
-		reason  string
-	}{
-		{setback{failure: passes, timeLeft: time.Minute}, true, 100 * time.Millisecond, "the fault may pass"},
-		{setback{failure: passes, timeLeft: time.Minute, retries: 2}, true, 400 * time.Millisecond, "the fault may pass"},
-		{setback{failure: passes, timeLeft: time.Minute, resumes: true}, false, 100 * time.Millisecond, "the fault may pass"},
-		{setback{failure: passes, timeLeft: time.Minute, retries: 3}, true, 0, "the attempts are used up"},
-		{setback{failure: passes, timeLeft: time.Minute}, false, 0, "the retry budget is spent"},
-		{setback{failure: passes, timeLeft: 40 * time.Millisecond}, true, 0, "the deadline is too near"},
-		{setback{failure: &Error{}, timeLeft: time.Minute}, true, 0, "the answer would be the same"},
-		{setback{failure: &Error{nature: overQuota, RetryAfter: 3 * time.Second}, timeLeft: time.Minute}, true, 0, "the reset is far off"},
-		{setback{failure: &Error{nature: signedOut}, renewed: true}, true, 0, "a fresh token was refused too"},
-	} {
-		wait, retry, reason := c.decide(func() bool { return c.budget })
-		assert.Equal(t, c.reason, reason)
-		assert.Equal(t, c.longest > 0, retry, reason)
-		assert.True(t, c.longest/2 <= wait && wait <= c.longest, "%s: %v", reason, wait)
-	}
-}
+	"zuora-graphql/zuora/internal/pipeline"
+)
 
 func TestOneFaultInFiveCostsFewAnswersFromTheStart(t *testing.T) {
 	var mu sync.Mutex
@@ -71,7 +47,7 @@ func TestAnOutageFailsFastAndEndsByItself(t *testing.T) {
 				failures := traffic(200)
 				require.Len(t, failures, 200)
 				for _, err := range failures {
-					require.Same(t, errOutage, err)
+					require.Same(t, pipeline.ErrOutage, err)
 				}
 				assert.LessOrEqual(t, s.calls.Load()-before, int64(22), "two calls a second")
 
@@ -90,7 +66,7 @@ func TestASilentSignInIsAnOutageAndOldNewsIsCheckedAgain(t *testing.T) {
 			time.Sleep(time.Duration(i) * 100 * time.Millisecond)
 			return s.order(within(t, time.Second), i)
 		})
-		assert.Same(t, errOutage, failures[len(failures)-1])
+		assert.Same(t, pipeline.ErrOutage, failures[len(failures)-1])
 
 		s.answerSignIns(nil)
 		time.Sleep(time.Minute)
@@ -133,7 +109,7 @@ func TestACallWithNoDeadlineStillEnds(t *testing.T) {
 }
 
 func TestAPanicCostsOnlyItsCall(t *testing.T) {
-	for _, object := range []string{"orders", signInObject} {
+	for _, object := range []string{"orders", pipeline.SignInObject} {
 		var once sync.Once
 		config := Config{MaxConcurrency: 1, OnCall: func(_ context.Context, call Call) {
 			if call.Object == object {
@@ -141,7 +117,7 @@ func TestAPanicCostsOnlyItsCall(t *testing.T) {
 			}
 		}}
 		withStub(t, config, fine, func(t *testing.T, s *stub) {
-			assert.ErrorIs(t, s.order(t.Context(), 1), errPanicked)
+			assert.ErrorIs(t, s.order(t.Context(), 1), pipeline.ErrPanicked)
 			assert.NoError(t, s.order(t.Context(), 1))
 		})
 	}
@@ -150,7 +126,7 @@ func TestAPanicCostsOnlyItsCall(t *testing.T) {
 func TestCloseFailsCallsInFlightAndAfter(t *testing.T) {
 	withStub(t, Config{MaxConcurrency: 1}, after(time.Minute, fine), func(t *testing.T, s *stub) {
 		time.AfterFunc(time.Second, s.Close)
-		assert.Equal(t, []error{errClosed, errClosed}, together(2, func(i int) error { return s.order(t.Context(), i) }))
-		assert.Same(t, errClosed, s.order(t.Context(), 3))
+		assert.Equal(t, []error{pipeline.ErrClosed, pipeline.ErrClosed}, together(2, func(i int) error { return s.order(t.Context(), i) }))
+		assert.Same(t, pipeline.ErrClosed, s.order(t.Context(), 3))
 	})
 }

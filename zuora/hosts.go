@@ -3,15 +3,20 @@ package zuora
 import (
 	"fmt"
 	"net/url"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"zuora-graphql/internal/loopback"
 )
 
-// wsdlVersion is the first that has ProcessedUsage.
-const wsdlVersion = "114"
+// defaultWSDL is the first version that has ProcessedUsage.
+const defaultWSDL = 114
 
-const soapPath = "/apps/services/a/" + wsdlVersion + ".0"
+var (
+	soapPath    = fmt.Sprintf("/apps/services/a/%d.0", defaultWSDL)
+	soapVersion = regexp.MustCompile(`/([0-9]+)(\.[0-9]+)?$`)
+)
 
 // soapHosts gives the SOAP host of each REST host.
 var soapHosts = map[string]string{
@@ -41,6 +46,24 @@ func (c *Config) endpoints() (rest, soap *url.URL, err error) {
 		return rest, &url.URL{Scheme: "https", Host: host, Path: soapPath}, nil
 	}
 	return rest, &url.URL{Scheme: rest.Scheme, Host: rest.Host, Path: rest.Path + soapPath}, nil
+}
+
+// soapEndpoint raises the version that the SOAP URL ends in to the one that a statement needs.
+// A URL that ends in none, such as a proxy's, is used as it is.
+func (c *Client) soapEndpoint(wsdl int) *url.URL {
+	if wsdl == 0 {
+		return c.soapURL
+	}
+	match := soapVersion.FindStringSubmatch(c.soapURL.Path)
+	if match == nil {
+		return c.soapURL
+	}
+	if version, err := strconv.Atoi(match[1]); err != nil || version >= wsdl {
+		return c.soapURL
+	}
+	raised := *c.soapURL
+	raised.Path = fmt.Sprintf("%s/%d.0", strings.TrimSuffix(raised.Path, match[0]), wsdl)
+	return &raised
 }
 
 // parseEndpoint never repeats the text, which may hold a password.

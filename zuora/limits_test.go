@@ -63,7 +63,7 @@ func TestALong429HoldsCallsBackUntilItsReset(t *testing.T) {
 	for name, header := range map[string][]string{
 		"a reset":                      {"RateLimit-Remaining", "0", "RateLimit-Reset", "40"},
 		"a reset and nothing else":     {"RateLimit-Reset", "40"},
-		"Retry-After":                  {"Retry-After", "40", "RateLimit-Remaining", "900", "RateLimit-Reset", "3000"},
+		"Retry-After":                  {"Retry-After", "40", "RateLimit-Remaining", "0"},
 		"a quota spent, with no slots": {"Retry-After", "120", "RateLimit-Remaining", "0", "RateLimit-Reset", "40", "Concurrency-Limit-Remaining", "0"},
 	} {
 		t.Run(name, func(t *testing.T) {

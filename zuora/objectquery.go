@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"zuora-graphql/zuora/internal/pipeline"
 )
 
 // MaxPageSize is the most rows in a page, and in an expanded list.
@@ -13,7 +15,7 @@ const MaxPageSize = 99
 
 // Query is one Object Query call.
 type Query struct {
-	// Path is the route, such as "orders".
+	// Path is the route, such as "orders", or a custom object's, such as "default__cars".
 	Path string
 	// Fields narrows the root. Empty asks for every field.
 	Fields []string
@@ -36,24 +38,13 @@ type Narrowing struct {
 	Fields  []string
 }
 
-// Row is one row as a JSON object that is known to be well-formed.
-type Row []byte
-
-// Page is a run of rows, and the way to the next run if there is one.
-type Page struct {
-	// Rows are shared between callers, who must not change them or the slice.
-	Rows []Row
-	// Next is Object Query's cursor, ZOQL's locator, or for v1 usage the next page's number.
-	Next string
-}
-
 // List reads one page of GET /object-query/{path}.
 func (c *Client) List(ctx context.Context, query Query) (Page, error) {
 	r, err := c.listRequest(query)
 	if err != nil {
 		return Page{}, err
 	}
-	return c.do(ctx, r)
+	return c.pipeline.Do(ctx, r)
 }
 
 // Get reads one row by id or number. The key is always one path segment; one that cannot be is ErrInexpressible.
@@ -70,14 +61,10 @@ func (c *Client) Get(ctx context.Context, query Query, key string) (Row, error) 
 	if err != nil {
 		return nil, err
 	}
-	page, err := c.do(ctx, r)
-	if err != nil {
-		return nil, err
-	}
-	return page.Rows[0], nil
+	return onlyRow(c.pipeline.Do(ctx, r))
 }
 
-func (c *Client) listRequest(query Query) (*request, error) {
+func (c *Client) listRequest(query Query) (*pipeline.Request, error) {
 	cursor := query.Cursor
 	return c.queryRequest(query, "", func(body []byte) (Page, error) {
 		list, err := readEnvelope(body, "data", "nextPage", query.PageSize)
@@ -88,11 +75,11 @@ func (c *Client) listRequest(query Query) (*request, error) {
 	})
 }
 
-func (c *Client) queryRequest(query Query, key string, read func([]byte) (Page, error)) (*request, error) {
+func (c *Client) queryRequest(query Query, key string, read reader) (*pipeline.Request, error) {
 	if query.PageSize < 0 || query.PageSize > MaxPageSize {
 		return nil, inexpressible("Zuora's pages hold 1 to %d rows, not %d.", MaxPageSize, query.PageSize)
 	}
-	if err := errors.Join(checkNames("-", query.Path), checkNames("_", query.Fields...), checkNames("_.", query.Expand...)); err != nil {
+	if err := errors.Join(checkNames("-_", query.Path), checkNames("_", query.Fields...), checkNames("_.", query.Expand...)); err != nil {
 		return nil, err
 	}
 	target := newTarget("/object-query/", query.Path, key)
@@ -125,10 +112,13 @@ func (c *Client) queryRequest(query Query, key string, read func([]byte) (Page, 
 	if query.Cursor != "" {
 		target.add("cursor", query.Cursor)
 	}
-	r, err := c.getRequest(query.Path, &c.objectQuery, target, read)
+	object := query.Path
+	if strings.Contains(object, "_") {
+		object = "custom-object" // tenants name these, and Call.Object is a fixed set
+	}
+	r, err := c.getRequest(object, target, read)
 	if err == nil {
-		r.resumes = query.Cursor != ""
-		r.kind = query.kind(key != "")
+		r.ObjectQuery, r.Resumes, r.Kind = true, query.Cursor != "", query.kind(key != "")
 	}
 	return r, err
 }

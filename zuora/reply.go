@@ -6,29 +6,43 @@ import (
 	"io"
 
 	"github.com/go-faster/jx"
+
+	"zuora-graphql/zuora/internal/pipeline"
 )
 
-// The flaws of a reply with status 200. Each completes "Zuora's reply ...".
+// Row is one row, as the bytes of a JSON object that is known to be well-formed.
+type Row = pipeline.Row
+
+// Page is a run of rows, and the way to the next run if there is one.
+//
+//   - Rows are shared between callers, who must not change them or the slice.
+//   - Next is Object Query's cursor, ZOQL's locator, or for v1 usage the next page's number.
+//   - Cached says that the page came from this replica's cache or the shared one.
+//   - Total is the rows in all of a ZOQL query's batches. It is -1 after the first batch
+//     or where Zuora did not say, and 0 for other APIs.
+type Page = pipeline.Page
+
+// What can be wrong with a reply with status 200. Each completes "Zuora's reply ...".
 var (
-	errMalformed = errors.New("is cut short or is not the JSON expected")
-	errTrailing  = errors.New("goes on after its end")
-	errNoRows    = errors.New("has no list of rows")
-	errNotRow    = errors.New("holds something that is not a row")
-	errComplains = errors.New("reports an error")
+	errMalformed    = errors.New("is cut short or is not the JSON expected")
+	errTrailing     = errors.New("goes on after its end")
+	errNoRows       = errors.New("has no list of rows")
+	errNotRow       = errors.New("holds something that is not a row")
+	errReportsError = errors.New("reports an error")
 )
 
 // envelope is what surrounds the rows of a reply.
 type envelope struct {
 	Page
-	// done and size are ZOQL's.
+	// done and size are ZOQL's. size is -1 if absent.
 	done bool
 	size int
 }
 
 // readEnvelope checks the whole body and returns its rows as parts of it.
 func readEnvelope(body []byte, rowsKey, nextKey string, expected int) (envelope, error) {
-	var e envelope
-	var complains bool
+	e := envelope{size: -1}
+	var failed bool
 	err := readObject(body, func(d *jx.Decoder, key []byte) (err error) {
 		switch string(key) {
 		case rowsKey:
@@ -48,11 +62,11 @@ func readEnvelope(body []byte, rowsKey, nextKey string, expected int) (envelope,
 		case "success", "Success":
 			var success bool
 			success, err = d.Bool()
-			complains = complains || !success
+			failed = failed || !success
 		case "reasons", "error", "errors", "faultcode", "FaultCode":
 			var raw jx.Raw
 			raw, err = d.Raw()
-			complains = complains || string(raw) != "null" && len(bytes.Trim(raw, "[]{}\" \t\r\n")) > 0
+			failed = failed || string(raw) != "null" && len(bytes.Trim(raw, "[]{}\" \t\r\n")) > 0
 		default:
 			return d.Skip()
 		}
@@ -61,8 +75,8 @@ func readEnvelope(body []byte, rowsKey, nextKey string, expected int) (envelope,
 	switch {
 	case err != nil:
 		return envelope{}, err
-	case complains:
-		return envelope{}, errComplains
+	case failed:
+		return envelope{}, errReportsError
 	case e.Rows == nil:
 		return envelope{}, errNoRows
 	}
@@ -105,9 +119,9 @@ func readObject(body []byte, member func(d *jx.Decoder, key []byte) error) error
 	defer jx.PutDecoder(d)
 	d.ResetBytes(body)
 	if err := d.ObjBytes(member); err != nil {
-		for _, flaw := range [...]error{errNoRows, errNotRow} {
-			if errors.Is(err, flaw) {
-				return flaw
+		for _, known := range [...]error{errNoRows, errNotRow} {
+			if errors.Is(err, known) {
+				return known
 			}
 		}
 		return errMalformed

@@ -11,6 +11,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"zuora-graphql/zuora/internal/pipeline"
 )
 
 func TestIdenticalCallsInFlightAreOne(t *testing.T) {
@@ -47,7 +49,7 @@ func TestTheFirstCallerLeavingDoesNotFailTheOthers(t *testing.T) {
 func TestTheLastCallerLeavingCancelsTheCall(t *testing.T) {
 	withStub(t, Config{MaxConcurrency: 1}, after(time.Minute, fine), func(t *testing.T, s *stub) {
 		together(4, func(i int) error { return s.order(within(t, latency), i%2) })
-		time.Sleep(lastChance + 1)
+		time.Sleep(pipeline.CancelGrace + 1)
 		assert.EqualValues(t, 1, s.aborts.Load())
 		time.Sleep(time.Minute)
 		assert.EqualValues(t, 1, s.calls.Load(), "the call that was waiting is never sent")

@@ -24,6 +24,8 @@ var (
 // Statement is one ZOQL query that is within Zuora's limits.
 type Statement struct {
 	Object, Text string
+	// WSDL is the least version of Zuora's API that has the object. Zero is 114.
+	WSDL int
 }
 
 // Statements writes ZOQL that together selects each row matching the conditions exactly once, in a
@@ -38,7 +40,7 @@ func Statements(object string, fields []string, where []Condition) ([]Statement,
 	}
 	head := "select " + strings.Join(fields, ", ") + " from " + object
 	if len(where) == 0 {
-		return []Statement{{object, head}}, nil
+		return []Statement{{Object: object, Text: head}}, nil
 	}
 	terms, err := distribute(where)
 	if err != nil {
@@ -51,7 +53,7 @@ func Statements(object string, fields []string, where []Condition) ([]Statement,
 	}
 	statements := make([]Statement, len(starts)-1)
 	for i := range statements {
-		statements[i] = Statement{object, head + terms.join(starts[i], starts[i+1])}
+		statements[i] = Statement{Object: object, Text: head + terms.join(starts[i], starts[i+1])}
 	}
 	return statements, nil
 }

@@ -30,7 +30,7 @@ func TestStatements(t *testing.T) {
 	} {
 		got, err := Statements("T", []string{"Id", "A"}, where)
 		require.NoError(t, err)
-		assert.Equal(t, []Statement{{"T", "select Id, A from T" + want}}, got)
+		assert.Equal(t, []Statement{{Object: "T", Text: "select Id, A from T" + want}}, got)
 	}
 }
 
@@ -122,8 +122,8 @@ func FuzzStatements(f *testing.F) {
 			var soap, rest struct {
 				QueryString string `xml:"Body>query>queryString"`
 			}
-			require.NoError(t, xml.Unmarshal(client.soapQueryRequest(queryOperation, s.Text, 1).body("session"), &soap))
-			require.NoError(t, json.Unmarshal(client.actionRequest(queryOperation, s.Text, 1).body(""), &rest))
+			require.NoError(t, xml.Unmarshal(soapQueryRequest(client.soapURL, queryOperation, s.Text, 1).Body("session"), &soap))
+			require.NoError(t, json.Unmarshal(client.actionRequest(queryOperation, s.Text, 1).Body(""), &rest))
 			require.Equal(t, soap, rest)
 			terms = append(terms, readZOQL(t, soap.QueryString)...)
 		}

@@ -43,10 +43,11 @@ func withStub(t *testing.T, config Config, data http.HandlerFunc, test func(t *t
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		config.BaseURL, config.ClientID, config.ClientSecret = "http://127.0.0.1:1", "client", secret
-		client, err := New(config)
+		config.fillDefaults()
+		s := &stub{}
+		client, err := newClient(config, s)
 		require.NoError(t, err)
-		s := &stub{Client: client}
-		client.transport = s
+		s.Client = client
 		s.answer(data)
 		defer time.Sleep(time.Hour) // lets abandoned handlers end
 		defer client.Close()

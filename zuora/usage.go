@@ -21,7 +21,7 @@ func (c *Client) AccountUsage(ctx context.Context, accountKey string, page, page
 	target := newTarget("/v1/usage/", "accounts", accountKey)
 	target.add("page", strconv.Itoa(page))
 	target.add("pageSize", strconv.Itoa(pageSize))
-	r, err := c.getRequest("v1-usage", &c.other, target, func(body []byte) (Page, error) {
+	r, err := c.getRequest("v1-usage", target, func(body []byte) (Page, error) {
 		list, err := readEnvelope(body, "usage", "nextPage", pageSize)
 		if list.Next != "" {
 			// nextPage is a URL. Following it would hand the token to whatever host it names.
@@ -32,5 +32,5 @@ func (c *Client) AccountUsage(ctx context.Context, accountKey string, page, page
 	if err != nil {
 		return Page{}, err
 	}
-	return c.do(ctx, r)
+	return c.pipeline.Do(ctx, r)
 }

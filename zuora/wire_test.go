@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -179,7 +180,7 @@ func BenchmarkList(b *testing.B) {
 	client := overLoopback(b, Config{}, says(http.StatusOK, gzipped(`{"data":[`+strings.Join(rows, ",")+`]}`), "Content-Encoding", "gzip",
 		"RateLimit-Limit", "50000, 50000;w=60", "RateLimit-Remaining", "49000", "RateLimit-Reset", "30"))
 	query := Query{Path: "orders", Fields: []string{"id", "ordernumber", "status"}, Expand: []string{"account"}, PageSize: 50}
-	ctx, cancel := context.WithTimeout(WithScope(b.Context(), &Scope{TrackID: "bench"}), longestCall)
+	ctx, cancel := context.WithTimeout(WithScope(b.Context(), &Scope{TrackID: "bench"}), time.Hour)
 	defer cancel()
 	b.ReportAllocs()
 	for b.Loop() {

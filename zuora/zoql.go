@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"github.com/go-faster/jx"
+
+	"zuora-graphql/zuora/internal/pipeline"
 )
 
 // MaxBatchSize is the most rows in a ZOQL batch.
@@ -27,15 +29,18 @@ func (c *Client) Query(ctx context.Context, statement Statement, batchSize int) 
 		return Page{}, inexpressible("The query holds a control character, which ZOQL cannot carry.")
 	}
 	r := c.zoqlRequest(queryOperation, statement, statement.Text, batchSize)
-	r.key = strconv.Itoa(batchSize) + " " + statement.Text
-	return c.do(ctx, r)
+	r.Key = strconv.Itoa(batchSize) + " " + statement.Text
+	if statement.WSDL > defaultWSDL {
+		r.Key = "WSDL " + strconv.Itoa(statement.WSDL) + " " + r.Key
+	}
+	return c.pipeline.Do(ctx, r)
 }
 
 // QueryMore continues a statement. A locator that Zuora refuses is ErrLocatorExpired.
 func (c *Client) QueryMore(ctx context.Context, statement Statement, locator string, batchSize int) (Page, error) {
 	expired := Error{}
 	if locator != "" && fitsXML(locator) {
-		page, err := c.do(ctx, c.zoqlRequest(queryMoreOperation, statement, locator, batchSize))
+		page, err := c.pipeline.Do(ctx, c.zoqlRequest(queryMoreOperation, statement, locator, batchSize))
 		failure, ok := errors.AsType[*Error](err)
 		if !ok || !errors.Is(err, ErrRefused) && !errors.Is(err, ErrNotFound) || failure.Status == http.StatusForbidden {
 			return page, err
@@ -46,23 +51,26 @@ func (c *Client) QueryMore(ctx context.Context, statement Statement, locator str
 	return Page{}, &expired
 }
 
-func (c *Client) zoqlRequest(op operation, statement Statement, argument string, batchSize int) *request {
+func (c *Client) zoqlRequest(op operation, statement Statement, argument string, batchSize int) *pipeline.Request {
 	batchSize = min(max(batchSize, 1), MaxBatchSize)
-	var r *request
-	var read func([]byte) (envelope, error)
+	var r *pipeline.Request
+	read := readActionBatch
 	if c.config.SOAPUsername != "" {
-		r, read = c.soapQueryRequest(op, argument, batchSize), readSOAPBatch
+		endpoint := c.soapEndpoint(statement.WSDL)
+		r, read = soapQueryRequest(endpoint, op, argument, batchSize), readSOAPBatch
+		r.Session = c.soapSession(endpoint)
 	} else {
-		r, read = c.actionRequest(op, argument, batchSize), readActionBatch
+		r = c.actionRequest(op, argument, batchSize)
+		r.Header.Set("X-Zuora-Wsdl-Version", strconv.Itoa(max(statement.WSDL, defaultWSDL)))
 	}
-	r.object, r.statement, r.pool = statement.Object, statement.Text, &c.other
-	r.resumes, r.kind = op == queryMoreOperation, kindOf(0, statement.Object, op.name)
-	r.read = func(body []byte) (Page, error) {
-		batch, err := read(body)
+	r.Object, r.Statement = statement.Object, statement.Text
+	r.Resumes, r.Kind = op == queryMoreOperation, kindOf(0, statement.Object, op.name)
+	r.Read = func(body []byte, memory *pipeline.Reservation) (Page, error) {
+		batch, err := read(body, memory)
 		if err != nil {
 			return Page{}, err
 		}
-		return batch.asBatch(r.resumes)
+		return batch.asBatch(r.Resumes)
 	}
 	return r
 }
@@ -77,10 +85,14 @@ func (e envelope) asBatch(continued bool) (Page, error) {
 	case e.done:
 		e.Next = ""
 	}
+	// A size that the rows in hand contradict is not a total.
+	if e.Total = e.size; continued || e.size < len(e.Rows) || !e.done && e.size == len(e.Rows) {
+		e.Total = -1
+	}
 	return e.Page, nil
 }
 
-func (c *Client) actionRequest(op operation, argument string, batchSize int) *request {
+func (c *Client) actionRequest(op operation, argument string, batchSize int) *pipeline.Request {
 	var body jx.Encoder
 	body.Obj(func(e *jx.Encoder) {
 		e.Field(op.argument, func(e *jx.Encoder) { e.Str(argument) })
@@ -88,16 +100,9 @@ func (c *Client) actionRequest(op operation, argument string, batchSize int) *re
 			e.Obj(func(e *jx.Encoder) { e.Field("batchSize", func(e *jx.Encoder) { e.Int(batchSize) }) })
 		})
 	})
-	return &request{
-		method:  http.MethodPost,
-		base:    c.restURL,
-		target:  "/v1/action/" + op.name,
-		header:  http.Header{"Content-Type": {"application/json"}, "X-Zuora-Wsdl-Version": {wsdlVersion}},
-		body:    func(string) []byte { return body.Bytes() },
-		session: c.oauth,
-	}
+	return c.postRequest("/v1/action/"+op.name, body.Bytes())
 }
 
-func readActionBatch(body []byte) (envelope, error) {
+func readActionBatch(body []byte, _ *pipeline.Reservation) (envelope, error) {
 	return readEnvelope(body, "records", "queryLocator", 0)
 }

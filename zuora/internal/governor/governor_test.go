@@ -73,7 +73,7 @@ func TestOwnersTakeTurnsAfterTheUrgent(t *testing.T) {
 			synctest.Wait()
 		}
 		for _, want := range []any{Urgent, "a", "b", "a", "b", "a"} {
-			pool.Release()
+			pool.Release(nil)
 			assert.Equal(t, want, <-served)
 		}
 	})
@@ -85,7 +85,7 @@ func TestNoSlotIsLostOrAddedAsCallersComeAndGo(t *testing.T) {
 		var group sync.WaitGroup
 		var inside atomic.Int64
 		for range 2000 {
-			owner, arrival, patience := random.IntN(5), time.Duration(random.IntN(200)), time.Duration(random.IntN(8))
+			owner, arrival, patience := []any{1, 2, 3, Customer("a"), Customer("b")}[random.IntN(5)], time.Duration(random.IntN(200)), time.Duration(random.IntN(8))
 			group.Go(func() {
 				time.Sleep(arrival)
 				ctx, cancel := context.WithTimeout(t.Context(), patience)
@@ -94,12 +94,13 @@ func TestNoSlotIsLostOrAddedAsCallersComeAndGo(t *testing.T) {
 					assert.LessOrEqual(t, inside.Add(1), int64(3))
 					time.Sleep(time.Nanosecond)
 					inside.Add(-1)
-					pool.Release()
+					pool.Release(owner)
 				}
 			})
 		}
 		group.Wait()
 		assert.Zero(t, pool.Busy())
 		assert.Empty(t, pool.queues)
+		assert.Empty(t, pool.held)
 	})
 }

@@ -2,6 +2,7 @@ package governor
 
 import (
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -19,6 +20,8 @@ type Limits struct {
 	Reset            time.Duration
 	RetryAfter       time.Duration
 	Slots, FreeSlots int
+	// Policy is RateLimit-Limit, a list such as "50000, 50000;w=60, 2250000;w=3600", or empty.
+	Policy string
 }
 
 // ReadLimits reads the RateLimit, Concurrency-Limit and Retry-After headers.
@@ -30,31 +33,60 @@ func ReadLimits(header http.Header) Limits {
 		RetryAfter: delay(header.Get("Retry-After")),
 		Slots:      count(header.Get("Concurrency-Limit-Limit")),
 		FreeSlots:  count(header.Get("Concurrency-Limit-Remaining")),
+		Policy:     header.Get("Ratelimit-Limit"),
 	}
-	limits.Quota = limits.quotaIn(header.Get("Ratelimit-Limit"))
+	limits.Quota = limits.quotaInForce()
 	return limits
 }
 
-// quotaIn reads a list such as "50000, 50000;w=60, 2250000;w=3600". The item
-// without a window is the one in force; failing that, the smallest that fits the reading.
-func (l Limits) quotaIn(list string) int {
-	smallest := -1
-	for item := range strings.SplitSeq(list, ",") {
+// items yields the policy's quotas, with a negative length where one names no window.
+func (l Limits) items(yield func(Window) bool) {
+	for item := range strings.SplitSeq(l.Policy, ",") {
 		number, parameters, _ := strings.Cut(item, ";")
-		quota := count(number)
-		if quota < 0 || quota < l.Remaining {
-			continue
+		_, length, _ := strings.Cut(parameters, "w=")
+		length, _, _ = strings.Cut(length, ";")
+		if quota := count(number); quota >= 0 && !yield(Window{delay(length), quota}) {
+			return
 		}
-		_, window, hasWindow := strings.Cut(parameters, "w=")
-		if !hasWindow {
-			return quota
-		}
-		window, _, _ = strings.Cut(window, ";")
-		if delay(window) >= l.Reset && (smallest < 0 || quota < smallest) {
-			smallest = quota
+	}
+}
+
+// quotaInForce is the item without a window; failing that, the smallest that fits the reading.
+func (l Limits) quotaInForce() int {
+	smallest := -1
+	for w := range l.items {
+		switch {
+		case w.Calls < l.Remaining:
+		case w.Length < 0:
+			return w.Calls
+		case w.Length >= l.Reset && (smallest < 0 || w.Calls < smallest):
+			smallest = w.Calls
 		}
 	}
 	return smallest
+}
+
+// windows returns those that the policy names. A quota that it gives no length gets the likely one.
+func (l Limits) windows() (windows []Window) {
+	for w := range l.items {
+		if w.Length > 0 && w.Calls > 0 {
+			windows = append(windows, w)
+		}
+	}
+	if l.Quota > 0 && !slices.ContainsFunc(windows, func(w Window) bool { return w.Calls == l.Quota }) {
+		windows = append(windows, Window{l.likelyWindow(), l.Quota})
+	}
+	return windows
+}
+
+// likelyWindow is the shortest of Zuora's windows that the reset fits in.
+func (l Limits) likelyWindow() time.Duration {
+	for _, length := range [...]time.Duration{time.Minute, time.Hour} {
+		if l.Reset <= length+windowSlack {
+			return length
+		}
+	}
+	return longestWindow
 }
 
 // count reads what is overdrawn as none left.

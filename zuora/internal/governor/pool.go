@@ -22,6 +22,7 @@ var Urgent = new(int)
 
 // Pool bounds the calls in flight. Owners take turns at the free slots, so
 // one with many calls waiting delays another by at most one of them.
+// A Customer never holds all the slots, so that others seldom wait at all.
 type Pool struct {
 	size, maxWaiting int
 
@@ -33,6 +34,8 @@ type Pool struct {
 	ceilingUntil time.Time
 	queues       map[any]*queue
 	turns        list.List // of *queue
+	// held counts the slots of the customers who have any.
+	held map[Customer]int
 }
 
 type queue struct {
@@ -50,8 +53,11 @@ type waiter struct {
 
 // NewPool returns a pool of size slots, for which maxWaiting calls may wait.
 func NewPool(size, maxWaiting int) *Pool {
-	return &Pool{size: size, maxWaiting: maxWaiting, queues: map[any]*queue{}}
+	return &Pool{size: size, maxWaiting: maxWaiting, queues: map[any]*queue{}, held: map[Customer]int{}}
 }
+
+// CustomerSlots returns how many of a pool's slots one customer may hold: all but a quarter.
+func CustomerSlots(size int) int { return max(size-max(size/4, 1), 1) }
 
 // Size returns the most calls in flight.
 func (p *Pool) Size() int { return p.size }
@@ -63,12 +69,22 @@ func (p *Pool) Busy() int {
 	return p.busy
 }
 
+// Waiting returns how many of the owner's calls wait for a slot.
+func (p *Pool) Waiting(owner any) int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if q := p.queues[owner]; q != nil {
+		return q.waiters.Len()
+	}
+	return 0
+}
+
 // Acquire takes a slot, which the caller must Release.
 func (p *Pool) Acquire(ctx context.Context, owner any) error {
 	p.mu.Lock()
 	p.admitWaiters()
-	if p.hasRoom() {
-		p.busy++
+	if p.hasRoom() && p.mayTakeMore(owner) {
+		p.count(owner, 1)
 		p.mu.Unlock()
 		return nil
 	}
@@ -89,23 +105,23 @@ func (p *Pool) Acquire(ctx context.Context, owner any) error {
 	if w.place != nil {
 		p.dequeue(w)
 	} else if <-w.outcome == nil {
-		p.busy--
+		p.count(owner, -1)
 		p.admitWaiters()
 	}
 	return ctx.Err()
 }
 
-// Release gives a slot back.
-func (p *Pool) Release() {
+// Release gives one of the owner's slots back.
+func (p *Pool) Release(owner any) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.busy--
+	p.count(owner, -1)
 	p.admitWaiters()
 }
 
-// Heed fits the pool into what others leave of Zuora's slots, less the reserved
+// Observe fits the pool into what others leave of Zuora's slots, less the reserved
 // share. busyAtStart is Busy as it was when the reporting call was sent.
-func (p *Pool) Heed(limits Limits, busyAtStart int, reserve float64) {
+func (p *Pool) Observe(limits Limits, busyAtStart int, reserve float64) {
 	if limits.Slots < 0 && limits.FreeSlots < 0 {
 		return
 	}
@@ -122,8 +138,8 @@ func (p *Pool) Heed(limits Limits, busyAtStart int, reserve float64) {
 	p.lower(min(room-int(float64(max(limits.Slots, 0))*reserve), p.limit()+1))
 }
 
-// Crowded notes that Zuora had no slot for a call that still holds one here.
-func (p *Pool) Crowded() {
+// Shrink notes that Zuora had no slot for a call that still holds one here.
+func (p *Pool) Shrink() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.lower(min(p.busy-1, p.limit()))
@@ -146,14 +162,33 @@ func (p *Pool) limit() int {
 
 func (p *Pool) hasRoom() bool { return p.busy < p.limit() }
 
+func (p *Pool) mayTakeMore(owner any) bool {
+	customer, limited := owner.(Customer)
+	return !limited || p.held[customer] < CustomerSlots(p.limit())
+}
+
+func (p *Pool) count(owner any, slots int) {
+	p.busy += slots
+	if customer, limited := owner.(Customer); limited {
+		if p.held[customer] += slots; p.held[customer] == 0 {
+			delete(p.held, customer)
+		}
+	}
+}
+
 func (p *Pool) admitWaiters() {
-	for p.waiting > 0 && p.hasRoom() {
-		q := p.turns.Front().Value.(*queue)
-		p.turns.MoveToBack(q.turn)
+	for turn := p.turns.Front(); turn != nil && p.hasRoom(); {
+		q := turn.Value.(*queue)
+		if !p.mayTakeMore(q.owner) {
+			turn = turn.Next()
+			continue
+		}
+		p.turns.MoveToBack(turn)
 		w := q.waiters.Front().Value.(*waiter)
 		p.dequeue(w)
-		p.busy++
+		p.count(q.owner, 1)
 		w.outcome <- nil
+		turn = p.turns.Front()
 	}
 }
 

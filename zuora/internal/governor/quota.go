@@ -2,6 +2,7 @@ package governor
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -10,6 +11,7 @@ const (
 	unknownReset = 5 * time.Second
 	// windowSlack is how far apart two readings of one window may put its reset.
 	windowSlack  = 3 * time.Second
+	maxDoublings = 16
 	awaitReplies = 20 * time.Millisecond
 )
 
@@ -26,6 +28,9 @@ type Quota struct {
 	inFlight, unreported int
 	remaining, reserved  int
 	resetAt              time.Time
+	// backoffs counts the unproven 429s in a row, and sentAtBackoff tells those of one burst.
+	backoffs      atomic.Int64
+	sentAtBackoff int64
 }
 
 // NewQuota returns a quota that leaves the share, from 0 to 1, to others.
@@ -109,3 +114,18 @@ func (q *Quota) Pause(duration time.Duration) {
 		q.pausedUntil = until
 	}
 }
+
+// Backoff returns the pause for a 429 that does not prove the quota spent. It starts
+// at first, and doubles whenever a call sent after the last such 429 gets one too.
+func (q *Quota) Backoff(number int64, first time.Duration) time.Duration {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if number > q.sentAtBackoff {
+		q.sentAtBackoff = q.sent
+		q.backoffs.Add(1)
+	}
+	return first << min(max(q.backoffs.Load()-1, 0), maxDoublings)
+}
+
+// Answered notes a call that Zuora served, which shows that the quota is not spent.
+func (q *Quota) Answered() { q.backoffs.Store(0) }

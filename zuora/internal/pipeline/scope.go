@@ -1,7 +1,8 @@
-package zuora
+package pipeline
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
 	"math"
 	"slices"
@@ -9,13 +10,19 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"zuora-graphql/zuora/internal/governor"
 )
 
-// Scope is what the calls of one request have in common. It is also the unit of fairness.
+// Scope is what the calls of one request have in common.
 type Scope struct {
 	// TrackID is sent as Zuora-Track-Id, less what Zuora does not take in one.
 	TrackID string
-	// MaxCalls bounds the operations asked for (List, Get, Query, QueryMore, AccountUsage); 0 is no bound.
+	// Caller is who is charged for the calls, and takes turns with others at free slots. Empty means the scope itself.
+	Caller string
+	// Customer holds the caller to a share of the tenant's quota and of each pool's slots.
+	Customer bool
+	// MaxCalls bounds the calls asked for, retries aside; 0 is no bound.
 	MaxCalls int
 	// NoCache bypasses the reply cache, and calls that were already in flight.
 	NoCache bool
@@ -25,11 +32,13 @@ type Scope struct {
 	asked, sent, aside atomic.Int64
 	mu                 sync.Mutex
 	calls              []Call
+	// anonymous stands in for a customer's empty Caller.
+	anonymous string
 }
 
 // Call is one exchange with Zuora, or one answered without it.
 type Call struct {
-	// Object is the route's path, the ZOQL type, "v1-usage" or "sign-in": a small, fixed set.
+	// Object is the route's path, the ZOQL type, or a name such as "v1-usage", "custom-object" or "sign-in": a small, fixed set.
 	Object string
 	Method string
 	// URL is readable (unescaped, without the host). It and Statement are set only
@@ -51,29 +60,10 @@ type Call struct {
 	Failed    bool
 }
 
-type (
-	scopeKey struct{}
-	causeKey struct{}
-	asideKey struct{}
-)
-
-// WithScope returns a context whose calls belong to the scope.
-func WithScope(ctx context.Context, scope *Scope) context.Context {
-	return context.WithValue(ctx, scopeKey{}, scope)
-}
-
-// WithCause names the field on whose behalf the context's calls are made.
-func WithCause(ctx context.Context, field string) context.Context {
-	return context.WithValue(ctx, causeKey{}, field)
-}
-
-// Aside returns a context whose calls are also counted by SentAside.
-func Aside(ctx context.Context) context.Context { return context.WithValue(ctx, asideKey{}, true) }
-
 // CallsLeft returns what remains of the context's call budget, or math.MaxInt if it has none.
 func CallsLeft(ctx context.Context) int {
-	scope := scopeOf(ctx)
-	if scope.MaxCalls <= 0 {
+	scope := optionsOf(ctx).Scope
+	if scope == nil || scope.MaxCalls <= 0 {
 		return math.MaxInt
 	}
 	return max(scope.MaxCalls-int(scope.asked.Load()), 0)
@@ -85,9 +75,9 @@ func (s *Scope) Sent() int { return int(s.sent.Load()) }
 // SentAside returns how many of those were made under Aside.
 func (s *Scope) SentAside() int { return int(s.aside.Load()) }
 
-func (s *Scope) countSent(ctx context.Context) {
+func (s *Scope) countSent(aside bool) {
 	s.sent.Add(1)
-	if ctx.Value(asideKey{}) != nil {
+	if aside {
 		s.aside.Add(1)
 	}
 }
@@ -99,12 +89,22 @@ func (s *Scope) Calls() []Call {
 	return slices.SortedStableFunc(slices.Values(s.calls), func(a, b Call) int { return a.Start.Compare(b.Start) })
 }
 
-// scopeOf makes a call without a scope a scope of its own.
-func scopeOf(ctx context.Context) *Scope {
-	if scope, _ := ctx.Value(scopeKey{}).(*Scope); scope != nil {
-		return scope
+// owner returns who takes turns at the pools.
+func (s *Scope) owner() any {
+	switch {
+	case s.Customer && s.Caller != "":
+		return governor.Customer(s.Caller)
+	case s.Caller != "":
+		return s.Caller
+	case !s.Customer:
+		return s
 	}
-	return &Scope{}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.anonymous == "" {
+		s.anonymous = rand.Text()
+	}
+	return governor.Customer(s.anonymous)
 }
 
 func (s *Scope) spend() error {
@@ -125,17 +125,16 @@ func (s *Scope) trackID() string {
 	return id[:min(len(id), 64)]
 }
 
-// report tells the context's scope and OnCall of a finished call.
-func (c *Client) report(ctx context.Context, scope *Scope, r *request, call Call) {
-	call.Object, call.Method = r.object, r.method
-	call.Cause, _ = ctx.Value(causeKey{}).(string)
-	if scope.Explain && r.object != signInObject {
-		call.URL, call.Statement = r.readableURL(), r.statement
+// report tells the caller's scope and OnCall of a finished call.
+func (p *Pipeline) report(from caller, r *Request, call Call) {
+	call.Object, call.Method, call.Cause = r.Object, r.Method, from.Cause
+	if scope := from.Scope; scope.Explain && r.Object != SignInObject {
+		call.URL, call.Statement = r.readableURL(), r.Statement
 		scope.mu.Lock()
 		scope.calls = append(scope.calls, call)
 		scope.mu.Unlock()
 	}
-	if c.config.OnCall != nil {
-		c.config.OnCall(ctx, call)
+	if p.config.OnCall != nil {
+		p.config.OnCall(from.values, call)
 	}
 }

@@ -1,12 +1,12 @@
-package zuora
+package pipeline
 
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"math"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
@@ -18,11 +18,10 @@ const entryOverhead, rowOverhead = 256, 24
 
 // cache keeps pages for a time, here and with the replicas, within a number of bytes.
 type cache struct {
-	life     time.Duration
-	maxBytes int64
-	shared   SharedState
-	// viewpoint is all else that a reply depends on, which replicas may differ in.
-	viewpoint string
+	life      time.Duration
+	maxBytes  int64
+	shared    SharedState
+	namespace string
 
 	mu      sync.Mutex
 	bytes   int64
@@ -42,7 +41,7 @@ func newCache(config Config) *cache {
 	}
 	c := &cache{
 		life: config.CacheTTL, maxBytes: config.CacheBytes, shared: config.Shared,
-		viewpoint: strings.Join([]string{config.ClientID, config.SOAPUsername, config.EntityID, config.OrgIDs, config.Version, ""}, "\n"),
+		namespace: config.CacheNamespace,
 	}
 	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ string, e cacheEntry) { c.bytes -= e.bytes }) // fails only for a size below one
 	return c
@@ -60,19 +59,22 @@ func (c *cache) get(key string) (Page, bool) {
 }
 
 // getShared reads a replica's reply as strictly as one from Zuora, and keeps it no longer than that replica would.
-func (c *cache) getShared(ctx context.Context, r *request) (Page, bool) {
+func (c *cache) getShared(ctx context.Context, key string, r *Request, allowance *Allowance) (Page, bool) {
 	if c.shared == nil {
 		return Page{}, false
 	}
-	body, life, found := c.shared.Reply(ctx, c.sharedKey(r.key))
-	if !found {
+	body, life, found := c.shared.Reply(ctx, c.sharedKey(key))
+	memory := &Reservation{allowance: allowance}
+	defer memory.release()
+	if !found || memory.Take(len(body)) != nil {
 		return Page{}, false
 	}
-	page, err := r.read(body)
+	page, err := r.Read(body, memory)
 	if err != nil {
 		return Page{}, false
 	}
-	c.keep(r.key, page, body, min(life, c.life))
+	page.Cached = true
+	c.keep(key, page, body, min(life, c.life))
 	return page, true
 }
 
@@ -91,6 +93,7 @@ func (c *cache) keep(key string, page Page, body []byte, life time.Duration) (ke
 	if bytes > c.maxBytes/2 {
 		return false
 	}
+	page.Cached = true
 	c.entries.Add(key, cacheEntry{page, bytes, time.Now().Add(life)})
 	for c.bytes += bytes; c.bytes > c.maxBytes; {
 		c.entries.RemoveOldest()
@@ -100,8 +103,20 @@ func (c *cache) keep(key string, page Page, body []byte, life time.Duration) (ke
 
 // sharedKey is a hash, which keeps filter values out of the store's keys.
 func (c *cache) sharedKey(key string) string {
-	sum := sha256.Sum256([]byte(c.viewpoint + key))
+	sum := sha256.Sum256([]byte(c.namespace + key))
 	return hex.EncodeToString(sum[:])
+}
+
+// keyAfter ties a page to the one before it, so that it is found only by those who read the same rows there.
+func keyAfter(key string, previous *Page) string {
+	digest := sha256.New()
+	var length [8]byte
+	for _, row := range previous.Rows {
+		digest.Write(binary.BigEndian.AppendUint64(length[:0], uint64(len(row))))
+		digest.Write(row)
+	}
+	digest.Write([]byte(previous.Next))
+	return hex.EncodeToString(digest.Sum(nil)) + " then " + key
 }
 
 func cachedCall() Call {

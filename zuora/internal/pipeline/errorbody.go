@@ -1,17 +1,18 @@
-package zuora
+package pipeline
 
 import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"encoding/xml"
 	"strings"
 )
 
-// maxComplaintBytes is far above any error body, and spares a second reading of a large reply.
-const maxComplaintBytes = 1 << 20
+// maxErrorBodyBytes is far above any error body, and spares a second reading of a large reply.
+const maxErrorBodyBytes = 1 << 20
 
-// complaint is an error body, whichever of Zuora's many shapes it came in.
-type complaint struct {
+// errorBody is what Zuora says of a failure, whichever of Zuora's many shapes it came in.
+type errorBody struct {
 	code, message, requestID string
 	// own marks the shapes that only Zuora's applications send, as opposed to a proxy in front of them.
 	own bool
@@ -36,9 +37,9 @@ func (s *scalar) UnmarshalJSON(raw []byte) error {
 
 type reason struct{ Code, Message scalar }
 
-func readComplaint(body []byte) complaint {
-	if len(body) > maxComplaintBytes {
-		return complaint{}
+func readErrorBody(body []byte) errorBody {
+	if len(body) > maxErrorBodyBytes {
+		return errorBody{}
 	}
 	if isMarkup(body) {
 		return readFault(body)
@@ -53,7 +54,7 @@ func readComplaint(body []byte) complaint {
 		Description                          scalar `json:"error_description"`
 	}
 	if !json.Valid(body) {
-		return complaint{}
+		return errorBody{}
 	}
 	// A member of an unexpected type is left empty, and the others are still read.
 	_ = json.Unmarshal(body, &shapes)
@@ -62,7 +63,7 @@ func readComplaint(body []byte) complaint {
 		_ = json.Unmarshal(shapes.Error, &shapes.Code) // OAuth's own shape has a bare code here
 	}
 
-	found := complaint{requestID: string(shapes.RequestID), structured: true}
+	found := errorBody{requestID: string(shapes.RequestID), structured: true}
 	reasons := []reason{{shapes.Code, cmp.Or(shapes.Message, shapes.ErrorMessage, shapes.Description)}}
 	switch {
 	case shapes.FaultCode != "":
@@ -84,13 +85,25 @@ func readComplaint(body []byte) complaint {
 	return found
 }
 
-func readFault(body []byte) complaint {
-	reply, _ := readSOAP(body)
-	if reply == nil || reply.Body.Fault == nil {
-		return complaint{structured: reply != nil}
+// readFault matches names without their namespaces.
+func readFault(body []byte) errorBody {
+	var envelope struct {
+		XMLName xml.Name `xml:"Envelope"`
+		Fault   *struct {
+			Code    string `xml:"faultcode"`
+			Message string `xml:"faultstring"`
+			Detail  struct {
+				Any struct {
+					Code string `xml:"FaultCode"`
+				} `xml:",any"`
+			} `xml:"detail"`
+		} `xml:"Body>Fault"`
 	}
-	fault := reply.Body.Fault
-	return complaint{
+	if err := xml.Unmarshal(body, &envelope); err != nil || envelope.Fault == nil {
+		return errorBody{structured: err == nil}
+	}
+	fault := envelope.Fault
+	return errorBody{
 		code:    withoutPrefix(strings.TrimSpace(cmp.Or(fault.Detail.Any.Code, fault.Code))),
 		message: fault.Message, own: true, fault: true, structured: true,
 	}
@@ -100,11 +113,16 @@ func readFault(body []byte) complaint {
 func withoutPrefix(code string) string { return code[strings.LastIndexByte(code, ':')+1:] }
 
 // category returns the last two digits of an eight-digit code, which say what went wrong.
-func (c complaint) category() string {
-	if len(c.code) != 8 || strings.Trim(c.code, "0123456789") != "" {
+func (b errorBody) category() string {
+	if len(b.code) != 8 || strings.Trim(b.code, "0123456789") != "" {
 		return ""
 	}
-	return c.code[6:]
+	return b.code[6:]
+}
+
+// isLock covers the category, and the code in SOAP's spelling and Object Query's.
+func (b errorBody) isLock() bool {
+	return b.category() == categoryLocked || strings.EqualFold(strings.ReplaceAll(b.code, "_", ""), "LockCompetition")
 }
 
 func isMarkup(body []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(body), []byte("<")) }

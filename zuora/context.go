@@ -1,0 +1,78 @@
+package zuora
+
+import (
+	"context"
+
+	"zuora-graphql/zuora/internal/pipeline"
+)
+
+// Scope is what the calls of one request have in common. Set its fields before the first call:
+//
+//   - TrackID is sent as Zuora-Track-Id.
+//   - Caller is who is charged, and takes turns at free slots. Empty means the scope itself.
+//   - Customer holds the caller to Config.CustomerShare, and to three quarters of a pool's slots.
+//   - MaxCalls bounds the calls asked for; 0 is no bound.
+//   - NoCache makes every call [Fresh].
+//   - Explain keeps every data call for the method Calls.
+//
+// The methods Sent and SentAside count the calls that reached Zuora.
+type Scope = pipeline.Scope
+
+// Call is one exchange with Zuora, or one answered without it, as Config.OnCall and Scope.Calls report it.
+//
+// Object is from a small, fixed set, fit for a metric's label. Method, Cause, Status, Bytes, Start, Duration,
+// Wait, RequestID, QuotaLeft and Failed describe the exchange. Cached and Joined calls did not reach Zuora.
+// URL and Statement are set only under Scope.Explain, and hold filter values: never log them.
+type Call = pipeline.Call
+
+// Allowance is a number of bytes that concurrent work draws on. Take(n) reports whether
+// n bytes were there to take, and Return(n) gives them back.
+type Allowance = pipeline.Allowance
+
+// NewAllowance returns an allowance of so many bytes.
+func NewAllowance(bytes int64) *Allowance {
+	allowance := &Allowance{}
+	allowance.Return(bytes)
+	return allowance
+}
+
+// WithAllowance returns a context whose calls take their buffers from the allowance while they read
+// a reply, and return them when they end. A call that finds too little fails with [ErrReplyTooLarge].
+func WithAllowance(ctx context.Context, allowance *Allowance) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Allowance = allowance })
+}
+
+// WithScope returns a context whose calls belong to the scope.
+func WithScope(ctx context.Context, scope *Scope) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Scope = scope })
+}
+
+// WithCause names the field on whose behalf the context's calls are made.
+func WithCause(ctx context.Context, field string) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Cause = field })
+}
+
+// Aside returns a context whose calls are also counted by SentAside.
+func Aside(ctx context.Context) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Aside = true })
+}
+
+// Fresh returns a context whose calls neither read the cache nor join calls in flight. Their replies are still stored.
+func Fresh(ctx context.Context) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Fresh = true })
+}
+
+// Following returns a context for the call that continues previous, so that a cached page is never joined to a fresh one.
+// After a fresh page the call goes to Zuora. After a cached page it is answered from the cache alone, by a page
+// that followed the same rows, or fails with [ErrStale]. Then start again from the first page, under [Fresh].
+func Following(ctx context.Context, previous Page) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Previous = &previous })
+}
+
+// Once returns a context whose calls are not retried after a fault. A lapsed token is still renewed, and a 429 waited out.
+func Once(ctx context.Context) context.Context {
+	return pipeline.With(ctx, func(o *pipeline.Options) { o.Once = true })
+}
+
+// CallsLeft returns what remains of the context's call budget, or math.MaxInt if it has none.
+func CallsLeft(ctx context.Context) int { return pipeline.CallsLeft(ctx) }

@@ -1,0 +1,188 @@
+package pipeline
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
+)
+
+// signatureRoom allows for white space or a byte order mark before a file's signature.
+const signatureRoom = 32
+
+var errNotTheFile = errors.New("is not the kind of file asked for")
+
+// Stream is a file that is still coming from Zuora. It holds a slot until it is closed or its context ends.
+type Stream struct {
+	// Size is -1 if unknown.
+	Size int64
+
+	content io.Reader
+	wire    wireBody
+	slot    slot
+	// interruption returns why the stream was ended from this side, or nil.
+	interruption func() error
+	failed       atomic.Bool
+	finish       func()
+}
+
+// wireBody counts the bytes of a response.
+type wireBody struct {
+	io.ReadCloser
+	bytes atomic.Int64
+}
+
+func (w *wireBody) Read(buffer []byte) (int, error) {
+	n, err := w.ReadCloser.Read(buffer)
+	w.bytes.Add(int64(n))
+	return n, err
+}
+
+// Read returns io.EOF only at the end of a whole file.
+func (s *Stream) Read(buffer []byte) (int, error) {
+	n, err := s.content.Read(buffer)
+	if err == nil || err == io.EOF {
+		return n, err
+	}
+	s.failed.Store(true)
+	if err := s.interruption(); err != nil {
+		return n, err
+	}
+	return n, newError(ErrFailed, permanent, "Zuora's file "+errCutShort.Error()+".")
+}
+
+// Close frees the slot and reports the call.
+func (s *Stream) Close() error {
+	s.finish()
+	return nil
+}
+
+// Open is the one way to Zuora's files. They are never shared or cached, and are retried only until they start.
+func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) {
+	from := callerOf(ctx)
+	if err := from.Scope.spend(); err != nil {
+		return nil, err
+	}
+	limited, cancel := context.WithTimeout(ctx, LongestCall)
+	unlink := context.AfterFunc(p.life, cancel)
+	interruption := func() error {
+		switch {
+		case p.life.Err() != nil:
+			return ErrClosed
+		case ctx.Err() == nil && errors.Is(limited.Err(), context.DeadlineExceeded):
+			return errTooSlow
+		}
+		return limited.Err()
+	}
+	from.values = limited
+	t := newTask(from, r)
+	t.ctx = limited
+
+	var download slot
+	var stream *Stream
+	end := func() {
+		unlink()
+		cancel()
+		if download.pool != nil {
+			download.release()
+		}
+	}
+	defer func() {
+		if stream == nil {
+			if interrupted := interruption(); interrupted != nil {
+				err = interrupted
+			}
+			end()
+		}
+	}()
+	if p.life.Err() != nil {
+		return nil, ErrClosed
+	}
+	for acquired := false; !acquired; {
+		if err := p.awaitQuota(t); err != nil {
+			return nil, err
+		}
+		if download, acquired, err = p.acquire(t, &p.downloads); err != nil {
+			return nil, err
+		}
+	}
+	got, err := p.retry(t)
+	if err != nil {
+		return nil, err
+	}
+
+	stream = got.stream
+	stream.interruption = interruption
+	endCall := sync.OnceFunc(func() {
+		_ = stream.wire.Close() // nothing more is wanted of it
+		stream.slot.release()
+		call := t.last
+		call.Bytes, call.Duration, call.Failed = int(stream.wire.bytes.Load()), time.Since(call.Start), stream.failed.Load()
+		p.report(from, r, call)
+	})
+	stream.finish = sync.OnceFunc(func() {
+		defer end()
+		endCall()
+	})
+	context.AfterFunc(limited, stream.finish)
+	// A pool of one has no slot to spare for a slow reader.
+	if p.other.Size() == 1 && stream.readAhead(p.config.MaxReplyBytes) {
+		endCall()
+	}
+	return stream, nil
+}
+
+// readAhead takes up to limit bytes into memory, and reports whether that was the whole file.
+func (s *Stream) readAhead(limit int64) (whole bool) {
+	var ahead bytes.Buffer
+	_, err := io.CopyN(&ahead, s.content, limit)
+	switch {
+	case err == io.EOF:
+		s.content = &ahead
+		return true
+	case err != nil:
+		s.content = io.MultiReader(&ahead, failingReader{err})
+	default:
+		s.content = io.MultiReader(&ahead, s.content)
+	}
+	return false
+}
+
+type failingReader struct{ err error }
+
+func (r failingReader) Read([]byte) (int, error) { return 0, r.err }
+
+// openStream checks how a 200 starts, since Zuora sends errors with that status too.
+func (r *reply) openStream(response *http.Response, signature string) (err error) {
+	s := &Stream{Size: response.ContentLength, wire: wireBody{ReadCloser: response.Body}}
+	defer func() {
+		if r.duration, r.wireBytes = time.Since(r.start), int(s.wire.bytes.Load()); err != nil {
+			_ = response.Body.Close() // the reply has failed already
+		}
+	}()
+	var content io.Reader = &s.wire
+	if isGzip(response) {
+		if content, err = gzip.NewReader(content); err != nil {
+			return errCutShort
+		}
+		s.Size = -1
+	}
+	buffered := bufio.NewReader(content)
+	start, err := buffered.Peek(signatureRoom)
+	if err != nil && err != io.EOF {
+		return errCutShort
+	}
+	if !bytes.HasPrefix(bytes.TrimLeft(start, "\ufeff \t\r\n"), []byte(signature)) {
+		r.body, _ = io.ReadAll(io.LimitReader(buffered, maxErrorBodyBytes)) // a part is enough to classify it
+		return errNotTheFile
+	}
+	s.content, r.stream = buffered, s
+	return nil
+}
