@@ -1,16 +1,19 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
-REF ?= origin/main
 LINT := bin/golangci-lint-v2.15.0
 
-.PHONY: run test lint generate generated-check schema-check e2e portal bench dist
+.PHONY: run test test-long lint generate generated-check schema-check compatibility-check baselines e2e portal bench dist
 
 run: ## Start the gateway with GraphiQL inside
 	@gateway/internal/graphiql/fetch.sh
 	go run .
 
 test: ## Run the Go tests, which need no Node
-	go test -race ./...
+	go test ./...
+
+test-long: ## Run them with the race detector, and with more random queries
+	go test -race -timeout 30m ./...
+	go test ./acceptance -seeds 500
 
 lint: $(LINT)
 	go vet ./...
@@ -27,8 +30,15 @@ generated-check: ## Fail if a generated file or go.mod is out of date
 	@before=$$(git diff | cksum) && go generate ./... && go mod tidy && [ "$$before" = "$$(git diff | cksum)" ] || \
 		{ git status --short; echo "Generated files were out of date. Commit them as they are now."; exit 1; }
 
-schema-check: ## Fail on a breaking change to the schema since REF
+schema-check: ## Fail on a breaking change to the schema since the last release, or since REF
 	e2e/schema-check.sh $(REF)
+
+compatibility-check: ## Fail if anything that was released no longer works
+	e2e/schema-check.sh
+	go test -count=1 ./internal/released -checkout="$(CURDIR)"
+
+baselines: ## Make REF the release that compatibility-check compares with
+	internal/released/record.sh $(REF)
 
 e2e: ## Run the browser, federation and client tests
 	e2e/run.sh

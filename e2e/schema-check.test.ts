@@ -18,6 +18,9 @@ writeFileSync(join(folder, "schema.graphqls"), schema);
 git("add", "schema.graphqls");
 git("commit", "--message=Add the schema");
 
+// With no ref, the check is against the committed baseline.
+const release = "";
+
 const cases = [
   { name: "no change passes", status: 0, says: "since HEAD: none" },
   { name: "a new field passes", from: "  mrr: Decimal\n", to: "  mrr: Decimal\n  arr: Decimal\n", status: 0, says: "none" },
@@ -26,6 +29,12 @@ const cases = [
   { name: "a changed type fails", from: "  mrr: Decimal\n", to: "  mrr: Float\n", status: 1, says: "from Decimal to Float" },
   { name: "a removed key fails", from: ' @key(fields: "orderNumber")', to: "", status: 1, says: '@key(fields: "orderNumber") on Order was removed' },
   { name: "a type no longer shared fails", from: "PageInfo @shareable", to: "PageInfo", status: 1, says: "@shareable on PageInfo was removed" },
+  { name: "a newer federation spec fails", from: "federation/v2.3", to: "federation/v2.9", status: 1, says: 'v2.3") was removed' },
+  { name: "the schema keeps the release's", ref: release, status: 0, says: "since the last release: none" },
+  { name: "a released field's loss fails", ref: release, from: "  mrr: Decimal\n", to: "", status: 1, says: "Account.mrr was removed" },
+  { name: "a released key's loss fails", ref: release, from: ' @key(fields: "orderNumber")', to: "", status: 1, says: "on Order was removed" },
+  { name: "a released default's change fails", ref: release, from: "first: Int = 10", to: "first: Int = 20", status: 1, says: "from 10 to 20" },
+  { name: "a released input default's change fails", ref: release, from: "= ASC", to: "= DESC", status: 1, says: "no longer defaults to ASC" },
   { name: "a ref with no schema passes with a notice", ref: "HEAD~1", status: 0, says: "HEAD~1 has no schema.graphqls" },
   { name: "an unknown ref is an error", ref: "nowhere", status: 2, says: 'no git ref "nowhere"' },
 ];
