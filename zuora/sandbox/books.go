@@ -22,11 +22,12 @@ type Row map[string]any
 // books are every table at one moment. They never change, so a call reads them without a lock.
 type books struct {
 	// tables are written out when they are first read.
-	tables map[*catalog.Object]func() *table
+	tables    map[*catalog.Object]func() *table
+	zoqlViews memo[*table]
 }
 
 func newBooks(tables map[*catalog.Object]func() *table) *books {
-	b := &books{tables}
+	b := &books{tables: tables}
 	tables[named("UsageHistoryRecord")] = sync.OnceValue(b.deriveHistory)
 	return b
 }
@@ -46,7 +47,7 @@ func booksOf(company sample.Books) *books {
 }
 
 var (
-	sampleBooks = sync.OnceValue(func() *books { return booksOf(sample.Company(zone())) })
+	sampleBooks memo[*books]
 	emptyBooks  = sync.OnceValue(func() *books { return booksOf(sample.Books{}) })
 )
 
@@ -57,7 +58,10 @@ func (t *Tenant) books() *books {
 	if t.options.Empty {
 		return emptyBooks()
 	}
-	return sampleBooks()
+	variant := sample.Variant{
+		NoInvoiceSettlement: t.options.NoInvoiceSettlement, SingleVersionSubscriptions: t.options.SingleVersionSubscriptions,
+	}
+	return sampleBooks.get(variant, func() *books { return booksOf(sample.Company(zone(), variant)) })
 }
 
 func (b *books) table(o *catalog.Object) *table { return b.tables[o]() }

@@ -16,6 +16,8 @@ type column struct {
 	name, wire           string
 	kind                 catalog.Kind
 	filterable, sortable bool
+	// picklist values are case-sensitive in ZOQL.
+	picklist bool
 }
 
 type columns struct {
@@ -37,7 +39,7 @@ func catalogColumns(o *catalog.Object) *columns {
 	cs := &columns{byParam: map[string]*column{}}
 	for i := range o.Fields {
 		f := &o.Fields[i]
-		cs.put(&column{f.Name, f.Wire, f.Kind, f.Is(catalog.Filter), f.Is(catalog.Sort)})
+		cs.put(&column{f.Name, f.Wire, f.Kind, f.Is(catalog.Filter), f.Is(catalog.Sort), len(f.Values) > 0})
 	}
 	return cs
 }

@@ -16,6 +16,7 @@ const (
 
 // condition is one comparison, under Object Query's names for operators.
 type condition struct {
+	// column is nil in a condition that nothing meets.
 	column   *column
 	operator string
 	operands []scalar
@@ -24,6 +25,9 @@ type condition struct {
 }
 
 func (c condition) holds(place int) bool {
+	if c.column == nil {
+		return false
+	}
 	value := c.values[place]
 	switch c.operator {
 	case "EQ", "IN":
@@ -65,6 +69,9 @@ func (t *Tenant) parseFilter(in *table, filter string) (condition, error) {
 	name, operator, hasOperator := strings.Cut(head, ".")
 	if !hasOperand || !hasOperator {
 		return condition{}, fmt.Errorf("filter[] %q is not of the form field.OP:value", filter)
+	}
+	if t.options.IgnoreUnknownFields && t.lacksVersionField(in.object, name) {
+		return condition{}, nil
 	}
 	c := condition{column: t.column(in, name), operator: strings.ToUpper(operator)}
 	if c.column == nil || !c.column.filterable {

@@ -2,12 +2,14 @@ package sandbox
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"mime"
 	"net/http"
 	"net/url"
+	"path"
 	"strconv"
 	"strings"
 	"sync"
@@ -113,6 +115,30 @@ func (x *exchange) writeJSON(body object) {
 
 func (x *exchange) refuseWithError(status int, code, message string) {
 	x.refuse(status, object{"error": object{"code": code, "message": message}})
+}
+
+func (x *exchange) failWithNoCause() {
+	x.refuse(http.StatusInternalServerError, object{"errors": []object{{"message": "Internal server error"}}})
+}
+
+func (x *exchange) refuseRoute() {
+	x.refuseWithError(http.StatusNotFound, "not_found", "There is no such route.")
+}
+
+func notFound(key string) string { return fmt.Sprintf("Cannot find entity by key: '%s'.", key) }
+
+// refuseAsV1 fails as the v1 routes do, with a status of 200.
+func (x *exchange) refuseAsV1(code int, message string) {
+	x.refuse(http.StatusOK, object{"success": false, "reasons": []object{{"code": code, "message": message}}, "requestId": x.requestID})
+}
+
+// refuseDisabled answers a call for something that is switched off.
+func (t *Tenant) refuseDisabled(x *exchange, what string) {
+	if t.options.DisabledStatus == http.StatusNotFound {
+		x.refuseWithReasons(http.StatusNotFound, codeNotFound, notFound(path.Base(x.r.URL.Path)))
+		return
+	}
+	x.refuseWithError(cmp.Or(t.options.DisabledStatus, http.StatusForbidden), "forbidden", what+" is not enabled for this tenant.")
 }
 
 // refuseWithReasons falls back on another shape where the call pins no version, as shapes differ between them.

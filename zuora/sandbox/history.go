@@ -3,7 +3,6 @@ package sandbox
 import (
 	"fmt"
 	"math"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -29,7 +28,7 @@ func (b *books) deriveHistory() *table {
 		}
 	}
 	rows := make([]Row, 0, len(usages.rows))
-	for _, place := range slices.Backward(usages.orderBy(usages.columns.byParam["startdatetime"]).places) {
+	for _, place := range slices.Backward(usages.orderBy(usages.columns.byParam["startdatetime"], collation{}).places) {
 		usage := usages.rows[place]
 		account := accounts.byID(usage["accountId"])
 		renamed := Row{
@@ -52,25 +51,22 @@ func (b *books) deriveHistory() *table {
 }
 
 func (t *Tenant) usageHistory(x *exchange) {
-	fail := func(code int, message string) {
-		x.refuse(http.StatusOK, object{"success": false, "reasons": []object{{"code": code, "message": message}}, "requestId": x.requestID})
-	}
 	key, validKey := keyIn(strings.TrimPrefix(x.path, usageHistoryPrefix))
 	page, pageSize, err := parseHistoryPage(x.query)
 	b := t.books()
 	history, account := b.table(named("UsageHistoryRecord")), b.table(named("Account")).byKey(key)
 	switch {
 	case !validKey:
-		x.refuseWithError(http.StatusNotFound, "not_found", "There is no such route.")
+		x.refuseRoute()
 		return
 	case t.disabled(history.object):
-		x.refuseWithError(http.StatusForbidden, "forbidden", "Usage is not enabled for this tenant.")
+		t.refuseDisabled(x, "Usage")
 		return
 	case err != nil:
-		fail(codeInvalidValue, err.Error())
+		x.refuseAsV1(codeInvalidValue, err.Error())
 		return
 	case account == nil:
-		fail(codeNotFound, fmt.Sprintf("Cannot find entity by key: '%s'.", key))
+		x.refuseAsV1(codeNotFound, notFound(key))
 		return
 	}
 

@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/url"
@@ -24,20 +25,32 @@ type level struct {
 	index    map[string][]int
 }
 
+var errBrokenField = errors.New("fields[] names a broken field")
+
+// disabledExpansion is a segment that leads to an object that is switched off.
+type disabledExpansion string
+
+func (segment disabledExpansion) Error() string {
+	return fmt.Sprintf("expand[] value %q is not available in this tenant", string(segment))
+}
+
 // parseLevels reads expand[], fields[] and {segment}.fields[].
-func (t *Tenant) parseLevels(b *books, o *catalog.Object, query url.Values) (*level, error) {
-	root := &level{table: b.table(o)}
+func (t *Tenant) parseLevels(b *books, from *table, query url.Values) (*level, error) {
+	root := &level{table: from}
 	// A level is narrowed by the parameter named after the last segment of its path.
 	byParameter := map[string][]*level{"fields[]": {root}}
 	for _, path := range query["expand[]"] {
-		if !o.CanExpand(strings.ToLower(path)) {
+		if !from.object.CanExpand(strings.ToLower(path)) {
 			return nil, fmt.Errorf("expand[] value %q is not supported", path)
 		}
 		at := root
 		for segment := range strings.SplitSeq(strings.ToLower(path), ".") {
 			child, added := at.expand(b, segment)
-			if child == nil || t.disabled(child.table.object) {
-				return nil, fmt.Errorf("expand[] value %q is not available in this tenant", segment)
+			if child == nil || containsFold(t.options.RefuseExpansions, segment) {
+				return nil, fmt.Errorf("expand[] value %q is not supported", path)
+			}
+			if t.disabled(child.table.object) {
+				return nil, disabledExpansion(segment)
 			}
 			if added {
 				byParameter[segment+".fields[]"] = append(byParameter[segment+".fields[]"], child)
@@ -99,6 +112,8 @@ func (t *Tenant) narrow(l *level, parameter string, lists []string) error {
 			switch c := t.column(l.table, name); {
 			case c == nil && !t.options.IgnoreUnknownFields:
 				return fmt.Errorf("invalid field %q in %s", name, parameter)
+			case c != nil && namesField(t.options.BrokenFields, l.table.object, c):
+				return errBrokenField
 			case c != nil && !slices.Contains(l.columns, c):
 				l.columns = append(l.columns, c)
 			}
@@ -121,9 +136,14 @@ func (v *view) write(w *jx.Writer, l *level, row Row) {
 		}
 	}
 	for _, child := range l.children {
+		if containsFold(v.options.OmitExpansions, child.relation.Segment) {
+			continue
+		}
 		if child.relation.Many {
-			writeKey(w, child.relation.Name)
-			v.writeCut(w, child, lookUp(child.index, row["id"]))
+			if places := lookUp(child.index, row["id"]); len(places) > 0 || !v.options.OmitEmptyExpansions {
+				writeKey(w, child.relation.Name)
+				v.writeCut(w, child, places)
+			}
 		} else if places := lookUp(child.index, row[joinKey(child.relation)]); len(places) > 0 {
 			writeKey(w, child.relation.Name)
 			v.write(w, child, child.table.rows[places[0]])
@@ -137,7 +157,7 @@ func (v *view) write(w *jx.Writer, l *level, row Row) {
 
 // writeCut appends an expanded list, which Zuora cuts at the call's pageSize without a sign.
 func (v *view) writeCut(w *jx.Writer, l *level, places []int) {
-	if v.shuffle {
+	if v.options.ShuffleExpansions {
 		places = shuffled(places)
 	}
 	w.ArrStart()

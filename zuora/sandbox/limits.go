@@ -15,23 +15,26 @@ const (
 	productionFloor = 45000
 )
 
-// window counts calls in a minute that starts with the first of them.
+// window counts calls in a span that starts with the first of them.
 type window struct {
 	end  time.Time
 	used int
 }
 
 // take counts a call, and returns the count and the seconds until it starts afresh.
-func (w *window) take(now time.Time) (used, reset int) {
+func (w *window) take(now time.Time, length time.Duration) (used, reset int) {
 	if !now.Before(w.end) {
-		*w = window{end: now.Add(time.Minute)}
+		*w = window{end: now.Add(length)}
 	}
 	w.used++
 	return w.used, int(math.Ceil(w.end.Sub(now).Seconds()))
 }
 
 // standing is how a call stood against the limits when it arrived, itself included.
-type standing struct{ inFlight, limit, used, reset int }
+type standing struct {
+	inFlight, limit, used, reset int
+	window                       time.Duration
+}
 
 // admit reports the limits in headers, and refuses a call that is past one.
 func (v *visit) admit(x *exchange, route route) bool {
@@ -46,7 +49,7 @@ func (v *visit) admit(x *exchange, route route) bool {
 		slots, pool = objectQuerySlots, "object-query"
 	}
 	h, limit := x.w.Header(), strconv.Itoa(s.limit)
-	h.Set("Ratelimit-Limit", limit+", "+limit+";w=60"+windows)
+	h.Set("Ratelimit-Limit", limit+", "+limit+";w="+strconv.Itoa(int(math.Ceil(s.window.Seconds())))+windows)
 	h.Set("Ratelimit-Remaining", strconv.Itoa(max(remaining, 0)))
 	h.Set("Ratelimit-Reset", strconv.Itoa(s.reset))
 	h.Set("Concurrency-Limit-Limit", strconv.Itoa(slots))

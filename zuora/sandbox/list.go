@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -20,6 +19,7 @@ type listing struct {
 	conditions []condition
 	by         *column
 	descending bool
+	collation  collation
 }
 
 func (t *Tenant) parseListing(in *table, query url.Values) (*listing, error) {
@@ -40,6 +40,7 @@ func (t *Tenant) parseListing(in *table, query url.Values) (*listing, error) {
 			return nil, fmt.Errorf("sort[] must be %s.ASC or %[1]s.DESC", name)
 		}
 	}
+	l.collation = collation{nullsHigh: t.options.NullsHigh, descendingTies: t.options.DescendingTies && !l.descending}
 	return l, nil
 }
 
@@ -53,11 +54,11 @@ func (t *Tenant) list(x *exchange, v *view) {
 		x.refuseWithReasons(http.StatusInternalServerError, codeInternal, "This object cannot be listed without a filter.")
 		return
 	}
-	places := l.table.candidates(l.conditions, l.by)
+	places := l.table.candidates(l.conditions, l.table.orderBy(l.by, l.collation))
 	if x.query.Has("cursor") {
 		var ok bool
 		if places, ok = l.after(x.query.Get("cursor"), places); !ok {
-			x.refuse(http.StatusInternalServerError, object{"errors": []object{{"message": "Internal server error"}}})
+			x.failWithNoCause()
 			return
 		}
 	}
@@ -133,7 +134,7 @@ func (l *listing) after(text string, places []int) ([]int, bool) {
 	}
 	id := scalarOf(l.table.id().kind, c.ID)
 	values, ids := l.table.values(l.by), l.table.values(l.table.id())
-	against := func(i int) int { return cmp.Or(values[places[i]].compare(value), ids[places[i]].compare(id)) }
+	against := func(i int) int { return l.collation.compare(values[places[i]], ids[places[i]], value, id) }
 	if l.descending {
 		return places[:sort.Search(len(places), func(i int) bool { return against(i) >= 0 })], true
 	}

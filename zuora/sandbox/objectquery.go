@@ -37,31 +37,34 @@ func keyIn(segment string) (string, bool) {
 func (t *Tenant) objectQuery(x *exchange) {
 	path, segment, byKey := strings.Cut(strings.TrimPrefix(x.path, objectQueryPrefix), "/")
 	key, validKey := keyIn(segment)
-	o := routes()[path]
-	switch {
+	switch o, b := routes()[path], t.books(); {
 	case o == nil, byKey && !validKey:
-		x.refuseWithError(http.StatusNotFound, "not_found", "There is no such route.")
-		return
+		x.refuseRoute()
 	case t.disabled(o):
-		x.refuseWithError(http.StatusForbidden, "forbidden", fmt.Sprintf("%s is not enabled for this tenant.", path))
-		return
+		t.refuseDisabled(x, path)
+	default:
+		t.read(x, b, b.table(o), key)
 	}
-	b := t.books()
-	v, err := t.parseView(b, o, x.query, byKey)
-	if err != nil {
+}
+
+// read answers with the row that has the key, or with no key a page of the table.
+func (t *Tenant) read(x *exchange, b *books, from *table, key string) {
+	v, err := t.parseView(b, from, x.query, key != "")
+	disabled, isDisabled := errors.AsType[disabledExpansion](err)
+	switch {
+	case errors.Is(err, errBrokenField):
+		x.failWithNoCause()
+	case isDisabled && t.options.DisabledStatus != 0:
+		t.refuseDisabled(x, string(disabled))
+	case err != nil:
 		x.refuseWithReasons(http.StatusBadRequest, codeInvalidValue, err.Error())
-		return
-	}
-	if !byKey {
+	case key == "":
 		t.list(x, v)
-		return
+	case from.byKey(key) == nil:
+		x.refuseWithReasons(http.StatusNotFound, codeNotFound, notFound(key))
+	default:
+		v.write(&x.out, v.root, from.byKey(key))
 	}
-	row := v.root.table.byKey(key)
-	if row == nil {
-		x.refuseWithReasons(http.StatusNotFound, codeNotFound, fmt.Sprintf("Cannot find entity by key: '%s'.", key))
-		return
-	}
-	v.write(&x.out, v.root, row)
 }
 
 // view is what a call asks to see of each row.
@@ -69,11 +72,11 @@ type view struct {
 	root         *level
 	pageSize     int
 	includeNulls bool
-	shuffle      bool
+	options      *Options
 }
 
-func (t *Tenant) parseView(b *books, o *catalog.Object, query url.Values, byKey bool) (*view, error) {
-	v := &view{pageSize: defaultPageSize, shuffle: t.options.ShuffleExpansions}
+func (t *Tenant) parseView(b *books, from *table, query url.Values, byKey bool) (*view, error) {
+	v := &view{pageSize: defaultPageSize, options: &t.options}
 	for name, values := range query {
 		var err error
 		switch {
@@ -95,7 +98,7 @@ func (t *Tenant) parseView(b *books, o *catalog.Object, query url.Values, byKey 
 		}
 	}
 	var err error
-	v.root, err = t.parseLevels(b, o, query)
+	v.root, err = t.parseLevels(b, from, query)
 	return v, err
 }
 

@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -130,18 +131,22 @@ func TestTenantsDiffer(t *testing.T) {
 	assert.ElementsMatch(t, []string{"i0", "i1", "i2"}, strings.Fields(ids))
 }
 
+// walk returns the ids on each page of a list.
+func (s *served) walk(route string, parameters ...string) (pages []string) {
+	for fixed := len(parameters); len(pages) < 1000; {
+		page := s.decode(s.query(route, parameters...))
+		if pages = append(pages, column(page["data"], "id")); page["nextPage"] == nil {
+			break
+		}
+		parameters = append(parameters[:fixed], "cursor="+page["nextPage"].(string))
+	}
+	return pages
+}
+
 func TestCursors(t *testing.T) {
 	s := small(t, sandbox.Options{})
 	for sort, want := range map[string]string{"updateddate.DESC": "c b a d", "updateddate.ASC": "d a b c", "name.ASC": "d c a b", "name.DESC": "b a c d"} {
-		var ids []string
-		for parameters := []string{"pageSize=1", "sort[]=" + sort}; len(ids) < 5; {
-			page := s.decode(s.query("accounts", parameters...))
-			if ids = append(ids, column(page["data"], "id")); page["nextPage"] == nil {
-				break
-			}
-			parameters = append(parameters[:2], "cursor="+page["nextPage"].(string))
-		}
-		assert.Equal(t, want, strings.Join(ids, " "), sort)
+		assert.Equal(t, want, strings.Join(s.walk("accounts", "pageSize=1", "sort[]="+sort), " "), sort)
 	}
 
 	cursor := "cursor=" + s.decode(s.query("accounts", "pageSize=2"))["nextPage"].(string)
@@ -191,6 +196,31 @@ func BenchmarkObjectQuery(b *testing.B) {
 				if s.ServeHTTP(recorder, request); recorder.Code != http.StatusOK {
 					b.Fatal(recorder.Body)
 				}
+			}
+		})
+	}
+}
+
+func BenchmarkLargeTable(b *testing.B) {
+	s := small(b, sandbox.Options{})
+	rows, start := make([]sandbox.Row, 50000), time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
+	for i := range rows {
+		at := start.Add(time.Duration(i) * 10 * time.Minute).Format(time.RFC3339)
+		rows[i] = sandbox.Row{"id": fmt.Sprintf("%032x", i*7919%len(rows)), "accountId": "a", "quantity": i % 97, "startDateTime": at, "updatedDate": at}
+	}
+	s.Put("Usage", rows...)
+	for name, call := range map[string]func() reply{
+		"Object Query": func() reply {
+			return s.query("usages", "pageSize=99", "filter[]=accountid.EQ:a", "filter[]=startdatetime.GE:2026-12-01T00:00:00Z", "sort[]=startdatetime.ASC")
+		},
+		"ZOQL": func() reply {
+			return s.zoql("select Quantity, StartDateTime from Usage where AccountId = 'a' and StartDateTime >= '2026-02-01T00:00:00Z'")
+		},
+	} {
+		require.Equal(b, http.StatusOK, call().status)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				call()
 			}
 		})
 	}

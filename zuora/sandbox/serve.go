@@ -45,7 +45,7 @@ func (t *Tenant) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case !route.signIn && !wait(r.Context(), t.options.Latency):
 		return
 	case route.serve == nil:
-		x.refuseWithError(http.StatusNotFound, "not_found", "There is no such route.")
+		x.refuseRoute()
 	case r.Method != route.method:
 		x.refuseWithError(http.StatusMethodNotAllowed, "method_not_allowed", "This route takes "+route.method+".")
 	case !route.signIn && !route.soap && !t.authorize(x):

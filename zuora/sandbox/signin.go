@@ -52,12 +52,15 @@ func (t *Tenant) signIn(p *passes) string {
 // RevokeTokens ends every OAuth token and SOAP session.
 func (t *Tenant) RevokeTokens() {
 	t.tokens.revoke()
-	t.sessions.revoke()
+	t.EndSessions()
 }
+
+// EndSessions ends every SOAP session.
+func (t *Tenant) EndSessions() { t.sessions.revoke() }
 
 func (t *Tenant) mintToken(x *exchange) {
 	t.traffic.Lock()
-	used, reset := t.traffic.mints.take(time.Now())
+	used, reset := t.traffic.mints.take(time.Now(), time.Minute)
 	t.traffic.Unlock()
 
 	switch form, err := url.ParseQuery(string(x.body)); {

@@ -79,7 +79,11 @@ func (t *Tenant) soapLogin(x *exchange, username, password string) {
 }
 
 func (t *Tenant) soapQuery(x *exchange, session string, request zoqlRequest) {
-	if !t.sessions.valid(session) {
+	switch valid := t.sessions.valid(session); {
+	case !valid && t.options.LapsedSessionIs403:
+		x.status, x.contentType = http.StatusForbidden, "text/html"
+		return
+	case !valid:
 		x.soapFault(http.StatusInternalServerError, &zoqlError{"INVALID_SESSION", "invalid session"})
 		return
 	}
@@ -103,7 +107,7 @@ func (t *Tenant) soapQuery(x *exchange, session string, request zoqlRequest) {
 			x.out.RawStr(`<ns1:records ` + xsi + ` xsi:nil="1"/>`)
 		}
 		for _, place := range b.page {
-			x.out.RawStr(`<ns1:records xmlns:ns2="http://object.api.zuora.com/" ` + xsi + ` xsi:type="ns2:` + b.table.object.Path + `">`)
+			x.out.RawStr(`<ns1:records xmlns:ns2="http://object.api.zuora.com/" ` + xsi + ` xsi:type="ns2:` + b.table.object.Name + `">`)
 			for name, value := range b.fields(place) {
 				if text, ok := textOf(value); ok {
 					x.element("ns2:"+name, text)

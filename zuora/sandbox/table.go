@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -15,28 +16,23 @@ type table struct {
 	object  *catalog.Object
 	rows    []Row
 	columns *columns
+	// derived are the columns that are worked out from a row and not kept in it.
+	derived map[string]func(Row) any
 
 	scalars memo[[]scalar]
 	orders  memo[order]
 	indexes memo[map[string][]int]
 }
 
-// memo builds a value once for each column name.
+// memo builds a value once for each key.
 type memo[T any] struct{ built sync.Map }
 
-func (m *memo[T]) get(name string, build func() T) T {
-	once, ok := m.built.Load(name)
+func (m *memo[T]) get(key any, build func() T) T {
+	once, ok := m.built.Load(key)
 	if !ok {
-		once, _ = m.built.LoadOrStore(name, sync.OnceValue(build))
+		once, _ = m.built.LoadOrStore(key, sync.OnceValue(build))
 	}
 	return once.(func() T)()
-}
-
-// order is every place, ascending by a column and then by id.
-type order struct {
-	places []int
-	// rank is a place's index in places.
-	rank []int
 }
 
 func (t *table) id() *column { return t.columns.byParam["id"] }
@@ -48,39 +44,37 @@ func (t *table) defaultSort() *column {
 func (t *table) values(c *column) []scalar {
 	return t.scalars.get(c.name, func() []scalar {
 		values := make([]scalar, len(t.rows))
-		for i, row := range t.rows {
-			values[i] = scalarOf(c.kind, row[c.name])
+		for i := range values {
+			values[i] = scalarOf(c.kind, t.cell(i, c.name))
 		}
 		return values
 	})
 }
 
-func (t *table) orderBy(c *column) order {
-	return t.orders.get(c.name, func() order {
-		values, ids := t.values(c), t.values(t.id())
-		o := order{make([]int, len(t.rows)), make([]int, len(t.rows))}
-		for i := range o.places {
-			o.places[i] = i
+// casedValues are a text column's values with their case kept.
+func (t *table) casedValues(c *column) []scalar {
+	return t.scalars.get("cased "+c.name, func() []scalar {
+		values := make([]scalar, len(t.rows))
+		for i := range values {
+			values[i].text, values[i].set = textOf(t.cell(i, c.name))
 		}
-		slices.SortFunc(o.places, func(a, b int) int {
-			if by := values[a].compare(values[b]); by != 0 {
-				return by
-			}
-			return ids[a].compare(ids[b])
-		})
-		for rank, place := range o.places {
-			o.rank[place] = rank
-		}
-		return o
+		return values
 	})
+}
+
+func (t *table) cell(place int, name string) any {
+	if derive := t.derived[name]; derive != nil {
+		return derive(t.rows[place])
+	}
+	return t.rows[place][name]
 }
 
 // index maps a text column's lower-cased values to the places that hold them, in the default order.
 func (t *table) index(name string) map[string][]int {
 	return t.indexes.get(name, func() map[string][]int {
 		index := map[string][]int{}
-		for _, place := range slices.Backward(t.orderBy(t.defaultSort()).places) {
-			if text, ok := textOf(t.rows[place][name]); ok {
+		for _, place := range slices.Backward(t.orderBy(t.defaultSort(), collation{}).places) {
+			if text, ok := textOf(t.cell(place, name)); ok {
 				key := strings.ToLower(text)
 				index[key] = append(index[key], place)
 			}
@@ -106,45 +100,54 @@ func (t *table) byID(id any) Row {
 	return nil
 }
 
+var hexID = regexp.MustCompile(`^[0-9a-fA-F]{32}$`)
+
 // byKey returns the row with this id or else this number, in its latest version, or nil.
+// Zuora takes 32 hex digits for an id, even where they are a row's number.
 func (t *table) byKey(key string) Row {
-	if row := t.byID(key); row != nil || t.object.Number == "" {
+	if row := t.byID(key); row != nil || t.object.Number == "" || hexID.MatchString(key) {
 		return row
 	}
-	for _, place := range lookUp(t.index(t.object.Number), key) {
-		if row := t.rows[place]; t.object.Latest == "" || row[t.object.Latest] == true {
+	for _, row := range t.where(t.object.Number, key) {
+		if row[t.object.Number] == key && row[t.object.Latest] != false {
 			return row
 		}
 	}
 	return nil
 }
 
-// candidates returns places, ascending by the column, among which are all that meet the conditions.
-func (t *table) candidates(conditions []condition, by *column) []int {
-	sorted := t.orderBy(by)
-	var fewest []int
-	indexed := false
+// where returns the rows whose text column holds a value, in the default order.
+func (t *table) where(name string, value any) []Row {
+	var rows []Row
+	for _, place := range lookUp(t.index(name), value) {
+		rows = append(rows, t.rows[place])
+	}
+	return rows
+}
+
+// scanAbove is the number of rows past which passing over the whole table beats sorting an index's share of it.
+func (t *table) scanAbove() int { return len(t.rows) / 8 }
+
+// candidates returns places, in the order, among which are all that meet the conditions.
+func (t *table) candidates(conditions []condition, sorted order) []int {
+	var fewest [][]int
+	limit := t.scanAbove()
 	for _, c := range conditions {
 		if !c.indexable() {
 			continue
 		}
-		var places []int
-		index := t.index(c.column.name)
+		var lists [][]int
+		index, count := t.index(c.column.name), 0
 		for _, operand := range c.operands {
-			places = append(places, index[operand.text]...)
+			places := index[strings.ToLower(operand.text)]
+			lists, count = append(lists, places), count+len(places)
 		}
-		if !indexed || len(places) < len(fewest) {
-			fewest, indexed = places, true
+		if count <= limit {
+			fewest, limit = lists, count
 		}
 	}
-	if !indexed {
+	if fewest == nil {
 		return sorted.places
 	}
-	return sorted.arrange(fewest)
-}
-
-// arrange sorts places and drops repeats.
-func (o order) arrange(places []int) []int {
-	slices.SortFunc(places, func(a, b int) int { return o.rank[a] - o.rank[b] })
-	return slices.Compact(places)
+	return sorted.arrange(slices.Concat(fewest...))
 }

@@ -5,7 +5,8 @@
 // Where Zuora leaves the meaning of a query open, the tenant settles it so:
 //
 //   - Text and ids compare and sort by strings.ToLower, numbers by value and date-times as instants.
-//   - Null sorts lowest, and ties break by id in the sort's direction.
+//   - Null sorts lowest, and ties break by id in the sort's direction, unless Options say otherwise.
+//   - The by-key routes match a number in its own case only, and so does ZOQL a picklist's value or a unit.
 //   - NE matches null rows. SW, LT, LE, GT and GE never do.
 //   - A value that cannot be read as its field's kind filters and sorts as null.
 //   - The default order is updatedDate then id, descending, or id alone where there is no updatedDate.
@@ -13,14 +14,11 @@
 package sandbox
 
 import (
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 	_ "time/tzdata" // the tenant's zone must load in a bare container
 
-	"zuora-graphql/zuora/catalog"
 	"zuora-graphql/zuora/sandbox/internal/sample"
 )
 
@@ -50,32 +48,6 @@ var zone = sync.OnceValue(func() *time.Location {
 	return location
 })
 
-// Options choose among the behaviours that real tenants differ in. The zero value is the strict default.
-type Options struct {
-	// Latency is added to every data call.
-	Latency time.Duration
-	// Record keeps calls for Calls. Off, memory does not grow.
-	Record bool
-	// Empty starts without the sample company.
-	Empty bool
-	// IgnoreUnknownFields ignores a name in fields[] that the tenant lacks, instead of answering 400.
-	IgnoreUnknownFields bool
-	// MissingFields are fields that the tenant lacks, as "Account.mrr".
-	MissingFields []string
-	// DisabledObjects are catalog names whose routes, and expansions that lead to them, are refused.
-	DisabledObjects []string
-	// ShuffleExpansions returns expanded lists out of the default order, before the cut.
-	ShuffleExpansions bool
-	// IgnoreBatchSize answers ZOQL in batches of 2,000.
-	IgnoreBatchSize bool
-	// SingleUseLocators refuses a ZOQL locator the second time.
-	SingleUseLocators bool
-	// OmitInvoiceItemID leaves InvoiceItemId out of ZOQL rows, as Zuora's own sample does.
-	OmitInvoiceItemID bool
-	// RateLimit, if not zero, is the calls allowed a minute. The default reports a production quota and never runs out.
-	RateLimit int
-}
-
 // Tenant is safe for concurrent use. New is cheap: tenants share the sample rows until they change them.
 type Tenant struct {
 	options Options
@@ -92,20 +64,3 @@ type Tenant struct {
 
 // New returns a tenant.
 func New(options Options) *Tenant { return &Tenant{options: options} }
-
-func (t *Tenant) disabled(o *catalog.Object) bool {
-	return slices.Contains(t.options.DisabledObjects, o.Name)
-}
-
-func (t *Tenant) lacks(o *catalog.Object, c *column) bool {
-	return len(t.options.MissingFields) > 0 && slices.Contains(t.options.MissingFields, o.Name+"."+c.name)
-}
-
-// column returns the table's column with this name in any case, or nil if the tenant lacks it.
-func (t *Tenant) column(in *table, name string) *column {
-	c := in.columns.byParam[strings.ToLower(name)]
-	if c == nil || t.lacks(in.object, c) {
-		return nil
-	}
-	return c
-}

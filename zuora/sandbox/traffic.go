@@ -69,8 +69,11 @@ func (tr *traffic) arrive(x *exchange, route route, options Options) *visit {
 	tr.stats.Calls++
 	*v.inFlight++
 	*peak = max(*peak, *v.inFlight)
-	v.standing = standing{inFlight: *v.inFlight, limit: options.RateLimit}
-	v.standing.used, v.standing.reset = tr.quota.take(v.call.Start)
+	v.standing = standing{inFlight: *v.inFlight, limit: options.RateLimit, window: time.Minute}
+	if options.RateLimit != 0 && options.RateWindow != 0 {
+		v.standing.window = options.RateWindow
+	}
+	v.standing.used, v.standing.reset = tr.quota.take(v.call.Start, v.standing.window)
 	return v
 }
 

@@ -73,6 +73,7 @@ func (t *Tenant) runZOQL(request zoqlRequest) (batch, *zoqlError) {
 
 func (t *Tenant) evaluate(s *statement) *result {
 	id := s.table.id()
+	byID := s.table.orderBy(id, collation{})
 	r := &result{id: randomID(), table: s.table, columns: []*column{id}, lapses: time.Now().Add(locatorLife), open: map[int]bool{}}
 	for _, c := range s.selected {
 		if !slices.Contains(r.columns, c) && (c.name != "invoiceItemId" || !t.options.OmitInvoiceItemID) {
@@ -80,13 +81,13 @@ func (t *Tenant) evaluate(s *statement) *result {
 		}
 	}
 	for _, conditions := range s.alternatives {
-		for _, place := range s.table.candidates(conditions, id) {
+		for _, place := range s.table.candidates(conditions, byID) {
 			if allHold(conditions, place) {
 				r.places = append(r.places, place)
 			}
 		}
 	}
-	r.places = s.table.orderBy(id).arrange(r.places)
+	r.places = byID.arrange(r.places)
 	return r
 }
 
@@ -98,7 +99,7 @@ func (r *result) fields(place int) iter.Seq2[string, any] {
 			if name == "UsageId" {
 				name = "UsageID" // as in Zuora's own sample
 			}
-			if value := r.table.rows[place][c.name]; value != nil && !yield(name, inTenantZone(c, value, zoqlDateTime)) {
+			if value := r.table.cell(place, c.name); value != nil && !yield(name, inTenantZone(c, value, zoqlDateTime)) {
 				return
 			}
 		}

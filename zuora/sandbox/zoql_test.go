@@ -40,6 +40,10 @@ func (s *served) soap(version, session, body string) reply {
 		"Content-Type", "text/xml; charset=utf-8")
 }
 
+func soapQuery(zoql string) string {
+	return "<api:query><api:queryString>" + zoql + "</api:queryString></api:query>"
+}
+
 func loginAs(password string) string {
 	return "<api:login><api:username>" + sandbox.SOAPUsername + "</api:username><api:password>" + password + "</api:password></api:login>"
 }
@@ -133,21 +137,18 @@ func TestLocators(t *testing.T) {
 
 func TestSOAP(t *testing.T) {
 	s := withProcessedUsage(t, sandbox.Options{})
-	query := func(zoql string) string {
-		return "<api:query><api:queryString>" + zoql + "</api:queryString></api:query>"
-	}
 	session := s.login()
 
-	r := s.soap("114", session, query("select UsageId from ProcessedUsage"))
+	r := s.soap("114", session, soapQuery("select UsageId from ProcessedUsage"))
 	assert.Equal(t, []string{"false", "3"}, []string{textIn(r, "ns1:done"), textIn(r, "ns1:size")})
 	assert.Contains(t, r.body, `<ns2:Id>2</ns2:Id><ns2:UsageID>o&#39;\&lt;&amp;</ns2:UsageID>`)
 	r = s.soap("114", session, "<api:queryMore><api:queryLocator>"+textIn(r, "ns1:queryLocator")+"</api:queryLocator></api:queryMore>")
 	assert.Equal(t, []string{"true", "3"}, []string{textIn(r, "ns1:done"), textIn(r, "ns2:Id")})
-	assert.Regexp(t, `<ns1:records [^>]*xsi:nil="1"/><ns1:size>0<`, s.soap("114", session, query(selectID+" where Id = 'x'")).body)
+	assert.Regexp(t, `<ns1:records [^>]*xsi:nil="1"/><ns1:size>0<`, s.soap("114", session, soapQuery(selectID+" where Id = 'x'")).body)
 
 	for _, c := range []struct{ version, session, body, code string }{
-		{"113", session, query(selectID), "INVALID_TYPE"},
-		{"114", s.token, query(selectID), "INVALID_SESSION"},
+		{"113", session, soapQuery(selectID), "INVALID_TYPE"},
+		{"114", s.token, soapQuery(selectID), "INVALID_SESSION"},
 		{"114", "", loginAs("wrong"), "INVALID_LOGIN"},
 		{"114", "", loginAs(sandbox.SOAPPassword), "INVALID_VALUE"},
 		{"114", session, "<query><queryString>" + selectID + "</queryString></query>", "INVALID_VALUE"},
@@ -156,5 +157,5 @@ func TestSOAP(t *testing.T) {
 		assert.Equal(t, []any{500, "fns:" + c.code}, []any{r.status, textIn(r, "faultcode")}, c.body)
 	}
 	s.RevokeTokens()
-	assert.Equal(t, "fns:INVALID_SESSION", textIn(s.soap("114", session, query(selectID)), "faultcode"))
+	assert.Equal(t, "fns:INVALID_SESSION", textIn(s.soap("114", session, soapQuery(selectID)), "faultcode"))
 }

@@ -12,8 +12,6 @@ import (
 const (
 	maxZOQLConditions = 200
 	maxZOQLCharacters = 10000
-	// firstUsageWSDL is the first version that knows processed usage.
-	firstUsageWSDL = 114
 )
 
 // zoqlError is a refusal that each transport puts in its own envelope.
@@ -84,12 +82,8 @@ func (t *Tenant) parseZOQL(query string, wsdl int) (*statement, *zoqlError) {
 		return nil, malformed("Expected from, found %q", separator)
 	}
 
-	s, typeName := &statement{}, ts.next()
-	for _, o := range catalog.Objects() {
-		if o.Source == catalog.ZOQL && strings.EqualFold(o.Path, typeName) && wsdl >= firstUsageWSDL && !t.disabled(o) {
-			s.table = t.books().table(o)
-		}
-	}
+	typeName := ts.next()
+	s := &statement{table: t.zoqlTable(typeName, wsdl)}
 	if s.table == nil {
 		return nil, &zoqlError{"INVALID_TYPE", "invalid type specified: " + typeName}
 	}
@@ -105,7 +99,7 @@ func (t *Tenant) parseZOQL(query string, wsdl int) (*statement, *zoqlError) {
 }
 
 func invalidField(in *table, name string) *zoqlError {
-	return &zoqlError{"INVALID_FIELD", fmt.Sprintf("invalid field for query: %s.%s", in.object.Path, name)}
+	return &zoqlError{"INVALID_FIELD", fmt.Sprintf("invalid field for query: %s.%s", in.object.Name, name)}
 }
 
 func (t *Tenant) parseWhere(in *table, ts tokens) ([][]condition, *zoqlError) {
@@ -135,22 +129,29 @@ func (t *Tenant) parseComparison(in *table, name, operator, literal string) (con
 	if c.operator == "" || literal == "" {
 		return c, malformed("Expected a comparison, found %q", name+" "+operator)
 	}
-	if c.column == nil || !c.column.filterable {
+	if c.column == nil || !c.column.filterable || t.options.UnfilterableFundID && c.column.wire == "FundId" {
 		return c, invalidField(in, name)
 	}
 	kind, equality := c.column.kind, c.operator == "EQ" || c.operator == "NE"
-	var operand scalar
+	operand, values := scalar{}, in.values
+	if c.column.picklist {
+		values = in.casedValues
+	}
 	switch bare := kind == catalog.Int || kind == catalog.Decimal || kind == catalog.Boolean; {
 	case !equality && !kind.Ordered():
 		return c, malformed("%s does not take %s", name, operator)
 	case bare:
 		operand = parseScalar(kind, literal)
+	case kind == catalog.DateTime && strings.ContainsAny(literal, ".,"): // ZOQL has no fractions of a second.
 	case literal[0] == '\'':
-		operand = parseScalar(kind, zoqlUnescaper.Replace(literal[1:len(literal)-1]))
+		text := zoqlUnescaper.Replace(literal[1 : len(literal)-1])
+		if operand = parseScalar(kind, text); c.column.picklist {
+			operand.text = text
+		}
 	}
 	if !operand.set && (literal != "null" || !equality) {
 		return c, &zoqlError{"INVALID_VALUE", fmt.Sprintf("%s is not a valid %s for %s", literal, kind.Scalar(), name)}
 	}
-	c.operands, c.values = []scalar{operand}, in.values(c.column)
+	c.operands, c.values = []scalar{operand}, values(c.column)
 	return c, nil
 }

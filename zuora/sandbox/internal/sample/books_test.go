@@ -23,8 +23,8 @@ type term func(row Row) decimal.Decimal
 func own(field string) term { return func(row Row) decimal.Decimal { return number(row, field) } }
 
 // sum adds a field over the rows of an object whose key leads to the row, and that meet every condition.
-func sum(object, key, field string, conditions ...Row) term {
-	children := by(object, key)
+func (ts tables) sum(object, key, field string, conditions ...Row) term {
+	children := ts.by(object, key)
 	return func(row Row) (total decimal.Decimal) {
 		for _, child := range children[row["id"]] {
 			if !slices.ContainsFunc(conditions, func(wanted Row) bool { return !holds(child, wanted) }) {
@@ -56,12 +56,18 @@ func via(key, object string, t term) term {
 	return func(row Row) decimal.Decimal { return t(targets[row[key]][0]) }
 }
 
+// equation says that a field is the sum of the terms, on every row that holds the values in where.
+type equation struct {
+	object, field string
+	where         Row
+	equals        []term
+}
+
+var isPosted = Row{"status": posted}
+
 func TestTheBooksAgree(t *testing.T) {
-	for _, c := range []struct {
-		object, field string
-		where         Row
-		equals        []term
-	}{
+	sum := books().sum
+	books().check(t, []equation{
 		{"Invoice", "amount", nil, []term{sum("InvoiceItem", "invoiceId", "chargeAmount"), sum("InvoiceItem", "invoiceId", "taxAmount")}},
 		{"Invoice", "amount", nil, []term{own("amountWithoutTax"), own("taxAmount")}},
 		{"Invoice", "balance", nil, []term{own("amount"), own("adjustmentAmount"), minus(own("paymentAmount")), minus(own("creditMemoAmount"))}},
@@ -104,10 +110,14 @@ func TestTheBooksAgree(t *testing.T) {
 			sum("Usage", "accountId", "quantity", Row{"uom": credits}),
 			sum("PrepaidBalanceTransaction", "accountId", "amount", Row{"prepaidBalanceTransactionType": "DRAWDOWN"}),
 		}},
-	} {
+	})
+}
+
+func (ts tables) check(t *testing.T, equations []equation) {
+	for _, c := range equations {
 		t.Run(c.object+"."+c.field, func(t *testing.T) {
 			telling := false
-			for _, row := range books()[c.object] {
+			for _, row := range ts[c.object] {
 				if !holds(row, c.where) {
 					continue
 				}

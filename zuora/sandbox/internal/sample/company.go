@@ -26,7 +26,7 @@ type company struct {
 }
 
 // Company returns the books, the same each time. zone is the tenant's.
-func Company(zone *time.Location) Books {
+func Company(zone *time.Location, variant Variant) Books {
 	c := &company{
 		ledger: newLedger(zone), random: rand.New(rand.NewPCG(2026, 1)),
 		spareRandom: rand.New(rand.NewPCG(2026, 3)), spareIDs: rand.New(rand.NewPCG(2026, 4)),
@@ -41,6 +41,12 @@ func Company(zone *time.Location) Books {
 		c.today = e.day
 		c.setClock(e.day.at(e.clock, zone), e.clock%time.Hour == 0)
 		e.run()
+	}
+	if variant.NoInvoiceSettlement {
+		c.undoSettlement()
+	}
+	if variant.SingleVersionSubscriptions {
+		c.mergeVersions()
 	}
 	return Books{c.records}
 }

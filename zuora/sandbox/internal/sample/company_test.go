@@ -15,26 +15,33 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-func build() Books {
+func build(variant Variant) Books {
 	zone, err := time.LoadLocation("America/Los_Angeles")
 	if err != nil {
 		panic(err)
 	}
-	return Company(zone)
+	return Company(zone, variant)
 }
 
-var books = sync.OnceValue(func() map[string][]Row {
-	built, rows := build(), map[string][]Row{}
+// tables are rows by catalog name.
+type tables map[string][]Row
+
+var books = sync.OnceValue(func() tables { return tablesOf(Variant{}) })
+
+func tablesOf(variant Variant) tables {
+	built, rows := build(variant), map[string][]Row{}
 	for _, o := range catalog.Objects() {
 		rows[o.Name] = built.Rows(o.Name)
 	}
 	return rows
-})
+}
 
 // by groups an object's rows by a field, without those where it is null.
-func by(object, field string) map[any][]Row {
+func by(object, field string) map[any][]Row { return books().by(object, field) }
+
+func (ts tables) by(object, field string) map[any][]Row {
 	groups := map[any][]Row{}
-	for _, row := range books()[object] {
+	for _, row := range ts[object] {
 		if row[field] != nil {
 			groups[row[field]] = append(groups[row[field]], row)
 		}
@@ -50,7 +57,7 @@ func keyOf(r *catalog.Relation) string {
 }
 
 func TestCompanyIsTheSameEachTime(t *testing.T) {
-	again := build()
+	again := build(Variant{})
 	for _, object := range []string{"Account", "Order", "Invoice", "Payment", "DailyConsumptionSummary"} {
 		assert.True(t, reflect.DeepEqual(books()[object], again.Rows(object)), object)
 	}
@@ -171,6 +178,6 @@ func TestEveryWayToAnOwnerAgrees(t *testing.T) {
 func BenchmarkCompany(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
-		build()
+		build(Variant{})
 	}
 }

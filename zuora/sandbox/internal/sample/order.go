@@ -8,13 +8,14 @@ import (
 // LargeOrder is the number of the order with 140 lines. No other order takes it.
 const LargeOrder = "O-00000140"
 
-// Order statuses.
+// Statuses of orders and documents.
 const (
 	completed = "Completed"
 	pending   = "Pending"
 	draft     = "Draft"
 	scheduled = "Scheduled"
 	cancelled = "Cancelled"
+	posted    = "Posted"
 )
 
 type order struct {

@@ -55,6 +55,10 @@ func (r *record) put(name string, value any) {
 	}
 }
 
+func (r *record) amount(name string) amount { return r.get(name).(amount) }
+
+func (r *record) increase(name string, by amount) { r.put(name, r.amount(name)+by) }
+
 func (r *record) set(values Row) {
 	for name, value := range values {
 		r.put(name, value)
@@ -91,6 +95,11 @@ func (b Books) Rows(object string) []Row {
 			}
 			if value != nil {
 				row[o.Fields[i].Name] = value
+			}
+		}
+		if row["isSingleVersioned"] == true {
+			for _, name := range VersionFields {
+				delete(row, name)
 			}
 		}
 		rows[n] = row
