@@ -1,0 +1,120 @@
+package view
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/internal/access"
+	"zuora-graphql/zuora/catalog"
+)
+
+// readable returns copies of the types, less what the policy forbids and what that leaves empty or unreachable.
+func (v *View) readable(policy access.Policy) types {
+	all := make(types, len(v.ours))
+	for name, shared := range v.ours {
+		all[name] = new(*shared)
+	}
+	all.dropFields(queryType, func(f *ast.FieldDefinition) bool {
+		listed := listedBy(f)
+		return listed != nil && forbidsList(policy, listed, nil)
+	})
+	for _, o := range catalog.Objects() {
+		if _, err := policy.Row(o); err != nil {
+			delete(all, o.Name)
+			continue
+		}
+		for _, name := range [...]string{o.Name, o.Name + "Filter", o.Name + "Scan"} {
+			all.dropFields(name, func(f *ast.FieldDefinition) bool { return v.forbidsMember(policy, o, f.Name) })
+		}
+		if sorts := all[o.Name+"SortField"]; sorts != nil {
+			sorts.EnumValues = without(sorts.EnumValues, func(value *ast.EnumValueDefinition) bool {
+				return slices.ContainsFunc(o.FieldsWith(catalog.Sort), func(f *catalog.Field) bool {
+					return f.EnumName() == value.Name && policy.Field(o, f) != nil
+				})
+			})
+		}
+	}
+	for all.dropDangling() {
+	}
+	reached := types{}
+	all.reach(queryType, reached)
+	for _, d := range reached {
+		d.Interfaces = without(d.Interfaces, func(name string) bool {
+			return reached[name] == nil || slices.ContainsFunc(reached[name].Fields, func(f *ast.FieldDefinition) bool { return d.Fields.ForName(f.Name) == nil })
+		})
+	}
+	return reached
+}
+
+// listedBy returns the object of which the field is a connection, or nil.
+func listedBy(f *ast.FieldDefinition) *catalog.Object {
+	if name, isList := strings.CutSuffix(f.Type.Name(), "Connection"); isList {
+		return catalog.Named(name)
+	}
+	return nil
+}
+
+func forbidsList(policy access.Policy, o *catalog.Object, under *catalog.Relation) bool {
+	_, err := policy.List(o, under)
+	return err != nil
+}
+
+func (v *View) forbidsMember(policy access.Policy, o *catalog.Object, name string) bool {
+	if f := o.Field(name); f != nil {
+		return policy.Field(o, f) != nil
+	}
+	if v.CustomField(o, name) != nil {
+		return policy.CustomField(name) != nil
+	}
+	if name == "customFields" {
+		_, err := policy.AllCustomFields()
+		return err != nil
+	}
+	r := o.Relation(name)
+	return r != nil && r.Many && forbidsList(policy, r.To, r)
+}
+
+func (all types) dropFields(typeName string, drop func(*ast.FieldDefinition) bool) {
+	if d := all[typeName]; d != nil {
+		d.Fields = without(d.Fields, drop)
+	}
+}
+
+// dropDangling drops what refers to a type that is gone, and the types that cannot do without it. It reports whether a type went.
+func (all types) dropDangling() bool {
+	count := len(all)
+	gone := func(t *ast.Type) bool { return all[t.Name()] == nil }
+	maps.DeleteFunc(all, func(name string, d *ast.Definition) bool {
+		// An edge is nothing without its node, nor a sort without its field.
+		crippled := slices.ContainsFunc(d.Fields, func(f *ast.FieldDefinition) bool { return f.Type.NonNull && gone(f.Type) })
+		d.Fields = without(d.Fields, func(f *ast.FieldDefinition) bool {
+			return gone(f.Type) || slices.ContainsFunc(f.Arguments, func(a *ast.ArgumentDefinition) bool { return a.Type.NonNull && gone(a.Type) })
+		})
+		for i, f := range d.Fields {
+			d.Fields[i] = new(*f)
+			d.Fields[i].Arguments = without(f.Arguments, func(a *ast.ArgumentDefinition) bool { return gone(a.Type) })
+		}
+		// A scan with nothing but `or` says nothing.
+		onlyItself := d.Kind == ast.InputObject && !slices.ContainsFunc(d.Fields, func(f *ast.FieldDefinition) bool { return f.Type.Name() != name })
+		empty := d.Kind != ast.Scalar && len(d.Fields)+len(d.EnumValues)+len(d.Types) == 0
+		return name != queryType && (crippled || onlyItself || empty)
+	})
+	return len(all) < count
+}
+
+// reach adds the type and all that its fields lead to. Node leads nowhere, since a caller gets a nodeId only from a row.
+func (all types) reach(name string, reached types) {
+	if reached[name] != nil {
+		return
+	}
+	reached[name] = all[name]
+	for _, f := range all[name].Fields {
+		all.reach(f.Type.Name(), reached)
+		for _, argument := range f.Arguments {
+			all.reach(argument.Type.Name(), reached)
+		}
+	}
+}

@@ -1,0 +1,67 @@
+package view
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"zuora-graphql/graph"
+	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/tenantfile"
+)
+
+const federationDirectives = `
+directive @link(url: String!, import: [String!]) repeatable on SCHEMA
+directive @key(fields: String!) repeatable on OBJECT
+directive @shareable repeatable on OBJECT | FIELD_DEFINITION
+`
+
+func TestAPrintedSubgraphSaysWhatTheFileSays(t *testing.T) {
+	v := build(t, Options{Tenant: &tenantfile.File{}})
+	assert.True(t, printed(load(t, graph.SDL()+federationDirectives)) == printed(load(t, v.SubgraphSDL()+federationDirectives)))
+}
+
+func TestEachSDLHasItsParts(t *testing.T) {
+	before := printed(graph.Schema())
+	v := build(t, Options{Prefix: "Zuora", Tenant: tenant})
+
+	subgraph := load(t, v.SubgraphSDL()+federationDirectives)
+	assert.Len(t, subgraph.Types["ZuoraAccount"].Directives.ForNames("key"), 2)
+	assert.NotNil(t, subgraph.SchemaDirectives.ForName("link"))
+	assert.Equal(t, "String", typeOf(subgraph, "ZuoraAccount.Region__c"))
+	assert.Empty(t, typeOf(subgraph, "Query.node")+typeOf(subgraph, "Query._entities"))
+	assert.Nil(t, subgraph.Types["Node"])
+
+	for _, sdl := range []string{v.ClientSDL(), v.CustomerSDL(access.For(access.Caller{}, nil))} {
+		assert.Equal(t, "ZuoraAccountConnection", typeOf(load(t, sdl), "Query.zuoraAccounts"))
+		for _, part := range []string{"@key", "@link", "@shareable", "_entities", "_Entity", "_service", "_Any"} {
+			assert.NotContains(t, sdl, part)
+		}
+	}
+	assert.True(t, v.ClientSDL() == v.CustomerSDL(access.For(access.Caller{Staff: true}, nil)), "staff may read everything")
+	assert.True(t, before == printed(graph.Schema()), "the shared schema has changed")
+}
+
+func TestACustomersSDLLeavesOutWhatTheyMayNotRead(t *testing.T) {
+	v := build(t, Options{Tenant: tenant})
+	closed := load(t, v.CustomerSDL(access.For(access.Caller{}, nil)))
+	open := load(t, v.CustomerSDL(access.For(access.Caller{}, []string{"region__c"})))
+
+	for _, coordinate := range []string{"Query.accounts", "Query.products", "Query.creditMemoItem", "CreditMemo.creditMemoItems", "Account.name", "AccountFilter.name"} {
+		assert.NotEmpty(t, typeOf(closed, coordinate), coordinate)
+	}
+	for _, coordinate := range []string{"Query.billingRuns", "Query.billingRun", "Query.creditMemoItems", "Account.crmId", "AccountFilter.crmId", "Account.Seats__c", "AccountFilter.Seats__c"} {
+		require.NotEmpty(t, typeOf(v.Schema(), coordinate), coordinate)
+		assert.Empty(t, typeOf(open, coordinate), coordinate)
+	}
+	for _, coordinate := range []string{"Account.Region__c", "AccountFilter.Region__c", "Account.customFields", "AccountFilter.customFields", "CustomFieldFilter.name"} {
+		assert.Empty(t, typeOf(closed, coordinate), coordinate)
+		assert.NotEmpty(t, typeOf(open, coordinate), coordinate)
+	}
+	for _, suffix := range []string{"", "Connection", "Edge", "Filter", "Sort", "SortField"} {
+		assert.Nil(t, open.Types["BillingRun"+suffix], suffix)
+	}
+	assert.NotNil(t, open.Types["AccountSortField"].EnumValues.ForName("NAME"))
+	assert.Nil(t, open.Types["AccountSortField"].EnumValues.ForName("CRM_ID"))
+}
