@@ -2,10 +2,8 @@
 package document
 
 import (
-	"encoding/json"
 	"errors"
 	"maps"
-	"strconv"
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql/errcode"
@@ -13,8 +11,6 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 	"github.com/vektah/gqlparser/v2/parser"
-	"github.com/vektah/gqlparser/v2/validator"
-	"github.com/vektah/gqlparser/v2/validator/core"
 
 	"zuora-graphql/internal/problem"
 )
@@ -49,14 +45,14 @@ type Reader struct {
 	schema        *ast.Schema
 	maxTokens     int
 	introspection bool
-	rules         []core.RuleFunc
+	explain       explainer
 	valid         *lru.Cache[string, *ast.QueryDocument]
 }
 
 // NewReader returns a reader whose errors give nothing of the schema away unless introspection is on.
 func NewReader(schema *ast.Schema, maxTokens int, introspection bool) *Reader {
 	valid, _ := lru.New[string, *ast.QueryDocument](cachedDocuments) // fails only for a size below one
-	return &Reader{schema, maxTokens, introspection, rulesFor(introspection), valid}
+	return &Reader{schema, maxTokens, introspection, explainer{schema, introspection}, valid}
 }
 
 // Read returns the named operation with its variables checked. Numbers in variables are json.Number.
@@ -74,16 +70,9 @@ func (r *Reader) Read(query, operationName string, variables map[string]any) (Op
 	case operation == nil:
 		return Operation{}, coded(problem.ValidationFailed, gqlerror.Errorf("the document has no operation named %.80q", operationName))
 	}
-	checked, err := validator.VariableValues(r.schema, operation, variables)
-	if err != nil {
-		return Operation{}, coded(problem.ValidationFailed, err)
-	}
-	for name, v := range checked {
-		if _, sent := variables[name]; !sent {
-			delete(checked, name)
-		} else if n, ok := v.(int64); ok {
-			checked[name] = json.Number(strconv.FormatInt(n, 10))
-		}
+	checked, refusal := r.variables(operation, variables)
+	if refusal != nil {
+		return Operation{}, refusal
 	}
 	return Operation{document, operation, checked}, nil
 }

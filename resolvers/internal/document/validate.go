@@ -14,7 +14,7 @@ import (
 	"zuora-graphql/internal/problem"
 )
 
-// gqlparser walks a fragment again for each fragment that reaches it, and looks for suggestions at every error.
+// gqlparser walks a fragment again for each fragment that reaches it, and every error costs a search for advice.
 const (
 	maxVisits           = 200_000
 	maxValidationErrors = 20
@@ -23,22 +23,33 @@ const (
 // errStopWalk ends gqlparser's walk, which offers no way out but a panic.
 var errStopWalk = errors.New("validation stopped")
 
-// validate applies GraphQL's rules in bounded time, whatever the document.
+type reporter func(at *ast.Position, message string)
+
+// validate applies GraphQL's rules in bounded time, whatever the document. It also mends the literals that gqlparser misreads.
 func (r *Reader) validate(document *ast.QueryDocument) (refusal gqlerror.List) {
 	defer func() {
 		if cause := recover(); cause != nil && cause != any(errStopWalk) {
 			panic(cause)
 		}
 	}()
-	report := func(options ...core.ErrorOption) {
+	reports := 0
+	addError := func(options ...core.ErrorOption) {
 		err := &gqlerror.Error{}
 		for _, option := range options {
 			option(err)
 		}
-		if refusal = append(refusal, coded(problem.ValidationFailed, err)...); len(refusal) == maxValidationErrors {
+		list := coded(problem.ValidationFailed, err)
+		// A mistake in a fragment is met on each walk of it.
+		if !slices.ContainsFunc(refusal, func(e *gqlerror.Error) bool {
+			return e.Message == err.Message && slices.Equal(e.Locations, err.Locations)
+		}) {
+			refusal = append(refusal, list...)
+		}
+		if reports++; reports == maxValidationErrors {
 			panic(errStopWalk)
 		}
 	}
+	report := func(at *ast.Position, message string) { addError(core.Message("%s", message), core.At(at)) }
 	visits := 0
 	visit := func() {
 		if visits++; visits > maxVisits {
@@ -49,13 +60,16 @@ func (r *Reader) validate(document *ast.QueryDocument) (refusal gqlerror.List) {
 	}
 
 	events := &core.Events{}
-	for _, rule := range r.rules {
-		rule(events, report)
+	mendBlockStrings(events)
+	r.checkNames(events, report)
+	r.checkLiterals(events, report)
+	for _, rule := range libraryRules {
+		rule(events, addError)
 	}
 	events.OnField(func(_ *core.Walker, field *ast.Field) {
 		visit()
 		if !r.introspection && (field.Name == "__schema" || field.Name == "__type") {
-			report(core.Message("Introspection is switched off on this gateway."), core.At(field.Position))
+			report(field.Position, "Introspection is switched off on this gateway.")
 		}
 	})
 	events.OnFragmentSpread(func(*core.Walker, *ast.FragmentSpread) { visit() })
@@ -66,20 +80,50 @@ func (r *Reader) validate(document *ast.QueryDocument) (refusal gqlerror.List) {
 	return refusal
 }
 
-func rulesFor(introspection bool) []core.RuleFunc {
-	byName := rules.NewDefaultRules().GetInner()
-	// It compares every pair of fields. The planner checks the same as it merges them, in one pass.
-	delete(byName, rules.OverlappingFieldsCanBeMergedRule.Name)
-	if !introspection {
-		// Suggestions would give the schema away.
-		byName[rules.FieldsOnCorrectTypeRule.Name] = rules.FieldsOnCorrectTypeRuleWithoutSuggestions.RuleFunc
-		byName[rules.KnownArgumentNamesRule.Name] = rules.KnownArgumentNamesRuleWithoutSuggestions.RuleFunc
-		byName[rules.KnownTypeNamesRule.Name] = rules.KnownTypeNamesRuleWithoutSuggestions.RuleFunc
-		byName[rules.ValuesOfCorrectTypeRule.Name] = rules.ValuesOfCorrectTypeRuleWithoutSuggestions.RuleFunc
+// checkNames takes the place of gqlparser's rules on unknown names, to say what to write instead.
+func (r *Reader) checkNames(events *core.Events, report reporter) {
+	events.OnField(func(_ *core.Walker, field *ast.Field) {
+		if field.ObjectDefinition == nil {
+			return
+		}
+		if field.Definition == nil {
+			report(field.Position, r.explain.unknownField(field.ObjectDefinition, field.Name))
+			return
+		}
+		for _, argument := range field.Arguments {
+			if field.Definition.Arguments.ForName(argument.Name) == nil {
+				report(field.Position, r.explain.unknownArgument(field.ObjectDefinition, field.Definition, argument.Name))
+			}
+		}
+	})
+	events.OnDirective(func(_ *core.Walker, directive *ast.Directive) {
+		for _, argument := range directive.Arguments {
+			if directive.Definition != nil && directive.Definition.Arguments.ForName(argument.Name) == nil {
+				report(directive.Position, r.explain.unknownDirectiveArgument(directive.Definition, argument.Name))
+			}
+		}
+	})
+	checkType := func(at *ast.Position, name string) {
+		if name != "" && r.schema.Types[name] == nil {
+			report(at, r.explain.unknownType(name))
+		}
 	}
-	var ordered []core.RuleFunc
+	events.OnVariable(func(_ *core.Walker, v *ast.VariableDefinition) { checkType(v.Position, v.Type.Name()) })
+	events.OnInlineFragment(func(_ *core.Walker, f *ast.InlineFragment) { checkType(f.Position, f.TypeCondition) })
+	events.OnFragment(func(_ *core.Walker, f *ast.FragmentDefinition) { checkType(f.Position, f.TypeCondition) })
+}
+
+var libraryRules = func() (ordered []core.RuleFunc) {
+	byName := rules.NewDefaultRules().GetInner()
+	for _, replaced := range [...]core.Rule{
+		rules.FieldsOnCorrectTypeRule, rules.KnownArgumentNamesRule, rules.KnownTypeNamesRule, rules.ValuesOfCorrectTypeRule,
+		// It compares every pair of fields. The planner checks the same as it merges them, in one pass.
+		rules.OverlappingFieldsCanBeMergedRule,
+	} {
+		delete(byName, replaced.Name)
+	}
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		ordered = append(ordered, byName[name])
 	}
 	return ordered
-}
+}()

@@ -1,0 +1,84 @@
+package document
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"zuora-graphql/graph"
+	"zuora-graphql/internal/tenantfile"
+	"zuora-graphql/resolvers/internal/view"
+)
+
+func decoded(t testing.TB, text string) (variables map[string]any) {
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.UseNumber()
+	require.NoError(t, decoder.Decode(&variables))
+	return variables
+}
+
+const listAccounts = `query ($n: Int = 5, $f: AccountFilter, $s: AccountSort) { accounts(first: $n, filter: $f, sort: $s) { nodes { id } } }`
+
+func TestVariablesTakeOneFormAndTheSentOnesStayAsTheyWere(t *testing.T) {
+	const text = `{"f": {"id": {"in": 7.0}, "billCycleDay": {"in": [1, 2.0]}, "balance": {"lt": 1.50}, "name": null}, "s": {"field": "name"}, "stray": 1}`
+	sent := decoded(t, text)
+	operation, refusal := NewReader(graph.Schema(), 1000, true).Read(listAccounts, "", sent)
+	require.Empty(t, refusal)
+	assert.Equal(t,
+		decoded(t, `{"f": {"id": {"in": ["7"]}, "billCycleDay": {"in": [1, 2]}, "balance": {"lt": 1.50}, "name": null}, "s": {"field": "NAME"}}`),
+		operation.Variables)
+	assert.Equal(t, decoded(t, text), sent)
+}
+
+func TestHugeInputGetsAShortError(t *testing.T) {
+	reader, huge := NewReader(graph.Schema(), 1000, true), strings.Repeat("9", 1<<20)
+	for query, variables := range map[string]string{
+		`{ a` + huge + ` }`:                   `{}`,
+		`{ ... on A` + huge + ` { id } }`:     `{}`,
+		listAccounts:                          `{"n": 1e999999999}`,
+		listAccounts + " ":                    `{"n": 0.` + huge + `}`,
+		listAccounts + "  ":                   `{"f": {"` + huge + `": 1}}`,
+		listAccounts + "\n":                   `{"f": {"": 1}, "s": ""}`,
+		`{ orders(sort: "") { __typename } }`: `{}`,
+	} {
+		_, refusal := reader.Read(query, "", decoded(t, variables))
+		require.Len(t, refusal, 1)
+		assert.LessOrEqual(t, len(refusal[0].Message), maxMessage+len("…"))
+	}
+}
+
+func TestAdviceIsInTheCallersNames(t *testing.T) {
+	prefixed, err := view.New(view.Options{Prefix: "Acme", Tenant: &tenantfile.File{Objects: map[string][]tenantfile.Field{
+		"Account": {{Name: "Region__c", Type: tenantfile.Text, Indexed: true}, {Name: "Note__c", Type: tenantfile.Text}},
+	}}})
+	require.NoError(t, err)
+	reader := NewReader(prefixed.Schema(), 1000, true)
+	for query, advice := range map[string]string{
+		`{ orders { nodes { id } } }`:                                 `Did you mean "acmeOrders"?`,
+		`{ acmeAccount { ... on Account { id } } }`:                   `Did you mean "AcmeAccount"?`,
+		`{ acmeSubscription { subscriptionNumber } }`:                 `Did you mean "name"?`,
+		`{ acmeAccount { region__c } }`:                               `Did you mean "Region__c"?`,
+		`{ acmeAccount { Regoin__c } }`:                               `Did you mean "Region__c"?`,
+		`{ acmeAccount(name: "x") { id } }`:                           `the list "acmeAccounts"`,
+		`{ acmeAccounts(filter: {name: {neq: "x"}}) { __typename } }`: `Did you mean "ne"?`,
+		`{ _entities(representations: []) { accountNumber } }`:        `inline fragment on "AcmeAccount"`,
+	} {
+		_, refusal := reader.Read(query, "", nil)
+		require.Len(t, refusal, 1, query)
+		assert.Contains(t, refusal[0].Message, advice)
+	}
+}
+
+func BenchmarkCachedQueryWithVariables(b *testing.B) {
+	reader := NewReader(graph.Schema(), 1000, true)
+	variables := decoded(b, `{"n": 20, "f": {"status": {"in": ["Active", "Draft"]}, "balance": {"gt": 0}}, "s": {"field": "NAME"}}`)
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, refusal := reader.Read(listAccounts, "", variables); refusal != nil {
+			b.Fatal(refusal)
+		}
+	}
+}
