@@ -50,19 +50,47 @@ func TestStartUpErrors(t *testing.T) {
 	defer taken.Close()
 
 	for line, want := range map[string]string{
-		"docter":                   `unknown command "docter"`,
-		"--port 80":                "not defined: -port",
-		"--gateway-graphiql maybe": `unknown command "maybe"`,
-		"schema extra":             "too many arguments",
-		"token A99999999":          `no account "A99999999"`,
-		"--zuora-client-id id":     "ZUORA_BASE_URL and ZUORA_CLIENT_SECRET must be set",
-		"--gateway-addr :0":        "GATEWAY_ALLOW_ANONYMOUS",
+		"docter":                           `unknown command "docter"`,
+		"--port 80":                        "not defined: -port",
+		"--gateway-graphiql maybe":         `unknown command "maybe"`,
+		"schema --gateway-type-prefix 1st": "GATEWAY_TYPE_PREFIX",
+		"--env-file none.env":              "none.env",
+		"schema extra":                     "too many arguments",
+		"token A99999999":                  `no account "A99999999"`,
+		"--zuora-client-id id":             "ZUORA_BASE_URL and ZUORA_CLIENT_SECRET must be set",
+		"--gateway-addr :0":                "GATEWAY_ALLOW_ANONYMOUS",
 		"--gateway-addr " + taken.Listener.Addr().String(): "choose another address with GATEWAY_ADDR",
 		"--gateway-trusted-documents " + manifest:          "manifest.json: line 2 is not valid JSON",
 	} {
 		_, err := runLine(t, line)
 		assert.ErrorContains(t, err, want, line)
 	}
+}
+
+func TestAnEnvFile(t *testing.T) {
+	tenant := httptest.NewServer(http.NotFoundHandler())
+	defer tenant.Close()
+	t.Chdir(t.TempDir())
+	t.Setenv("OTEL_SERVICE_NAME", "")
+	t.Setenv("OTEL_TRACES_SAMPLER", "always_on")
+	require.NoError(t, os.WriteFile(".env", []byte("ZUORA_BASE_URL="+tenant.URL+"\nZUORA_CLIENT_ID=id\nZUORA_CLIENT_SECRET=hunter2\n"+
+		"GATEWAY_TYPO=1\nOTEL_SERVICE_NAME=billing\nOTEL_TRACES_SAMPLER=always_off\n"), 0o600))
+	startAndStop := func(args ...string) string {
+		ctx, stop := context.WithCancel(t.Context())
+		stop()
+		var log bytes.Buffer
+		require.NoError(t, run(ctx, args, []string{"GATEWAY_ADDR=127.0.0.1:0"}, io.Discard, &log))
+		return log.String()
+	}
+
+	assert.Regexp(t, "(?s)add --env-file .env.*SAMPLE DATA", startAndStop())
+	_, err := runLine(t, "doctor", "ZUORA_CLIENT_ID=id")
+	assert.ErrorContains(t, err, "add --env-file .env")
+
+	log := startAndStop("--env-file", ".env")
+	assert.Regexp(t, "(?s)GATEWAY_TYPO.*"+tenant.URL+".*ZUORA_TIMEZONE is not set", log)
+	assert.NotRegexp(t, "--env-file|hunter2", log)
+	assert.Equal(t, "billing always_on", os.ExpandEnv("$OTEL_SERVICE_NAME $OTEL_TRACES_SAMPLER"))
 }
 
 func TestDoctorFailsOnWrongCredentials(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"crypto/rsa"
 	"crypto/x509"
 	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -71,29 +72,37 @@ func TestClaims(t *testing.T) {
 		claims claims
 		want   string
 	}{
-		"scope among others":           {claims{"scope": "openid zuora:read"}, staff},
-		"scope as a list":              {claims{"scope": []any{7, read}}, staff},
-		"scp":                          {claims{"scp": []string{read}}, staff},
-		"one audience of several":      {claims{"scope": read, "aud": []string{"other", gt.Audience}}, staff},
-		"accounts":                     {claims{accounts: []string{"a1", "a2"}}, customer},
-		"one account, no subject":      {claims{accounts: "a1", "sub": nil}, customer},
-		"accounts win over scope":      {claims{accounts: []string{"a1"}, "scope": read}, customer},
-		"neither":                      {claims{}, forbidden},
-		"a longer scope":               {claims{"scope": "zuora:readonly"}, forbidden},
-		"scope as an object":           {claims{"scope": claims{read: true}}, forbidden},
-		"no accounts":                  {claims{accounts: []string{}}, forbidden},
-		"an empty id":                  {claims{accounts: []string{""}}, forbidden},
-		"a number among the ids":       {claims{accounts: []any{"a1", 7}}, forbidden},
-		"filter syntax in an id":       {claims{accounts: []string{"a1,a2"}}, forbidden},
-		"the word null":                {claims{accounts: []string{"NULL"}}, forbidden},
-		"malformed accounts and scope": {claims{accounts: true, "scope": read}, forbidden},
-		"expired":                      {claims{"scope": read, "exp": time.Now().Add(-time.Minute).Unix()}, unauthenticated},
-		"no expiry":                    {claims{"scope": read, "exp": nil}, unauthenticated},
-		"not valid yet":                {claims{"scope": read, "nbf": hour}, unauthenticated},
-		"another issuer":               {claims{"scope": read, "iss": gt.Issuer + "other"}, unauthenticated},
-		"no issuer":                    {claims{"scope": read, "iss": nil}, unauthenticated},
-		"another audience":             {claims{"scope": read, "aud": "other"}, unauthenticated},
-		"no audience":                  {claims{"scope": read, "aud": nil}, unauthenticated},
+		"scope among others":               {claims{"scope": "openid zuora:read"}, staff},
+		"scope as a list":                  {claims{"scope": []any{7, read}}, staff},
+		"scp":                              {claims{"scp": []string{read}}, staff},
+		"one audience of several":          {claims{"scope": read, "aud": []string{"other", gt.Audience}}, staff},
+		"accounts":                         {claims{accounts: []string{"a1", "a2"}}, customer},
+		"one account, no subject":          {claims{accounts: "a1", "sub": nil}, customer},
+		"accounts win over scope":          {claims{accounts: []string{"a1"}, "scope": read}, customer},
+		"neither":                          {claims{}, forbidden},
+		"a longer scope":                   {claims{"scope": "zuora:readonly"}, forbidden},
+		"scope as an object":               {claims{"scope": claims{read: true}}, forbidden},
+		"no accounts":                      {claims{accounts: []string{}}, forbidden},
+		"an empty id":                      {claims{accounts: []string{""}}, forbidden},
+		"a number among the ids":           {claims{accounts: []any{"a1", 7}}, forbidden},
+		"filter syntax in an id":           {claims{accounts: []string{"a1,a2"}}, forbidden},
+		"the word null":                    {claims{accounts: []string{"NULL"}}, forbidden},
+		"malformed accounts and scope":     {claims{accounts: true, "scope": read}, forbidden},
+		"ids joined by commas":             {claims{accounts: "a1, a2"}, customer},
+		"null accounts and scope":          {claims{accounts: json.RawMessage("null"), "scope": read}, forbidden},
+		"empty accounts and scope":         {claims{accounts: "", "scope": read}, forbidden},
+		"only commas and scope":            {claims{accounts: " , ", "scope": read}, forbidden},
+		"a list of null and scope":         {claims{accounts: []any{nil}, "scope": read}, forbidden},
+		"null as text and scope":           {claims{accounts: "null", "scope": read}, forbidden},
+		"a bad id among joined ones":       {claims{accounts: "a1,a2;x"}, forbidden},
+		"a role, where none is looked for": {claims{"roles": []string{read}}, forbidden},
+		"expired":                          {claims{"scope": read, "exp": time.Now().Add(-time.Minute).Unix()}, unauthenticated},
+		"no expiry":                        {claims{"scope": read, "exp": nil}, unauthenticated},
+		"not valid yet":                    {claims{"scope": read, "nbf": hour}, unauthenticated},
+		"another issuer":                   {claims{"scope": read, "iss": gt.Issuer + "other"}, unauthenticated},
+		"no issuer":                        {claims{"scope": read, "iss": nil}, unauthenticated},
+		"another audience":                 {claims{"scope": read, "aud": "other"}, unauthenticated},
+		"no audience":                      {claims{"scope": read, "aud": nil}, unauthenticated},
 	} {
 		assert.Equal(t, test.want, role(env, gt.Bearer(env.Provider.Token(test.claims))), name)
 	}
@@ -103,6 +112,51 @@ func TestClaims(t *testing.T) {
 	assert.Equal(t, staff, role(renamed, gt.Bearer(env.Provider.Token(claims{"scope": "billing"}))))
 	assert.Equal(t, customer, role(renamed, gt.Bearer(env.Provider.Token(claims{"https://example.com/accounts": []string{"a1"}}))))
 	assert.Equal(t, forbidden, role(renamed, gt.Bearer(env.Provider.Token(claims{"scope": read, accounts: []string{"a1"}}))))
+}
+
+func TestProvidersOwnClaims(t *testing.T) {
+	env := gt.Start(t, gt.SignIn())
+	const read, staffClaim = "zuora:read", "GATEWAY_JWT_STAFF_CLAIM"
+	cognito := env.Replica(gt.Setting("GATEWAY_JWT_AUDIENCE_CLAIM", "client_id"))
+	roles := env.Replica(gt.Setting(staffClaim, "roles, realm_access.roles, resource_access.billing.app.roles, https://example.com/roles"),
+		gt.Setting("GATEWAY_JWT_ACCOUNTS_CLAIM", "app_metadata.accounts"))
+	granted := claims{"roles": []string{"other", read}}
+	for name, test := range map[string]struct {
+		env    *gt.Env
+		claims claims
+		want   string
+	}{
+		"Cognito":                     {cognito, claims{"aud": nil, "client_id": gt.Audience, "scope": read}, staff},
+		"another client of Cognito":   {cognito, claims{"client_id": "other", "scope": read}, unauthenticated},
+		"Cognito's ID token":          {cognito, claims{"scope": read}, unauthenticated},
+		"Entra":                       {roles, granted, staff},
+		"Keycloak's realm":            {roles, claims{"realm_access": granted}, staff},
+		"a client with a dotted name": {roles, claims{"resource_access": claims{"billing.app": granted}}, staff},
+		"another client's role":       {roles, claims{"resource_access": claims{"billing": granted}}, forbidden},
+		"a URL for a name":            {roles, claims{"https://example.com/roles": "other," + read}, staff},
+		"a word of a role's name":     {roles, claims{"roles": "not " + read}, forbidden},
+		"scopes no longer count":      {roles, claims{"scope": read}, forbidden},
+		"nested accounts":             {roles, claims{"app_metadata": claims{"accounts": "a1"}, "roles": read}, customer},
+		"nested null accounts":        {roles, claims{"app_metadata": claims{"accounts": nil}, "roles": read}, forbidden},
+		"their parent is no object":   {roles, claims{"app_metadata": "a1", "roles": read}, forbidden},
+		"their parent lacks them":     {roles, claims{"app_metadata": claims{}, "roles": read}, staff},
+	} {
+		assert.Equal(t, test.want, role(test.env, gt.Bearer(env.Provider.Token(test.claims))), name)
+	}
+	refused := env.Query(typename, gt.Bearer(env.Provider.Token(claims{"aud": nil, "client_id": gt.Audience})))
+	assert.Contains(t, string(refused.Body), "GATEWAY_JWT_AUDIENCE_CLAIM")
+}
+
+func TestAccountIDsInOneString(t *testing.T) {
+	env := gt.Start(t, gt.SignIn())
+	rows := env.Tenant.Rows("Account")
+	a, b := rows[0]["id"], rows[1]["id"]
+	for _, format := range []string{"%s,%s", " %s, %s,", "%s %s", `["%s", "%s"]`} {
+		token := env.Provider.Token(claims{"zuora_account_ids": fmt.Sprintf(format, a, b)})
+		var data struct{ Accounts struct{ Nodes []claims } }
+		require.NoError(t, json.Unmarshal(env.Query(`{ accounts { nodes { id } } }`, gt.Bearer(token)).Data, &data), format)
+		assert.ElementsMatch(t, []claims{{"id": a}, {"id": b}}, data.Accounts.Nodes, format)
+	}
 }
 
 func TestSignatures(t *testing.T) {
@@ -117,8 +171,10 @@ func TestSignatures(t *testing.T) {
 	encode, secret := base64.RawURLEncoding.EncodeToString, []byte("a secret that the JWKS gives away")
 	jwks := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		fmt.Fprintf(w, `{"keys": [{"kty": "unheard-of"}, {"kty": "oct", "kid": "oct", "k": %q},
+			null, 7, {"kty": "RSA", "kid": 1, "e": 65537}, {"kty": "RSA", "kid": "rsa", "e": "AA", "n": "AA"}, {"kty": "RSA", "e": "AQAB", "n": "!"},
+			{"kty": "EC", "kid": "ec", "crv": "P-256", "x": "AQ", "y": "AQ"}, {"kty": "OKP", "crv": "Ed25519", "x": "AQ"},
 			{"kty": "RSA", "kid": "rsa", "alg": "RS256", "e": "AQAB", "n": %[2]q}, {"kty": "RSA", "kid": "enc", "use": "enc", "e": "AQAB", "n": %[2]q},
-			{"kty": "EC", "kid": "ec", "crv": "P-256", "x": %q, "y": %q}]}`, encode(secret), encode(rsaKey.N.Bytes()), encode(point[1:33]), encode(point[33:]))
+			{"kty": "EC", "kid": "ec", "x5c": "no list", "crv": "P-256", "x": %q, "y": %q}]}`, encode(secret), encode(rsaKey.N.Bytes()), encode(point[1:33]), encode(point[33:]))
 	}))
 	defer jwks.Close()
 	env := gt.Start(t, gt.SignIn(), gt.Setting("GATEWAY_JWKS_URL", jwks.URL))

@@ -45,6 +45,7 @@ func TestOneLogLineARequestWithNothingPrivate(t *testing.T) {
 	assert.Subset(t, lines["good"], map[string]any{"status": 200.0, "caller": "staff", "operation": "Find", "zuoraCalls": 1.0})
 	assert.Subset(t, lines["invalid"], map[string]any{"caller": "customer", "codes": []any{"GRAPHQL_PARSE_FAILED"}})
 	assert.Subset(t, lines["stranger"], map[string]any{"status": 401.0, "caller": "unknown"})
+	assert.Equal(t, "Find", lines["refused"]["operation"], "the name is the document's when the request has none")
 	assert.Len(t, lines["long"]["operation"], 64)
 	assert.Equal(t, []any{"UPSTREAM_ERROR"}, lines["refused"]["codes"])
 	for _, private := range []string{"private", token, env.StaffKey, sandbox.ClientSecret} {
@@ -83,6 +84,23 @@ func TestMetrics(t *testing.T) {
 	require.NotEmpty(t, names)
 	for _, name := range names {
 		assert.True(t, strings.Contains(string(manual), "`"+name[1]+"`"), "the manual lacks %s", name[1])
+	}
+}
+
+func TestEveryErrorCodeStartsAtZero(t *testing.T) {
+	scrape := string(gt.Start(t).Do(http.MethodGet, "/metrics", nil).Body)
+	codes := []string{"GRAPHQL_PARSE_FAILED", "GRAPHQL_VALIDATION_FAILED"}
+	for _, path := range []string{"../internal/problem/problem.go", "../gateway/internal/persisted/persisted.go"} {
+		source, err := os.ReadFile(path)
+		require.NoError(t, err)
+		declared := regexp.MustCompile(`\bCode = "(\w+)"`).FindAllSubmatch(source, -1)
+		require.NotEmpty(t, declared, path)
+		for _, match := range declared {
+			codes = append(codes, string(match[1]))
+		}
+	}
+	for _, code := range codes {
+		assert.True(t, strings.Contains(scrape, `errors_total{code="`+code+`"} 0`), code)
 	}
 }
 

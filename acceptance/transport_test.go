@@ -1,7 +1,10 @@
 package acceptance
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/json"
+	"io"
 	"net/http"
 	"net/url"
 	"strings"
@@ -51,7 +54,8 @@ func TestBadRequestsGetACodedErrorAndNoEcho(t *testing.T) {
 		"HTML only":          {body: good, header: [2]string{"Accept", "text/html"}, status: 406, message: "Accept"},
 		"a form":             {body: good, header: [2]string{"Content-Type", "text/plain"}, status: 415, message: "application/json"},
 		"another charset":    {body: good, header: [2]string{"Content-Type", "application/json; charset=utf-16"}, status: 415, message: "UTF-8"},
-		"compressed":         {body: good, header: [2]string{"Content-Encoding", "gzip"}, status: 415, message: "Content-Encoding"},
+		"another encoding":   {body: good, header: [2]string{"Content-Encoding", "br"}, status: 415, message: "Content-Encoding"},
+		"not gzip after all": {body: good, header: [2]string{"Content-Encoding", "gzip"}, status: 400, message: "not whole gzip"},
 		"no body":            {status: 400, message: "must be a JSON object"},
 		"broken JSON":        {body: `{"query": hunter2}`, status: 400, message: "not valid JSON"},
 		"trailing text":      {body: good + ` "hunter2`, status: 400, message: "not valid JSON"},
@@ -93,6 +97,71 @@ func TestGetAndUnusualBodies(t *testing.T) {
 
 	post := env.Do(http.MethodPost, "/graphql", strings.NewReader("\uFEFF"+`{"id":7,"query":"{ __typename }","variables":null,"extensions":null}`+"\r\n"))
 	assert.JSONEq(t, `{"__typename":"Query"}`, string(post.Data))
+}
+
+func TestGzippedRequests(t *testing.T) {
+	env := gt.Start(t, gt.Setting("GATEWAY_MAX_BODY_BYTES", "1000"))
+	zip := func(text string) string {
+		var zipped strings.Builder
+		w := gzip.NewWriter(&zipped)
+		_, _ = io.WriteString(w, text)
+		require.NoError(t, w.Close())
+		return zipped.String()
+	}
+	const good = `{"query":"{ __typename }"}`
+	padded := func(size int) string { return zip(good + strings.Repeat(" ", size-len(good))) }
+	for name, test := range map[string]struct {
+		body   string
+		status int
+	}{
+		"at the limit":          {padded(1000), 200},
+		"in two members":        {zip(good[:5]) + zip(good[5:]), 200},
+		"past it once unzipped": {padded(1001), 413},
+		"endless empty members": {strings.Repeat(zip(""), 100) + zip(good), 413},
+		"with no checksum":      {zip(good)[:len(zip(good))-8], 400},
+		"empty":                 {"", 400},
+	} {
+		// The wrapper hides the length, which would be refused before anything is read.
+		reply := env.Do(http.MethodPost, "/graphql", io.NopCloser(strings.NewReader(test.body)), gt.Header("Content-Encoding", "GZIP"))
+		assert.Equal(t, test.status, reply.Status, "%s: %s", name, reply.Body)
+	}
+}
+
+func TestRepliesAreCompressedWhenAskedAndWorthIt(t *testing.T) {
+	const portal = "https://portal.example.com"
+	env := gt.Start(t, gt.Setting("GATEWAY_CORS_ORIGINS", portal))
+	get := func(query, acceptEncoding string) (http.Header, []byte) {
+		request, err := http.NewRequest(http.MethodGet, env.URL+"/graphql?query="+url.QueryEscape(query), nil)
+		require.NoError(t, err)
+		request.Header, request.Close = http.Header{"Accept-Encoding": {acceptEncoding}, "Origin": {portal}}, true
+		reply, err := http.DefaultClient.Do(request)
+		require.NoError(t, err)
+		defer reply.Body.Close()
+		body, err := io.ReadAll(reply.Body)
+		require.NoError(t, err)
+		assert.Equal(t, []string{"Origin", "Accept-Encoding"}, reply.Header["Vary"])
+		return reply.Header, body
+	}
+
+	const middling, large = `{ __schema { types { name kind description } } }`, `{ _service { sdl } }`
+	for _, query := range []string{middling, large} {
+		_, plain := get(query, "identity")
+		require.True(t, json.Valid(plain))
+		header, zipped := get(query, "gzip")
+		assert.Equal(t, "gzip", header.Get("Content-Encoding"))
+		assert.Less(t, len(zipped), len(plain)/3)
+		r, err := gzip.NewReader(bytes.NewReader(zipped))
+		require.NoError(t, err)
+		unzipped, err := io.ReadAll(r)
+		require.NoError(t, err)
+		assert.True(t, bytes.Equal(plain, unzipped), query)
+	}
+	for accept, want := range map[string]string{"br, GZIP;q=0.5": "gzip", "*": "gzip", "br": "", "gzip;q=0": "", "*, gzip; q=0": ""} {
+		header, _ := get(middling, accept)
+		assert.Equal(t, want, header.Get("Content-Encoding"), accept)
+	}
+	header, _ := get(typename, "gzip")
+	assert.Empty(t, header.Get("Content-Encoding"))
 }
 
 func TestNumbersInVariablesStayExact(t *testing.T) {

@@ -138,6 +138,13 @@ func TestBadSettingsAreNamedWithoutTheirSecrets(t *testing.T) {
 		"GATEWAY_CUSTOMER_RATE=NaN":                              "GATEWAY_CUSTOMER_RATE",
 		"GATEWAY_MAX_BODY_BYTES=99999999999GiB":                  "GATEWAY_MAX_BODY_BYTES",
 		"ZUORA_TIMEZONE=Pacific":                                 "ZUORA_TIMEZONE",
+		"ZUORA_TIMEZONE=pst":                                     "did you mean America/Los_Angeles?",
+		"ZUORA_TIMEZONE=local":                                   "give a region and a city",
+		"GATEWAY_TYPE_PREFIX=my-co":                              "cannot start a GraphQL name",
+		"GATEWAY_TYPE_PREFIX=__":                                 "cannot start a GraphQL name",
+		"GATEWAY_CUSTOMER_SHARE=5":                               "GATEWAY_CUSTOMER_SHARE",
+		"GATEWAY_PUBLIC_URL=billing.example.com":                 "GATEWAY_PUBLIC_URL: must be a URL",
+		"GATEWAY_PUBLIC_URL=https://example.com/graphql":         "without /graphql",
 		"GATEWAY_ADDR=8080":                                      "GATEWAY_ADDR",
 		"GATEWAY_LOG_LEVEL=loud GATEWAY_INTROSPECTION=sometimes": "GATEWAY_INTROSPECTION: \"sometimes\" is neither true nor false\nGATEWAY_LOG_LEVEL",
 	} {

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -122,6 +123,7 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
 	defer cancel()
 	x.result = s.options.Execute(ctx, request)
+	x.record.Operation = cmp.Or(x.result.OperationName, x.record.Operation)
 	if x.result.Data != nil || len(x.result.Errors) == 0 {
 		return
 	}

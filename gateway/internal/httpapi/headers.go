@@ -20,6 +20,8 @@ const (
 var (
 	noSniff           = []string{"nosniff"}
 	noStore           = []string{"no-store"}
+	gzipEncoding      = []string{"gzip"}
+	varyOnEncoding    = []string{"Accept-Encoding"}
 	jsonContentType   = []string{jsonType + "; charset=utf-8"}
 	strictContentType = []string{strictType + "; charset=utf-8"}
 )
@@ -69,8 +71,8 @@ func quality(parameters string) float64 {
 
 // checkContent insists on JSON, which also means that a browser must ask before it posts from another origin.
 func checkContent(header http.Header) *badRequest {
-	if encoding := header.Get("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
-		return &badRequest{http.StatusUnsupportedMediaType, "Send the body without a Content-Encoding."}
+	if encoding := header.Get("Content-Encoding"); encoding != "" && !isGzip(encoding) && !strings.EqualFold(encoding, "identity") {
+		return &badRequest{http.StatusUnsupportedMediaType, "Send the body with Content-Encoding: gzip, or with none."}
 	}
 	contentType := header.Get("Content-Type")
 	if contentType == jsonType {

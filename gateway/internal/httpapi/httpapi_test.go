@@ -7,17 +7,20 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/go-faster/jx"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"zuora-graphql/gateway/internal/auth"
 	"zuora-graphql/gateway/internal/persisted"
 	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/internal/logging"
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/settings"
 	"zuora-graphql/resolvers"
 )
@@ -58,6 +61,48 @@ func TestAPanicCostsOnlyItsRequest(t *testing.T) {
 	assert.NotContains(t, failed.Body.String(), "inner detail")
 	assert.Contains(t, logs.String(), "inner detail")
 	assert.Equal(t, `{"data":{"fine":1.10},"extensions":{"cost":{"estimatedRows":2,"actualRows":1,"zuoraCalls":0}}}`, next.Body.String())
+}
+
+func TestWarningsGoInExtensions(t *testing.T) {
+	server := serverAround(t, io.Discard, func(context.Context, resolvers.Request) resolvers.Result {
+		return resolvers.Result{Data: []byte(`{}`), Warnings: []problem.Warning{{Code: problem.MoreRows, Message: "Say first.", Path: []string{"a"}}}}
+	})
+	w := httptest.NewRecorder()
+	server.ServeHTTP(w, post(`{"query":"{ a }"}`))
+	assert.JSONEq(t, `{"data":{},"extensions":{"cost":{"estimatedRows":0,"actualRows":0,"zuoraCalls":0},
+		"warnings":[{"code":"MORE_ROWS","message":"Say first.","path":["a"]}]}}`, w.Body.String())
+}
+
+// writeLog notes where each write starts.
+type writeLog struct {
+	*httptest.ResponseRecorder
+	starts []*byte
+}
+
+func (w *writeLog) Write(b []byte) (int, error) {
+	w.starts = append(w.starts, &b[0])
+	return w.ResponseRecorder.Write(b)
+}
+
+func TestASmallReplyIsOneWriteAndALargeOneIsNotCopied(t *testing.T) {
+	send := func(size int) (data []byte, writes []*byte) {
+		data = []byte(`"` + strings.Repeat("x", size-2) + `"`)
+		w := &writeLog{ResponseRecorder: httptest.NewRecorder()}
+		serverAround(t, io.Discard, func(context.Context, resolvers.Request) resolvers.Result {
+			return resolvers.Result{Data: data, Errors: gqlerror.List{{Message: "partly"}}}
+		}).ServeHTTP(w, post(`{"query":"{ a }"}`))
+		var reply struct{ Data, Errors json.RawMessage }
+		require.NoError(t, json.Unmarshal(w.Body.Bytes(), &reply))
+		assert.True(t, bytes.Equal(data, reply.Data))
+		assert.NotEmpty(t, reply.Errors)
+		assert.Equal(t, strconv.Itoa(w.Body.Len()), w.Header().Get("Content-Length"))
+		return data, w.starts
+	}
+	_, writes := send(maxCopiedBytes)
+	assert.Len(t, writes, 1)
+	data, writes := send(maxCopiedBytes + 1)
+	require.Len(t, writes, 3)
+	assert.Same(t, &data[0], writes[1])
 }
 
 func FuzzValuesDecodeAsInEncodingJSON(f *testing.F) {

@@ -89,11 +89,13 @@ func (p *params) fromBody(r *http.Request, maxBytes int64) *badRequest {
 	}
 	buffer := getBuffer()
 	defer putBuffer(buffer)
-	switch n, err := buffer.ReadFrom(io.LimitReader(r.Body, maxBytes+1)); {
-	case n > maxBytes:
+	switch err := readBody(buffer, r, maxBytes); {
+	case errors.Is(err, errBodyTooLarge):
 		return tooLarge(http.StatusRequestEntityTooLarge, "body", maxBytes)
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return &badRequest{http.StatusRequestTimeout, "The body did not arrive within the read timeout (GATEWAY_READ_TIMEOUT). Send it again."}
+	case err != nil && isGzip(r.Header.Get("Content-Encoding")):
+		return malformed("The body is not whole gzip data, though its Content-Encoding says gzip.")
 	case err != nil:
 		return malformed("The body was cut short. Send it again.")
 	}

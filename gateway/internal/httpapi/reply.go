@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -16,6 +17,9 @@ import (
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers"
 )
+
+// maxCopiedBytes leaves the envelope small enough to go back to the pool.
+const maxCopiedBytes = maxPooledBytes / 2
 
 // refuse answers with one error and no data, under the status that its code calls for.
 func (x *exchange) refuse(refusal *problem.Error) {
@@ -65,32 +69,57 @@ func codeOf(err *gqlerror.Error) problem.Code {
 
 // write sends the reply. The engine's data is already JSON, and is spliced in as it is.
 func (x *exchange) write(quota func() (int, bool)) {
-	body := getBuffer()
-	defer putBuffer(body)
-	body.Grow(len(x.result.Data) + 128)
-	body.WriteByte('{')
+	envelope := getBuffer()
+	defer putBuffer(envelope)
+	envelope.WriteByte('{')
 	if len(x.result.Errors) > 0 {
-		body.WriteString(`"errors":`)
-		writeJSON(body, x.result.Errors)
-		body.WriteByte(',')
+		envelope.WriteString(`"errors":`)
+		writeJSON(envelope, x.result.Errors)
+		envelope.WriteByte(',')
 	}
-	if x.result.Data != nil {
-		body.WriteString(`"data":`)
-		body.Write(x.result.Data)
-		body.WriteByte(',')
+	// Small data is copied into the envelope, for a single write. Large data is sent from where it lies.
+	var large []byte
+	var largeAt int
+	if data := x.result.Data; data != nil {
+		envelope.WriteString(`"data":`)
+		if len(data) > maxCopiedBytes {
+			large, largeAt = data, envelope.Len()
+		} else {
+			envelope.Grow(len(data) + 128)
+			envelope.Write(data)
+		}
+		envelope.WriteByte(',')
 	}
+	x.writeExtensions(envelope, quota)
+	envelope.WriteByte('}')
+	x.record.Bytes = envelope.Len() + len(large)
+
+	x.setHeaders()
+	if text := envelope.Bytes(); large == nil {
+		x.send(text)
+	} else {
+		x.send(text[:largeAt], large, text[largeAt:])
+	}
+}
+
+func (x *exchange) writeExtensions(body *bytes.Buffer, quota func() (int, bool)) {
 	writeCount(body, `"extensions":{"cost":{"estimatedRows":`, x.result.EstimatedRows)
 	writeCount(body, `,"actualRows":`, x.record.Rows)
 	// Counting the calls that check a row's owner would tell a foreign row from a missing one.
 	writeCount(body, `,"zuoraCalls":`, x.record.ZuoraCalls-x.scope.SentAside())
 	body.WriteByte('}')
+	if len(x.result.Warnings) > 0 {
+		body.WriteString(`,"warnings":`)
+		writeJSON(body, x.result.Warnings)
+	}
 	if x.scope.Explain {
 		body.WriteString(`,"zuora":`)
 		writeJSON(body, explain(x.scope.Calls(), quota))
 	}
-	body.WriteString("}}")
-	x.record.Bytes = body.Len()
+	body.WriteByte('}')
+}
 
+func (x *exchange) setHeaders() {
 	header := x.w.Header()
 	header["Content-Type"] = jsonContentType
 	if x.strict {
@@ -98,13 +127,38 @@ func (x *exchange) write(quota func() (int, bool)) {
 	}
 	header["Cache-Control"] = noStore
 	header[requestIDHeader] = []string{x.record.ID}
-	header["Content-Length"] = []string{strconv.Itoa(body.Len())}
+	if vary := header["Vary"]; vary == nil {
+		header["Vary"] = varyOnEncoding
+	} else {
+		header["Vary"] = slices.Concat(vary, varyOnEncoding)
+	}
 	if x.stillSending() {
 		header.Set("Connection", "close")
 		_ = http.NewResponseController(x.w).EnableFullDuplex()
 	}
+}
+
+// send writes the status and the parts of the body, compressed if that is asked for and pays.
+func (x *exchange) send(parts ...[]byte) {
+	header, length := x.w.Header(), x.record.Bytes
+	if length >= minGzipBytes && acceptsGzip(x.r.Header["Accept-Encoding"]) {
+		header["Content-Encoding"] = gzipEncoding
+		if len(parts) > 1 {
+			x.w.WriteHeader(x.record.Status)
+			writeGzipped(x.w, parts...)
+			return
+		}
+		// With a buffer between them, no compressor is held while a slow client reads.
+		zipped := getBuffer()
+		defer putBuffer(zipped)
+		writeGzipped(zipped, parts...)
+		parts[0], length = zipped.Bytes(), zipped.Len()
+	}
+	header["Content-Length"] = []string{strconv.Itoa(length)}
 	x.w.WriteHeader(x.record.Status)
-	_, _ = x.w.Write(body.Bytes())
+	for _, part := range parts {
+		_, _ = x.w.Write(part)
+	}
 }
 
 func writeCount(body *bytes.Buffer, prefix string, n int) {
@@ -138,13 +192,15 @@ func (x *exchange) discardBody() {
 	}
 }
 
+const maxPooledBytes = 256 << 10
+
 var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 func getBuffer() *bytes.Buffer { return buffers.Get().(*bytes.Buffer) }
 
 // putBuffer drops a large buffer, so that one huge reply is not kept in memory.
 func putBuffer(buffer *bytes.Buffer) {
-	if buffer.Cap() <= 256<<10 {
+	if buffer.Cap() <= maxPooledBytes {
 		buffer.Reset()
 		buffers.Put(buffer)
 	}

@@ -10,12 +10,15 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"zuora-graphql/gateway/internal/persisted"
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora"
 )
 
 // metrics take their labels from small sets of the gateway's own, never from a client's text.
 type metrics struct {
 	handler http.Handler
+	add     promauto.Factory
 
 	requests, errors            *prometheus.CounterVec
 	requestSeconds, waitSeconds prometheus.Histogram
@@ -23,6 +26,13 @@ type metrics struct {
 	calls, callBytes            *prometheus.CounterVec
 	cacheHits, sharedCalls      prometheus.Counter
 	callSeconds, batchSize      *prometheus.HistogramVec
+}
+
+var errorCodes = []problem.Code{
+	problem.ParseFailed, problem.ValidationFailed, problem.BadUserInput, problem.Unauthenticated, problem.Forbidden,
+	problem.CostLimitExceeded, problem.Throttled, problem.CursorExpired, problem.ListTruncated,
+	problem.UpstreamError, problem.UpstreamTimeout, problem.UpstreamUnavailable, problem.Internal,
+	persisted.NotFound, persisted.NotSupported,
 }
 
 var secondsBuckets = []float64{.001, .005, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30}
@@ -48,7 +58,8 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 		}
 		return math.NaN()
 	})
-	return &metrics{
+	m := &metrics{
+		add:            add,
 		handler:        promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		requests:       counters("requests_total", "Requests to /graphql.", "caller", "status"),
 		errors:         counters("errors_total", "Errors in replies.", "code"),
@@ -62,6 +73,20 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 		sharedCalls:    counters("zuora_shared_calls_total", "Calls that joined an identical one in flight.").WithLabelValues(),
 		batchSize:      histograms("batch_size", "Keys or parents in a batched load.", []float64{1, 2, 5, 10, 25, 50, 99, 500}, "object"),
 	}
+	// A series that starts at its first error shows no increase, so an alert would miss that error.
+	for _, code := range errorCodes {
+		m.errors.WithLabelValues(string(code))
+	}
+	return m
+}
+
+func (m *metrics) watchRedis(up func() bool) {
+	m.add.NewGaugeFunc(prometheus.GaugeOpts{Name: "redis_up", Help: "1 while Redis answers, 0 while this replica goes on with local state."}, func() float64 {
+		if up() {
+			return 1
+		}
+		return 0
+	})
 }
 
 func (m *metrics) request(r *Request) {

@@ -68,5 +68,8 @@ func (t *Telemetry) OnBatch(object string, size int) {
 	t.metrics.batchSize.WithLabelValues(object).Observe(float64(size))
 }
 
+// WatchRedis adds the metric that shows when Redis is away.
+func (t *Telemetry) WatchRedis(up func() bool) { t.metrics.watchRedis(up) }
+
 // MetricsHandler serves the metrics to Prometheus.
 func (t *Telemetry) MetricsHandler() http.Handler { return t.metrics.handler }

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
-	"go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/codes"
 	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
@@ -30,6 +29,20 @@ const (
 type tracing struct {
 	provider *sdktrace.TracerProvider
 	tracer   trace.Tracer
+	log      zerolog.Logger
+}
+
+// loggingExporter keeps failures from OpenTelemetry's global error handler, which belongs to the embedding program.
+type loggingExporter struct {
+	sdktrace.SpanExporter
+	log zerolog.Logger
+}
+
+func (e loggingExporter) ExportSpans(ctx context.Context, spans []sdktrace.ReadOnlySpan) error {
+	if err := e.SpanExporter.ExportSpans(ctx, spans); err != nil {
+		e.log.Warn().Err(err).Msg("Cannot export traces")
+	}
+	return nil
 }
 
 // newTracing returns nil unless the environment asks for traces in a way that can be served.
@@ -47,16 +60,15 @@ func newTracing(log zerolog.Logger, version string) *tracing {
 		return nil
 	}
 
-	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { log.Warn().Err(err).Msg("Cannot export traces") }))
 	service, err := resource.New(context.Background(),
 		resource.WithAttributes(attribute.String("service.name", serviceName), attribute.String("service.version", version)),
 		resource.WithTelemetrySDK(), resource.WithFromEnv())
 	if err != nil {
 		log.Warn().Err(err).Msg("Part of OTEL_RESOURCE_ATTRIBUTES is ignored")
 	}
-	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter), sdktrace.WithResource(service))
+	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(loggingExporter{exporter, log}), sdktrace.WithResource(service))
 	log.Info().Msg("Tracing is on, over OTLP/HTTP")
-	return &tracing{provider: provider, tracer: provider.Tracer(serviceName)}
+	return &tracing{provider: provider, tracer: provider.Tracer(serviceName), log: log}
 }
 
 func tracesWanted() (bool, error) {
@@ -79,7 +91,7 @@ func (t *tracing) close() {
 	ctx, cancel := context.WithTimeout(context.Background(), flushTimeout)
 	defer cancel()
 	if err := t.provider.Shutdown(ctx); err != nil {
-		otel.Handle(err)
+		t.log.Warn().Err(err).Msg("Cannot export the last traces")
 	}
 }
 
