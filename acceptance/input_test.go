@@ -81,7 +81,7 @@ var mistakes = []struct{ query, variables, mistake, advice string }{
 	},
 
 	{`{ __type(name: {}) { name } }`, "", `String cannot represent a non string value: {}.`, ""},
-	{`query ($b: Boolean = {}) { __type(name: "Order") { fields(includeDeprecated: $b) { name } } }`, "", `Variable "$b" of type "Boolean" has an invalid default: Boolean cannot represent a non boolean value: {}.`, ""},
+	{`query ($b: Boolean = {}) { __typename @skip(if: $b) }`, "", `Variable "$b" of type "Boolean" has an invalid default: Boolean cannot represent a non boolean value: {}.`, ""},
 	{listOf("orders", `first: "2"`), "", `Int cannot represent non-integer value: "2".`, "Write `2`."},
 	{listOf("orders", `filter: {status: {eq: Draft}}`), "", `String cannot represent a non string value: Draft.`, "Write `\"Draft\"`."},
 	{listOf("orders", `filter: {status: {isNull: "true"}}`), "", `Boolean cannot represent a non boolean value: "true".`, "Write `true`."},
