@@ -24,7 +24,7 @@ func (s *Store) Allow(ctx context.Context, subject string, perSecond float64, bu
 		interval = min(max(1000/perSecond, 0.001), longestInterval)
 	}
 	ok = s.use(ctx, func(ctx context.Context) error {
-		early, err := spend.Run(ctx, s.redis, []string{s.prefix + "rate:" + digest(subject)}, interval, max(burst, 1)).Int64()
+		early, err := spend.Run(ctx, s.client(), []string{s.prefix + "rate:" + digest(subject)}, interval, max(burst, 1)).Int64()
 		retryAfter = time.Duration(early) * time.Millisecond
 		return err
 	})

@@ -6,6 +6,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -29,21 +30,36 @@ const (
 type server struct {
 	t       *testing.T
 	address string
-	process *exec.Cmd
+	// arguments come before those that every server has.
+	arguments []string
+	process   *exec.Cmd
 	*redis.Client
 }
 
 func startRedis(t *testing.T) *server {
+	t.Helper()
+	needRedis(t)
+	return startServer(t)
+}
+
+func needRedis(t *testing.T) {
 	t.Helper()
 	if _, err := exec.LookPath("redis-server"); err != nil {
 		require.Empty(t, os.Getenv("CI"), "redis-server must be installed in CI")
 		t.Skip("redis-server is not installed, so shared state is not tested")
 	}
 	t.Parallel()
+}
+
+func freeAddress(t *testing.T) string {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
 	require.NoError(t, listener.Close())
-	s := &server{t: t, address: listener.Addr().String()}
+	return listener.Addr().String()
+}
+
+func startServer(t *testing.T, arguments ...string) *server {
+	s := &server{t: t, address: freeAddress(t), arguments: arguments}
 	s.start()
 	s.Client = redis.NewClient(&redis.Options{Addr: s.address, Password: password})
 	t.Cleanup(func() {
@@ -55,7 +71,8 @@ func startRedis(t *testing.T) *server {
 
 func (s *server) start() {
 	host, port, _ := net.SplitHostPort(s.address)
-	s.process = exec.Command("redis-server", "--bind", host, "--port", port, "--requirepass", password, "--save", "", "--dir", s.t.TempDir())
+	s.process = exec.Command("redis-server", slices.Concat(s.arguments,
+		[]string{"--bind", host, "--port", port, "--requirepass", password, "--save", "", "--dir", s.t.TempDir()})...)
 	require.NoError(s.t, s.process.Start())
 	require.Eventually(s.t, func() bool {
 		connection, err := net.Dial("tcp", s.address)

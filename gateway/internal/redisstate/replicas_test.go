@@ -1,6 +1,7 @@
 package redisstate
 
 import (
+	"context"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -70,4 +71,29 @@ func TestReplicasWithTheSameViewShareTheCache(t *testing.T) {
 		assert.Contains(t, string(page.Rows[0]), want)
 	}
 	assert.Equal(t, 2, tenant.Stats().Calls)
+}
+
+func TestReplicasHoldACustomerToOneShareOfTheQuotaAndTheSlots(t *testing.T) {
+	config := zuora.Config{MaxConcurrency: 4, CustomerShare: 0.05}
+	tenant, clients := replicas(t, sandbox.Options{Empty: true, RateLimit: 400, Latency: 20 * time.Millisecond}, config, config, config)
+	as := func(customer string) context.Context {
+		return zuora.WithScope(t.Context(), &zuora.Scope{Caller: customer, Customer: true})
+	}
+	for _, client := range clients {
+		_, err := client.List(as("bob"), accounts(1))
+		require.NoError(t, err)
+	}
+	var group sync.WaitGroup
+	for i := range 60 {
+		group.Go(func() {
+			if _, err := clients[i%3].List(as("ada"), accounts(i+1)); err != nil {
+				assert.ErrorIs(t, err, zuora.ErrThrottled)
+			}
+		})
+	}
+	group.Wait()
+	assert.Equal(t, 3+20, tenant.Stats().Calls)
+	assert.LessOrEqual(t, tenant.Stats().PeakObjectQuery, 3)
+	_, err := clients[0].List(as("bob"), accounts(1))
+	assert.NoError(t, err)
 }

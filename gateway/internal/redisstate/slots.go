@@ -11,24 +11,24 @@ import (
 const (
 	// leaseLife is how long a dead replica keeps its slots.
 	leaseLife = 3 * time.Second
-	// placeLife is how long a dead replica keeps its places in the line.
-	placeLife = 500 * time.Millisecond
+	// waiterLife is how long a dead replica keeps its waiters in the queue.
+	waiterLife = 500 * time.Millisecond
 	// A waiting call asks again sooner the nearer it is to the front.
-	pollPerPlace = 3 * time.Millisecond
-	longestPoll  = 50 * time.Millisecond
+	pollPerWaiter = 3 * time.Millisecond
+	longestPoll   = 50 * time.Millisecond
 )
 
 // lease is one slot of a pool, held or waited for.
 type lease struct{ pool, name string }
 
-// acquire returns {places still ahead, milliseconds of pause}: both zero when it took the slot.
-// Calls wait in one line, or the replica that frees a slot would always win it back.
+// acquire returns {waiters still ahead, milliseconds of pause}: both zero when it took the slot.
+// Calls wait in one queue, or the replica that frees a slot would always win it back.
 var acquire = script(`
-local slots, line, places, pause = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
-local name, size, leaseLife, placeLife = ARGV[1], tonumber(ARGV[2]), ARGV[3], ARGV[4]
+local slots, queue, expiries, pause = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
+local name, size, leaseLife, waiterLife = ARGV[1], tonumber(ARGV[2]), ARGV[3], ARGV[4]
 local function leave(waiter)
-	redis.call('ZREM', line, waiter)
-	redis.call('ZREM', places, waiter)
+	redis.call('ZREM', queue, waiter)
+	redis.call('ZREM', expiries, waiter)
 end
 
 if redis.call('ZSCORE', slots, name) then return {0, 0} end
@@ -38,9 +38,9 @@ if paused > 0 then
 	return {0, paused}
 end
 redis.call('ZREMRANGEBYSCORE', slots, '-inf', now)
-for _, waiter in ipairs(redis.call('ZRANGEBYSCORE', places, '-inf', now)) do leave(waiter) end
+for _, waiter in ipairs(redis.call('ZRANGEBYSCORE', expiries, '-inf', now)) do leave(waiter) end
 
-local ahead = redis.call('ZRANK', line, name) or redis.call('ZCARD', line)
+local ahead = redis.call('ZRANK', queue, name) or redis.call('ZCARD', queue)
 local free = size - redis.call('ZCARD', slots)
 if ahead < free then
 	leave(name)
@@ -48,10 +48,10 @@ if ahead < free then
 	redis.call('PEXPIRE', slots, leaseLife)
 	return {0, 0}
 end
-redis.call('ZADD', line, 'NX', now, name)
-redis.call('ZADD', places, now + placeLife, name)
-redis.call('PEXPIRE', line, placeLife)
-redis.call('PEXPIRE', places, placeLife)
+redis.call('ZADD', queue, 'NX', now, name)
+redis.call('ZADD', expiries, now + waiterLife, name)
+redis.call('PEXPIRE', queue, waiterLife)
+redis.call('PEXPIRE', expiries, waiterLife)
 return {ahead - free + 1, 0}`)
 
 var release = script(`
@@ -79,7 +79,7 @@ func (s *Store) AcquireSlot(ctx context.Context, pool string, size int) (func(),
 	for {
 		var outcome []int64
 		shared := s.use(ctx, func(ctx context.Context) (err error) {
-			outcome, err = acquire.Run(ctx, s.redis, keys, l.name, size, milliseconds(leaseLife), milliseconds(placeLife)).Int64Slice()
+			outcome, err = acquire.Run(ctx, s.client(), keys, l.name, size, milliseconds(leaseLife), milliseconds(waiterLife)).Int64Slice()
 			return err
 		})
 		if shared && outcome[1] > 0 {
@@ -89,7 +89,7 @@ func (s *Store) AcquireSlot(ctx context.Context, pool string, size int) (func(),
 			return s.hold(l), 0, nil
 		}
 		select {
-		case <-time.After(min(time.Duration(outcome[0])*pollPerPlace, longestPoll)):
+		case <-time.After(min(time.Duration(outcome[0])*pollPerWaiter, longestPoll)):
 		case <-ctx.Done():
 			s.use(ctx, s.remover(l))
 			return nil, 0, ctx.Err()
@@ -100,7 +100,7 @@ func (s *Store) AcquireSlot(ctx context.Context, pool string, size int) (func(),
 // Pause holds back every replica's calls. It never shortens a pause.
 func (s *Store) Pause(ctx context.Context, duration time.Duration) {
 	s.use(ctx, func(ctx context.Context) error {
-		return extendPause.Run(ctx, s.redis, []string{s.prefix + "pause"}, milliseconds(duration)).Err()
+		return extendPause.Run(ctx, s.client(), []string{s.prefix + "pause"}, milliseconds(duration)).Err()
 	})
 }
 
@@ -121,7 +121,7 @@ func (s *Store) hold(l lease) (release func()) {
 }
 
 func (s *Store) remover(l lease) func(context.Context) error {
-	return func(ctx context.Context) error { return release.Run(ctx, s.redis, s.poolKeys(l.pool), l.name).Err() }
+	return func(ctx context.Context) error { return release.Run(ctx, s.client(), s.poolKeys(l.pool), l.name).Err() }
 }
 
 func (s *Store) renewLeases(ctx context.Context) error {
@@ -132,7 +132,7 @@ func (s *Store) renewLeases(ctx context.Context) error {
 	for _, l := range held {
 		keys, arguments = append(keys, s.poolKeys(l.pool)[0]), append(arguments, l.name)
 	}
-	if err := renew.Run(ctx, s.redis, keys, arguments...).Err(); err != nil {
+	if err := renew.Run(ctx, s.client(), keys, arguments...).Err(); err != nil {
 		return err
 	}
 
@@ -143,7 +143,7 @@ func (s *Store) renewLeases(ctx context.Context) error {
 	if len(ended) == 0 {
 		return nil
 	}
-	pipeline := s.redis.Pipeline()
+	pipeline := s.client().Pipeline()
 	for _, l := range ended {
 		pipeline.ZRem(ctx, s.poolKeys(l.pool)[0], l.name)
 	}

@@ -1,5 +1,5 @@
 // Package redisstate keeps what replicas share in Redis: Zuora's slots, the
-// throttle, customers' rate limits, cached replies and persisted queries.
+// throttle, customers' rate limits and shares of the quota, cached replies and persisted queries.
 // While Redis is away every method answers at once as if there were no other
 // replica, and the store rejoins by itself.
 package redisstate
@@ -9,7 +9,6 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -17,7 +16,6 @@ import (
 
 	"github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
-	"github.com/redis/go-redis/v9/maintnotifications"
 	"github.com/rs/zerolog"
 )
 
@@ -25,9 +23,9 @@ const (
 	// formatVersion is part of every key. Replicas of different releases run side
 	// by side, so what is stored under one version never changes its form.
 	formatVersion = "v1"
-	// patience is the time for one try. A silent Redis costs the calls under way two of them, and later calls nothing.
-	patience  = 500 * time.Millisecond
-	heartbeat = 500 * time.Millisecond
+	// tryTimeout is the time for one try. A silent Redis costs the calls under way two of them, and later calls nothing.
+	tryTimeout = 500 * time.Millisecond
+	heartbeat  = 500 * time.Millisecond
 )
 
 // The client would print each failed dial to stderr. The store logs the outage once instead.
@@ -35,11 +33,12 @@ func init() { logging.Disable() }
 
 // Store is safe for concurrent use.
 type Store struct {
-	redis    *redis.Client
-	prefix   string
-	log      zerolog.Logger
-	password string
-	away     atomic.Bool
+	// first is what the URL describes. current differs from it once that has turned out to be part of a cluster.
+	first   *connection
+	current atomic.Pointer[connection]
+	prefix  string
+	log     zerolog.Logger
+	away    atomic.Bool
 
 	// replica and leaseCount make lease names unique.
 	replica    string
@@ -53,27 +52,22 @@ type Store struct {
 
 // New returns the store for a tenant, which is any text that identifies it. Redis need not be up.
 func New(url, tenant string, log zerolog.Logger) (*Store, error) {
-	options, err := redis.ParseURL(strings.TrimSpace(url))
+	first, err := connect(url)
 	if err != nil {
-		// The parser's error would repeat the URL, password and all.
-		return nil, errors.New("the Redis URL must look like redis://user:password@host:6379/0, or rediss:// for TLS, with special characters percent-encoded")
+		return nil, err
 	}
-	options.DialTimeout, options.ReadTimeout, options.WriteTimeout, options.PoolTimeout = patience, patience, patience, patience
-	options.ContextTimeoutEnabled, options.DisableIdentity = true, true
-	options.MaxRetries, options.DialerRetries = -1, 1
-	options.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
-
 	ctx, stop := context.WithCancel(context.Background())
 	s := &Store{
-		redis:    redis.NewClient(options),
-		prefix:   "zuora-graphql:" + formatVersion + ":{" + digest(tenant) + "}:",
-		log:      log,
-		password: options.Password,
-		replica:  rand.Text(),
-		leases:   map[lease]struct{}{},
-		stop:     stop,
-		stopped:  make(chan struct{}),
+		first: first,
+		// The braces keep all of a tenant's keys on one node of a cluster, as the scripts need.
+		prefix:  "zuora-graphql:" + formatVersion + ":{" + digest(tenant) + "}:",
+		log:     log,
+		replica: rand.Text(),
+		leases:  map[lease]struct{}{},
+		stop:    stop,
+		stopped: make(chan struct{}),
 	}
+	s.current.Store(first)
 	go s.watch(ctx)
 	return s, nil
 }
@@ -82,8 +76,13 @@ func New(url, tenant string, log zerolog.Logger) (*Store, error) {
 func (s *Store) Close() {
 	s.stop()
 	<-s.stopped
-	_ = s.redis.Close() // a second Close has nothing left to do
+	_, _ = s.first.Close(), s.client().Close() // a second Close has nothing left to do
 }
+
+// Up reports whether Redis answered its last command or heartbeat, so that state is shared.
+func (s *Store) Up() bool { return !s.away.Load() }
+
+func (s *Store) client() redis.UniversalClient { return s.current.Load().UniversalClient }
 
 // watch keeps this replica's slots alive, and is what finds that Redis is back.
 func (s *Store) watch(ctx context.Context) {
@@ -93,6 +92,9 @@ func (s *Store) watch(ctx context.Context) {
 	for {
 		if s.try(ctx, s.renewLeases) && s.away.Swap(false) {
 			s.log.Info().Msg("Redis is back; sharing state with the other replicas again")
+		}
+		if cluster, ok := s.client().(*redis.ClusterClient); ok && !s.Up() {
+			cluster.ReloadState(ctx) // a dead master sends no word of its successor
 		}
 		select {
 		case <-ticker.C:
@@ -110,23 +112,48 @@ func (s *Store) use(ctx context.Context, commands func(context.Context) error) b
 // try is deaf to the caller's hanging up, which says nothing about Redis and would leave the outcome unknown.
 func (s *Store) try(ctx context.Context, commands func(context.Context) error) bool {
 	once := func() error {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), tryTimeout)
 		defer cancel()
 		return commands(ctx)
 	}
 	err := once()
+	_, moved := redis.IsMovedError(err)
+	if moved {
+		s.joinCluster()
+	}
 	// The fault may be this replica's own stall under load, which is just when the shared cap matters.
-	if err != nil && !s.away.Load() {
+	if moved || err != nil && !s.away.Load() {
 		err = once()
 	}
 	if err != nil && !s.away.Swap(true) {
-		cause := err.Error()
-		if s.password != "" {
-			cause = strings.ReplaceAll(cause, s.password, "[secret]")
-		}
-		s.log.Warn().Str("cause", cause).Msg("Redis is away; this replica goes on with local state until it is back")
+		s.log.Warn().Str("cause", s.describe(err)).Msg("Redis is away; this replica goes on with local state until it is back")
 	}
 	return err == nil
+}
+
+// joinCluster acts on a redirect from what the URL gave as a single server.
+func (s *Store) joinCluster() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if single, ok := s.client().(*redis.Client); ok {
+		s.current.Store(asCluster(single))
+		s.log.Info().Msg("the Redis URL names one node of a cluster; using the whole cluster")
+	}
+}
+
+func (s *Store) describe(err error) string {
+	cause := err.Error()
+	// The rest of this error repeats the command's arguments.
+	if redis.HasErrorPrefix(err, "unknown command") {
+		cause, _, _ = strings.Cut(cause, ", with args")
+		cause += "; if the URL names a Sentinel, write it as redis+sentinel://host:26379/master"
+	}
+	for _, secret := range s.first.secrets {
+		if secret != "" {
+			cause = strings.ReplaceAll(cause, secret, "[secret]")
+		}
+	}
+	return cause
 }
 
 // digest makes any text fit for a key, and keeps it from those who can list keys.

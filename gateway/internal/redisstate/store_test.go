@@ -56,7 +56,7 @@ func TestRateLimitsAreShared(t *testing.T) {
 	assert.Eventually(t, allowed, eventually, poll, "the bucket fills again")
 }
 
-func TestShelvesStayInTheirBytes(t *testing.T) {
+func TestCachesStayInTheirBytes(t *testing.T) {
 	redis := startRedis(t)
 	store, body := redis.join("t"), make([]byte, 10_000)
 	for i := range 20 {
@@ -141,9 +141,11 @@ func TestAReplicaGoesOnAloneAndRejoins(t *testing.T) {
 	require.NotNil(t, release)
 	time.Sleep(2 * heartbeat)
 	assert.Equal(t, 1, store.timesLogged("Redis is away"))
+	assert.False(t, store.Up())
 
 	redis.start()
 	require.Eventually(t, func() bool { return store.timesLogged("Redis is back") == 1 }, eventually, poll)
+	assert.True(t, store.Up())
 	other := redis.join("t")
 	assert.Nil(t, other.slot(briefly), "the slot taken meanwhile counts")
 	release()

@@ -8,7 +8,7 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// A shelf holds values that expire, within a number of bytes. There are two.
+// A cache holds values that expire, within a number of bytes. There are two.
 const (
 	replies   = "reply"
 	documents = "document"
@@ -17,15 +17,15 @@ const (
 const (
 	documentLife     = 24 * time.Hour
 	maxDocumentBytes = 32 << 20
-	// maxValueBytes is what can cross the network well within patience.
+	// maxValueBytes is what can cross the network well within tryTimeout.
 	maxValueBytes = 4 << 20
 	// valueOverhead stands for a value's key and its entries in the index, so that tiny values are bounded too.
 	valueOverhead = 512
 )
 
-// shelve keeps an index of the values by expiry, and their sizes with a total.
+// put keeps an index of the values by expiry, and their sizes with a total.
 // It drops the lapsed, then the nearest to lapsing, until the new value fits.
-var shelve = script(`
+var put = script(`
 local key, index, sizes = KEYS[1], KEYS[2], KEYS[3]
 local value, life, size, room = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 local total = tonumber(redis.call('HGET', sizes, 'total')) or 0
@@ -50,8 +50,8 @@ end
 redis.call('SET', key, value, 'PX', life)
 redis.call('ZADD', index, now + life, key)
 redis.call('HSET', sizes, key, size, 'total', total + size)
-for _, ledger in ipairs({index, sizes}) do
-	if redis.call('PTTL', ledger) < life then redis.call('PEXPIRE', ledger, life) end
+for _, record in ipairs({index, sizes}) do
+	if redis.call('PTTL', record) < life then redis.call('PEXPIRE', record, life) end
 end
 return 0`)
 
@@ -76,11 +76,11 @@ func (s *Store) SaveDocument(ctx context.Context, hash, query string) {
 	s.save(ctx, documents, hash, []byte(query), documentLife, maxDocumentBytes)
 }
 
-func (s *Store) valueKey(shelf, name string) string { return s.prefix + shelf + ":" + digest(name) }
+func (s *Store) valueKey(cache, name string) string { return s.prefix + cache + ":" + digest(name) }
 
-func (s *Store) load(ctx context.Context, shelf, name string) (value []byte, life time.Duration, found bool) {
+func (s *Store) load(ctx context.Context, cache, name string) (value []byte, life time.Duration, found bool) {
 	s.use(ctx, func(ctx context.Context) error {
-		key, pipeline := s.valueKey(shelf, name), s.redis.Pipeline()
+		key, pipeline := s.valueKey(cache, name), s.client().Pipeline()
 		get, left := pipeline.Get(ctx, key), pipeline.PTTL(ctx, key)
 		if _, err := pipeline.Exec(ctx); err != nil && !errors.Is(err, redis.Nil) {
 			return err
@@ -93,13 +93,13 @@ func (s *Store) load(ctx context.Context, shelf, name string) (value []byte, lif
 	return value, life, found
 }
 
-func (s *Store) save(ctx context.Context, shelf, name string, value []byte, life time.Duration, room int64) {
+func (s *Store) save(ctx context.Context, cache, name string, value []byte, life time.Duration, room int64) {
 	size := int64(len(value) + valueOverhead)
 	if size > min(room, maxValueBytes) || life <= 0 {
 		return
 	}
 	s.use(ctx, func(ctx context.Context) error {
-		keys := []string{s.valueKey(shelf, name), s.prefix + shelf + "-index", s.prefix + shelf + "-sizes"}
-		return shelve.Run(ctx, s.redis, keys, value, milliseconds(life), size, room).Err()
+		keys := []string{s.valueKey(cache, name), s.prefix + cache + "-index", s.prefix + cache + "-sizes"}
+		return put.Run(ctx, s.client(), keys, value, milliseconds(life), size, room).Err()
 	})
 }
