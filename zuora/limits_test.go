@@ -153,3 +153,40 @@ func TestTheReserveIsLeftToOthersUntilTheReset(t *testing.T) {
 		assert.Equal(t, 99, left)
 	})
 }
+
+func TestAConcurrency429InAnyShapePausesNobody(t *testing.T) {
+	for name, header := range map[string][]string{
+		"two minutes":              {"Retry-After", "120"},
+		"two minutes, and a reset": {"Retry-After", "120", "RateLimit-Reset", "80000"},
+		"plenty left":              {"RateLimit-Remaining", "49000", "RateLimit-Reset", "55"},
+		"plenty left, and a wait":  {"Retry-After", "40", "RateLimit-Remaining", "900", "RateLimit-Reset", "3000"},
+		"no slot free":             {"Retry-After", "60", "Concurrency-Limit-Remaining", "0"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			withStub(t, Config{}, first(1, says(429, overLimit, header...), fine), func(t *testing.T, s *stub) {
+				assert.NoError(t, s.order(within(t, 101*time.Millisecond), 1))
+			})
+		})
+	}
+}
+
+func TestA429ThatCouldBeEitherPausesLongerOnlyAsItRepeats(t *testing.T) {
+	unclear := after(latency, says(429, overLimit, "Retry-After", "3600"))
+	withStub(t, Config{}, unclear, func(t *testing.T, s *stub) {
+		for range 2 {
+			s.answer(unclear)
+			failures := together(10, func(i int) error { return s.order(t.Context(), i) })
+			assert.Equal(t, time.Hour, asError(t, failures[0], ErrThrottled).RetryAfter)
+			s.answer(fine)
+			assert.NoError(t, s.order(within(t, 2001*time.Millisecond), 1), "a burst is one event")
+		}
+
+		s.answer(unclear)
+		before := s.calls.Load()
+		for range 600 {
+			require.ErrorIs(t, s.order(t.Context(), 1), ErrThrottled)
+			time.Sleep(time.Second)
+		}
+		assert.EqualValues(t, 9, s.calls.Load()-before)
+	})
+}

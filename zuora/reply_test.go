@@ -106,6 +106,12 @@ func TestRepliesThatAreErrors(t *testing.T) {
 		"a 502 page":                 {listing, 502, html, ErrUnavailable, 4, ""},
 		"an empty 503":               {listing, 503, "", ErrUnavailable, 4, ""},
 		"a 504":                      {listing, 504, "", ErrTimeout, 4, ""},
+		"a lock, by its status":      {listing, 409, `{"error":{"code":"Conflict","message":"busy"}}`, ErrFailed, 4, "Conflict"},
+		"a lock, with nothing":       {getting, 423, "", ErrFailed, 4, ""},
+		"a lock, by its category":    {listing, 400, `{"reasons":[{"code":53100050}]}`, ErrFailed, 4, "53100050"},
+		"a lock, by its name":        {listing, 400, `{"error":{"code":"LockCompetition"}}`, ErrFailed, 4, "LockCompetition"},
+		"a lock is no lapse":         {continuing, 409, `{"faultcode":"fns:INVALID_VALUE"}`, ErrFailed, 4, "INVALID_VALUE"},
+		"a temporary error":          {listing, 400, `{"reasons":[{"code":50000061}]}`, ErrFailed, 4, "50000061"},
 		"a 204":                      {listing, 204, "", ErrFailed, 4, ""},
 
 		"failure beside data":    {listing, 200, `{"data":[],"success":false}`, ErrRefused, 1, ""},

@@ -3,6 +3,7 @@ package zuora
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -94,5 +95,58 @@ func TestHangingUpDoesNotFailASharedSignIn(t *testing.T) {
 		require.ErrorIs(t, s.order(within(t, time.Millisecond), 1), context.DeadlineExceeded)
 		require.NoError(t, s.order(t.Context(), 2))
 		assert.EqualValues(t, 1, s.mints.Load())
+	})
+}
+
+func TestABare403GetsOneSignIn(t *testing.T) {
+	empty := when(urlHas("/v1/action"), says(http.StatusOK, `{"records":[],"done":true}`), says(http.StatusOK, soapResult("<done>true</done><size>0</size>")))
+	for name, forbidden := range map[string]http.HandlerFunc{
+		"SOAP, with nothing":    says(403, ""),
+		"SOAP, with a page":     says(403, "<html>Forbidden</html>"),
+		"OAuth, with nothing":   says(403, ""),
+		"OAuth, with a message": says(403, `{"message":"Forbidden"}`),
+	} {
+		t.Run(name, func(t *testing.T) {
+			withStub(t, configFor(name), nil, func(t *testing.T, s *stub) {
+				query := func(i int) error {
+					_, err := s.Query(t.Context(), statement, i+1)
+					return err
+				}
+				for lapsed := 1; lapsed <= 2; lapsed++ {
+					s.answer(after(time.Millisecond, when(func(r *http.Request) bool {
+						return strings.Contains(bodyOf(r)+r.Header.Get("Authorization"), fmt.Sprint("n-", lapsed))
+					}, forbidden, empty)))
+					require.Empty(t, together(30, query))
+					assert.EqualValues(t, lapsed+1, s.mints.Load())
+				}
+
+				s.answer(forbidden)
+				for end := time.Now().Add(time.Minute); time.Now().Before(end); time.Sleep(100 * time.Millisecond) {
+					require.Error(t, query(1))
+				}
+				assert.LessOrEqual(t, s.mints.Load(), int64(3+2*5), "a 403 that sign-ins do not mend starts no storm, in SOAP or the outage check")
+			})
+		})
+	}
+}
+
+func TestASuspectTokenServesWhileSigningInFails(t *testing.T) {
+	withStub(t, Config{}, fine, func(t *testing.T, s *stub) {
+		require.NoError(t, s.order(t.Context(), 1))
+		s.answerSignIns(says(403, `{"message":"Forbidden"}`))
+		s.answer(first(1, says(403, ""), fine))
+		assert.NoError(t, s.order(t.Context(), 1))
+		assert.EqualValues(t, 2, s.mints.Load())
+	})
+}
+
+func TestRandom403sStartNoStormOfSignIns(t *testing.T) {
+	withStub(t, Config{}, nil, func(t *testing.T, s *stub) {
+		for range 100 {
+			s.answer(first(1, says(403, ""), fine))
+			require.NoError(t, s.order(within(t, 101*time.Millisecond), 1))
+			time.Sleep(time.Second / 2)
+		}
+		assert.LessOrEqual(t, s.mints.Load(), int64(1+4+4))
 	})
 }

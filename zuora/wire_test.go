@@ -161,6 +161,7 @@ func TestSettings(t *testing.T) {
 		"XML cannot carry":        func(c *Config) { c.SOAPUsername, c.SOAPPassword = "me", "hunter2\x01" },
 		"cannot be negative":      func(c *Config) { c.MaxConcurrency = -1 },
 		"a share from 0 to 1":     func(c *Config) { c.QuotaReserve = 10 },
+		"customer share is from":  func(c *Config) { c.CustomerShare = 5 },
 		"must be printable ASCII": func(c *Config) { c.OrgIDs = "a\r\nb" },
 	} {
 		config := Config{BaseURL: "http://localhost:1", ClientID: "client", ClientSecret: secret}

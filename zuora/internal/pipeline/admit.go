@@ -95,7 +95,7 @@ func (p *Pipeline) queue(t *task) (_ permit, admitted bool, err error) {
 		return permit{}, false, nil
 	}
 	// The token comes late, so that a long wait cannot leave it stale, and a login runs in a slot.
-	if granted.token, err = t.request.Session.current(t.ctx, t.starter); err != nil {
+	if granted.token, err = t.request.Session.current(t.ctx, t.starter, t.retryState.suspected); err != nil {
 		if t.ctx.Err() != nil && (t.timedOut.Load() || t.isOutageCheck()) {
 			err = newError(ErrTimeout, transient, "Zuora did not answer the sign-in in time.")
 		}

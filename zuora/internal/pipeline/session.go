@@ -25,6 +25,8 @@ const (
 	longestRefusalHold = time.Minute
 	// suspicionHold spaces the sign-ins for a 403 that a new token does not mend, such as a firewall's.
 	suspicionHold = 15 * time.Second
+	// suspicionBurst bounds those that seem to help, as they do when 403s come at random.
+	suspicionBurst = 4
 )
 
 // Token is an OAuth token or a SOAP session id.
@@ -45,10 +47,10 @@ func (t *Token) fresh() bool {
 
 // Session keeps one token for all calls, and renews it once for all of them.
 type Session struct {
-	pipeline *Pipeline
-	request  func(*Token) *Request
-	pace     *rate.Limiter
-	token    atomic.Pointer[Token]
+	pipeline         *Pipeline
+	request          func(*Token) *Request
+	pace, suspicions *rate.Limiter
+	token            atomic.Pointer[Token]
 
 	mu sync.Mutex
 	// latest is under way, or else its failure stands until holdUntil.
@@ -67,18 +69,22 @@ type renewal struct {
 
 // NewSession makes no call. signIn returns a request whose Read fills in the token.
 func (p *Pipeline) NewSession(signIn func(*Token) *Request) *Session {
-	return &Session{pipeline: p, request: signIn, pace: rate.NewLimiter(rate.Every(signInInterval), signInBurst)}
+	return &Session{
+		pipeline: p, request: signIn,
+		pace:       rate.NewLimiter(rate.Every(signInInterval), signInBurst),
+		suspicions: rate.NewLimiter(rate.Every(suspicionHold), suspicionBurst),
+	}
 }
 
-// current returns the token. One near its end goes on serving while the next is fetched,
-// and a suspect one serves again if there is no next.
-func (s *Session) current(ctx context.Context, from caller) (*Token, error) {
+// current returns the token. One that is near its end or suspect goes on serving while the next
+// is fetched. Only a call that suspected it waits, and gets it back if there is no next.
+func (s *Session) current(ctx context.Context, from caller, suspected bool) (*Token, error) {
 	t := s.token.Load()
 	if t.fresh() {
 		return t, nil
 	}
 	r := s.renew(from)
-	if t.usable() && !t.suspect.Load() {
+	if t.usable() && (!suspected || !t.suspect.Load()) {
 		return t, nil
 	}
 	select {
@@ -103,7 +109,7 @@ func (s *Session) suspect(t *Token) bool {
 	if s.token.Load() != t || t.suspect.Load() {
 		return true
 	}
-	if time.Now().Before(s.trustedUntil) {
+	if time.Now().Before(s.trustedUntil) || !s.suspicions.Allow() {
 		return false
 	}
 	s.trustedUntil = time.Now().Add(suspicionHold)

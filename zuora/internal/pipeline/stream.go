@@ -131,7 +131,10 @@ func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) 
 		defer end()
 		endCall()
 	})
-	context.AfterFunc(limited, stream.finish)
+	context.AfterFunc(limited, func() {
+		// In the background a panic in OnCall is contained. After Close nothing runs there, so done finishes too.
+		p.background(stream.Close, func(error) { stream.finish() })
+	})
 	// A pool of one has no slot to spare for a slow reader.
 	if p.other.Size() == 1 && stream.readAhead(p.config.MaxReplyBytes) {
 		endCall()
