@@ -21,29 +21,39 @@ type Row map[string]any
 
 // books are every table at one moment. They never change, so a call reads them without a lock.
 type books struct {
-	// tables are written out when they are first read.
-	tables    map[*catalog.Object]func() *table
+	// tables are written out when they are first read. columns tell of a table without that.
+	tables  map[*catalog.Object]func() *table
+	columns map[*catalog.Object]func() *columns
+	// custom are the custom objects, by name.
+	custom    map[string]*table
 	zoqlViews memo[*table]
 }
 
-func newBooks(tables map[*catalog.Object]func() *table) *books {
-	b := &books{tables: tables}
-	tables[named("UsageHistoryRecord")] = sync.OnceValue(b.deriveHistory)
-	return b
+// clone returns books that share the rows, and work out afresh what is derived from them.
+func (b *books) clone() *books {
+	next := &books{tables: maps.Clone(b.tables), columns: maps.Clone(b.columns), custom: b.custom}
+	next.tables[named("UsageHistoryRecord")] = sync.OnceValue(next.deriveHistory)
+	return next
 }
 
 func booksOf(company sample.Books) *books {
-	tables := map[*catalog.Object]func() *table{}
+	b := &books{tables: map[*catalog.Object]func() *table{}, columns: map[*catalog.Object]func() *columns{}, custom: map[string]*table{}}
 	for _, o := range catalog.Objects() {
-		tables[o] = sync.OnceValue(func() *table {
-			var rows []Row
-			for _, row := range company.Rows(o.Name) {
-				rows = append(rows, row)
-			}
-			return &table{object: o, rows: rows, columns: catalogColumns(o).with(o, rows)}
-		})
+		b.columns[o] = sync.OnceValue(func() *columns { return catalogColumns(o).with(o, asRows(company.Extras(o.Name))) })
+		b.tables[o] = sync.OnceValue(func() *table { return &table{object: o, rows: asRows(company.Rows(o.Name)), columns: b.columns[o]()} })
 	}
-	return newBooks(tables)
+	for name, rows := range company.CustomObjects {
+		b.custom[name] = customTable(name, asRows(rows))
+	}
+	return b.clone()
+}
+
+func asRows(plain []sample.Row) []Row {
+	var rows []Row
+	for _, row := range plain {
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 var (
@@ -84,30 +94,30 @@ func (t *Tenant) Rows(object string) []Row {
 // Put adds rows, or replaces those with the same id. New custom field names become known and indexed.
 // It panics on a row with no id or with a value of a type that Row does not list.
 func (t *Tenant) Put(object string, rows ...Row) {
-	added := make([]Row, len(rows))
-	for i, row := range rows {
-		added[i] = checkedCopy(object, row)
+	added := checkedCopies(object, rows)
+	t.change(object, added, func(all []Row) []Row { return merged(all, added) })
+}
+
+// merged puts each added row in the place of the one with its id, or else at the end.
+func merged(all, added []Row) []Row {
+	places := make(map[any]int, len(added))
+	for _, row := range added {
+		places[row["id"]] = -1
 	}
-	t.change(object, added, func(all []Row) []Row {
-		places := make(map[any]int, len(added))
-		for _, row := range added {
-			places[row["id"]] = -1
+	for i, row := range all {
+		if _, replaced := places[row["id"]]; replaced {
+			places[row["id"]] = i
 		}
-		for i, row := range all {
-			if _, replaced := places[row["id"]]; replaced {
-				places[row["id"]] = i
-			}
+	}
+	for _, row := range added {
+		if i := places[row["id"]]; i >= 0 {
+			all[i] = row
+			continue
 		}
-		for _, row := range added {
-			if i := places[row["id"]]; i >= 0 {
-				all[i] = row
-				continue
-			}
-			places[row["id"]] = len(all)
-			all = append(all, row)
-		}
-		return all
-	})
+		places[row["id"]] = len(all)
+		all = append(all, row)
+	}
+	return all
 }
 
 // Delete removes a row.
@@ -122,13 +132,28 @@ func (t *Tenant) change(object string, added []Row, edit func([]Row) []Row) {
 	if o.Source == catalog.UsageV1 {
 		panic("sandbox: " + object + " is derived; change Usage instead")
 	}
+	t.edit(func(b *books) {
+		before := b.table(o)
+		after := &table{object: o, rows: edit(slices.Clone(before.rows)), columns: before.columns.with(o, added)}
+		b.tables[o], b.columns[o] = func() *table { return after }, func() *columns { return after.columns }
+	})
+}
+
+// edit changes a clone of the books, which then takes their place.
+func (t *Tenant) edit(change func(*books)) {
 	t.writing.Lock()
 	defer t.writing.Unlock()
-	tables := maps.Clone(t.books().tables)
-	before := tables[o]()
-	after := &table{object: o, rows: edit(slices.Clone(before.rows)), columns: before.columns.with(o, added)}
-	tables[o] = func() *table { return after }
-	t.changed.Store(newBooks(tables))
+	b := t.books().clone()
+	change(b)
+	t.changed.Store(b)
+}
+
+func checkedCopies(object string, rows []Row) []Row {
+	copies := make([]Row, len(rows))
+	for i, row := range rows {
+		copies[i] = checkedCopy(object, row)
+	}
+	return copies
 }
 
 func checkedCopy(object string, row Row) Row {

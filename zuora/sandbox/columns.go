@@ -67,7 +67,11 @@ func (cs *columns) with(o *catalog.Object, rows []Row) *columns {
 	grown := &columns{slices.Clone(cs.all), maps.Clone(cs.byParam)}
 	for _, name := range slices.Sorted(maps.Keys(kinds)) {
 		c := &column{name: name, wire: strings.ToLower(name[:1]) + name[1:], kind: kinds[name]}
-		c.filterable = o.Custom == catalog.FilterCustomFields && catalog.IsCustomName(name)
+		defined := definitions[o.Name+"."+name]
+		c.filterable = o.Custom == catalog.FilterCustomFields && catalog.IsCustomName(name) && !defined.unindexed
+		if defined.fieldType == dateTimeType {
+			c.kind = catalog.DateTime
+		}
 		if earlier := grown.byParam[strings.ToLower(name)]; earlier != nil {
 			if earlier.name != name {
 				panic("sandbox: " + o.Name + "." + name + " must be spelled " + earlier.name)

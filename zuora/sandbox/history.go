@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	usageHistoryPrefix     = "/v1/usage/accounts/"
-	defaultHistoryPageSize = 20
-	maxHistoryPageSize     = 40
+	usageHistoryPrefix = "/v1/usage/accounts/"
+	defaultV1PageSize  = 20
+	maxV1PageSize      = 40
 )
 
 // deriveHistory gives v1's view of the usage records, newest first.
@@ -52,7 +52,7 @@ func (b *books) deriveHistory() *table {
 
 func (t *Tenant) usageHistory(x *exchange) {
 	key, validKey := keyIn(strings.TrimPrefix(x.path, usageHistoryPrefix))
-	page, pageSize, err := parseHistoryPage(x.query)
+	page, pageSize, err := parseV1Page(x.query)
 	b := t.books()
 	history, account := b.table(named("UsageHistoryRecord")), b.table(named("Account")).byKey(key)
 	switch {
@@ -72,7 +72,7 @@ func (t *Tenant) usageHistory(x *exchange) {
 
 	places := slices.Sorted(slices.Values(lookUp(history.index("accountId"), account["id"])))
 	places = places[min((page-1)*pageSize, len(places)):]
-	shown := t.everyColumn(history)
+	shown := t.everyColumn(history.object, history.columns)
 	x.out.RawStr(`{"success":true,"usage":[`)
 	for i, place := range places[:min(pageSize, len(places))] {
 		if i > 0 {
@@ -97,14 +97,14 @@ func (t *Tenant) usageHistory(x *exchange) {
 	x.out.ObjEnd()
 }
 
-func parseHistoryPage(query url.Values) (page, pageSize int, err error) {
-	page, pageSize = 1, defaultHistoryPageSize
+func parseV1Page(query url.Values) (page, pageSize int, err error) {
+	page, pageSize = 1, defaultV1PageSize
 	for name := range query {
 		switch name {
 		case "page":
-			page, err = wholeNumber(name, query.Get(name), math.MaxInt32/maxHistoryPageSize)
+			page, err = wholeNumber(name, query.Get(name), math.MaxInt32/maxV1PageSize)
 		case "pageSize":
-			pageSize, err = wholeNumber(name, query.Get(name), maxHistoryPageSize)
+			pageSize, err = wholeNumber(name, query.Get(name), maxV1PageSize)
 		case "rejectUnknownFields":
 		default:
 			err = fmt.Errorf("unknown parameter %q", name)

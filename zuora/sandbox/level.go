@@ -105,7 +105,7 @@ func (l *level) expand(b *books, segment string) (child *level, added bool) {
 
 func (t *Tenant) narrow(l *level, parameter string, lists []string) error {
 	if lists == nil {
-		l.columns = t.everyColumn(l.table)
+		l.columns = t.everyColumn(l.table.object, l.table.columns)
 	}
 	for _, list := range lists {
 		for name := range strings.SplitSeq(list, ",") {
@@ -122,8 +122,8 @@ func (t *Tenant) narrow(l *level, parameter string, lists []string) error {
 	return nil
 }
 
-func (t *Tenant) everyColumn(in *table) []*column {
-	return slices.DeleteFunc(slices.Clone(in.columns.all), func(c *column) bool { return t.lacks(in.object, c) })
+func (t *Tenant) everyColumn(o *catalog.Object, cs *columns) []*column {
+	return slices.DeleteFunc(slices.Clone(cs.all), func(c *column) bool { return t.lacks(o, c) })
 }
 
 // write appends a row with its expansions.

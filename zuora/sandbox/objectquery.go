@@ -38,8 +38,10 @@ func (t *Tenant) objectQuery(x *exchange) {
 	path, segment, byKey := strings.Cut(strings.TrimPrefix(x.path, objectQueryPrefix), "/")
 	key, validKey := keyIn(segment)
 	switch o, b := routes()[path], t.books(); {
-	case o == nil, byKey && !validKey:
+	case o == nil && b.customObject(path) == nil, byKey && !validKey:
 		x.refuseRoute()
+	case o == nil:
+		t.readCustom(x, b, b.customObject(path), key)
 	case t.disabled(o):
 		t.refuseDisabled(x, path)
 	default:

@@ -90,3 +90,17 @@ func (a scalar) compare(b scalar) int {
 	}
 	return strings.Compare(a.text, b.text)
 }
+
+// text returns a row's value as plain text, which is empty for null.
+func text(row Row, name string) string {
+	value, _ := textOf(row[name])
+	return value
+}
+
+// number returns a row's value as a decimal, which is zero for null.
+func number(row Row, name string) decimal.Decimal {
+	if value := scalarOf(catalog.Decimal, row[name]); value.set {
+		return *value.number
+	}
+	return decimal.Zero
+}

@@ -20,7 +20,7 @@ const (
 // Minor versions are dates, or numbers such as 211.0 for the older ones.
 var minorVersion = regexp.MustCompile(`^(\d{4}-\d\d-\d\d|\d{3}\.\d)$`)
 
-// ServeHTTP answers sign-in, Object Query, v1 usage and ZOQL calls.
+// ServeHTTP answers sign-in, Object Query, ZOQL, the definitions of objects, and the v1 routes that the gateway reads.
 func (t *Tenant) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	x := newExchange(w, r)
 	defer x.recycle()
@@ -80,6 +80,16 @@ func (t *Tenant) route(x *exchange) route {
 		return t.actionRoute(x)
 	case strings.HasPrefix(x.path, soapPrefix):
 		return t.soapRoute(x)
+	case strings.HasPrefix(x.path, definitionsPrefix):
+		return route{method: http.MethodGet, serve: t.serveDefinitions}
+	case strings.HasPrefix(x.path, describePrefix):
+		return route{method: http.MethodGet, serve: t.describe}
+	case strings.HasPrefix(x.path, filesPrefix):
+		return route{method: http.MethodGet, serve: t.serveFile}
+	case x.path == previewPath:
+		return route{method: http.MethodPost, serve: t.previewBilling}
+	case strings.HasPrefix(x.path, "/v1/"):
+		return t.documentRoute(x.path)
 	}
 	return route{}
 }

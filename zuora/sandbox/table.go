@@ -16,6 +16,8 @@ type table struct {
 	object  *catalog.Object
 	rows    []Row
 	columns *columns
+	// custom marks a custom object.
+	custom bool
 	// derived are the columns that are worked out from a row and not kept in it.
 	derived map[string]func(Row) any
 
@@ -38,6 +40,9 @@ func (m *memo[T]) get(key any, build func() T) T {
 func (t *table) id() *column { return t.columns.byParam["id"] }
 
 func (t *table) defaultSort() *column {
+	if t.custom {
+		return t.id()
+	}
 	return cmp.Or(t.columns.byParam["updateddate"], t.id())
 }
 

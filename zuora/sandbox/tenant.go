@@ -9,7 +9,8 @@
 //   - The by-key routes match a number in its own case only, and so does ZOQL a picklist's value or a unit.
 //   - NE matches null rows. SW, LT, LE, GT and GE never do.
 //   - A value that cannot be read as its field's kind filters and sorts as null.
-//   - The default order is updatedDate then id, descending, or id alone where there is no updatedDate.
+//   - The default order is updatedDate then id, descending, or id alone where there is no updatedDate
+//     and on custom objects.
 //   - ZOQL answers by id ascending, and v1 usage by startDateTime then id, descending.
 package sandbox
 
@@ -60,6 +61,8 @@ type Tenant struct {
 	traffic          traffic
 	tokens, sessions passes
 	locators         locators
+	// files are the PDFs by the handles given out, and pdfReady is what SetPDFReady said.
+	files, pdfReady sync.Map
 }
 
 // New returns a tenant.

@@ -13,7 +13,7 @@ func (d *document) predatesSettlement() bool {
 func (c *company) planAdjustments() {
 	showcase, large := c.customers[0], c.customers[1]
 	c.at(newYear, 15*time.Hour+time.Minute, func() { c.adjust(large.invoices[0].items[0], 500*one, "Processed") })
-	c.on(date(time.January, 4), func() { c.adjust(showcase.invoices[0].items[0], 400*one, "Canceled") })
+	c.on(date(time.January, 4), func() { c.adjust(showcase.invoices[0].items[0], 400*one, canceled) })
 	c.on(date(time.January, 5), func() { c.adjust(showcase.invoices[0].items[0], 40*one, "Processed") })
 }
 

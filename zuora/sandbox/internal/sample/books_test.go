@@ -92,13 +92,13 @@ func TestTheBooksAgree(t *testing.T) {
 			own("balance"), sum("PaymentApplication", "debitMemoId", "applyAmount"), sum("CreditMemoApplication", "debitMemoId", "amount"),
 		}},
 		{"InvoiceSchedule", "billedAmount", nil, []term{sum("InvoiceItem", "invoiceScheduleId", "chargeAmount")}},
-		{"Account", "totalInvoiceBalance", nil, []term{sum("Invoice", "accountId", "balance")}},
+		{"Account", "totalInvoiceBalance", nil, []term{sum("Invoice", "accountId", "balance", isPosted)}},
 		{"Account", "balance", nil, []term{
-			sum("Invoice", "accountId", "balance"), sum("DebitMemo", "accountId", "balance"),
-			minus(sum("CreditMemo", "accountId", "balance")), minus(sum("Payment", "accountId", "unappliedAmount")),
+			sum("Invoice", "accountId", "balance", isPosted), sum("DebitMemo", "accountId", "balance", isPosted),
+			minus(sum("CreditMemo", "accountId", "balance", isPosted)), minus(sum("Payment", "accountId", "unappliedAmount")),
 		}},
 		{"Account", "mrr", nil, []term{sum("ZuoraSubscription", "accountId", "cmrr", Row{"status": "Active"})}},
-		{"ZuoraSubscription", "cmrr", Row{"status": "Active"}, []term{sum("RatePlanCharge", "subscriptionId", "mrr")}},
+		{"ZuoraSubscription", "cmrr", Row{"status": "Active"}, []term{sum("RatePlanCharge", "subscriptionId", "mrr", Row{"isLastSegment": true})}},
 		{"ProcessedUsage", "ratingAmount", nil, []term{product(
 			via("usageId", "Usage", own("quantity")),
 			via("ratePlanChargeId", "RatePlanCharge", sum("RatePlanChargeTier", "ratePlanChargeId", "price")),

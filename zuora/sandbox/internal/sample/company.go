@@ -14,7 +14,6 @@ type company struct {
 	random *rand.Rand
 	// spareRandom and spareIDs are the streams that are not in use. See aside.
 	spareRandom, spareIDs *rand.Rand
-	isAside               bool
 	calendar              calendar
 	planned               int
 
@@ -35,7 +34,11 @@ func Company(zone *time.Location, variant Variant) Books {
 	c.at(newYear, 0, c.publishPriceBook)
 	c.planCustomers()
 	c.planStatements()
-	c.aside(c.planAdjustments)
+	c.aside(func() {
+		c.planAdjustments()
+		c.planSharedPayments()
+		c.planUnfinishedBusiness()
+	})
 	for c.calendar.Len() > 0 {
 		e := heap.Pop(&c.calendar).(*event)
 		c.today = e.day
@@ -48,7 +51,7 @@ func Company(zone *time.Location, variant Variant) Books {
 	if variant.SingleVersionSubscriptions {
 		c.mergeVersions()
 	}
-	return Books{c.records}
+	return Books{c.records, map[string][]Row{"car": cars()}}
 }
 
 // at plans an event for a time of day in the tenant's zone. What falls after the last day never happens.
@@ -63,8 +66,8 @@ func (c *company) at(d day, clock time.Duration, run func()) {
 	heap.Push(&c.calendar, &event{d, clock, c.planned, run})
 }
 
-// aside runs a story, and all that it plans, on other random numbers. The rest of the year then keeps its ids and
-// amounts, which examples and tests quote.
+// aside runs a story, and all that it plans, on other random numbers and serials. The rest of the year then keeps
+// its ids, numbers and amounts, which examples and tests quote.
 func (c *company) aside(story func()) {
 	if !c.isAside {
 		c.swapStreams()
@@ -74,7 +77,9 @@ func (c *company) aside(story func()) {
 }
 
 func (c *company) swapStreams() {
-	c.random, c.spareRandom, c.ids, c.spareIDs, c.isAside = c.spareRandom, c.random, c.spareIDs, c.ids, !c.isAside
+	c.random, c.spareRandom = c.spareRandom, c.random
+	c.ids, c.spareIDs = c.spareIDs, c.ids
+	c.isAside = !c.isAside
 }
 
 // on plans an event for some time in a day's office hours.

@@ -69,6 +69,7 @@ func (c *company) open(a *customer) {
 		"creditBalance": zero, "Region__c": a.place.region, "Segment__c": a.segment, "Employees__c": c.headcount(a.segment),
 		"ChurnRisk__c": pick(c, "Low", "Low", "Low", "Medium", "High"),
 	})
+	c.profile(a)
 	if a.parent != nil {
 		a.row.put("parentId", a.parent.row)
 	}

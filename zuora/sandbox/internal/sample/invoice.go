@@ -126,13 +126,17 @@ func (c *company) newInvoice(a *customer, run *record) *document {
 			c.bump(run, "numberOfAccounts")
 		}
 	}
-	a.invoices = append(a.invoices, invoice)
 	return invoice
+}
+
+func (d *document) total() {
+	d.row.set(Row{"amountWithoutTax": d.net, "taxAmount": d.tax, "amount": d.balance(), "balance": d.balance()})
 }
 
 func (c *company) post(invoice *document) {
 	a := invoice.customer
-	invoice.row.set(Row{"amountWithoutTax": invoice.net, "taxAmount": invoice.tax, "amount": invoice.balance(), "balance": invoice.balance()})
+	invoice.total()
+	a.invoices = append(a.invoices, invoice)
 	a.row.set(Row{"lastInvoiceDate": c.today})
 	a.owed += invoice.balance()
 	c.refresh(a)

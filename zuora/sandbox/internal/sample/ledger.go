@@ -16,6 +16,8 @@ type ledger struct {
 	records map[string][]*record
 	serials map[string]int
 	ids     *rand.Rand
+	// isAside is set while a story runs aside.
+	isAside bool
 	// shared pairs the indexes of the fields that two objects both have.
 	shared map[[2]*catalog.Object][][2]int
 
@@ -56,8 +58,15 @@ func (l *ledger) newID() string {
 	return hex.EncodeToString(id[:])
 }
 
+// asideSerials is where the numbers of stories that run aside start, above all the others.
+const asideSerials = 9000
+
 // serial returns the next number with this prefix, such as INV00000001.
 func (l *ledger) serial(prefix string) string {
+	if l.isAside {
+		l.serials["aside "+prefix]++
+		return fmt.Sprintf("%s%08d", prefix, asideSerials+l.serials["aside "+prefix])
+	}
 	l.serials[prefix]++
 	return fmt.Sprintf("%s%08d", prefix, l.serials[prefix])
 }

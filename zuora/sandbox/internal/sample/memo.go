@@ -28,6 +28,13 @@ func (c *company) addMemoItem(object string, values Row, it, about *item) {
 
 // credit gives back part of an item. The memo stays unapplied until it is used or refunded.
 func (c *company) credit(about *item, net amount, reason string) *document {
+	memo := c.writeCredit(about, net, reason)
+	memo.customer.unusedCredits += memo.balance()
+	c.refresh(memo.customer)
+	return memo
+}
+
+func (c *company) writeCredit(about *item, net amount, reason string) *document {
 	memo, it := c.addMemo("CreditMemo", Row{
 		"memoNumber": c.serial("CM"), "comment": reason, "appliedAmount": zero, "refundAmount": zero, "revenueImpacting": "Yes",
 	}, about, net, reason)
@@ -39,8 +46,6 @@ func (c *company) credit(about *item, net amount, reason string) *document {
 	if about.charge != nil {
 		c.explainRating(it, about.charge.row).set(Row{"creditMemoItemId": it.row, "isCredit": true})
 	}
-	memo.customer.unusedCredits += memo.balance()
-	c.refresh(memo.customer)
 	return memo
 }
 
@@ -75,6 +80,14 @@ func (c *company) refundCredit(memo *document) {
 
 // debit charges more for an item.
 func (c *company) debit(about *item, net amount, reason string) *document {
+	memo := c.writeDebit(about, net, reason)
+	memo.customer.debited += memo.balance()
+	c.refresh(memo.customer)
+	c.planPayment(memo)
+	return memo
+}
+
+func (c *company) writeDebit(about *item, net amount, reason string) *document {
 	a := about.document.customer
 	memo, it := c.addMemo("DebitMemo", Row{
 		"memoNumber": c.serial("DM"), "comments": reason, "autoPay": a.autoPay, "dueDate": c.today + day(a.termDays), "paymentTerm": a.paymentTerm(),
@@ -83,9 +96,6 @@ func (c *company) debit(about *item, net amount, reason string) *document {
 	c.addTax("DebitTaxationItem", it, Row{
 		"debitMemoItemId": it.row, "taxationItemId": about.taxRow, "balance": it.tax, "paymentAmount": zero, "creditAmount": zero,
 	})
-	a.debited += memo.balance()
-	c.refresh(a)
-	c.planPayment(memo)
 	return memo
 }
 

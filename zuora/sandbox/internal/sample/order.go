@@ -15,7 +15,9 @@ const (
 	draft     = "Draft"
 	scheduled = "Scheduled"
 	cancelled = "Cancelled"
-	posted    = "Posted"
+	// canceled is how documents spell it.
+	canceled = "Canceled"
+	posted   = "Posted"
 )
 
 type order struct {

@@ -7,7 +7,7 @@ import (
 
 const paymentRunTime = 6 * time.Hour
 
-// planPayment has an invoice or a debit memo paid: by the next payment run, or by a transfer near its due date.
+// planPayment has an invoice or a debit memo paid: by the next payment run, or by the customer near its due date.
 func (c *company) planPayment(d *document) {
 	a := d.customer
 	open := func() bool { return d.balance() > 0 && !d.onSchedule }
@@ -48,7 +48,8 @@ func (c *company) addPaymentRun(values Row) *record {
 	return run
 }
 
-// addPayment charges the payment method in a payment run, or with none records a transfer.
+// addPayment charges the payment method in a payment run, or with none records what the customer paid:
+// by card on the payment page if they have one, else by transfer.
 func (c *company) addPayment(a *customer, sum amount, run *record) *record {
 	payment := c.add("Payment", Row{
 		"accountId": a.row, "paymentNumber": c.serial("P-"), "amount": sum, "currency": a.place.currency, "effectiveDate": c.today,
@@ -56,15 +57,19 @@ func (c *company) addPayment(a *customer, sum amount, run *record) *record {
 		"status": "Processed", "type": "External", "source": "Manually", "gatewayState": "NotSubmitted", "accountingCode": "Cash",
 		"referenceId": c.serial("REF"), "comment": "Bank transfer",
 	})
-	if run != nil {
-		payment.set(Row{
-			"type": "Electronic", "source": "PaymentRun", "sourceName": run.get("paymentRunNumber"), "comment": nil,
-			"paymentMethodId": a.method, "paymentMethodSnapshotId": a.methodSnapshot, "transactionSource": "M_Recurring",
-			"gateway": paymentGateway, "gatewayState": "Settled", "gatewayResponse": "Approved", "gatewayResponseCode": "00",
-			"submittedOn": c.stamp, "settledOn": c.stamp, "softDescriptor": "CIRRUS",
-		})
-		c.update(a.method, Row{"lastTransactionDateTime": c.stamp, "lastTransactionStatus": "Approved"})
+	if run == nil && a.method.get("type") != "CreditCard" {
+		return payment
 	}
+	payment.set(Row{
+		"type": "Electronic", "source": "API", "comment": nil,
+		"paymentMethodId": a.method, "paymentMethodSnapshotId": a.methodSnapshot, "transactionSource": "C_Unscheduled",
+		"gateway": paymentGateway, "gatewayState": "Settled", "gatewayResponse": "Approved", "gatewayResponseCode": "00",
+		"submittedOn": c.stamp, "settledOn": c.stamp, "softDescriptor": "CIRRUS",
+	})
+	if run != nil {
+		payment.set(Row{"source": "PaymentRun", "sourceName": run.get("paymentRunNumber"), "transactionSource": "M_Recurring"})
+	}
+	c.update(a.method, Row{"lastTransactionDateTime": c.stamp, "lastTransactionStatus": "Approved"})
 	return payment
 }
 
@@ -81,6 +86,8 @@ func (c *company) pay(d *document, sum amount, run *record) *record {
 		} else {
 			c.bump(run, "numberOfDebitMemos")
 		}
+	}
+	if payment.get("paymentMethodId") != nil {
 		c.bump(a.method, "totalNumberOfProcessedPayments")
 		a.method.put("numConsecutiveFailures", 0)
 	}
@@ -100,6 +107,29 @@ func (c *company) addApplication(payment *record, d *document, sum amount) {
 		"paymentId": payment, "accountId": payment.get("accountId"), "billingDocumentOwnerId": d.customer.row, "applyAmount": sum,
 		"effectiveDate": c.today, "paymentApplicationStatus": "Processed", "applicationGroupId": group,
 	}, "debitMemoId"))
+}
+
+// planSharedPayments has the showcase account pay towards two invoices at once, and its parent towards another.
+func (c *company) planSharedPayments() {
+	showcase := c.customers[0]
+	lastOf := func(subscription int) *document {
+		return lastRecurringItem(showcase.subscriptions[subscription]).document
+	}
+	c.on(date(time.August, 12), func() { c.payTowards(showcase, 100*one, lastOf(0), lastOf(1)) })
+	c.on(date(time.November, 5), func() { c.payTowards(c.customers[4], 500*one, lastOf(0)) })
+}
+
+// payTowards makes one payment that covers the same part of each invoice, whoever they are addressed to.
+func (c *company) payTowards(payer *customer, part amount, invoices ...*document) {
+	payment := c.addPayment(payer, part*amount(len(invoices)), nil)
+	payment.put("appliedAmount", payment.get("amount"))
+	if payment.get("paymentMethodId") != nil {
+		c.bump(payer.method, "totalNumberOfProcessedPayments")
+	}
+	for _, invoice := range invoices {
+		c.addApplication(payment, invoice, part)
+		c.settle(invoice, part, 0)
+	}
 }
 
 func (c *company) decline(d *document) {

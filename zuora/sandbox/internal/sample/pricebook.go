@@ -118,24 +118,29 @@ func (c *company) publishPriceBook() {
 			prices: []*price{{name: "Edge collector", kind: oneTime, uom: "Each", dollars: 380 * one}}})
 }
 
-func (c *company) publish(name, category, description string, plans ...*plan) {
+func (c *company) publish(name, category, description string, plans ...*plan) *record {
 	product := c.add("Product", Row{
 		"name": name, "category": category, "description": description, "sku": c.serial("SKU-"), "productNumber": c.serial("PC-"),
 		"effectiveStartDate": newYear, "effectiveEndDate": newYear.addMonths(120),
 	})
 	for i, p := range plans {
-		c.plans[p.name], p.product = p, product
-		p.row = c.add("ProductRatePlan", Row{
-			"productId": product, "name": p.name, "description": p.description, "grade": i + 1, "productRatePlanNumber": c.serial("PRP-"),
-		}, product)
-		c.add("ExternalProductRatePlan", Row{
-			"ratePlanId": p.row, "externalIdSourceSystem": "Marketplace",
-			"externalProductRatePlanId": "cirrus." + strings.ToLower(strings.ReplaceAll(p.name, " ", "-")),
-		})
-		for _, charge := range p.prices {
-			charge.plan = p
-			c.publishPrice(charge)
-		}
+		c.publishPlan(product, p, i+1)
+	}
+	return product
+}
+
+func (c *company) publishPlan(product *record, p *plan, grade int) {
+	c.plans[p.name], p.product = p, product
+	p.row = c.add("ProductRatePlan", Row{
+		"productId": product, "name": p.name, "description": p.description, "grade": grade, "productRatePlanNumber": c.serial("PRP-"),
+	}, product)
+	c.add("ExternalProductRatePlan", Row{
+		"ratePlanId": p.row, "externalIdSourceSystem": "Marketplace",
+		"externalProductRatePlanId": "cirrus." + strings.ToLower(strings.ReplaceAll(p.name, " ", "-")),
+	})
+	for _, charge := range p.prices {
+		charge.plan = p
+		c.publishPrice(charge)
 	}
 }
 

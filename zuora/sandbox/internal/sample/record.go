@@ -66,7 +66,22 @@ func (r *record) set(values Row) {
 }
 
 // Books are the company's records by catalog name.
-type Books struct{ records map[string][]*record }
+type Books struct {
+	records map[string][]*record
+	// CustomObjects are rows by the object's name.
+	CustomObjects map[string][]Row
+}
+
+// Extras returns, of an object's rows, only the fields that the catalog lacks. It costs far less than Rows.
+func (b Books) Extras(object string) []Row {
+	var rows []Row
+	for _, r := range b.records[object] {
+		if r.extras != nil {
+			rows = append(rows, r.extras)
+		}
+	}
+	return rows
+}
 
 // Rows writes out an object's rows, oldest first.
 func (b Books) Rows(object string) []Row {

@@ -11,6 +11,7 @@ func (c *company) planShowcase(a *customer) {
 
 	c.on(date(time.February, 10), func() {
 		insights = c.subscribe(c.placeOrder(a, completed, "Insights for the operations team"), insightsPlan, 1, 1)
+		insights.makeEvergreen()
 		c.billRegularly(insights)
 	})
 	c.on(date(time.April, 14), func() { c.addProduct(c.placeOrder(a, completed, "Add "+supportPlan), platform, supportPlan) })
@@ -39,7 +40,7 @@ func (c *company) planGrowingUsage(s **subscription) {
 }
 
 // planRareEvents gives an account hardware, a return, milestones, memos, refunds, instalments and a statement.
-// Its platform subscription must be billed monthly from January, and paid by transfer.
+// Its platform subscription must be billed monthly from January, and not paid automatically.
 func (c *company) planRareEvents(a *customer, platform **subscription) {
 	var collectors *line
 	c.on(date(time.February, 17), func() { collectors = c.shipHardware(c.placeOrder(a, completed, "Collectors for four sites"), 4*one) })

@@ -1,7 +1,5 @@
 package sample
 
-import "fmt"
-
 const termMonths = 12
 
 // subscription is the latest version. Each change writes the rows of a new one, as Zuora does.
@@ -9,7 +7,9 @@ type subscription struct {
 	customer *customer
 	start    day
 	// months is the length of a billing period.
-	months  int
+	months int
+	// term is in months too.
+	term    int
 	row     *record
 	plans   []*ratePlan
 	prepaid *prepaidBalance
@@ -41,6 +41,14 @@ func (ch *charge) mrr() amount {
 	return ch.unitPrice.times(ch.quantity)
 }
 
+// valueUntil is what a charge brings in from its start up to a day.
+func (ch *charge) valueUntil(end day) (value amount) {
+	for months := 0; ch.from.addMonths(months) < end; months++ {
+		value += ch.mrr()
+	}
+	return value
+}
+
 func (s *subscription) charges() []*charge {
 	var all []*charge
 	for _, p := range s.plans {
@@ -59,7 +67,7 @@ func (s *subscription) mrr() (sum amount) {
 	return sum
 }
 
-func (s *subscription) end() day { return s.start.addMonths(termMonths) }
+func (s *subscription) end() day { return s.start.addMonths(s.term) }
 
 // periodOf returns the first day of the billing period that holds a day, and of the period after it.
 func (s *subscription) periodOf(d day) (first, next day) {
@@ -73,7 +81,7 @@ func (s *subscription) periodOf(d day) (first, next day) {
 // subscribe starts a subscription today, which waits for activation if the order is pending.
 func (c *company) subscribe(o *order, planName string, quantity, months int) *subscription {
 	a := o.customer
-	s := &subscription{customer: a, start: c.today, months: months}
+	s := &subscription{customer: a, start: c.today, months: months, term: termMonths}
 	s.row = c.add("ZuoraSubscription", Row{
 		"name": c.serial("A-S"), "status": "Active", "version": 1, "revision": "1.0", "isLatestVersion": true,
 		"accountId": a.row, "creatorAccountId": a.row, "invoiceOwnerId": a.payer.row, "creatorInvoiceOwnerId": a.payer.row,
@@ -126,11 +134,7 @@ func (c *company) addPlan(s *subscription, name string, quantity int, from day) 
 
 func (c *company) addCharge(ch *charge) {
 	s := ch.subscription
-	months := 0
-	for ch.from.addMonths(months) < s.end() {
-		months++
-	}
-	value := ch.mrr() * amount(months)
+	value := ch.valueUntil(s.end())
 	ch.row = c.add("RatePlanCharge", Row{
 		"chargeNumber": c.serial("C-"), "name": ch.price.name, "productRatePlanChargeId": ch.price.row,
 		"ratePlanId": ch.ratePlan.row, "segment": 1, "version": 1, "isLastSegment": true, "billCycleDay": s.start.time().Day(),
@@ -161,64 +165,13 @@ func (c *company) addTier(ch *charge) {
 	})
 }
 
-// amend writes the next version, with copies of the plans and charges, for a change from the next billing period.
-func (c *company) amend(o *order, s *subscription, actionType, amendmentType string) (amendment *record, effective day) {
-	_, effective = s.periodOf(c.today)
-	before := s.row
-	version := before.get("version").(int) + 1
-	amendment = c.add("Amendment", Row{
-		"subscriptionId": before, "code": c.serial("A-AM"), "name": o.row.get("description"), "type": amendmentType, "status": completed,
-		"bookingDate": c.today, "effectivePolicy": "EffectiveEndOfBillingPeriod", "effectiveDate": effective,
-		"contractEffectiveDate": effective, "serviceActivationDate": effective, "customerAcceptanceDate": effective,
-	}, before)
-	s.row = c.add("ZuoraSubscription", Row{
-		"version": version, "revision": fmt.Sprint(version, ".0"), "previousSubscriptionId": before, "orderId": o.row,
-		"subscriptionVersionAmendmentId": amendment, "lastBookingDate": c.today,
-		"Workspace__c": before.get("Workspace__c"), "DataResidency__c": before.get("DataResidency__c"),
-	}, before)
-	c.update(before, Row{"status": "Expired", "isLatestVersion": false})
-	for _, p := range s.plans {
-		p.row = c.add("RatePlan", Row{"subscriptionId": s.row}, p.row)
-		for _, ch := range p.charges {
-			ch.row = c.add("RatePlanCharge", Row{"subscriptionId": s.row, "ratePlanId": p.row, "version": version, "dmrc": zero, "dtcv": zero}, ch.row)
-			c.addTier(ch)
-		}
+// makeEvergreen lets a new subscription run with no end.
+func (s *subscription) makeEvergreen() {
+	s.row.set(Row{"termType": "EVERGREEN", "autoRenew": false})
+	for _, name := range []string{"termEndDate", "subscriptionEndDate", "initialTerm", "currentTerm", "renewalTerm", "renewalSetting"} {
+		s.row.put(name, nil)
 	}
-	c.addAction(o, actionType, effective, s).put("effectivePolicy", amendment.get("effectivePolicy"))
-	return amendment, effective
-}
-
-func (c *company) addProduct(o *order, s *subscription, planName string) {
-	amendment, effective := c.amend(o, s, "AddProduct", "NewProduct")
-	c.addPlan(s, planName, 1, effective).row.set(Row{"amendmentId": amendment, "amendmentType": "NewProduct"})
-	c.book(s)
-}
-
-// upgrade swaps a subscription's first plan for a better one.
-func (c *company) upgrade(o *order, s *subscription, planName string, quantity int) {
-	amendment, effective := c.amend(o, s, "ChangePlan", "ChangePlan")
-	removed, added := s.plans[0], c.addPlan(s, planName, quantity, effective)
-	c.endCharges(removed.charges, effective)
-	removed.row.set(Row{"amendmentId": amendment, "amendmentType": "RemoveProduct"})
-	added.row.set(Row{"amendmentId": amendment, "amendmentType": "NewProduct"})
-	amendment.set(Row{"newRatePlanId": added.row, "removedRatePlanId": removed.row, "subType": "Upgrade"})
-	c.book(s)
-}
-
-func (c *company) cancel(o *order, s *subscription) {
-	_, effective := c.amend(o, s, "CancelSubscription", "Cancellation")
-	c.endCharges(s.charges(), effective)
-	s.row.set(Row{"status": cancelled, "cancelledDate": c.today, "subscriptionEndDate": effective, "cancelReason": "Project ended"})
-	c.book(s)
-}
-
-func (c *company) endCharges(charges []*charge, effective day) {
-	for _, ch := range charges {
-		var value amount
-		for d := ch.from; d < effective; d = d.addMonths(1) {
-			value += ch.mrr()
-		}
-		ch.row.set(Row{"effectiveEndDate": effective, "amendedByOrderOn": c.today, "dmrc": -ch.mrr(), "mrr": zero, "tcv": value})
-		ch.ended = true
+	for _, ch := range s.charges() {
+		ch.row.set(Row{"effectiveEndDate": nil, "tcv": nil, "dtcv": nil})
 	}
 }

@@ -25,6 +25,7 @@ func (c *company) planUsage(s **subscription, d day, clock time.Duration, uom st
 }
 
 // recordUsage writes a usage record, and has every charge in force for its unit rate it.
+// The record holds the first version's ids, however often the subscription has changed.
 func (c *company) recordUsage(s *subscription, start time.Time, uom string, quantity amount) {
 	a := s.customer
 	start = start.In(c.now.Location())
@@ -33,7 +34,7 @@ func (c *company) recordUsage(s *subscription, start time.Time, uom string, quan
 		end = c.now
 	}
 	row := c.add("Usage", Row{
-		"accountId": a.row, "accountNumber": a.row.get("accountNumber"), "subscriptionId": s.row, "uom": uom, "quantity": quantity,
+		"accountId": a.row, "accountNumber": a.row.get("accountNumber"), "subscriptionId": s.row.get("originalId"), "uom": uom, "quantity": quantity,
 		"startDateTime": start, "endDateTime": end, "submissionDateTime": c.stamp, "rbeStatus": pending, "sourceType": "API",
 		"uniqueKey": c.serial("meter-"), "Environment__c": pick(c, "production", "production", "production", "staging"),
 	})
@@ -49,7 +50,7 @@ func (c *company) recordUsage(s *subscription, start time.Time, uom string, quan
 			continue
 		}
 		if row.get("ratePlanChargeId") == nil {
-			row.set(Row{"ratePlanChargeId": ch.row, "productRatePlanChargeId": ch.price.row, "description": ch.price.name})
+			row.set(Row{"ratePlanChargeId": ch.row.get("originalId"), "productRatePlanChargeId": ch.price.row, "description": ch.price.name})
 		}
 		if ch.period == nil {
 			ch.period = &ratingPeriod{first: first, last: next - 1}
@@ -81,7 +82,7 @@ func (c *company) billUsage(invoice *document, ch *charge) {
 		c.update(reading.row, Row{"rbeStatus": "Processed"})
 		c.add("ProcessedUsage", Row{
 			"usageId": reading.row, "accountId": reading.row.get("accountId"), "invoiceItemId": it.row,
-			"subscriptionId": ch.subscription.row, "ratePlanChargeId": ch.row,
+			"subscriptionId": ch.subscription.row.get("originalId"), "ratePlanChargeId": ch.row.get("originalId"),
 			"billingPeriodStartDate": periodStart, "billingPeriodEndDate": periodEnd,
 			"quantity": reading.quantity, "ratingAmount": reading.quantity.times(ch.unitPrice),
 		})
@@ -98,5 +99,4 @@ func (c *company) explainRating(it *item, charge *record) *record {
 		"currency": it.document.row.get("currency"), "billingCycleDay": charge.get("billCycleDay"), "billingCycleType": charge.get("billCycleType"),
 		"recurringPeriodStart": it.row.get("serviceStartDate"), "recurringPeriodEnd": it.row.get("serviceEndDate"),
 	}, charge)
-
 }

@@ -142,7 +142,9 @@ func (c *company) placeSecondOrder(s *subscription, seats int) {
 		c.cancel(o, s)
 	default:
 		o = c.placeOrder(a, status, "Add "+addOn)
-		c.addProduct(o, s, addOn)
+		if amendment := c.addProduct(o, s, addOn); seats%10 == 7 {
+			c.aside(func() { c.addSeats(o, s, amendment, c.between(2, 10)) })
+		}
 	}
 	c.addServices(o, usualLines)
 }
