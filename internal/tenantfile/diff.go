@@ -10,9 +10,13 @@ import (
 // Diff says, a sentence to a difference, where a stored file differs from what Discover found.
 // It ignores order, and what the tenant would not tell.
 func Diff(stored, found *File) []string {
-	d := differences{indexes: !found.indexesUnknown}
-	pairs(stored.Objects, found.Objects, d.fields)
-	if !found.customObjectsUnknown {
+	d := differences{defined: found.unknown.indexes == nil}
+	pairs(stored.Objects, found.Objects, func(object string, inFile, inTenant *[]Field) {
+		if !slices.ContainsFunc(found.unknown.objects, func(name string) bool { return strings.EqualFold(name, object) }) {
+			d.fields(object, inFile, inTenant)
+		}
+	})
+	if found.unknown.customObjects == nil {
 		pairs(stored.CustomObjects, found.CustomObjects, func(object string, inFile, inTenant *[]Field) {
 			if d.inBoth("The custom object "+object, inFile != nil, inTenant != nil) {
 				d.fields(object, inFile, inTenant)
@@ -23,7 +27,8 @@ func Diff(stored, found *File) []string {
 }
 
 type differences struct {
-	indexes   bool
+	// defined is false for descriptions, which show no index and tell types apart less finely.
+	defined   bool
 	sentences []string
 }
 
@@ -48,10 +53,12 @@ func (d *differences) fields(object string, inFile, inTenant *[]Field) {
 		}
 		sorted := func(values []string) []string { return append([]string{}, slices.Sorted(slices.Values(values))...) }
 		compare("name", stored.Name, found.Name)
-		compare("type", stored.Type, found.Type)
+		if d.defined || stored.Type.Kind() != found.Type.Kind() {
+			compare("type", stored.Type, found.Type)
+		}
 		compare("label", stored.Label, found.Label)
 		compare("values", sorted(stored.Values), sorted(found.Values))
-		if d.indexes {
+		if d.defined {
 			compare("indexed", stored.Indexed, found.Indexed)
 		}
 	})

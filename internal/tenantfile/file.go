@@ -22,8 +22,8 @@ type File struct {
 	// CustomObjects holds the fields of each custom object, by its name.
 	CustomObjects map[string][]Field
 
-	// Discover sets these for what the tenant would not tell. They are not stored.
-	indexesUnknown, customObjectsUnknown bool
+	// unknown is set by Discover, and is not stored.
+	unknown gaps
 }
 
 // Field is one custom field.

@@ -85,12 +85,13 @@ func errorAt(text []byte, offset int, format string, args ...any) error {
 
 // syntaxError names the slips of editing by hand and of merging.
 func syntaxError(text []byte, syntax *json.SyntaxError) error {
+	const space = " \t\r\n"
 	offset := int(syntax.Offset) - 1
-	before := bytes.TrimRight(text[:offset], " \t\r\n")
+	before := bytes.TrimRight(text[:offset], space)
 	found, _ := utf8.DecodeRune(text[offset:])
 	switch {
 	case strings.Contains(syntax.Error(), "unexpected end"):
-		return errorAt(text, offset, "the file ends too soon. It is cut short, or lacks a closing bracket")
+		return errorAt(text, len(bytes.TrimRight(text, space)), "the file ends too soon. It is cut short, or lacks a closing bracket")
 	case strings.Contains(syntax.Error(), "in string"):
 		return errorAt(text, offset, "%v. Close the quotes on the same line, and write a backslash as two", syntax)
 	case strings.ContainsRune("]}", found) && bytes.HasSuffix(before, []byte(",")):
