@@ -16,6 +16,8 @@ import (
 	"go.uber.org/goleak"
 
 	"zuora-graphql/gateway"
+	"zuora-graphql/internal/pdflink"
+	"zuora-graphql/internal/seal"
 	"zuora-graphql/zuora/sandbox"
 )
 
@@ -102,6 +104,16 @@ func TestAPathPrefix(t *testing.T) {
 	} {
 		assert.Equal(t, want, get(t.Context(), g, path).Code, path)
 	}
+}
+
+func TestAPDFLinkUnderAPrefixNeedsNoSignIn(t *testing.T) {
+	tenant := sandbox.New(sandbox.Options{})
+	g, _ := start(t, gateway.Config{
+		PathPrefix: "/billing", SampleTenant: tenant,
+		Identify: func(*http.Request) (gateway.Caller, error) { return gateway.Caller{}, errors.New("not signed in") },
+	})
+	link := pdflink.New(seal.New([]string{sandbox.ClientSecret}), "/billing").URL(pdflink.Document{Type: "Invoice", ID: tenant.Rows("Invoice")[0]["id"].(string)})
+	assert.Equal(t, "application/pdf", get(t.Context(), g, link).Header().Get("Content-Type"))
 }
 
 func TestBadConfigs(t *testing.T) {

@@ -52,6 +52,7 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		}
 		g.closers = append(g.closers, store.Close)
 		tenant.Shared, documents.Shared, buckets = store, store, store
+		monitor.WatchRedis(store.Up)
 	}
 
 	if client, err = zuora.New(tenant); err != nil {
@@ -78,6 +79,7 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		Telemetry:  monitor,
 		Quota:      quota,
 		Links:      links,
+		NewestPDF:  client.NewestPDF,
 	}
 	if s.GraphiQL {
 		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox()})

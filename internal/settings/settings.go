@@ -30,7 +30,6 @@ type Settings struct {
 	StaffClaims, SealingKeys           []string
 	AllowAnonymous                     bool
 	CustomerCustomFields, CustomerHide []string
-	CustomerShare                      float64
 	// HostSignIn says that a program that embeds the gateway identifies the callers.
 	HostSignIn bool
 
@@ -115,7 +114,7 @@ func (s *Settings) groups() []Group {
 			define("ZUORA_MAX_WAITING", "1000", count(&z.MaxWaiting), "The most calls waiting for a slot."),
 			define("ZUORA_MAX_REPLY_BYTES", "64MiB", size(&z.MaxReplyBytes, 1), "The largest reply read from Zuora."),
 			define("ZUORA_QUOTA_RESERVE", "0.1", share(&z.QuotaReserve), "The share of the tenant's quota that is left to its other clients, from 0 to below 1."),
-			define("GATEWAY_CUSTOMER_SHARE", "0.05", shareUpToAll(&s.CustomerShare), "The most of the tenant's quota window that one customer may use, from 0 to 1. 0 is no limit."),
+			define("GATEWAY_CUSTOMER_SHARE", "0.05", shareUpToAll(&z.CustomerShare), "The most of the tenant's quota window that one customer may use, from 0 to 1. 0 is no limit."),
 			define("GATEWAY_CACHE_TTL", "0", duration(&z.CacheTTL, 0), "How long Zuora's replies are reused, such as 30s. 0 turns the cache off."),
 			define("GATEWAY_CACHE_BYTES", "64MiB", size(&z.CacheBytes, 1), "The size of that cache."),
 			secret("GATEWAY_REDIS_URL", redisURL(&s.RedisURL), "The URL of the Redis that holds the state that replicas share, such as rediss://:password@host:6379/0."),

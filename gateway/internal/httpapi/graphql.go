@@ -14,6 +14,7 @@ import (
 	"github.com/vektah/gqlparser/v2/parser"
 
 	"zuora-graphql/gateway/internal/telemetry"
+	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers"
 	"zuora-graphql/zuora"
@@ -36,9 +37,8 @@ type exchange struct {
 
 func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	start := time.Now()
-	id := requestID(r.Header)
-	x := &exchange{w: w, r: r, record: telemetry.Request{ID: id, Caller: "unknown", Status: http.StatusOK}}
-	ctx := s.options.Telemetry.BeginRequest(r, id)
+	x := &exchange{w: w, r: r, record: telemetry.Request{ID: requestID(r.Header), Route: telemetry.GraphQLRoute, Caller: "unknown", Status: http.StatusOK}}
+	ctx := s.options.Telemetry.BeginRequest(r, &x.record)
 
 	s.answer(ctx, x)
 	hungUp := x.bodyRead && r.Context().Err() != nil
@@ -85,10 +85,7 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 
 	caller, refusal := o.Auth.Caller(r)
 	if refusal == nil {
-		x.record.Caller = "customer"
-		if caller.Staff {
-			x.record.Caller = "staff"
-		}
+		x.record.Caller = callerLabel(caller)
 		refusal = o.Limiter.Admit(ctx, caller)
 	}
 	if refusal != nil {
@@ -114,9 +111,17 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 	}
 }
 
+func callerLabel(caller access.Caller) string {
+	if caller.Staff {
+		return "staff"
+	}
+	return "customer"
+}
+
 func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Request) {
 	limits := s.options.Settings
 	x.scope.TrackID, x.scope.MaxCalls = x.record.ID, limits.MaxCalls
+	x.scope.Caller, x.scope.Customer = request.Caller.Subject, !request.Caller.Staff
 	if request.Caller.Staff {
 		x.scope.NoCache, x.scope.Explain = wantsFresh(x.r.Header), wantsExplain(x.r.Header)
 	}

@@ -1,4 +1,4 @@
-// Package httpapi serves the gateway's routes: GraphQL over HTTP, GraphiQL, health and metrics.
+// Package httpapi serves the gateway's routes: GraphQL over HTTP, PDFs, GraphiQL, health and metrics.
 package httpapi
 
 import (
@@ -20,6 +20,7 @@ import (
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/settings"
 	"zuora-graphql/resolvers"
+	"zuora-graphql/zuora"
 )
 
 // Options are the parts that the routes are served from.
@@ -33,31 +34,33 @@ type Options struct {
 	Documents  *persisted.Documents
 	Telemetry  *telemetry.Telemetry
 	// Quota returns the calls left in the tenant's window, if Zuora has said.
-	Quota func() (remaining int, known bool)
-	Links *pdflink.Links
+	Quota     func() (remaining int, known bool)
+	Links     *pdflink.Links
+	NewestPDF func(ctx context.Context, kind zuora.DocumentKind, documentID string) (*zuora.File, error)
 	// GraphiQL serves every other path. It may be nil.
 	GraphiQL http.Handler
 }
 
 // Server is the handler of every route.
 type Server struct {
-	options Options
-	graphQL http.Handler
+	options      Options
+	graphQL, pdf http.Handler
 }
 
 // New returns a server that is ready.
 func New(options Options) *Server {
 	s := &Server{options: options}
-	s.graphQL = http.HandlerFunc(s.serveGraphQL)
+	s.graphQL, s.pdf = http.HandlerFunc(s.serveGraphQL), http.HandlerFunc(s.servePDF)
 	if origins := options.Settings.CORSOrigins; len(origins) > 0 {
-		s.graphQL = cors.New(cors.Options{
+		policy := cors.New(cors.Options{
 			AllowedOrigins: origins,
 			AllowedMethods: []string{http.MethodGet, http.MethodPost},
 			// Clients and tracers add headers of their own. None but Authorization grants anything.
 			AllowedHeaders: []string{"*"},
-			ExposedHeaders: []string{requestIDHeader, "Retry-After"},
+			ExposedHeaders: []string{requestIDHeader, "Retry-After", "Content-Disposition"},
 			MaxAge:         7200,
-		}).Handler(s.graphQL)
+		})
+		s.graphQL, s.pdf = policy.Handler(s.graphQL), policy.Handler(s.pdf)
 	}
 	return s
 }
@@ -70,6 +73,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.notFound(w)
 	case path == "/graphql" || path == "/graphql/":
 		s.graphQL.ServeHTTP(w, r)
+	case strings.HasPrefix(path, pdflink.Route):
+		s.pdf.ServeHTTP(w, r)
 	case path == "/healthz" || path == "/readyz":
 		// Neither depends on Zuora or Redis: restarting or removing a replica would mend neither.
 		writeText(w, http.StatusOK, "ok")

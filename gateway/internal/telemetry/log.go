@@ -1,5 +1,5 @@
 // Package telemetry is what operators see: the log, Prometheus metrics and OpenTelemetry traces.
-// None of them holds a variable, a token, a filter value or an error's message.
+// None of them holds a variable, a token, a link, a filter value or an error's message.
 package telemetry
 
 import (
@@ -11,9 +11,15 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// Request is a finished request to /graphql.
+// The routes whose requests are observed.
+const (
+	GraphQLRoute = "/graphql"
+	PDFRoute     = "/pdf"
+)
+
+// Request is a request to one of those routes.
 type Request struct {
-	ID string
+	ID, Route string
 	// Operation is the client's own text.
 	Operation string
 	// Caller is "staff", "customer", or "unknown" before sign-in.
@@ -26,7 +32,7 @@ type Request struct {
 }
 
 func logRequest(ctx context.Context, r *Request) {
-	line := zerolog.Ctx(ctx).Info().Int("status", r.Status).Str("caller", r.Caller)
+	line := zerolog.Ctx(ctx).Info().Str("route", r.Route).Int("status", r.Status).Str("caller", r.Caller)
 	if name := operationName(r.Operation); name != "" {
 		line.Str("operation", name)
 	}

@@ -30,12 +30,12 @@ func (t *Telemetry) Close() {
 }
 
 // BeginRequest returns a context with the request's logger and span. EndRequest must follow, with that context.
-func (t *Telemetry) BeginRequest(r *http.Request, id string) context.Context {
+func (t *Telemetry) BeginRequest(r *http.Request, request *Request) context.Context {
 	t.metrics.inFlight.Inc()
-	ctx, fields := r.Context(), t.log.With().Str("requestId", id)
+	ctx, fields := r.Context(), t.log.With().Str("requestId", request.ID)
 	if t.tracing != nil {
 		var traceID string
-		ctx, traceID = t.tracing.beginRequest(r)
+		ctx, traceID = t.tracing.beginRequest(r, request.Route)
 		fields = fields.Str("traceId", traceID)
 	}
 	return fields.Logger().WithContext(ctx)

@@ -95,16 +95,16 @@ func (t *tracing) close() {
 	}
 }
 
-func (t *tracing) beginRequest(r *http.Request) (ctx context.Context, traceID string) {
+func (t *tracing) beginRequest(r *http.Request, route string) (ctx context.Context, traceID string) {
 	ctx = propagation.TraceContext{}.Extract(r.Context(), propagation.HeaderCarrier(r.Header))
-	ctx, span := t.tracer.Start(ctx, "graphql", trace.WithSpanKind(trace.SpanKindServer))
+	ctx, span := t.tracer.Start(ctx, strings.TrimPrefix(route, "/"), trace.WithSpanKind(trace.SpanKindServer))
 	return ctx, span.SpanContext().TraceID().String()
 }
 
 func (t *tracing) endRequest(ctx context.Context, r *Request) {
 	span := trace.SpanFromContext(ctx)
 	span.SetAttributes(
-		attribute.String("http.route", "/graphql"),
+		attribute.String("http.route", r.Route),
 		attribute.Int("http.response.status_code", r.Status),
 		attribute.String("graphql.operation.name", operationName(r.Operation)),
 		attribute.String("gateway.request_id", r.ID),
