@@ -104,6 +104,15 @@ func TestEveryErrorCodeStartsAtZero(t *testing.T) {
 	}
 }
 
+func TestAMetricShowsWhenRedisIsAway(t *testing.T) {
+	t.Parallel()
+	redis := startRedis(t)
+	env, _ := twoReplicas(redis)
+	eventually(t, "Redis is up", func() bool { return metric(env, "redis_up") == 1 })
+	redis.stop()
+	eventually(t, "Redis is away", func() bool { return metric(env, "redis_up") == 0 })
+}
+
 func TestWhoMayReadMetrics(t *testing.T) {
 	for setting, want := range map[string][3]int{"open": {200, 200, 200}, "staff": {401, 403, 200}, "off": {404, 404, 404}} {
 		env := gt.Start(t, gt.SignIn(), gt.Setting("GATEWAY_METRICS", setting))
