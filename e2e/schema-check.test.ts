@@ -31,7 +31,7 @@ const cases = [
   { name: "a type no longer shared fails", from: "PageInfo @shareable", to: "PageInfo", status: 1, says: "@shareable on PageInfo was removed" },
   { name: "a newer federation spec fails", from: "federation/v2.3", to: "federation/v2.9", status: 1, says: 'v2.3") was removed' },
   { name: "the schema keeps the release's", ref: release, status: 0, says: "since the last release: none" },
-  { name: "a released field's loss fails", ref: release, from: "  mrr: Decimal\n", to: "", status: 1, says: "Account.mrr was removed" },
+  { name: "a released field's loss fails", ref: release, from: "  mrr: Decimal\n", to: "  arr: Decimal\n", status: 1, says: "Account.mrr was removed" },
   { name: "a released key's loss fails", ref: release, from: ' @key(fields: "orderNumber")', to: "", status: 1, says: "on Order was removed" },
   { name: "a released default's change fails", ref: release, from: "first: Int = 10", to: "first: Int = 20", status: 1, says: "from 10 to 20" },
   { name: "a released input default's change fails", ref: release, from: "= ASC", to: "= DESC", status: 1, says: "no longer defaults to ASC" },

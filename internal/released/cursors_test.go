@@ -60,7 +60,8 @@ var (
 
 func (p program) checkCursors(t *testing.T) {
 	settings, customerToken := signIn(t)
-	gateway := p.serve(t, append(settings, fixedTenant(t)...)...)
+	_, tenant := fixedTenant(t)
+	gateway := p.serve(t, append(settings, tenant...)...)
 	page := func(t *testing.T, c storedCursor, list string, first int, after any) (ids, cursor string) {
 		token := staffKey
 		if c.Customer {

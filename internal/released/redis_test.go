@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"net"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/require"
+
+	"zuora-graphql/zuora/sandbox"
 )
 
 // checkRedisKeys guards how the keys follow from the settings, the caller and the call, so that replicas
@@ -21,8 +24,14 @@ func (p program) checkRedisKeys(t *testing.T) {
 	listen(t, addr, exec.Command("redis-server", "--bind", host, "--port", port, "--save", "", "--dir", t.TempDir(),
 		"--slowlog-log-slower-than", "0", "--slowlog-max-len", "10000"))
 	settings, customerToken := signIn(t)
-	gateway := p.serve(t, append(settings, "GATEWAY_REDIS_URL=redis://"+addr, "GATEWAY_CACHE_TTL=1m", "GATEWAY_STAFF_RATE=100",
-		"ZUORA_ENTITY_ID=entity", "ZUORA_ORG_IDS=org1,org2")...)
+	url, tenant := fixedTenant(t)
+	gateway := p.serve(t, slices.Concat(settings, tenant, []string{
+		"GATEWAY_REDIS_URL=redis://" + addr, "GATEWAY_CACHE_TTL=1m", "GATEWAY_STAFF_RATE=100",
+		"ZUORA_ENTITY_ID=entity", "ZUORA_ORG_IDS=org1,org2", "ZUORA_VERSION=2025-08-12",
+	})...)
+	// The tenant's part of a key follows from its port, so it is worked out here and not stored.
+	digest := sha256.Sum256([]byte(url + " " + sandbox.ClientID + " entity org1,org2 2025-08-12"))
+	tenantPart := fmt.Sprintf("{%x}", digest[:16])
 
 	for _, query := range []string{`{ accounts(first: 1) { nodes { id } } }`, `{ processedUsages(filter: {id: {eq: "p1"}}) { nodes { id } } }`} {
 		persisted := map[string]any{"version": 1, "sha256Hash": fmt.Sprintf("%x", sha256.Sum256([]byte(query)))}
@@ -40,7 +49,7 @@ func (p program) checkRedisKeys(t *testing.T) {
 		for _, argument := range command.Args {
 			// The heartbeat has its own timer, so it may not have come yet.
 			if strings.HasPrefix(argument, "zuora-graphql:") && !strings.HasSuffix(argument, ":heartbeat") {
-				keys.add("%s", argument)
+				keys.add("%s", strings.Replace(argument, tenantPart, "{tenant}", 1))
 			}
 		}
 	}

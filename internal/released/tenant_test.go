@@ -14,9 +14,9 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
-// fixedTenant serves the rows that the stored cursors lead to, and returns the settings that reach it.
+// fixedTenant serves the rows that the stored cursors lead to, and returns its URL and the settings that reach it.
 // The sample company may change between releases. These rows may not.
-func fixedTenant(t *testing.T) []string {
+func fixedTenant(t *testing.T) (url string, settings []string) {
 	tenant := sandbox.New(sandbox.Options{Empty: true})
 	put := func(object, prefix string, count int, fields func(i int) sandbox.Row) {
 		rows := make([]sandbox.Row, count)
@@ -45,7 +45,7 @@ func fixedTenant(t *testing.T) []string {
 
 	served := httptest.NewServer(&fixedLocators{tenant: tenant})
 	t.Cleanup(served.Close)
-	return []string{"ZUORA_BASE_URL=" + served.URL, "ZUORA_CLIENT_ID=" + sandbox.ClientID, "ZUORA_CLIENT_SECRET=" + sandbox.ClientSecret}
+	return served.URL, []string{"ZUORA_BASE_URL=" + served.URL, "ZUORA_CLIENT_ID=" + sandbox.ClientID, "ZUORA_CLIENT_SECRET=" + sandbox.ClientSecret}
 }
 
 // fixedLocators gives every ZOQL result the same id, which stands for the latest, so that a locator can be stored.
