@@ -6,8 +6,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"net/http"
-
-	"github.com/go-faster/jx"
 )
 
 // Definitions returns the whole reply of GET /objects/definitions/{namespace}. The namespace
@@ -23,19 +21,10 @@ func (c *Client) Definitions(ctx context.Context, namespace string) (Row, error)
 	return onlyRow(c.pipeline.Do(ctx, r))
 }
 
+var errNoDefinitions = errors.New("has no definitions")
+
 func readDefinitions(body []byte) (Page, error) {
-	var found bool
-	err := readObject(body, func(d *jx.Decoder, key []byte) error {
-		found = found || string(key) == "definitions" && d.Next() == jx.Object
-		return d.Skip()
-	})
-	if err != nil {
-		return Page{}, err
-	}
-	if !found {
-		return Page{}, errors.New("has no definitions")
-	}
-	return Page{Rows: []Row{bytes.TrimSpace(body)}}, nil
+	return readWhole(body, "definitions", '{', errNoDefinitions)
 }
 
 // Describe returns the XML of GET /v1/describe/{object}, which is known to be well-formed.

@@ -3,10 +3,11 @@ package zuora
 import (
 	"bytes"
 	"errors"
-	"io"
+	"strconv"
 
 	"github.com/go-faster/jx"
 
+	"zuora-graphql/zuora/internal/jsoncheck"
 	"zuora-graphql/zuora/internal/pipeline"
 )
 
@@ -43,34 +44,37 @@ type envelope struct {
 func readEnvelope(body []byte, rowsKey, nextKey string, expected int) (envelope, error) {
 	e := envelope{size: -1}
 	var failed bool
-	err := readObject(body, func(d *jx.Decoder, key []byte) (err error) {
-		switch string(key) {
-		case rowsKey:
-			if e.Rows != nil || d.Next() != jx.Array {
-				return errNoRows
+	err := readObject(body, func(key []byte, at int) (end int, err error) {
+		if string(key) == rowsKey {
+			if e.Rows != nil || body[at] != '[' {
+				return 0, errNoRows
 			}
-			e.Rows, err = readRows(d, expected)
+			e.Rows, end, err = readRows(body, at, expected)
+			return end, err
+		}
+		if end = jsoncheck.Value(body, at); end == jsoncheck.Malformed {
+			return end, nil
+		}
+		switch value := body[at:end]; string(key) {
 		case nextKey:
-			if d.Next() == jx.Null {
-				return d.Null()
+			if string(value) != "null" {
+				e.Next, err = jx.DecodeBytes(value).Str()
 			}
-			e.Next, err = d.Str()
 		case "done":
-			e.done, err = d.Bool()
+			e.done, err = readBool(value)
 		case "size":
-			e.size, err = d.Int()
+			e.size, err = strconv.Atoi(string(value))
 		case "success", "Success":
 			var success bool
-			success, err = d.Bool()
+			success, err = readBool(value)
 			failed = failed || !success
 		case "reasons", "error", "errors", "faultcode", "FaultCode":
-			var raw jx.Raw
-			raw, err = d.Raw()
-			failed = failed || string(raw) != "null" && len(bytes.Trim(raw, "[]{}\" \t\r\n")) > 0
-		default:
-			return d.Skip()
+			failed = failed || string(value) != "null" && len(bytes.Trim(value, "[]{}\" \t\r\n")) > 0
 		}
-		return err
+		if err != nil {
+			return 0, errMalformed
+		}
+		return end, nil
 	})
 	switch {
 	case err != nil:
@@ -83,51 +87,67 @@ func readEnvelope(body []byte, rowsKey, nextKey string, expected int) (envelope,
 	return e, nil
 }
 
-func readRows(d *jx.Decoder, expected int) ([]Row, error) {
-	rows := make([]Row, 0, expected)
-	err := d.Arr(func(d *jx.Decoder) error {
-		kind := d.Next() // also passes the white space that Raw would keep
-		raw, err := d.Raw()
-		if err == nil && kind != jx.Object {
-			return errNotRow
+func readBool(value []byte) (bool, error) {
+	if value[0] != 't' && value[0] != 'f' {
+		return false, errMalformed
+	}
+	return value[0] == 't', nil
+}
+
+func readRows(body []byte, at, expected int) (rows []Row, end int, err error) {
+	rows = make([]Row, 0, expected)
+	end = jsoncheck.Array(body, at, func(at int) int {
+		end := jsoncheck.Value(body, at)
+		switch {
+		case end == jsoncheck.Malformed:
+		case body[at] != '{':
+			end, err = jsoncheck.Malformed, errNotRow
+		default:
+			rows = append(rows, body[at:end:end])
 		}
-		rows = append(rows, Row(raw[:len(raw):len(raw)]))
-		return err
+		return end
 	})
-	return rows, err
+	return rows, end, err
 }
 
 // readRow tells a bare row from an error by its id, since a row may have fields called success or message.
-func readRow(body []byte) (Page, error) {
-	var hasID bool
-	err := readObject(body, func(d *jx.Decoder, key []byte) error {
-		hasID = hasID || bytes.EqualFold(key, []byte("id")) && d.Next() == jx.String
-		return d.Skip()
+func readRow(body []byte) (Page, error) { return readWhole(body, "id", '"', errNotRow) }
+
+// readWhole returns the body as one row, if it has the member, in any case, with a value that starts with opener.
+func readWhole(body []byte, name string, opener byte, ifAbsent error) (Page, error) {
+	var found bool
+	err := readObject(body, func(key []byte, at int) (int, error) {
+		found = found || body[at] == opener && bytes.EqualFold(key, []byte(name))
+		return jsoncheck.Value(body, at), nil
 	})
 	if err != nil {
 		return Page{}, err
 	}
-	if !hasID {
-		return Page{}, errNotRow
+	if !found {
+		return Page{}, ifAbsent
 	}
 	return Page{Rows: []Row{bytes.TrimSpace(body)}}, nil
 }
 
 // readObject visits the members of a body that is one JSON object and nothing more.
-func readObject(body []byte, member func(d *jx.Decoder, key []byte) error) error {
-	d := jx.GetDecoder()
-	defer jx.PutDecoder(d)
-	d.ResetBytes(body)
-	if err := d.ObjBytes(member); err != nil {
-		for _, known := range [...]error{errNoRows, errNotRow} {
-			if errors.Is(err, known) {
-				return known
-			}
+// member is given the start of a value, and returns its end or jsoncheck.Malformed.
+func readObject(body []byte, member func(key []byte, at int) (end int, err error)) (err error) {
+	end := jsoncheck.Object(body, jsoncheck.Space(body, 0), func(quoted []byte, at int) (end int) {
+		key := quoted[1 : len(quoted)-1]
+		if bytes.IndexByte(key, '\\') >= 0 {
+			key, _ = jx.DecodeBytes(quoted).StrBytes() // it has been checked
 		}
+		if end, err = member(key, at); err != nil {
+			return jsoncheck.Malformed
+		}
+		return end
+	})
+	switch {
+	case err != nil:
+		return err
+	case end == jsoncheck.Malformed:
 		return errMalformed
-	}
-	// Skip also reports the end of the input from inside a value that was begun.
-	if d.Next() != jx.Invalid || d.Skip() != io.EOF { //nolint:errorlint // a wrapped EOF is inside a value
+	case jsoncheck.Space(body, end) < len(body):
 		return errTrailing
 	}
 	return nil

@@ -2,6 +2,7 @@ package zuora
 
 import (
 	"context"
+	"encoding/json"
 	"net/http"
 	"strings"
 	"testing"
@@ -170,5 +171,25 @@ func TestErrorsHoldNoSecretAndStayShort(t *testing.T) {
 		assert.Less(t, len(failure.Message), 510)
 		assert.Equal(t, "from-body", failure.RequestID)
 		assert.Equal(t, "Zuora refused the call. (HTTP 400)", failure.Error())
+	})
+}
+
+func FuzzReadEnvelope(f *testing.F) {
+	for _, seed := range []string{oneRow, `{"d\u0061ta":[{},{"a":[1]}],"nextPage":"\u00e9","size":2,"done":true}`, `{"data":[{}],}`, `{"data":`} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, body []byte) {
+		list, err := readEnvelope(body, "data", "nextPage", 0)
+		if err != nil {
+			return
+		}
+		var members map[string]json.RawMessage
+		var rows []json.RawMessage
+		require.NoError(t, json.Unmarshal(body, &members))
+		require.NoError(t, json.Unmarshal(members["data"], &rows))
+		require.Len(t, list.Rows, len(rows))
+		for i, row := range rows {
+			require.Equal(t, Row(row), list.Rows[i])
+		}
 	})
 }

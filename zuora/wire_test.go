@@ -190,3 +190,16 @@ func BenchmarkList(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkReadEnvelope checks and splits a page of 99 rows.
+func BenchmarkReadEnvelope(b *testing.B) {
+	const row = `{"id":"8a90a08c8f0d4c6f018f0e2b7c5a1d3e","orderNumber":"O-00000042","updatedDate":"2026-01-01T00:00:00Z","amount":1204.50,"account":{"name":"Customer 42","autoPay":true}}`
+	body := []byte(`{"data":[` + strings.Repeat(row+",", 98) + row + `],"nextPage":"abc"}`)
+	b.SetBytes(int64(len(body)))
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := readEnvelope(body, "data", "nextPage", MaxPageSize); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
