@@ -32,7 +32,7 @@ type invocation struct {
 	stdout, stderr io.Writer
 }
 
-// load returns every setting and the logger, for a command that calls Zuora. It logs the input that goes unused.
+// load returns every setting and the logger, for a command that calls Zuora.
 func (in invocation) load() (*settings.Settings, zerolog.Logger, error) {
 	s, err := in.input.Settings()
 	if err != nil {
@@ -51,6 +51,20 @@ func (in invocation) load() (*settings.Settings, zerolog.Logger, error) {
 	}
 
 	log := logging.New(in.stderr, s.LogLevel)
+	in.logUnusedInput(s, log)
+	return s, log, nil
+}
+
+// loadForSchema returns the settings that shape the schema, which need no credentials.
+func (in invocation) loadForSchema() (*settings.Settings, error) {
+	s, err := in.input.SchemaSettings()
+	if err == nil {
+		in.logUnusedInput(s, logging.New(in.stderr, s.LogLevel))
+	}
+	return s, err
+}
+
+func (in invocation) logUnusedInput(s *settings.Settings, log zerolog.Logger) {
 	if in.unreadEnvFile() {
 		log.Warn().Msg(unreadEnvFileAdvice)
 	}
@@ -60,7 +74,6 @@ func (in invocation) load() (*settings.Settings, zerolog.Logger, error) {
 	for _, warning := range in.input.Warnings {
 		log.Warn().Msg(warning)
 	}
-	return s, log, nil
 }
 
 const unreadEnvFileAdvice = "The file .env in this directory is not read. To use it, add --env-file .env"

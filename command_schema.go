@@ -12,7 +12,7 @@ func schemaCommand() command {
 }
 
 func printSchema(_ context.Context, in invocation) error {
-	if _, err := in.input.SchemaSettings(); err != nil {
+	if _, err := in.loadForSchema(); err != nil {
 		return err
 	}
 	_, err := io.WriteString(in.stdout, resolvers.SDL())

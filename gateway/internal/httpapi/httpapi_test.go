@@ -145,6 +145,7 @@ func BenchmarkRequest(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		body.Reset(text)
+		clear(w)
 		server.ServeHTTP(w, request)
 	}
 }
