@@ -3,6 +3,7 @@ package zuora_test
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http/httptest"
 	"testing"
 
@@ -14,7 +15,11 @@ import (
 )
 
 func connect(t *testing.T, config zuora.Config) (*sandbox.Tenant, *zuora.Client) {
-	tenant := sandbox.New(sandbox.Options{Empty: true})
+	return connectTo(t, sandbox.Options{Empty: true}, config)
+}
+
+func connectTo(t *testing.T, options sandbox.Options, config zuora.Config) (*sandbox.Tenant, *zuora.Client) {
+	tenant := sandbox.New(options)
 	server := httptest.NewServer(tenant)
 	t.Cleanup(server.Close)
 	config.BaseURL, config.ClientID, config.ClientSecret = server.URL, sandbox.ClientID, sandbox.ClientSecret
@@ -73,5 +78,41 @@ func TestZOQLPagesOverBothTransports(t *testing.T) {
 			_, err = client.QueryMore(t.Context(), statements[0], start.Next, 3)
 			assert.ErrorIs(t, err, zuora.ErrLocatorExpired)
 		})
+	}
+}
+
+func TestTheSampleTenantsOtherRoutes(t *testing.T) {
+	tenant, client := connectTo(t, sandbox.Options{LapsedSessionIs403: true}, zuora.Config{SOAPUsername: sandbox.SOAPUsername, SOAPPassword: sandbox.SOAPPassword})
+	ctx, paid := t.Context(), tenant.Rows("PaymentApplication")[0]
+	invoice := paid["invoiceId"].(string)
+
+	parts, err := client.ApplicationParts(ctx, invoice)
+	require.NoError(t, err)
+	assert.Contains(t, fmt.Sprintf("%s", parts.Rows), paid["paymentId"])
+	preview, err := client.BillingPreview(ctx, paid["accountId"].(string), "2027-06-30")
+	require.NoError(t, err)
+	assert.Contains(t, string(preview), "invoiceItems")
+	definitions, err := client.Definitions(ctx, "com_zuora")
+	require.NoError(t, err)
+	description, err := client.Describe(ctx, "Account")
+	require.NoError(t, err)
+	assert.Contains(t, string(definitions), "__c")
+	assert.Contains(t, string(description), "__c")
+
+	file, err := client.NewestPDF(ctx, zuora.InvoiceDocument, invoice)
+	require.NoError(t, err)
+	defer file.Body.Close()
+	content, err := io.ReadAll(file.Body)
+	require.NoError(t, err)
+	assert.Contains(t, string(content), "%%EOF")
+	tenant.SetPDFReady(invoice, false)
+	_, err = client.NewestPDF(ctx, zuora.InvoiceDocument, invoice)
+	assert.ErrorIs(t, err, zuora.ErrPDFNotReady)
+
+	for range 2 {
+		days, err := client.Query(ctx, zuora.Statement{Object: "DailyConsumptionSummary", Text: "select Id from DailyConsumptionSummary", WSDL: 134}, 1)
+		require.NoError(t, err)
+		assert.Equal(t, len(tenant.Rows("DailyConsumptionSummary")), days.Total)
+		tenant.EndSessions()
 	}
 }
