@@ -165,6 +165,10 @@ func TestAConcurrency429InAnyShapePausesNobody(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			withStub(t, Config{}, first(1, says(429, overLimit, header...), fine), func(t *testing.T, s *stub) {
 				assert.NoError(t, s.order(within(t, 101*time.Millisecond), 1))
+				s.answer(after(latency, fine))
+				if name != "no slot free" {
+					assert.Empty(t, together(20, func(i int) error { return s.order(within(t, latency+1), i) }), "half the pool is left")
+				}
 			})
 		})
 	}

@@ -24,14 +24,14 @@ func servesFile(file http.HandlerFunc) http.HandlerFunc {
 	return when(urlHas("//127.0.0.1:1/v1/files/h4ndle"), file, says(http.StatusOK, fileList))
 }
 
-func download(ctx context.Context, c *Client) (content string, size int64, err error) {
+func download(ctx context.Context, c *Client) (content string, err error) {
 	file, err := c.NewestPDF(ctx, InvoiceDocument, "i1")
 	if err != nil {
-		return "", 0, err
+		return "", err
 	}
 	defer file.Body.Close()
 	text, err := io.ReadAll(file.Body)
-	return string(text), file.Size, err
+	return string(text), err
 }
 
 func TestPDFs(t *testing.T) {
@@ -55,14 +55,14 @@ func TestPDFs(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			withStub(t, Config{CacheTTL: time.Minute}, c.tenant, func(t *testing.T, s *stub) {
 				scope := &Scope{Explain: true}
-				content, _, err := download(WithScope(t.Context(), scope), s.Client)
+				content, err := download(WithScope(t.Context(), scope), s.Client)
 				require.ErrorIs(t, err, c.kind)
 				assert.Equal(t, c.kind == nil, content == pdf)
 				assert.Equal(t, []int{c.calls, c.calls, c.calls}, []int{int(s.calls.Load()), scope.Sent(), len(scope.Calls())})
 				assert.NotContains(t, fmt.Sprintf("%#v %v", err, scope.Calls()), "h4ndle")
 
 				s.answer(servesFile(whole))
-				_, _, err = download(t.Context(), s.Client)
+				_, err = download(t.Context(), s.Client)
 				assert.NoError(t, err)
 				assert.EqualValues(t, c.calls+2, s.calls.Load(), "nothing was cached")
 			})
@@ -95,10 +95,11 @@ func TestSlowDownloadsLeaveSlotsToOtherCalls(t *testing.T) {
 				return err
 			}
 			require.Empty(t, together(downloads, unread))
-			_, _, err := download(within(t, time.Second), s.Client)
+			_, err := download(within(t, time.Second), s.Client)
 			require.ErrorIs(t, err, context.DeadlineExceeded)
+			s.answer(first(3, says(429, noSlot), servesFile(says(http.StatusOK, pdf))))
 			_, err = s.listFiles(within(t, time.Second), InvoiceDocument, "i1")
-			require.NoError(t, err)
+			require.NoError(t, err, "even when the pool has shrunk")
 
 			time.Sleep(125 * time.Second)
 			assert.Empty(t, together(downloads, unread), "a file that is never closed gives its slot back")

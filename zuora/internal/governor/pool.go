@@ -29,6 +29,7 @@ type Pool struct {
 	mu      sync.Mutex
 	busy    int
 	waiting int
+	pinned  int
 	// ceiling lowers size while others use the tenant's slots.
 	ceiling      int
 	ceilingUntil time.Time
@@ -119,6 +120,14 @@ func (p *Pool) Release(owner any) {
 	p.admitWaiters()
 }
 
+// Pin changes the count of slots that are held for long. However far the pool shrinks, it keeps one more than those.
+func (p *Pool) Pin(slots int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.pinned += slots
+	p.admitWaiters()
+}
+
 // Observe fits the pool into what others leave of Zuora's slots, less the reserved
 // share. busyAtStart is Busy as it was when the reporting call was sent.
 func (p *Pool) Observe(limits Limits, busyAtStart int, reserve float64) {
@@ -139,10 +148,11 @@ func (p *Pool) Observe(limits Limits, busyAtStart int, reserve float64) {
 }
 
 // Shrink notes that Zuora had no slot for a call that still holds one here.
+// One refusal at most halves the pool, since others may have had the slots for only a moment.
 func (p *Pool) Shrink() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.lower(min(p.busy-1, p.limit()))
+	p.lower(min(max(p.busy-1, p.limit()/2), p.limit()))
 }
 
 // lower keeps one slot, since only a call can bring better news.
@@ -155,7 +165,7 @@ func (p *Pool) lower(ceiling int) {
 
 func (p *Pool) limit() int {
 	if p.ceiling > 0 && p.ceiling < p.size && time.Now().Before(p.ceilingUntil) {
-		return p.ceiling
+		return min(max(p.ceiling, p.pinned+1), p.size)
 	}
 	return p.size
 }

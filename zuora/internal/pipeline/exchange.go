@@ -68,7 +68,7 @@ func NewTransport(concurrency int) *http.Transport {
 // exchange sends the request and reads the reply. It uses the bare transport, which follows no redirect.
 func (p *Pipeline) exchange(ctx context.Context, r *Request, secret string, options Options) *reply {
 	got := &reply{start: time.Now()}
-	response, err := p.config.Transport.RoundTrip(p.httpRequest(ctx, r, secret, options.Scope)) //nolint:bodyclose // by read, or by the stream
+	response, err := p.config.Transport.RoundTrip(p.httpRequest(ctx, r, secret, options.Scope))
 	if err != nil {
 		got.duration, got.limits, got.failure = time.Since(got.start), governor.ReadLimits(nil), unreachable(err)
 		got.failure.Message = p.redact(err.Error(), maxMessageLength, secret, r.Secret)

@@ -120,8 +120,10 @@ func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) 
 
 	stream = got.stream
 	stream.interruption = interruption
+	stream.slot.pool.Pin(1)
 	endCall := sync.OnceFunc(func() {
 		_ = stream.wire.Close() // nothing more is wanted of it
+		stream.slot.pool.Pin(-1)
 		stream.slot.release()
 		call := t.last
 		call.Bytes, call.Duration, call.Failed = int(stream.wire.bytes.Load()), time.Since(call.Start), stream.failed.Load()
@@ -147,7 +149,7 @@ func (s *Stream) readAhead(limit int64) (whole bool) {
 	var ahead bytes.Buffer
 	_, err := io.CopyN(&ahead, s.content, limit)
 	switch {
-	case err == io.EOF:
+	case errors.Is(err, io.EOF):
 		s.content = &ahead
 		return true
 	case err != nil:
@@ -179,7 +181,7 @@ func (r *reply) openStream(response *http.Response, signature string) (err error
 	}
 	buffered := bufio.NewReader(content)
 	start, err := buffered.Peek(signatureRoom)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return errCutShort
 	}
 	if !bytes.HasPrefix(bytes.TrimLeft(start, "\ufeff \t\r\n"), []byte(signature)) {
