@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"zuora-graphql/internal/logging"
 	"zuora-graphql/resolvers"
 )
 
@@ -12,9 +13,14 @@ func schemaCommand() command {
 }
 
 func printSchema(_ context.Context, in invocation) error {
-	if _, err := in.loadForSchema(); err != nil {
+	s, err := in.loadForSchema()
+	if err != nil {
 		return err
 	}
-	_, err := io.WriteString(in.stdout, resolvers.SDL())
+	schema, err := resolvers.NewSchema(s, nil, logging.New(in.stderr, s.LogLevel))
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(in.stdout, schema.SubgraphSDL())
 	return err
 }

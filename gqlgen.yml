@@ -2,6 +2,7 @@
 schema:
   - schema.graphqls
   - graph/federation.graphqls
+  - graph/relay.graphqls
 
 exec:
   filename: graph/generated.go

@@ -83,13 +83,13 @@ func TestARefusedFieldCostsOneRetryAndOneLogLine(t *testing.T) {
 	assert.Nil(t, at(data, "orders.nodes.0.account.partnerAccount"))
 	calls := env.Tenant.Calls()
 	require.Len(t, calls, 2)
-	assert.Equal(t, "id,status", calls[1].Query.Get("fields[]"))
+	assert.Equal(t, "accountid,status", calls[1].Query.Get("fields[]"))
 	assert.False(t, calls[1].Query.Has("account.fields[]"))
 
 	ask(t, env, `{ accounts { nodes { currency partnerAccount } } }`)
 	assert.Len(t, env.Tenant.Calls(), 1)
 	ask(t, env, `{ accounts { nodes { name } } }`)
-	assert.Equal(t, "id,name", env.Tenant.Calls()[0].Query.Get("fields[]"))
+	assert.Equal(t, "name", env.Tenant.Calls()[0].Query.Get("fields[]"))
 	assert.Equal(t, 1, strings.Count(env.Logs(), "Zuora refused part of a call"))
 }
 

@@ -35,7 +35,7 @@ func yearOfUsage(account string, variant int) string {
 const usualAccountPage = `{ account(number: "` + sandbox.UsualAccount + `") { name invoices { nodes { id } } } }`
 
 func TestOneCustomerCannotSpendTheDaysQuota(t *testing.T) {
-	daily := gt.Tenant(sandbox.Options{RateLimit: 10_000, RateWindow: 24 * time.Hour})
+	daily := gt.Tenant(sandbox.Options{RateLimit: 10_000, RateWindow: 24 * time.Hour, NoZOQL: []string{"Usage"}})
 	aloneAndReplicated(t, []gt.Option{gt.SignIn(), daily}, func(t *testing.T, gateways [2]*gt.Env) {
 		env := gateways[0]
 		heavy := gt.Bearer(env.CustomerToken(accountID(env, sandbox.LargeAccount)))

@@ -165,7 +165,7 @@ func TestUsageTotals(t *testing.T) {
 		}, {"months": [], "days": []}]`, literal(at(ask(t, env, query), "accounts.nodes")))
 	assert.Len(t, env.Tenant.Calls(), 2)
 
-	putRows(env, "Usage", "more", 200, with(sandbox.Row{"accountId": "a00000", "startDateTime": "2026-03-10T00:00:00Z", "quantity": json.Number("1")}))
+	putRows(env, "Usage", "more", 2100, with(sandbox.Row{"accountId": "a00000", "startDateTime": "2026-03-10T00:00:00Z", "quantity": json.Number("1")}))
 	reply := try(env, `{ account(id: "a00000") { usageTotals(from: "2026-03-01", to: "2026-04-30") { quantity } } }`)
 	assert.Equal(t, []string{"COST_LIMIT_EXCEEDED"}, reply.Codes())
 	assert.JSONEq(t, `{"account": {"usageTotals": null}}`, string(reply.Data))

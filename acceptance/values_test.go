@@ -133,7 +133,6 @@ func TestBadInputIsRefusedWithNoCall(t *testing.T) {
 		`orders(first: 501) { nodes { id } }`:                                           "first must be from 0 to 500",
 		`orders { nodes { orderLineItems(first: 501) { nodes { id } } } }`:              "orders.nodes.orderLineItems: first",
 		`orders(after: "junk") { nodes { id } }`:                                        "not a cursor",
-		`orders(after: "") { nodes { id } }`:                                            "not a cursor",
 		`accounts(after: "` + cursor + `") { nodes { id } }`:                            "another list",
 		`orders(after: "` + cursor + `", sort: {field: STATUS}) { nodes { id } }`:       "another list",
 		`orders(after: "` + cursor + `", filter: {status: {eq: "x"}}) { nodes { id } }`: "another list",

@@ -19,6 +19,7 @@ import (
 	"zuora-graphql/internal/sampletenant"
 	"zuora-graphql/internal/seal"
 	"zuora-graphql/internal/settings"
+	"zuora-graphql/internal/tenantfile"
 	"zuora-graphql/resolvers"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/sandbox"
@@ -30,6 +31,15 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 	var err error
 	if documents.Trusted, err = readManifest(s.TrustedDocuments, log); err != nil {
 		return fmt.Errorf("GATEWAY_TRUSTED_DOCUMENTS: %w", err)
+	}
+
+	var sampleFields *tenantfile.File
+	if s.Sandbox() {
+		sampleFields = tenantfile.Sample()
+	}
+	schema, err := resolvers.NewSchema(s, sampleFields, log)
+	if err != nil {
+		return err
 	}
 
 	tenant, stopTenant, err := sampletenant.ClientConfig(s, config.SampleTenant, log)
@@ -64,9 +74,9 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 	sealer := seal.New(sealingKeys(s, tenant.ClientSecret, log))
 	links := pdflink.New(sealer, linkRoot(s.PublicURL, config.PathPrefix))
 	engine := resolvers.New(client, resolvers.Options{
-		MaxTokens: s.MaxTokens, MaxDepth: s.MaxDepth, MaxRows: s.MaxRows, MaxRepresentations: s.MaxRepresentations,
-		TimeZone: s.TimeZone, ExpandLists: s.ExpandLists, Introspection: s.Introspection,
-		CustomerCustomFields: s.CustomerCustomFields, Log: log, OnBatch: monitor.OnBatch,
+		Schema: schema, MaxTokens: s.MaxTokens, MaxDepth: s.MaxDepth, MaxRows: s.MaxRows, MaxRepresentations: s.MaxRepresentations,
+		MaxReplyBytes: s.MaxReplyBytes, MaxReadBytes: s.MaxReadBytes, TimeZone: s.TimeZone, TimeZoneUnset: s.TimeZoneUnset,
+		ExpandLists: s.ExpandLists, Introspection: s.Introspection, Sealer: sealer, Links: links, Log: log, OnBatch: monitor.OnBatch,
 	})
 
 	api := httpapi.Options{

@@ -24,13 +24,16 @@ type place struct {
 	// fields are those collected for the latest type seen here.
 	fields   []graphql.CollectedField
 	typeName string
+	// keyBytes is what those fields' keys take in the reply.
+	keyBytes int
+	meter    *meter
 }
 
 func placeOf(ctx context.Context) *place {
 	if p, ok := ctx.(*place); ok {
 		return p
 	}
-	return &place{Context: ctx}
+	return &place{Context: ctx, meter: meterOf(ctx)}
 }
 
 // enter returns the place of the field. A new one has no Context yet.
@@ -40,7 +43,7 @@ func (p *place) enter(field *ast.Field) *place {
 			return known
 		}
 	}
-	p.below = append(p.below, &place{field: field})
+	p.below = append(p.below, &place{field: field, meter: p.meter})
 	return p.below[len(p.below)-1]
 }
 
@@ -49,7 +52,9 @@ func collectFields(ctx context.Context, operation *graphql.OperationContext, set
 	p := placeOf(ctx)
 	if p.typeName != satisfies[0] {
 		p.fields, p.typeName = graphql.CollectFields(operation, set, satisfies), satisfies[0]
+		p.keyBytes = keyBytes(p.fields)
 	}
+	p.meter.add(p.keyBytes)
 	return p.fields
 }
 
@@ -93,6 +98,9 @@ func resolveField[T any](
 	}
 	result, err := resolve(ctx)
 	if err == nil {
+		if field.SelectionSet == nil {
+			placeOf(ctx).meter.add(valueBytes(result))
+		}
 		return marshal(ctx, field.Selections, result.(T))
 	}
 	if plain {
@@ -124,9 +132,21 @@ func (s *fieldSet) MarshalGQL(w io.Writer) {
 		out.WriteByte('"')
 		out.WriteString(s.fields[i].Alias)
 		out.WriteString(`":`)
+		if name := shownTypeName(s.fields[i].Field); name != "" {
+			value = graphql.MarshalString(name)
+		}
 		value.MarshalGQL(out)
 	}
 	out.WriteByte('}')
+}
+
+// shownTypeName returns the value of a __typename under the schema that the caller sees, which the planner
+// leaves on the field. It is "" for other fields, and where the name is gqlgen's own.
+func shownTypeName(field *ast.Field) string {
+	if field.Name != "__typename" || field.ObjectDefinition == nil || field.ObjectDefinition.Kind != ast.Object {
+		return ""
+	}
+	return field.ObjectDefinition.Name
 }
 
 // maxPooledBytes keeps one huge reply from pinning its buffer.

@@ -15,7 +15,9 @@ import (
 
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/seal"
 	"zuora-graphql/resolvers/internal/document"
 	"zuora-graphql/resolvers/internal/load"
 	"zuora-graphql/resolvers/internal/plan"
@@ -24,15 +26,19 @@ import (
 
 // Options are the settings that shape answers.
 type Options struct {
+	Schema                                           *Schema
 	MaxTokens, MaxDepth, MaxRows, MaxRepresentations int
-	// TimeZone is the tenant's.
-	TimeZone *time.Location
+	// MaxReplyBytes bounds a reply's data, and MaxReadBytes the memory of the rows read for it.
+	MaxReplyBytes, MaxReadBytes int64
+	// TimeZone is the tenant's. TimeZoneUnset says that it is only a guess.
+	TimeZone      *time.Location
+	TimeZoneUnset bool
 	// ExpandLists allows to-many expansions.
 	ExpandLists   bool
 	Introspection bool
-	// CustomerCustomFields are the custom fields that customers may read.
-	CustomerCustomFields []string
-	Log                  zerolog.Logger
+	Sealer        *seal.Sealer
+	Links         *pdflink.Links
+	Log           zerolog.Logger
 	// OnBatch, if set, hears how many keys or parents each batched load has.
 	OnBatch func(object string, size int)
 }
@@ -66,13 +72,15 @@ type Engine struct {
 
 // New returns an engine that reads through the client.
 func New(client *zuora.Client, options Options) *Engine {
+	view := options.Schema.view
 	return &Engine{
 		options:   options,
-		documents: document.NewReader(graph.Schema(), options.MaxTokens, options.Introspection),
+		documents: document.NewReader(view.Schema(), options.MaxTokens, options.Introspection),
 		tenant: load.NewTenant(client, load.Options{
-			TimeZone: options.TimeZone, ExpandLists: options.ExpandLists, Log: options.Log, OnBatch: options.OnBatch,
+			TimeZone: options.TimeZone, ExpandLists: options.ExpandLists, MaxRows: options.MaxRows, MaxBytes: options.MaxReadBytes,
+			Sealer: options.Sealer, Links: options.Links, Log: options.Log, OnBatch: options.OnBatch,
 		}),
-		executor: graph.NewExecutableSchema(graph.Config{Resolvers: Root{}}),
+		executor: graph.NewExecutableSchema(graph.Config{Schema: view.Schema(), Resolvers: query{view.SubgraphSDL}}),
 	}
 }
 
@@ -80,8 +88,11 @@ func New(client *zuora.Client, options Options) *Engine {
 func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	errors := presenter{staff: request.Caller.Staff, log: zerolog.Ctx(ctx)}
 	defer func() {
-		if cause := recover(); cause != nil {
-			result = Result{Data: []byte("null"), Errors: gqlerror.List{errors.panicked(cause)}}
+		if cause := recover(); cause == any(graph.ErrReplyTooLarge) {
+			result.fail(problem.New(problem.CostLimitExceeded,
+				"This query's answer is larger than the limit of %d bytes (GATEWAY_MAX_REPLY_BYTES). Select fewer fields or rows.", e.options.MaxReplyBytes))
+		} else if cause != nil {
+			result.fail(errors.panicked(cause))
 		}
 	}()
 
@@ -89,21 +100,25 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	if refusal != nil {
 		return Result{Errors: refusal}
 	}
-	defer func(name string) { result.OperationName = name }(operation.Definition.Name)
-	policy := access.For(request.Caller, e.options.CustomerCustomFields)
+	result.OperationName = operation.Definition.Name
+	policy := e.options.Schema.policy(request.Caller)
 	planned, unplannable := plan.Build(plan.Request{
-		Operation: operation.Definition,
-		Variables: operation.Variables,
-		Policy:    policy,
-		Limits:    plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations},
-		TimeZone:  e.options.TimeZone,
+		Operation: operation.Definition, Variables: operation.Variables, View: e.options.Schema.view, Policy: policy,
+		Limits: plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations},
+		Sealer: e.options.Sealer, Now: time.Now().In(e.options.TimeZone), ZoneGuessed: e.options.TimeZoneUnset,
 	})
 	if unplannable != nil {
-		return Result{Errors: gqlerror.List{unplannable.GraphQL(false)}}
+		result.Errors = gqlerror.List{unplannable.GraphQL(false)}
+		return result
 	}
-	root, rows := e.tenant.Load(ctx, planned, policy)
+	result.EstimatedRows = planned.Rows
+	loaded := e.tenant.Load(ctx, planned, policy, request.Caller.Subject)
+	if loaded.Stopped != nil {
+		result.fail(loaded.Stopped)
+		return result
+	}
 
-	ctx = graphql.WithOperationContext(WithRows(ctx, root), &graphql.OperationContext{
+	ctx = graphql.WithOperationContext(graph.WithByteLimit(WithRows(ctx, loaded.Root), e.options.MaxReplyBytes), &graphql.OperationContext{
 		Doc:                    operation.Document,
 		Operation:              &ast.OperationDefinition{Operation: ast.Query, SelectionSet: planned.Fields},
 		Variables:              operation.VariablesWithDefaults(),
@@ -112,9 +127,12 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
 	})
 	ctx = graphql.WithResponseContext(ctx, errors.present, graphql.DefaultRecover)
-	response := e.executor.Exec(ctx)(ctx)
-	return Result{Data: response.Data, Errors: errors.finish(graphql.GetErrors(ctx)), EstimatedRows: planned.Rows, ActualRows: rows}
+	result.Data = e.executor.Exec(ctx)(ctx).Data
+	result.Errors, result.Warnings, result.ActualRows = errors.finish(graphql.GetErrors(ctx)), loaded.Warnings, loaded.Rows
+	return result
 }
 
-// SDL returns the subgraph's schema.
-func SDL() string { return graph.SDL() }
+// fail makes the result that of an operation which ran and has no answer.
+func (r *Result) fail(why *problem.Error) {
+	r.Data, r.Errors = []byte("null"), gqlerror.List{why.GraphQL(false)}
+}

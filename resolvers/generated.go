@@ -399,3 +399,11 @@ func (query) Subscriptions(ctx context.Context) (*model.ZuoraSubscriptionConnect
 func (query) Subscription(ctx context.Context) (*model.ZuoraSubscription, error) {
 	return model.Lookup[model.ZuoraSubscription](ctx, root(ctx))
 }
+
+func (query) CustomObjects(ctx context.Context) (*model.CustomObjectConnection, error) {
+	return model.Connection[model.CustomObjectConnection](ctx, root(ctx))
+}
+
+func (query) CustomObject(ctx context.Context) (*model.CustomObject, error) {
+	return model.Lookup[model.CustomObject](ctx, root(ctx))
+}

@@ -23,13 +23,24 @@ func WithRows(ctx context.Context, root answer.Row) context.Context {
 
 func root(ctx context.Context) answer.Row { return ctx.Value(rootKey{}).(answer.Row) }
 
-type query struct{}
+type query struct {
+	// sdl is nil for the schema as it is generated.
+	sdl func() string
+}
+
+// Query makes a query its own root.
+func (q query) Query() graph.QueryResolver { return q }
 
 func (query) Entities(ctx context.Context) ([]model.Entity, error) {
 	return model.Entities(ctx, root(ctx))
 }
 
+func (query) Node(ctx context.Context) (model.Node, error) { return model.NodeOf(ctx, root(ctx)) }
+
 // Service answers even where introspection is off, since a router cannot start without it.
-func (query) Service(context.Context) (model.Service, error) {
-	return model.Service{SDL: graph.SDL()}, nil
+func (q query) Service(context.Context) (model.Service, error) {
+	if q.sdl == nil {
+		return model.Service{SDL: graph.SDL()}, nil
+	}
+	return model.Service{SDL: q.sdl()}, nil
 }

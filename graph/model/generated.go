@@ -10,66 +10,68 @@ import (
 )
 
 var byTypeName = map[string]func(answer.Row) any{
-	"Account":                   func(r answer.Row) any { return &Account{r} },
-	"Amendment":                 func(r answer.Row) any { return &Amendment{r} },
-	"BillingRun":                func(r answer.Row) any { return &BillingRun{r} },
-	"Contact":                   func(r answer.Row) any { return &Contact{r} },
-	"ContactSnapshot":           func(r answer.Row) any { return &ContactSnapshot{r} },
-	"CreditMemo":                func(r answer.Row) any { return &CreditMemo{r} },
-	"CreditMemoApplication":     func(r answer.Row) any { return &CreditMemoApplication{r} },
-	"CreditMemoItem":            func(r answer.Row) any { return &CreditMemoItem{r} },
-	"DailyConsumptionSummary":   func(r answer.Row) any { return &DailyConsumptionSummary{r} },
-	"DebitMemo":                 func(r answer.Row) any { return &DebitMemo{r} },
-	"DebitMemoItem":             func(r answer.Row) any { return &DebitMemoItem{r} },
-	"DeliveryAdjustment":        func(r answer.Row) any { return &DeliveryAdjustment{r} },
-	"Fulfillment":               func(r answer.Row) any { return &Fulfillment{r} },
-	"Invoice":                   func(r answer.Row) any { return &Invoice{r} },
-	"InvoiceItem":               func(r answer.Row) any { return &InvoiceItem{r} },
-	"InvoiceSchedule":           func(r answer.Row) any { return &InvoiceSchedule{r} },
-	"Order":                     func(r answer.Row) any { return &Order{r} },
-	"OrderAction":               func(r answer.Row) any { return &OrderAction{r} },
-	"OrderLineItem":             func(r answer.Row) any { return &OrderLineItem{r} },
-	"Payment":                   func(r answer.Row) any { return &Payment{r} },
-	"PaymentApplication":        func(r answer.Row) any { return &PaymentApplication{r} },
-	"PaymentMethod":             func(r answer.Row) any { return &PaymentMethod{r} },
-	"PaymentMethodSnapshot":     func(r answer.Row) any { return &PaymentMethodSnapshot{r} },
-	"PaymentRun":                func(r answer.Row) any { return &PaymentRun{r} },
-	"PaymentSchedule":           func(r answer.Row) any { return &PaymentSchedule{r} },
-	"PaymentScheduleItem":       func(r answer.Row) any { return &PaymentScheduleItem{r} },
-	"PrepaidBalance":            func(r answer.Row) any { return &PrepaidBalance{r} },
-	"PrepaidBalanceFund":        func(r answer.Row) any { return &PrepaidBalanceFund{r} },
-	"PrepaidBalanceTransaction": func(r answer.Row) any { return &PrepaidBalanceTransaction{r} },
-	"ProcessedUsage":            func(r answer.Row) any { return &ProcessedUsage{r} },
-	"Product":                   func(r answer.Row) any { return &Product{r} },
-	"ProductRatePlan":           func(r answer.Row) any { return &ProductRatePlan{r} },
-	"ProductRatePlanCharge":     func(r answer.Row) any { return &ProductRatePlanCharge{r} },
-	"ProductRatePlanChargeTier": func(r answer.Row) any { return &ProductRatePlanChargeTier{r} },
-	"Ramp":                      func(r answer.Row) any { return &Ramp{r} },
-	"RatePlan":                  func(r answer.Row) any { return &RatePlan{r} },
-	"RatePlanCharge":            func(r answer.Row) any { return &RatePlanCharge{r} },
-	"RatePlanChargeTier":        func(r answer.Row) any { return &RatePlanChargeTier{r} },
-	"RatingDetail":              func(r answer.Row) any { return &RatingDetail{r} },
-	"RatingResult":              func(r answer.Row) any { return &RatingResult{r} },
-	"Refund":                    func(r answer.Row) any { return &Refund{r} },
-	"RefundApplication":         func(r answer.Row) any { return &RefundApplication{r} },
-	"RefundApplicationItem":     func(r answer.Row) any { return &RefundApplicationItem{r} },
-	"SummaryStatement":          func(r answer.Row) any { return &SummaryStatement{r} },
-	"SummaryStatementRun":       func(r answer.Row) any { return &SummaryStatementRun{r} },
-	"TaxationItem":              func(r answer.Row) any { return &TaxationItem{r} },
-	"Usage":                     func(r answer.Row) any { return &Usage{r} },
-	"ValidityPeriodSummary":     func(r answer.Row) any { return &ValidityPeriodSummary{r} },
-	"ZuoraSubscription":         func(r answer.Row) any { return &ZuoraSubscription{r} },
+	"Account":                    func(r answer.Row) any { return &Account{r} },
+	"Amendment":                  func(r answer.Row) any { return &Amendment{r} },
+	"BillingRun":                 func(r answer.Row) any { return &BillingRun{r} },
+	"Contact":                    func(r answer.Row) any { return &Contact{r} },
+	"ContactSnapshot":            func(r answer.Row) any { return &ContactSnapshot{r} },
+	"CreditMemo":                 func(r answer.Row) any { return &CreditMemo{r} },
+	"CreditMemoApplication":      func(r answer.Row) any { return &CreditMemoApplication{r} },
+	"CreditMemoItem":             func(r answer.Row) any { return &CreditMemoItem{r} },
+	"CreditTaxationItem":         func(r answer.Row) any { return &CreditTaxationItem{r} },
+	"DailyConsumptionSummary":    func(r answer.Row) any { return &DailyConsumptionSummary{r} },
+	"DebitMemo":                  func(r answer.Row) any { return &DebitMemo{r} },
+	"DebitMemoItem":              func(r answer.Row) any { return &DebitMemoItem{r} },
+	"DebitTaxationItem":          func(r answer.Row) any { return &DebitTaxationItem{r} },
+	"DeliveryAdjustment":         func(r answer.Row) any { return &DeliveryAdjustment{r} },
+	"ExternalProductRatePlan":    func(r answer.Row) any { return &ExternalProductRatePlan{r} },
+	"Fulfillment":                func(r answer.Row) any { return &Fulfillment{r} },
+	"Invoice":                    func(r answer.Row) any { return &Invoice{r} },
+	"InvoiceItem":                func(r answer.Row) any { return &InvoiceItem{r} },
+	"InvoiceItemAdjustment":      func(r answer.Row) any { return &InvoiceItemAdjustment{r} },
+	"InvoicePayment":             func(r answer.Row) any { return &InvoicePayment{r} },
+	"InvoiceSchedule":            func(r answer.Row) any { return &InvoiceSchedule{r} },
+	"InvoiceScheduleBooking":     func(r answer.Row) any { return &InvoiceScheduleBooking{r} },
+	"InvoiceScheduleItem":        func(r answer.Row) any { return &InvoiceScheduleItem{r} },
+	"Order":                      func(r answer.Row) any { return &Order{r} },
+	"OrderAction":                func(r answer.Row) any { return &OrderAction{r} },
+	"OrderLineItem":              func(r answer.Row) any { return &OrderLineItem{r} },
+	"Payment":                    func(r answer.Row) any { return &Payment{r} },
+	"PaymentApplication":         func(r answer.Row) any { return &PaymentApplication{r} },
+	"PaymentMethod":              func(r answer.Row) any { return &PaymentMethod{r} },
+	"PaymentMethodSnapshot":      func(r answer.Row) any { return &PaymentMethodSnapshot{r} },
+	"PaymentRun":                 func(r answer.Row) any { return &PaymentRun{r} },
+	"PaymentSchedule":            func(r answer.Row) any { return &PaymentSchedule{r} },
+	"PaymentScheduleItem":        func(r answer.Row) any { return &PaymentScheduleItem{r} },
+	"PaymentScheduleItemPayment": func(r answer.Row) any { return &PaymentScheduleItemPayment{r} },
+	"PrepaidBalance":             func(r answer.Row) any { return &PrepaidBalance{r} },
+	"PrepaidBalanceFund":         func(r answer.Row) any { return &PrepaidBalanceFund{r} },
+	"PrepaidBalanceTransaction":  func(r answer.Row) any { return &PrepaidBalanceTransaction{r} },
+	"ProcessedUsage":             func(r answer.Row) any { return &ProcessedUsage{r} },
+	"Product":                    func(r answer.Row) any { return &Product{r} },
+	"ProductRatePlan":            func(r answer.Row) any { return &ProductRatePlan{r} },
+	"ProductRatePlanCharge":      func(r answer.Row) any { return &ProductRatePlanCharge{r} },
+	"ProductRatePlanChargeTier":  func(r answer.Row) any { return &ProductRatePlanChargeTier{r} },
+	"Ramp":                       func(r answer.Row) any { return &Ramp{r} },
+	"RatePlan":                   func(r answer.Row) any { return &RatePlan{r} },
+	"RatePlanCharge":             func(r answer.Row) any { return &RatePlanCharge{r} },
+	"RatePlanChargeTier":         func(r answer.Row) any { return &RatePlanChargeTier{r} },
+	"RatingDetail":               func(r answer.Row) any { return &RatingDetail{r} },
+	"RatingResult":               func(r answer.Row) any { return &RatingResult{r} },
+	"Refund":                     func(r answer.Row) any { return &Refund{r} },
+	"RefundApplication":          func(r answer.Row) any { return &RefundApplication{r} },
+	"RefundApplicationItem":      func(r answer.Row) any { return &RefundApplicationItem{r} },
+	"SummaryStatement":           func(r answer.Row) any { return &SummaryStatement{r} },
+	"SummaryStatementRun":        func(r answer.Row) any { return &SummaryStatementRun{r} },
+	"TaxationItem":               func(r answer.Row) any { return &TaxationItem{r} },
+	"Usage":                      func(r answer.Row) any { return &Usage{r} },
+	"UsageHistoryRecord":         func(r answer.Row) any { return &UsageHistoryRecord{r} },
+	"ValidityPeriodSummary":      func(r answer.Row) any { return &ValidityPeriodSummary{r} },
+	"ZuoraSubscription":          func(r answer.Row) any { return &ZuoraSubscription{r} },
+	"CustomObject":               func(r answer.Row) any { return &CustomObject{r} },
 }
 
 type Account row
-type AccountConnection connection
-type AccountEdge edge
-
-func (c *AccountConnection) Edges() []*AccountEdge { return edges[AccountEdge](c.page) }
-func (c *AccountConnection) Nodes() []*Account     { return nodes[Account](c.page) }
-func (c *AccountConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *AccountEdge) Cursor() string              { return e.page.Cursor(e.index) }
-func (e *AccountEdge) Node() *Account              { return &Account{e.page.Row(e.index)} }
 
 func (r *Account) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
 func (r *Account) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
@@ -128,8 +130,12 @@ func (r *Account) CreditMemoTemplateID() (*value.Cell, error)          { return 
 func (r *Account) DebitMemoTemplateID() (*value.Cell, error)           { return r.row.Cell(54) }
 func (r *Account) PaymentGateway() (*value.Cell, error)                { return r.row.Cell(55) }
 func (r *Account) PaymentTerm() (*value.Cell, error)                   { return r.row.Cell(56) }
+func (r *Account) NodeID() (*value.Cell, error)                        { return r.row.NodeID() }
 func (r *Account) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
+}
+func (r *Account) BillingPreview(ctx context.Context) (*BillingPreview, error) {
+	return toOne[BillingPreview](ctx, r.row)
 }
 func (r *Account) BillTo(ctx context.Context) (*Contact, error) {
 	return toOne[Contact](ctx, r.row)
@@ -233,16 +239,21 @@ func (r *Account) UsageHistory(ctx context.Context) (*UsageHistoryRecordConnecti
 func (r *Account) UsageTotals(ctx context.Context) ([]*UsageTotal, error) {
 	return totals(ctx, r.row, newUsageTotal)
 }
+func (r *Account) InvoiceTotals(ctx context.Context) ([]*InvoiceTotal, error) {
+	return totals(ctx, r.row, newInvoiceTotal)
+}
+
+type AccountConnection connection
+type AccountEdge edge
+
+func (c *AccountConnection) Edges() []*AccountEdge    { return edges[AccountEdge](c.page) }
+func (c *AccountConnection) Nodes() []*Account        { return nodes[Account](c.page) }
+func (c *AccountConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *AccountConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *AccountEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *AccountEdge) Node() *Account                 { return &Account{e.page.Row(e.index)} }
 
 type Amendment row
-type AmendmentConnection connection
-type AmendmentEdge edge
-
-func (c *AmendmentConnection) Edges() []*AmendmentEdge { return edges[AmendmentEdge](c.page) }
-func (c *AmendmentConnection) Nodes() []*Amendment     { return nodes[Amendment](c.page) }
-func (c *AmendmentConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *AmendmentEdge) Cursor() string                { return e.page.Cursor(e.index) }
-func (e *AmendmentEdge) Node() *Amendment              { return &Amendment{e.page.Row(e.index)} }
 
 func (r *Amendment) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
 func (r *Amendment) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -275,6 +286,7 @@ func (r *Amendment) TermType() (*value.Cell, error)               { return r.row
 func (r *Amendment) Type() (*value.Cell, error)                   { return r.row.Cell(28) }
 func (r *Amendment) SubType() (*value.Cell, error)                { return r.row.Cell(29) }
 func (r *Amendment) BookingDate() (*value.Cell, error)            { return r.row.Cell(30) }
+func (r *Amendment) NodeID() (*value.Cell, error)                 { return r.row.NodeID() }
 func (r *Amendment) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -291,15 +303,17 @@ func (r *Amendment) RatePlans(ctx context.Context) (*RatePlanConnection, error) 
 	return Connection[RatePlanConnection](ctx, r.row)
 }
 
-type BillingRun row
-type BillingRunConnection connection
-type BillingRunEdge edge
+type AmendmentConnection connection
+type AmendmentEdge edge
 
-func (c *BillingRunConnection) Edges() []*BillingRunEdge { return edges[BillingRunEdge](c.page) }
-func (c *BillingRunConnection) Nodes() []*BillingRun     { return nodes[BillingRun](c.page) }
-func (c *BillingRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *BillingRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *BillingRunEdge) Node() *BillingRun              { return &BillingRun{e.page.Row(e.index)} }
+func (c *AmendmentConnection) Edges() []*AmendmentEdge  { return edges[AmendmentEdge](c.page) }
+func (c *AmendmentConnection) Nodes() []*Amendment      { return nodes[Amendment](c.page) }
+func (c *AmendmentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *AmendmentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *AmendmentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *AmendmentEdge) Node() *Amendment               { return &Amendment{e.page.Row(e.index)} }
+
+type BillingRun row
 
 func (r *BillingRun) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
 func (r *BillingRun) CreatedByID() (*value.Cell, error)                 { return r.row.Cell(1) }
@@ -344,6 +358,7 @@ func (r *BillingRun) MonthlyOnDay() (*value.Cell, error)                { return
 func (r *BillingRun) WeeklyOnDay() (*value.Cell, error)                 { return r.row.Cell(40) }
 func (r *BillingRun) IncludeSubscriptions() (*value.Cell, error)        { return r.row.Cell(41) }
 func (r *BillingRun) IncludeOrderLineItems() (*value.Cell, error)       { return r.row.Cell(42) }
+func (r *BillingRun) NodeID() (*value.Cell, error)                      { return r.row.NodeID() }
 func (r *BillingRun) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -351,15 +366,17 @@ func (r *BillingRun) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
 
-type Contact row
-type ContactConnection connection
-type ContactEdge edge
+type BillingRunConnection connection
+type BillingRunEdge edge
 
-func (c *ContactConnection) Edges() []*ContactEdge { return edges[ContactEdge](c.page) }
-func (c *ContactConnection) Nodes() []*Contact     { return nodes[Contact](c.page) }
-func (c *ContactConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *ContactEdge) Cursor() string              { return e.page.Cursor(e.index) }
-func (e *ContactEdge) Node() *Contact              { return &Contact{e.page.Row(e.index)} }
+func (c *BillingRunConnection) Edges() []*BillingRunEdge { return edges[BillingRunEdge](c.page) }
+func (c *BillingRunConnection) Nodes() []*BillingRun     { return nodes[BillingRun](c.page) }
+func (c *BillingRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *BillingRunConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *BillingRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *BillingRunEdge) Node() *BillingRun              { return &BillingRun{e.page.Row(e.index)} }
+
+type Contact row
 
 func (r *Contact) ID() (*value.Cell, error)             { return r.row.Cell(0) }
 func (r *Contact) CreatedByID() (*value.Cell, error)    { return r.row.Cell(1) }
@@ -390,6 +407,7 @@ func (r *Contact) PostalCode() (*value.Cell, error)     { return r.row.Cell(25) 
 func (r *Contact) TaxRegion() (*value.Cell, error)      { return r.row.Cell(26) }
 func (r *Contact) WorkEmail() (*value.Cell, error)      { return r.row.Cell(27) }
 func (r *Contact) WorkPhone() (*value.Cell, error)      { return r.row.Cell(28) }
+func (r *Contact) NodeID() (*value.Cell, error)         { return r.row.NodeID() }
 func (r *Contact) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -400,17 +418,17 @@ func (r *Contact) ContactSnapshots(ctx context.Context) (*ContactSnapshotConnect
 	return Connection[ContactSnapshotConnection](ctx, r.row)
 }
 
-type ContactSnapshot row
-type ContactSnapshotConnection connection
-type ContactSnapshotEdge edge
+type ContactConnection connection
+type ContactEdge edge
 
-func (c *ContactSnapshotConnection) Edges() []*ContactSnapshotEdge {
-	return edges[ContactSnapshotEdge](c.page)
-}
-func (c *ContactSnapshotConnection) Nodes() []*ContactSnapshot { return nodes[ContactSnapshot](c.page) }
-func (c *ContactSnapshotConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *ContactSnapshotEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *ContactSnapshotEdge) Node() *ContactSnapshot          { return &ContactSnapshot{e.page.Row(e.index)} }
+func (c *ContactConnection) Edges() []*ContactEdge    { return edges[ContactEdge](c.page) }
+func (c *ContactConnection) Nodes() []*Contact        { return nodes[Contact](c.page) }
+func (c *ContactConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ContactConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ContactEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ContactEdge) Node() *Contact                 { return &Contact{e.page.Row(e.index)} }
+
+type ContactSnapshot row
 
 func (r *ContactSnapshot) ID() (*value.Cell, error)             { return r.row.Cell(0) }
 func (r *ContactSnapshot) CreatedByID() (*value.Cell, error)    { return r.row.Cell(1) }
@@ -439,6 +457,7 @@ func (r *ContactSnapshot) PersonalEmail() (*value.Cell, error)  { return r.row.C
 func (r *ContactSnapshot) WorkEmail() (*value.Cell, error)      { return r.row.Cell(24) }
 func (r *ContactSnapshot) Deleted() (*value.Cell, error)        { return r.row.Cell(25) }
 func (r *ContactSnapshot) MobilePhone() (*value.Cell, error)    { return r.row.Cell(26) }
+func (r *ContactSnapshot) NodeID() (*value.Cell, error)         { return r.row.NodeID() }
 func (r *ContactSnapshot) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -449,15 +468,19 @@ func (r *ContactSnapshot) Contact(ctx context.Context) (*Contact, error) {
 	return toOne[Contact](ctx, r.row)
 }
 
-type CreditMemo row
-type CreditMemoConnection connection
-type CreditMemoEdge edge
+type ContactSnapshotConnection connection
+type ContactSnapshotEdge edge
 
-func (c *CreditMemoConnection) Edges() []*CreditMemoEdge { return edges[CreditMemoEdge](c.page) }
-func (c *CreditMemoConnection) Nodes() []*CreditMemo     { return nodes[CreditMemo](c.page) }
-func (c *CreditMemoConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *CreditMemoEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *CreditMemoEdge) Node() *CreditMemo              { return &CreditMemo{e.page.Row(e.index)} }
+func (c *ContactSnapshotConnection) Edges() []*ContactSnapshotEdge {
+	return edges[ContactSnapshotEdge](c.page)
+}
+func (c *ContactSnapshotConnection) Nodes() []*ContactSnapshot { return nodes[ContactSnapshot](c.page) }
+func (c *ContactSnapshotConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *ContactSnapshotConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *ContactSnapshotEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *ContactSnapshotEdge) Node() *ContactSnapshot          { return &ContactSnapshot{e.page.Row(e.index)} }
+
+type CreditMemo row
 
 func (r *CreditMemo) ID() (*value.Cell, error)                        { return r.row.Cell(0) }
 func (r *CreditMemo) CreatedByID() (*value.Cell, error)               { return r.row.Cell(1) }
@@ -506,6 +529,8 @@ func (r *CreditMemo) TotalTaxExemptAmount() (*value.Cell, error)      { return r
 func (r *CreditMemo) TransferredToAccounting() (*value.Cell, error)   { return r.row.Cell(44) }
 func (r *CreditMemo) InvoiceID() (*value.Cell, error)                 { return r.row.Cell(45) }
 func (r *CreditMemo) AccountID() (*value.Cell, error)                 { return r.row.Cell(46) }
+func (r *CreditMemo) NodeID() (*value.Cell, error)                    { return r.row.NodeID() }
+func (r *CreditMemo) PDFURL() (*value.Cell, error)                    { return r.row.PDFURL() }
 func (r *CreditMemo) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -543,21 +568,17 @@ func (r *CreditMemo) RefundApplications(ctx context.Context) (*RefundApplication
 	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 
-type CreditMemoApplication row
-type CreditMemoApplicationConnection connection
-type CreditMemoApplicationEdge edge
+type CreditMemoConnection connection
+type CreditMemoEdge edge
 
-func (c *CreditMemoApplicationConnection) Edges() []*CreditMemoApplicationEdge {
-	return edges[CreditMemoApplicationEdge](c.page)
-}
-func (c *CreditMemoApplicationConnection) Nodes() []*CreditMemoApplication {
-	return nodes[CreditMemoApplication](c.page)
-}
-func (c *CreditMemoApplicationConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *CreditMemoApplicationEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *CreditMemoApplicationEdge) Node() *CreditMemoApplication {
-	return &CreditMemoApplication{e.page.Row(e.index)}
-}
+func (c *CreditMemoConnection) Edges() []*CreditMemoEdge { return edges[CreditMemoEdge](c.page) }
+func (c *CreditMemoConnection) Nodes() []*CreditMemo     { return nodes[CreditMemo](c.page) }
+func (c *CreditMemoConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *CreditMemoConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *CreditMemoEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *CreditMemoEdge) Node() *CreditMemo              { return &CreditMemo{e.page.Row(e.index)} }
+
+type CreditMemoApplication row
 
 func (r *CreditMemoApplication) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *CreditMemoApplication) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
@@ -571,6 +592,7 @@ func (r *CreditMemoApplication) AccountID() (*value.Cell, error)          { retu
 func (r *CreditMemoApplication) ApplicationGroupID() (*value.Cell, error) { return r.row.Cell(9) }
 func (r *CreditMemoApplication) DebitMemoID() (*value.Cell, error)        { return r.row.Cell(10) }
 func (r *CreditMemoApplication) InvoiceID() (*value.Cell, error)          { return r.row.Cell(11) }
+func (r *CreditMemoApplication) NodeID() (*value.Cell, error)             { return r.row.NodeID() }
 func (r *CreditMemoApplication) CreditMemo(ctx context.Context) (*CreditMemo, error) {
 	return toOne[CreditMemo](ctx, r.row)
 }
@@ -584,17 +606,23 @@ func (r *CreditMemoApplication) Invoice(ctx context.Context) (*Invoice, error) {
 	return toOne[Invoice](ctx, r.row)
 }
 
-type CreditMemoItem row
-type CreditMemoItemConnection connection
-type CreditMemoItemEdge edge
+type CreditMemoApplicationConnection connection
+type CreditMemoApplicationEdge edge
 
-func (c *CreditMemoItemConnection) Edges() []*CreditMemoItemEdge {
-	return edges[CreditMemoItemEdge](c.page)
+func (c *CreditMemoApplicationConnection) Edges() []*CreditMemoApplicationEdge {
+	return edges[CreditMemoApplicationEdge](c.page)
 }
-func (c *CreditMemoItemConnection) Nodes() []*CreditMemoItem { return nodes[CreditMemoItem](c.page) }
-func (c *CreditMemoItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *CreditMemoItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *CreditMemoItemEdge) Node() *CreditMemoItem          { return &CreditMemoItem{e.page.Row(e.index)} }
+func (c *CreditMemoApplicationConnection) Nodes() []*CreditMemoApplication {
+	return nodes[CreditMemoApplication](c.page)
+}
+func (c *CreditMemoApplicationConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *CreditMemoApplicationConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *CreditMemoApplicationEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *CreditMemoApplicationEdge) Node() *CreditMemoApplication {
+	return &CreditMemoApplication{e.page.Row(e.index)}
+}
+
+type CreditMemoItem row
 
 func (r *CreditMemoItem) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
 func (r *CreditMemoItem) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
@@ -663,6 +691,7 @@ func (r *CreditMemoItem) JournalEntryID() (*value.Cell, error)          { return
 func (r *CreditMemoItem) ShipToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(56) }
 func (r *CreditMemoItem) SoldToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(57) }
 func (r *CreditMemoItem) BillToContactSnapshotID() (*value.Cell, error) { return r.row.Cell(58) }
+func (r *CreditMemoItem) NodeID() (*value.Cell, error)                  { return r.row.NodeID() }
 func (r *CreditMemoItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -712,21 +741,19 @@ func (r *CreditMemoItem) RatingDetails(ctx context.Context) (*RatingDetailConnec
 	return Connection[RatingDetailConnection](ctx, r.row)
 }
 
-type CreditTaxationItem row
-type CreditTaxationItemConnection connection
-type CreditTaxationItemEdge edge
+type CreditMemoItemConnection connection
+type CreditMemoItemEdge edge
 
-func (c *CreditTaxationItemConnection) Edges() []*CreditTaxationItemEdge {
-	return edges[CreditTaxationItemEdge](c.page)
+func (c *CreditMemoItemConnection) Edges() []*CreditMemoItemEdge {
+	return edges[CreditMemoItemEdge](c.page)
 }
-func (c *CreditTaxationItemConnection) Nodes() []*CreditTaxationItem {
-	return nodes[CreditTaxationItem](c.page)
-}
-func (c *CreditTaxationItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *CreditTaxationItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *CreditTaxationItemEdge) Node() *CreditTaxationItem {
-	return &CreditTaxationItem{e.page.Row(e.index)}
-}
+func (c *CreditMemoItemConnection) Nodes() []*CreditMemoItem { return nodes[CreditMemoItem](c.page) }
+func (c *CreditMemoItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *CreditMemoItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *CreditMemoItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *CreditMemoItemEdge) Node() *CreditMemoItem          { return &CreditMemoItem{e.page.Row(e.index)} }
+
+type CreditTaxationItem row
 
 func (r *CreditTaxationItem) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
 func (r *CreditTaxationItem) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
@@ -753,25 +780,28 @@ func (r *CreditTaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { retu
 func (r *CreditTaxationItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
 	return r.row.Cell(22)
 }
+func (r *CreditTaxationItem) NodeID() (*value.Cell, error) { return r.row.NodeID() }
 func (r *CreditTaxationItem) CreditMemoItem(ctx context.Context) (*CreditMemoItem, error) {
 	return toOne[CreditMemoItem](ctx, r.row)
 }
 
-type DailyConsumptionSummary row
-type DailyConsumptionSummaryConnection connection
-type DailyConsumptionSummaryEdge edge
+type CreditTaxationItemConnection connection
+type CreditTaxationItemEdge edge
 
-func (c *DailyConsumptionSummaryConnection) Edges() []*DailyConsumptionSummaryEdge {
-	return edges[DailyConsumptionSummaryEdge](c.page)
+func (c *CreditTaxationItemConnection) Edges() []*CreditTaxationItemEdge {
+	return edges[CreditTaxationItemEdge](c.page)
 }
-func (c *DailyConsumptionSummaryConnection) Nodes() []*DailyConsumptionSummary {
-	return nodes[DailyConsumptionSummary](c.page)
+func (c *CreditTaxationItemConnection) Nodes() []*CreditTaxationItem {
+	return nodes[CreditTaxationItem](c.page)
 }
-func (c *DailyConsumptionSummaryConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *DailyConsumptionSummaryEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *DailyConsumptionSummaryEdge) Node() *DailyConsumptionSummary {
-	return &DailyConsumptionSummary{e.page.Row(e.index)}
+func (c *CreditTaxationItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *CreditTaxationItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *CreditTaxationItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *CreditTaxationItemEdge) Node() *CreditTaxationItem {
+	return &CreditTaxationItem{e.page.Row(e.index)}
 }
+
+type DailyConsumptionSummary row
 
 func (r *DailyConsumptionSummary) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
 func (r *DailyConsumptionSummary) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -800,6 +830,7 @@ func (r *DailyConsumptionSummary) DrawdownAdjustmentRevenueGlAccountNumber() (*v
 }
 func (r *DailyConsumptionSummary) UsageChargeName() (*value.Cell, error)   { return r.row.Cell(17) }
 func (r *DailyConsumptionSummary) UsageChargeNumber() (*value.Cell, error) { return r.row.Cell(18) }
+func (r *DailyConsumptionSummary) NodeID() (*value.Cell, error)            { return r.row.NodeID() }
 func (r *DailyConsumptionSummary) Fund(ctx context.Context) (*PrepaidBalanceFund, error) {
 	return toOne[PrepaidBalanceFund](ctx, r.row)
 }
@@ -807,15 +838,23 @@ func (r *DailyConsumptionSummary) RatingResult(ctx context.Context) (*RatingResu
 	return toOne[RatingResult](ctx, r.row)
 }
 
-type DebitMemo row
-type DebitMemoConnection connection
-type DebitMemoEdge edge
+type DailyConsumptionSummaryConnection connection
+type DailyConsumptionSummaryEdge edge
 
-func (c *DebitMemoConnection) Edges() []*DebitMemoEdge { return edges[DebitMemoEdge](c.page) }
-func (c *DebitMemoConnection) Nodes() []*DebitMemo     { return nodes[DebitMemo](c.page) }
-func (c *DebitMemoConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *DebitMemoEdge) Cursor() string                { return e.page.Cursor(e.index) }
-func (e *DebitMemoEdge) Node() *DebitMemo              { return &DebitMemo{e.page.Row(e.index)} }
+func (c *DailyConsumptionSummaryConnection) Edges() []*DailyConsumptionSummaryEdge {
+	return edges[DailyConsumptionSummaryEdge](c.page)
+}
+func (c *DailyConsumptionSummaryConnection) Nodes() []*DailyConsumptionSummary {
+	return nodes[DailyConsumptionSummary](c.page)
+}
+func (c *DailyConsumptionSummaryConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *DailyConsumptionSummaryConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *DailyConsumptionSummaryEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *DailyConsumptionSummaryEdge) Node() *DailyConsumptionSummary {
+	return &DailyConsumptionSummary{e.page.Row(e.index)}
+}
+
+type DebitMemo row
 
 func (r *DebitMemo) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
 func (r *DebitMemo) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
@@ -862,6 +901,8 @@ func (r *DebitMemo) TransferredToAccounting() (*value.Cell, error) { return r.ro
 func (r *DebitMemo) InvoiceID() (*value.Cell, error)               { return r.row.Cell(42) }
 func (r *DebitMemo) AccountID() (*value.Cell, error)               { return r.row.Cell(43) }
 func (r *DebitMemo) PaymentTerm() (*value.Cell, error)             { return r.row.Cell(44) }
+func (r *DebitMemo) NodeID() (*value.Cell, error)                  { return r.row.NodeID() }
+func (r *DebitMemo) PDFURL() (*value.Cell, error)                  { return r.row.PDFURL() }
 func (r *DebitMemo) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -899,17 +940,17 @@ func (r *DebitMemo) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleI
 	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 
-type DebitMemoItem row
-type DebitMemoItemConnection connection
-type DebitMemoItemEdge edge
+type DebitMemoConnection connection
+type DebitMemoEdge edge
 
-func (c *DebitMemoItemConnection) Edges() []*DebitMemoItemEdge {
-	return edges[DebitMemoItemEdge](c.page)
-}
-func (c *DebitMemoItemConnection) Nodes() []*DebitMemoItem { return nodes[DebitMemoItem](c.page) }
-func (c *DebitMemoItemConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *DebitMemoItemEdge) Cursor() string                { return e.page.Cursor(e.index) }
-func (e *DebitMemoItemEdge) Node() *DebitMemoItem          { return &DebitMemoItem{e.page.Row(e.index)} }
+func (c *DebitMemoConnection) Edges() []*DebitMemoEdge  { return edges[DebitMemoEdge](c.page) }
+func (c *DebitMemoConnection) Nodes() []*DebitMemo      { return nodes[DebitMemo](c.page) }
+func (c *DebitMemoConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *DebitMemoConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *DebitMemoEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *DebitMemoEdge) Node() *DebitMemo               { return &DebitMemo{e.page.Row(e.index)} }
+
+type DebitMemoItem row
 
 func (r *DebitMemoItem) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
 func (r *DebitMemoItem) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
@@ -963,6 +1004,7 @@ func (r *DebitMemoItem) JournalEntryID() (*value.Cell, error)                  {
 func (r *DebitMemoItem) ShipToContactSnapshotID() (*value.Cell, error)         { return r.row.Cell(43) }
 func (r *DebitMemoItem) SoldToContactSnapshotID() (*value.Cell, error)         { return r.row.Cell(44) }
 func (r *DebitMemoItem) BillToContactSnapshotID() (*value.Cell, error)         { return r.row.Cell(45) }
+func (r *DebitMemoItem) NodeID() (*value.Cell, error)                          { return r.row.NodeID() }
 func (r *DebitMemoItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1000,21 +1042,19 @@ func (r *DebitMemoItem) DebitTaxationItems(ctx context.Context) (*DebitTaxationI
 	return Connection[DebitTaxationItemConnection](ctx, r.row)
 }
 
-type DebitTaxationItem row
-type DebitTaxationItemConnection connection
-type DebitTaxationItemEdge edge
+type DebitMemoItemConnection connection
+type DebitMemoItemEdge edge
 
-func (c *DebitTaxationItemConnection) Edges() []*DebitTaxationItemEdge {
-	return edges[DebitTaxationItemEdge](c.page)
+func (c *DebitMemoItemConnection) Edges() []*DebitMemoItemEdge {
+	return edges[DebitMemoItemEdge](c.page)
 }
-func (c *DebitTaxationItemConnection) Nodes() []*DebitTaxationItem {
-	return nodes[DebitTaxationItem](c.page)
-}
-func (c *DebitTaxationItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *DebitTaxationItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *DebitTaxationItemEdge) Node() *DebitTaxationItem {
-	return &DebitTaxationItem{e.page.Row(e.index)}
-}
+func (c *DebitMemoItemConnection) Nodes() []*DebitMemoItem  { return nodes[DebitMemoItem](c.page) }
+func (c *DebitMemoItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *DebitMemoItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *DebitMemoItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *DebitMemoItemEdge) Node() *DebitMemoItem           { return &DebitMemoItem{e.page.Row(e.index)} }
+
+type DebitTaxationItem row
 
 func (r *DebitTaxationItem) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
 func (r *DebitTaxationItem) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
@@ -1042,6 +1082,7 @@ func (r *DebitTaxationItem) TaxationItemID() (*value.Cell, error)        { retur
 func (r *DebitTaxationItem) AccountReceivableAccountingCodeID() (*value.Cell, error) {
 	return r.row.Cell(23)
 }
+func (r *DebitTaxationItem) NodeID() (*value.Cell, error) { return r.row.NodeID() }
 func (r *DebitTaxationItem) DebitMemoItem(ctx context.Context) (*DebitMemoItem, error) {
 	return toOne[DebitMemoItem](ctx, r.row)
 }
@@ -1049,21 +1090,23 @@ func (r *DebitTaxationItem) TaxationItem(ctx context.Context) (*TaxationItem, er
 	return toOne[TaxationItem](ctx, r.row)
 }
 
-type DeliveryAdjustment row
-type DeliveryAdjustmentConnection connection
-type DeliveryAdjustmentEdge edge
+type DebitTaxationItemConnection connection
+type DebitTaxationItemEdge edge
 
-func (c *DeliveryAdjustmentConnection) Edges() []*DeliveryAdjustmentEdge {
-	return edges[DeliveryAdjustmentEdge](c.page)
+func (c *DebitTaxationItemConnection) Edges() []*DebitTaxationItemEdge {
+	return edges[DebitTaxationItemEdge](c.page)
 }
-func (c *DeliveryAdjustmentConnection) Nodes() []*DeliveryAdjustment {
-	return nodes[DeliveryAdjustment](c.page)
+func (c *DebitTaxationItemConnection) Nodes() []*DebitTaxationItem {
+	return nodes[DebitTaxationItem](c.page)
 }
-func (c *DeliveryAdjustmentConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *DeliveryAdjustmentEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *DeliveryAdjustmentEdge) Node() *DeliveryAdjustment {
-	return &DeliveryAdjustment{e.page.Row(e.index)}
+func (c *DebitTaxationItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *DebitTaxationItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *DebitTaxationItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *DebitTaxationItemEdge) Node() *DebitTaxationItem {
+	return &DebitTaxationItem{e.page.Row(e.index)}
 }
+
+type DeliveryAdjustment row
 
 func (r *DeliveryAdjustment) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
 func (r *DeliveryAdjustment) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -1097,6 +1140,7 @@ func (r *DeliveryAdjustment) RecognizedRevenueAccountingCode() (*value.Cell, err
 }
 func (r *DeliveryAdjustment) RevenueRecognitionRuleName() (*value.Cell, error) { return r.row.Cell(28) }
 func (r *DeliveryAdjustment) BillingDate() (*value.Cell, error)                { return r.row.Cell(29) }
+func (r *DeliveryAdjustment) NodeID() (*value.Cell, error)                     { return r.row.NodeID() }
 func (r *DeliveryAdjustment) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1113,21 +1157,23 @@ func (r *DeliveryAdjustment) InvoiceOwnerAccount(ctx context.Context) (*Account,
 	return toOne[Account](ctx, r.row)
 }
 
-type ExternalProductRatePlan row
-type ExternalProductRatePlanConnection connection
-type ExternalProductRatePlanEdge edge
+type DeliveryAdjustmentConnection connection
+type DeliveryAdjustmentEdge edge
 
-func (c *ExternalProductRatePlanConnection) Edges() []*ExternalProductRatePlanEdge {
-	return edges[ExternalProductRatePlanEdge](c.page)
+func (c *DeliveryAdjustmentConnection) Edges() []*DeliveryAdjustmentEdge {
+	return edges[DeliveryAdjustmentEdge](c.page)
 }
-func (c *ExternalProductRatePlanConnection) Nodes() []*ExternalProductRatePlan {
-	return nodes[ExternalProductRatePlan](c.page)
+func (c *DeliveryAdjustmentConnection) Nodes() []*DeliveryAdjustment {
+	return nodes[DeliveryAdjustment](c.page)
 }
-func (c *ExternalProductRatePlanConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ExternalProductRatePlanEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *ExternalProductRatePlanEdge) Node() *ExternalProductRatePlan {
-	return &ExternalProductRatePlan{e.page.Row(e.index)}
+func (c *DeliveryAdjustmentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *DeliveryAdjustmentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *DeliveryAdjustmentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *DeliveryAdjustmentEdge) Node() *DeliveryAdjustment {
+	return &DeliveryAdjustment{e.page.Row(e.index)}
 }
+
+type ExternalProductRatePlan row
 
 func (r *ExternalProductRatePlan) ID() (*value.Cell, error)          { return r.row.Cell(0) }
 func (r *ExternalProductRatePlan) CreatedByID() (*value.Cell, error) { return r.row.Cell(1) }
@@ -1139,19 +1185,28 @@ func (r *ExternalProductRatePlan) ExternalProductRatePlanID() (*value.Cell, erro
 }
 func (r *ExternalProductRatePlan) ExternalIDSourceSystem() (*value.Cell, error) { return r.row.Cell(6) }
 func (r *ExternalProductRatePlan) RatePlanID() (*value.Cell, error)             { return r.row.Cell(7) }
+func (r *ExternalProductRatePlan) NodeID() (*value.Cell, error)                 { return r.row.NodeID() }
 func (r *ExternalProductRatePlan) ProductRatePlan(ctx context.Context) (*ProductRatePlan, error) {
 	return toOne[ProductRatePlan](ctx, r.row)
 }
 
-type Fulfillment row
-type FulfillmentConnection connection
-type FulfillmentEdge edge
+type ExternalProductRatePlanConnection connection
+type ExternalProductRatePlanEdge edge
 
-func (c *FulfillmentConnection) Edges() []*FulfillmentEdge { return edges[FulfillmentEdge](c.page) }
-func (c *FulfillmentConnection) Nodes() []*Fulfillment     { return nodes[Fulfillment](c.page) }
-func (c *FulfillmentConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *FulfillmentEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *FulfillmentEdge) Node() *Fulfillment              { return &Fulfillment{e.page.Row(e.index)} }
+func (c *ExternalProductRatePlanConnection) Edges() []*ExternalProductRatePlanEdge {
+	return edges[ExternalProductRatePlanEdge](c.page)
+}
+func (c *ExternalProductRatePlanConnection) Nodes() []*ExternalProductRatePlan {
+	return nodes[ExternalProductRatePlan](c.page)
+}
+func (c *ExternalProductRatePlanConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ExternalProductRatePlanConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ExternalProductRatePlanEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ExternalProductRatePlanEdge) Node() *ExternalProductRatePlan {
+	return &ExternalProductRatePlan{e.page.Row(e.index)}
+}
+
+type Fulfillment row
 
 func (r *Fulfillment) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
 func (r *Fulfillment) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
@@ -1177,6 +1232,7 @@ func (r *Fulfillment) ExcludeItemBookingFromRevenueAccounting() (*value.Cell, er
 func (r *Fulfillment) ExcludeItemBillingFromRevenueAccounting() (*value.Cell, error) {
 	return r.row.Cell(19)
 }
+func (r *Fulfillment) NodeID() (*value.Cell, error) { return r.row.NodeID() }
 func (r *Fulfillment) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1190,15 +1246,17 @@ func (r *Fulfillment) CreditMemoItems(ctx context.Context) (*CreditMemoItemConne
 	return Connection[CreditMemoItemConnection](ctx, r.row)
 }
 
-type Invoice row
-type InvoiceConnection connection
-type InvoiceEdge edge
+type FulfillmentConnection connection
+type FulfillmentEdge edge
 
-func (c *InvoiceConnection) Edges() []*InvoiceEdge { return edges[InvoiceEdge](c.page) }
-func (c *InvoiceConnection) Nodes() []*Invoice     { return nodes[Invoice](c.page) }
-func (c *InvoiceConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *InvoiceEdge) Cursor() string              { return e.page.Cursor(e.index) }
-func (e *InvoiceEdge) Node() *Invoice              { return &Invoice{e.page.Row(e.index)} }
+func (c *FulfillmentConnection) Edges() []*FulfillmentEdge { return edges[FulfillmentEdge](c.page) }
+func (c *FulfillmentConnection) Nodes() []*Fulfillment     { return nodes[Fulfillment](c.page) }
+func (c *FulfillmentConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *FulfillmentConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *FulfillmentEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *FulfillmentEdge) Node() *Fulfillment              { return &Fulfillment{e.page.Row(e.index)} }
+
+type Invoice row
 
 func (r *Invoice) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
 func (r *Invoice) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
@@ -1255,6 +1313,8 @@ func (r *Invoice) PaymentLink() (*value.Cell, error)                   { return 
 func (r *Invoice) PaymentTerm() (*value.Cell, error)                   { return r.row.Cell(52) }
 func (r *Invoice) InvoiceGroupNumber() (*value.Cell, error)            { return r.row.Cell(53) }
 func (r *Invoice) IsSplit() (*value.Cell, error)                       { return r.row.Cell(54) }
+func (r *Invoice) NodeID() (*value.Cell, error)                        { return r.row.NodeID() }
+func (r *Invoice) PDFURL() (*value.Cell, error)                        { return r.row.PDFURL() }
 func (r *Invoice) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1306,16 +1366,21 @@ func (r *Invoice) InvoicePayments(ctx context.Context) (*InvoicePaymentConnectio
 func (r *Invoice) InvoiceItemAdjustments(ctx context.Context) (*InvoiceItemAdjustmentConnection, error) {
 	return Connection[InvoiceItemAdjustmentConnection](ctx, r.row)
 }
+func (r *Invoice) Payments(ctx context.Context) (*PaymentConnection, error) {
+	return Connection[PaymentConnection](ctx, r.row)
+}
+
+type InvoiceConnection connection
+type InvoiceEdge edge
+
+func (c *InvoiceConnection) Edges() []*InvoiceEdge    { return edges[InvoiceEdge](c.page) }
+func (c *InvoiceConnection) Nodes() []*Invoice        { return nodes[Invoice](c.page) }
+func (c *InvoiceConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *InvoiceConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *InvoiceEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *InvoiceEdge) Node() *Invoice                 { return &Invoice{e.page.Row(e.index)} }
 
 type InvoiceItem row
-type InvoiceItemConnection connection
-type InvoiceItemEdge edge
-
-func (c *InvoiceItemConnection) Edges() []*InvoiceItemEdge { return edges[InvoiceItemEdge](c.page) }
-func (c *InvoiceItemConnection) Nodes() []*InvoiceItem     { return nodes[InvoiceItem](c.page) }
-func (c *InvoiceItemConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *InvoiceItemEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *InvoiceItemEdge) Node() *InvoiceItem              { return &InvoiceItem{e.page.Row(e.index)} }
 
 func (r *InvoiceItem) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
 func (r *InvoiceItem) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
@@ -1399,6 +1464,7 @@ func (r *InvoiceItem) RevRecTriggerCondition() (*value.Cell, error)     { return
 func (r *InvoiceItem) RevenueRecognitionRuleName() (*value.Cell, error) { return r.row.Cell(71) }
 func (r *InvoiceItem) OrderLineItemID() (*value.Cell, error)            { return r.row.Cell(72) }
 func (r *InvoiceItem) SubscriptionOwnerID() (*value.Cell, error)        { return r.row.Cell(73) }
+func (r *InvoiceItem) NodeID() (*value.Cell, error)                     { return r.row.NodeID() }
 func (r *InvoiceItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1481,21 +1547,17 @@ func (r *InvoiceItem) ProcessedUsages(ctx context.Context) (*ProcessedUsageConne
 	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 
-type InvoiceItemAdjustment row
-type InvoiceItemAdjustmentConnection connection
-type InvoiceItemAdjustmentEdge edge
+type InvoiceItemConnection connection
+type InvoiceItemEdge edge
 
-func (c *InvoiceItemAdjustmentConnection) Edges() []*InvoiceItemAdjustmentEdge {
-	return edges[InvoiceItemAdjustmentEdge](c.page)
-}
-func (c *InvoiceItemAdjustmentConnection) Nodes() []*InvoiceItemAdjustment {
-	return nodes[InvoiceItemAdjustment](c.page)
-}
-func (c *InvoiceItemAdjustmentConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *InvoiceItemAdjustmentEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *InvoiceItemAdjustmentEdge) Node() *InvoiceItemAdjustment {
-	return &InvoiceItemAdjustment{e.page.Row(e.index)}
-}
+func (c *InvoiceItemConnection) Edges() []*InvoiceItemEdge { return edges[InvoiceItemEdge](c.page) }
+func (c *InvoiceItemConnection) Nodes() []*InvoiceItem     { return nodes[InvoiceItem](c.page) }
+func (c *InvoiceItemConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *InvoiceItemConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *InvoiceItemEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *InvoiceItemEdge) Node() *InvoiceItem              { return &InvoiceItem{e.page.Row(e.index)} }
+
+type InvoiceItemAdjustment row
 
 func (r *InvoiceItemAdjustment) ID() (*value.Cell, error)               { return r.row.Cell(0) }
 func (r *InvoiceItemAdjustment) CreatedByID() (*value.Cell, error)      { return r.row.Cell(1) }
@@ -1517,6 +1579,7 @@ func (r *InvoiceItemAdjustment) SourceID() (*value.Cell, error)         { return
 func (r *InvoiceItemAdjustment) SourceType() (*value.Cell, error)       { return r.row.Cell(17) }
 func (r *InvoiceItemAdjustment) Status() (*value.Cell, error)           { return r.row.Cell(18) }
 func (r *InvoiceItemAdjustment) Type() (*value.Cell, error)             { return r.row.Cell(19) }
+func (r *InvoiceItemAdjustment) NodeID() (*value.Cell, error)           { return r.row.NodeID() }
 func (r *InvoiceItemAdjustment) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
@@ -1524,17 +1587,23 @@ func (r *InvoiceItemAdjustment) Invoice(ctx context.Context) (*Invoice, error) {
 	return toOne[Invoice](ctx, r.row)
 }
 
-type InvoicePayment row
-type InvoicePaymentConnection connection
-type InvoicePaymentEdge edge
+type InvoiceItemAdjustmentConnection connection
+type InvoiceItemAdjustmentEdge edge
 
-func (c *InvoicePaymentConnection) Edges() []*InvoicePaymentEdge {
-	return edges[InvoicePaymentEdge](c.page)
+func (c *InvoiceItemAdjustmentConnection) Edges() []*InvoiceItemAdjustmentEdge {
+	return edges[InvoiceItemAdjustmentEdge](c.page)
 }
-func (c *InvoicePaymentConnection) Nodes() []*InvoicePayment { return nodes[InvoicePayment](c.page) }
-func (c *InvoicePaymentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *InvoicePaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *InvoicePaymentEdge) Node() *InvoicePayment          { return &InvoicePayment{e.page.Row(e.index)} }
+func (c *InvoiceItemAdjustmentConnection) Nodes() []*InvoiceItemAdjustment {
+	return nodes[InvoiceItemAdjustment](c.page)
+}
+func (c *InvoiceItemAdjustmentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *InvoiceItemAdjustmentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *InvoiceItemAdjustmentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *InvoiceItemAdjustmentEdge) Node() *InvoiceItemAdjustment {
+	return &InvoiceItemAdjustment{e.page.Row(e.index)}
+}
+
+type InvoicePayment row
 
 func (r *InvoicePayment) ID() (*value.Cell, error)           { return r.row.Cell(0) }
 func (r *InvoicePayment) CreatedByID() (*value.Cell, error)  { return r.row.Cell(1) }
@@ -1545,6 +1614,7 @@ func (r *InvoicePayment) Amount() (*value.Cell, error)       { return r.row.Cell
 func (r *InvoicePayment) InvoiceID() (*value.Cell, error)    { return r.row.Cell(6) }
 func (r *InvoicePayment) PaymentID() (*value.Cell, error)    { return r.row.Cell(7) }
 func (r *InvoicePayment) RefundAmount() (*value.Cell, error) { return r.row.Cell(8) }
+func (r *InvoicePayment) NodeID() (*value.Cell, error)       { return r.row.NodeID() }
 func (r *InvoicePayment) Invoice(ctx context.Context) (*Invoice, error) {
 	return toOne[Invoice](ctx, r.row)
 }
@@ -1552,17 +1622,19 @@ func (r *InvoicePayment) Payment(ctx context.Context) (*Payment, error) {
 	return toOne[Payment](ctx, r.row)
 }
 
-type InvoiceSchedule row
-type InvoiceScheduleConnection connection
-type InvoiceScheduleEdge edge
+type InvoicePaymentConnection connection
+type InvoicePaymentEdge edge
 
-func (c *InvoiceScheduleConnection) Edges() []*InvoiceScheduleEdge {
-	return edges[InvoiceScheduleEdge](c.page)
+func (c *InvoicePaymentConnection) Edges() []*InvoicePaymentEdge {
+	return edges[InvoicePaymentEdge](c.page)
 }
-func (c *InvoiceScheduleConnection) Nodes() []*InvoiceSchedule { return nodes[InvoiceSchedule](c.page) }
-func (c *InvoiceScheduleConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *InvoiceScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *InvoiceScheduleEdge) Node() *InvoiceSchedule          { return &InvoiceSchedule{e.page.Row(e.index)} }
+func (c *InvoicePaymentConnection) Nodes() []*InvoicePayment { return nodes[InvoicePayment](c.page) }
+func (c *InvoicePaymentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *InvoicePaymentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *InvoicePaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *InvoicePaymentEdge) Node() *InvoicePayment          { return &InvoicePayment{e.page.Row(e.index)} }
+
+type InvoiceSchedule row
 
 func (r *InvoiceSchedule) ID() (*value.Cell, error)                            { return r.row.Cell(0) }
 func (r *InvoiceSchedule) CreatedByID() (*value.Cell, error)                   { return r.row.Cell(1) }
@@ -1580,6 +1652,7 @@ func (r *InvoiceSchedule) AccountID() (*value.Cell, error)                     {
 func (r *InvoiceSchedule) Status() (*value.Cell, error)                        { return r.row.Cell(13) }
 func (r *InvoiceSchedule) AdditionalSubscriptionsToBill() (*value.Cell, error) { return r.row.Cell(14) }
 func (r *InvoiceSchedule) Currency() (*value.Cell, error)                      { return r.row.Cell(15) }
+func (r *InvoiceSchedule) NodeID() (*value.Cell, error)                        { return r.row.NodeID() }
 func (r *InvoiceSchedule) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1602,21 +1675,19 @@ func (r *InvoiceSchedule) Subscriptions(ctx context.Context) (*ZuoraSubscription
 	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
 }
 
-type InvoiceScheduleBooking row
-type InvoiceScheduleBookingConnection connection
-type InvoiceScheduleBookingEdge edge
+type InvoiceScheduleConnection connection
+type InvoiceScheduleEdge edge
 
-func (c *InvoiceScheduleBookingConnection) Edges() []*InvoiceScheduleBookingEdge {
-	return edges[InvoiceScheduleBookingEdge](c.page)
+func (c *InvoiceScheduleConnection) Edges() []*InvoiceScheduleEdge {
+	return edges[InvoiceScheduleEdge](c.page)
 }
-func (c *InvoiceScheduleBookingConnection) Nodes() []*InvoiceScheduleBooking {
-	return nodes[InvoiceScheduleBooking](c.page)
-}
-func (c *InvoiceScheduleBookingConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *InvoiceScheduleBookingEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *InvoiceScheduleBookingEdge) Node() *InvoiceScheduleBooking {
-	return &InvoiceScheduleBooking{e.page.Row(e.index)}
-}
+func (c *InvoiceScheduleConnection) Nodes() []*InvoiceSchedule { return nodes[InvoiceSchedule](c.page) }
+func (c *InvoiceScheduleConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *InvoiceScheduleConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *InvoiceScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *InvoiceScheduleEdge) Node() *InvoiceSchedule          { return &InvoiceSchedule{e.page.Row(e.index)} }
+
+type InvoiceScheduleBooking row
 
 func (r *InvoiceScheduleBooking) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *InvoiceScheduleBooking) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
@@ -1629,6 +1700,7 @@ func (r *InvoiceScheduleBooking) OrderNumber() (*value.Cell, error)        { ret
 func (r *InvoiceScheduleBooking) SubscriptionID() (*value.Cell, error)     { return r.row.Cell(8) }
 func (r *InvoiceScheduleBooking) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(9) }
 func (r *InvoiceScheduleBooking) ChargeNumbers() (*value.Cell, error)      { return r.row.Cell(10) }
+func (r *InvoiceScheduleBooking) NodeID() (*value.Cell, error)             { return r.row.NodeID() }
 func (r *InvoiceScheduleBooking) Order(ctx context.Context) (*Order, error) {
 	return toOne[Order](ctx, r.row)
 }
@@ -1639,21 +1711,23 @@ func (r *InvoiceScheduleBooking) InvoiceSchedule(ctx context.Context) (*InvoiceS
 	return toOne[InvoiceSchedule](ctx, r.row)
 }
 
-type InvoiceScheduleItem row
-type InvoiceScheduleItemConnection connection
-type InvoiceScheduleItemEdge edge
+type InvoiceScheduleBookingConnection connection
+type InvoiceScheduleBookingEdge edge
 
-func (c *InvoiceScheduleItemConnection) Edges() []*InvoiceScheduleItemEdge {
-	return edges[InvoiceScheduleItemEdge](c.page)
+func (c *InvoiceScheduleBookingConnection) Edges() []*InvoiceScheduleBookingEdge {
+	return edges[InvoiceScheduleBookingEdge](c.page)
 }
-func (c *InvoiceScheduleItemConnection) Nodes() []*InvoiceScheduleItem {
-	return nodes[InvoiceScheduleItem](c.page)
+func (c *InvoiceScheduleBookingConnection) Nodes() []*InvoiceScheduleBooking {
+	return nodes[InvoiceScheduleBooking](c.page)
 }
-func (c *InvoiceScheduleItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *InvoiceScheduleItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *InvoiceScheduleItemEdge) Node() *InvoiceScheduleItem {
-	return &InvoiceScheduleItem{e.page.Row(e.index)}
+func (c *InvoiceScheduleBookingConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *InvoiceScheduleBookingConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *InvoiceScheduleBookingEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *InvoiceScheduleBookingEdge) Node() *InvoiceScheduleBooking {
+	return &InvoiceScheduleBooking{e.page.Row(e.index)}
 }
+
+type InvoiceScheduleItem row
 
 func (r *InvoiceScheduleItem) ID() (*value.Cell, error)                { return r.row.Cell(0) }
 func (r *InvoiceScheduleItem) CreatedByID() (*value.Cell, error)       { return r.row.Cell(1) }
@@ -1673,6 +1747,7 @@ func (r *InvoiceScheduleItem) SequenceNumber() (*value.Cell, error)    { return 
 func (r *InvoiceScheduleItem) TargetDateForAdditionalSubscriptions() (*value.Cell, error) {
 	return r.row.Cell(15)
 }
+func (r *InvoiceScheduleItem) NodeID() (*value.Cell, error) { return r.row.NodeID() }
 func (r *InvoiceScheduleItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1686,15 +1761,23 @@ func (r *InvoiceScheduleItem) InvoiceSchedule(ctx context.Context) (*InvoiceSche
 	return toOne[InvoiceSchedule](ctx, r.row)
 }
 
-type Order row
-type OrderConnection connection
-type OrderEdge edge
+type InvoiceScheduleItemConnection connection
+type InvoiceScheduleItemEdge edge
 
-func (c *OrderConnection) Edges() []*OrderEdge { return edges[OrderEdge](c.page) }
-func (c *OrderConnection) Nodes() []*Order     { return nodes[Order](c.page) }
-func (c *OrderConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *OrderEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *OrderEdge) Node() *Order              { return &Order{e.page.Row(e.index)} }
+func (c *InvoiceScheduleItemConnection) Edges() []*InvoiceScheduleItemEdge {
+	return edges[InvoiceScheduleItemEdge](c.page)
+}
+func (c *InvoiceScheduleItemConnection) Nodes() []*InvoiceScheduleItem {
+	return nodes[InvoiceScheduleItem](c.page)
+}
+func (c *InvoiceScheduleItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *InvoiceScheduleItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *InvoiceScheduleItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *InvoiceScheduleItemEdge) Node() *InvoiceScheduleItem {
+	return &InvoiceScheduleItem{e.page.Row(e.index)}
+}
+
+type Order row
 
 func (r *Order) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
 func (r *Order) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
@@ -1716,6 +1799,7 @@ func (r *Order) ErrorCode() (*value.Cell, error)           { return r.row.Cell(1
 func (r *Order) ErrorMessage() (*value.Cell, error)        { return r.row.Cell(17) }
 func (r *Order) Response() (*value.Cell, error)            { return r.row.Cell(18) }
 func (r *Order) ReversionOrder() (*value.Cell, error)      { return r.row.Cell(19) }
+func (r *Order) NodeID() (*value.Cell, error)              { return r.row.NodeID() }
 func (r *Order) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1735,15 +1819,17 @@ func (r *Order) Ramps(ctx context.Context) (*RampConnection, error) {
 	return Connection[RampConnection](ctx, r.row)
 }
 
-type OrderAction row
-type OrderActionConnection connection
-type OrderActionEdge edge
+type OrderConnection connection
+type OrderEdge edge
 
-func (c *OrderActionConnection) Edges() []*OrderActionEdge { return edges[OrderActionEdge](c.page) }
-func (c *OrderActionConnection) Nodes() []*OrderAction     { return nodes[OrderAction](c.page) }
-func (c *OrderActionConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *OrderActionEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *OrderActionEdge) Node() *OrderAction              { return &OrderAction{e.page.Row(e.index)} }
+func (c *OrderConnection) Edges() []*OrderEdge      { return edges[OrderEdge](c.page) }
+func (c *OrderConnection) Nodes() []*Order          { return nodes[Order](c.page) }
+func (c *OrderConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *OrderConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *OrderEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *OrderEdge) Node() *Order                   { return &Order{e.page.Row(e.index)} }
+
+type OrderAction row
 
 func (r *OrderAction) ID() (*value.Cell, error)                              { return r.row.Cell(0) }
 func (r *OrderAction) CreatedByID() (*value.Cell, error)                     { return r.row.Cell(1) }
@@ -1790,6 +1876,7 @@ func (r *OrderAction) ClearingExistingCommunicationProfile() (*value.Cell, error
 func (r *OrderAction) SubType() (*value.Cell, error)         { return r.row.Cell(40) }
 func (r *OrderAction) EffectivePolicy() (*value.Cell, error) { return r.row.Cell(41) }
 func (r *OrderAction) ChangeReason() (*value.Cell, error)    { return r.row.Cell(42) }
+func (r *OrderAction) NodeID() (*value.Cell, error)          { return r.row.NodeID() }
 func (r *OrderAction) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1809,17 +1896,17 @@ func (r *OrderAction) SoldToContact(ctx context.Context) (*Contact, error) {
 	return toOne[Contact](ctx, r.row)
 }
 
-type OrderLineItem row
-type OrderLineItemConnection connection
-type OrderLineItemEdge edge
+type OrderActionConnection connection
+type OrderActionEdge edge
 
-func (c *OrderLineItemConnection) Edges() []*OrderLineItemEdge {
-	return edges[OrderLineItemEdge](c.page)
-}
-func (c *OrderLineItemConnection) Nodes() []*OrderLineItem { return nodes[OrderLineItem](c.page) }
-func (c *OrderLineItemConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *OrderLineItemEdge) Cursor() string                { return e.page.Cursor(e.index) }
-func (e *OrderLineItemEdge) Node() *OrderLineItem          { return &OrderLineItem{e.page.Row(e.index)} }
+func (c *OrderActionConnection) Edges() []*OrderActionEdge { return edges[OrderActionEdge](c.page) }
+func (c *OrderActionConnection) Nodes() []*OrderAction     { return nodes[OrderAction](c.page) }
+func (c *OrderActionConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *OrderActionConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *OrderActionEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *OrderActionEdge) Node() *OrderAction              { return &OrderAction{e.page.Row(e.index)} }
+
+type OrderLineItem row
 
 func (r *OrderLineItem) ID() (*value.Cell, error)                        { return r.row.Cell(0) }
 func (r *OrderLineItem) CreatedByID() (*value.Cell, error)               { return r.row.Cell(1) }
@@ -1906,6 +1993,7 @@ func (r *OrderLineItem) IsAllocationEligible() (*value.Cell, error) { return r.r
 func (r *OrderLineItem) IsUnbilled() (*value.Cell, error)           { return r.row.Cell(68) }
 func (r *OrderLineItem) PaymentTerm() (*value.Cell, error)          { return r.row.Cell(69) }
 func (r *OrderLineItem) SequenceSetID() (*value.Cell, error)        { return r.row.Cell(70) }
+func (r *OrderLineItem) NodeID() (*value.Cell, error)               { return r.row.NodeID() }
 func (r *OrderLineItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -1943,15 +2031,19 @@ func (r *OrderLineItem) Fulfillments(ctx context.Context) (*FulfillmentConnectio
 	return Connection[FulfillmentConnection](ctx, r.row)
 }
 
-type Payment row
-type PaymentConnection connection
-type PaymentEdge edge
+type OrderLineItemConnection connection
+type OrderLineItemEdge edge
 
-func (c *PaymentConnection) Edges() []*PaymentEdge { return edges[PaymentEdge](c.page) }
-func (c *PaymentConnection) Nodes() []*Payment     { return nodes[Payment](c.page) }
-func (c *PaymentConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *PaymentEdge) Cursor() string              { return e.page.Cursor(e.index) }
-func (e *PaymentEdge) Node() *Payment              { return &Payment{e.page.Row(e.index)} }
+func (c *OrderLineItemConnection) Edges() []*OrderLineItemEdge {
+	return edges[OrderLineItemEdge](c.page)
+}
+func (c *OrderLineItemConnection) Nodes() []*OrderLineItem  { return nodes[OrderLineItem](c.page) }
+func (c *OrderLineItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *OrderLineItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *OrderLineItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *OrderLineItemEdge) Node() *OrderLineItem           { return &OrderLineItem{e.page.Row(e.index)} }
+
+type Payment row
 
 func (r *Payment) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
 func (r *Payment) CreatedByID() (*value.Cell, error)                 { return r.row.Cell(1) }
@@ -2001,6 +2093,7 @@ func (r *Payment) TransactionSource() (*value.Cell, error)           { return r.
 func (r *Payment) UnappliedAmount() (*value.Cell, error)             { return r.row.Cell(45) }
 func (r *Payment) LastEmailDateTime() (*value.Cell, error)           { return r.row.Cell(46) }
 func (r *Payment) Gateway() (*value.Cell, error)                     { return r.row.Cell(47) }
+func (r *Payment) NodeID() (*value.Cell, error)                      { return r.row.NodeID() }
 func (r *Payment) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2026,21 +2119,17 @@ func (r *Payment) RefundApplications(ctx context.Context) (*RefundApplicationCon
 	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 
-type PaymentApplication row
-type PaymentApplicationConnection connection
-type PaymentApplicationEdge edge
+type PaymentConnection connection
+type PaymentEdge edge
 
-func (c *PaymentApplicationConnection) Edges() []*PaymentApplicationEdge {
-	return edges[PaymentApplicationEdge](c.page)
-}
-func (c *PaymentApplicationConnection) Nodes() []*PaymentApplication {
-	return nodes[PaymentApplication](c.page)
-}
-func (c *PaymentApplicationConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentApplicationEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *PaymentApplicationEdge) Node() *PaymentApplication {
-	return &PaymentApplication{e.page.Row(e.index)}
-}
+func (c *PaymentConnection) Edges() []*PaymentEdge    { return edges[PaymentEdge](c.page) }
+func (c *PaymentConnection) Nodes() []*Payment        { return nodes[Payment](c.page) }
+func (c *PaymentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentEdge) Node() *Payment                 { return &Payment{e.page.Row(e.index)} }
+
+type PaymentApplication row
 
 func (r *PaymentApplication) ID() (*value.Cell, error)                       { return r.row.Cell(0) }
 func (r *PaymentApplication) CreatedByID() (*value.Cell, error)              { return r.row.Cell(1) }
@@ -2064,6 +2153,7 @@ func (r *PaymentApplication) UnappliedPaymentAccountingCodeID() (*value.Cell, er
 }
 func (r *PaymentApplication) CashAccountingCodeID() (*value.Cell, error) { return r.row.Cell(16) }
 func (r *PaymentApplication) JournalEntryID() (*value.Cell, error)       { return r.row.Cell(17) }
+func (r *PaymentApplication) NodeID() (*value.Cell, error)               { return r.row.NodeID() }
 func (r *PaymentApplication) Payment(ctx context.Context) (*Payment, error) {
 	return toOne[Payment](ctx, r.row)
 }
@@ -2077,17 +2167,23 @@ func (r *PaymentApplication) DebitMemo(ctx context.Context) (*DebitMemo, error) 
 	return toOne[DebitMemo](ctx, r.row)
 }
 
-type PaymentMethod row
-type PaymentMethodConnection connection
-type PaymentMethodEdge edge
+type PaymentApplicationConnection connection
+type PaymentApplicationEdge edge
 
-func (c *PaymentMethodConnection) Edges() []*PaymentMethodEdge {
-	return edges[PaymentMethodEdge](c.page)
+func (c *PaymentApplicationConnection) Edges() []*PaymentApplicationEdge {
+	return edges[PaymentApplicationEdge](c.page)
 }
-func (c *PaymentMethodConnection) Nodes() []*PaymentMethod { return nodes[PaymentMethod](c.page) }
-func (c *PaymentMethodConnection) PageInfo() *PageInfo     { return &PageInfo{c.page} }
-func (e *PaymentMethodEdge) Cursor() string                { return e.page.Cursor(e.index) }
-func (e *PaymentMethodEdge) Node() *PaymentMethod          { return &PaymentMethod{e.page.Row(e.index)} }
+func (c *PaymentApplicationConnection) Nodes() []*PaymentApplication {
+	return nodes[PaymentApplication](c.page)
+}
+func (c *PaymentApplicationConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentApplicationConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentApplicationEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentApplicationEdge) Node() *PaymentApplication {
+	return &PaymentApplication{e.page.Row(e.index)}
+}
+
+type PaymentMethod row
 
 func (r *PaymentMethod) ID() (*value.Cell, error)                             { return r.row.Cell(0) }
 func (r *PaymentMethod) CreatedByID() (*value.Cell, error)                    { return r.row.Cell(1) }
@@ -2175,6 +2271,7 @@ func (r *PaymentMethod) CardClass() (*value.Cell, error)                      { 
 func (r *PaymentMethod) CardIssuingBank() (*value.Cell, error)                { return r.row.Cell(83) }
 func (r *PaymentMethod) CardIssuingCountry() (*value.Cell, error)             { return r.row.Cell(84) }
 func (r *PaymentMethod) CardProductType() (*value.Cell, error)                { return r.row.Cell(85) }
+func (r *PaymentMethod) NodeID() (*value.Cell, error)                         { return r.row.NodeID() }
 func (r *PaymentMethod) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2191,21 +2288,19 @@ func (r *PaymentMethod) PaymentMethodSnapshots(ctx context.Context) (*PaymentMet
 	return Connection[PaymentMethodSnapshotConnection](ctx, r.row)
 }
 
-type PaymentMethodSnapshot row
-type PaymentMethodSnapshotConnection connection
-type PaymentMethodSnapshotEdge edge
+type PaymentMethodConnection connection
+type PaymentMethodEdge edge
 
-func (c *PaymentMethodSnapshotConnection) Edges() []*PaymentMethodSnapshotEdge {
-	return edges[PaymentMethodSnapshotEdge](c.page)
+func (c *PaymentMethodConnection) Edges() []*PaymentMethodEdge {
+	return edges[PaymentMethodEdge](c.page)
 }
-func (c *PaymentMethodSnapshotConnection) Nodes() []*PaymentMethodSnapshot {
-	return nodes[PaymentMethodSnapshot](c.page)
-}
-func (c *PaymentMethodSnapshotConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentMethodSnapshotEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *PaymentMethodSnapshotEdge) Node() *PaymentMethodSnapshot {
-	return &PaymentMethodSnapshot{e.page.Row(e.index)}
-}
+func (c *PaymentMethodConnection) Nodes() []*PaymentMethod  { return nodes[PaymentMethod](c.page) }
+func (c *PaymentMethodConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentMethodConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentMethodEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentMethodEdge) Node() *PaymentMethod           { return &PaymentMethod{e.page.Row(e.index)} }
+
+type PaymentMethodSnapshot row
 
 func (r *PaymentMethodSnapshot) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
 func (r *PaymentMethodSnapshot) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
@@ -2305,6 +2400,7 @@ func (r *PaymentMethodSnapshot) Type() (*value.Cell, error)                { ret
 func (r *PaymentMethodSnapshot) UseDefaultRetryRule() (*value.Cell, error) { return r.row.Cell(77) }
 func (r *PaymentMethodSnapshot) SubType() (*value.Cell, error)             { return r.row.Cell(78) }
 func (r *PaymentMethodSnapshot) PaymentMethodID() (*value.Cell, error)     { return r.row.Cell(79) }
+func (r *PaymentMethodSnapshot) NodeID() (*value.Cell, error)              { return r.row.NodeID() }
 func (r *PaymentMethodSnapshot) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2321,15 +2417,23 @@ func (r *PaymentMethodSnapshot) Refunds(ctx context.Context) (*RefundConnection,
 	return Connection[RefundConnection](ctx, r.row)
 }
 
-type PaymentRun row
-type PaymentRunConnection connection
-type PaymentRunEdge edge
+type PaymentMethodSnapshotConnection connection
+type PaymentMethodSnapshotEdge edge
 
-func (c *PaymentRunConnection) Edges() []*PaymentRunEdge { return edges[PaymentRunEdge](c.page) }
-func (c *PaymentRunConnection) Nodes() []*PaymentRun     { return nodes[PaymentRun](c.page) }
-func (c *PaymentRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *PaymentRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *PaymentRunEdge) Node() *PaymentRun              { return &PaymentRun{e.page.Row(e.index)} }
+func (c *PaymentMethodSnapshotConnection) Edges() []*PaymentMethodSnapshotEdge {
+	return edges[PaymentMethodSnapshotEdge](c.page)
+}
+func (c *PaymentMethodSnapshotConnection) Nodes() []*PaymentMethodSnapshot {
+	return nodes[PaymentMethodSnapshot](c.page)
+}
+func (c *PaymentMethodSnapshotConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentMethodSnapshotConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentMethodSnapshotEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentMethodSnapshotEdge) Node() *PaymentMethodSnapshot {
+	return &PaymentMethodSnapshot{e.page.Row(e.index)}
+}
+
+type PaymentRun row
 
 func (r *PaymentRun) ID() (*value.Cell, error)                               { return r.row.Cell(0) }
 func (r *PaymentRun) CreatedByID() (*value.Cell, error)                      { return r.row.Cell(1) }
@@ -2373,6 +2477,7 @@ func (r *PaymentRun) BillingCycleDay() (*value.Cell, error)                  { r
 func (r *PaymentRun) Currency() (*value.Cell, error)                         { return r.row.Cell(39) }
 func (r *PaymentRun) PaymentGatewayID() (*value.Cell, error)                 { return r.row.Cell(40) }
 func (r *PaymentRun) BillingRunID() (*value.Cell, error)                     { return r.row.Cell(41) }
+func (r *PaymentRun) NodeID() (*value.Cell, error)                           { return r.row.NodeID() }
 func (r *PaymentRun) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2383,17 +2488,17 @@ func (r *PaymentRun) BillingRun(ctx context.Context) (*BillingRun, error) {
 	return toOne[BillingRun](ctx, r.row)
 }
 
-type PaymentSchedule row
-type PaymentScheduleConnection connection
-type PaymentScheduleEdge edge
+type PaymentRunConnection connection
+type PaymentRunEdge edge
 
-func (c *PaymentScheduleConnection) Edges() []*PaymentScheduleEdge {
-	return edges[PaymentScheduleEdge](c.page)
-}
-func (c *PaymentScheduleConnection) Nodes() []*PaymentSchedule { return nodes[PaymentSchedule](c.page) }
-func (c *PaymentScheduleConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *PaymentScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *PaymentScheduleEdge) Node() *PaymentSchedule          { return &PaymentSchedule{e.page.Row(e.index)} }
+func (c *PaymentRunConnection) Edges() []*PaymentRunEdge { return edges[PaymentRunEdge](c.page) }
+func (c *PaymentRunConnection) Nodes() []*PaymentRun     { return nodes[PaymentRun](c.page) }
+func (c *PaymentRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentRunConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentRunEdge) Node() *PaymentRun              { return &PaymentRun{e.page.Row(e.index)} }
+
+type PaymentSchedule row
 
 func (r *PaymentSchedule) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
 func (r *PaymentSchedule) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -2417,6 +2522,7 @@ func (r *PaymentSchedule) RecentPaymentDate() (*value.Cell, error)      { return
 func (r *PaymentSchedule) TotalPaymentsProcessed() (*value.Cell, error) { return r.row.Cell(19) }
 func (r *PaymentSchedule) TotalPaymentsErrored() (*value.Cell, error)   { return r.row.Cell(20) }
 func (r *PaymentSchedule) TotalAmount() (*value.Cell, error)            { return r.row.Cell(21) }
+func (r *PaymentSchedule) NodeID() (*value.Cell, error)                 { return r.row.NodeID() }
 func (r *PaymentSchedule) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2433,21 +2539,19 @@ func (r *PaymentSchedule) PaymentScheduleItems(ctx context.Context) (*PaymentSch
 	return Connection[PaymentScheduleItemConnection](ctx, r.row)
 }
 
-type PaymentScheduleItem row
-type PaymentScheduleItemConnection connection
-type PaymentScheduleItemEdge edge
+type PaymentScheduleConnection connection
+type PaymentScheduleEdge edge
 
-func (c *PaymentScheduleItemConnection) Edges() []*PaymentScheduleItemEdge {
-	return edges[PaymentScheduleItemEdge](c.page)
+func (c *PaymentScheduleConnection) Edges() []*PaymentScheduleEdge {
+	return edges[PaymentScheduleEdge](c.page)
 }
-func (c *PaymentScheduleItemConnection) Nodes() []*PaymentScheduleItem {
-	return nodes[PaymentScheduleItem](c.page)
-}
-func (c *PaymentScheduleItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentScheduleItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *PaymentScheduleItemEdge) Node() *PaymentScheduleItem {
-	return &PaymentScheduleItem{e.page.Row(e.index)}
-}
+func (c *PaymentScheduleConnection) Nodes() []*PaymentSchedule { return nodes[PaymentSchedule](c.page) }
+func (c *PaymentScheduleConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *PaymentScheduleConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *PaymentScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *PaymentScheduleEdge) Node() *PaymentSchedule          { return &PaymentSchedule{e.page.Row(e.index)} }
+
+type PaymentScheduleItem row
 
 func (r *PaymentScheduleItem) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *PaymentScheduleItem) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
@@ -2473,6 +2577,7 @@ func (r *PaymentScheduleItem) PaymentID() (*value.Cell, error)          { return
 func (r *PaymentScheduleItem) Description() (*value.Cell, error)        { return r.row.Cell(21) }
 func (r *PaymentScheduleItem) CancellationReason() (*value.Cell, error) { return r.row.Cell(22) }
 func (r *PaymentScheduleItem) PaymentScheduleID() (*value.Cell, error)  { return r.row.Cell(23) }
+func (r *PaymentScheduleItem) NodeID() (*value.Cell, error)             { return r.row.NodeID() }
 func (r *PaymentScheduleItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2498,21 +2603,23 @@ func (r *PaymentScheduleItem) PaymentScheduleItemPayments(ctx context.Context) (
 	return Connection[PaymentScheduleItemPaymentConnection](ctx, r.row)
 }
 
-type PaymentScheduleItemPayment row
-type PaymentScheduleItemPaymentConnection connection
-type PaymentScheduleItemPaymentEdge edge
+type PaymentScheduleItemConnection connection
+type PaymentScheduleItemEdge edge
 
-func (c *PaymentScheduleItemPaymentConnection) Edges() []*PaymentScheduleItemPaymentEdge {
-	return edges[PaymentScheduleItemPaymentEdge](c.page)
+func (c *PaymentScheduleItemConnection) Edges() []*PaymentScheduleItemEdge {
+	return edges[PaymentScheduleItemEdge](c.page)
 }
-func (c *PaymentScheduleItemPaymentConnection) Nodes() []*PaymentScheduleItemPayment {
-	return nodes[PaymentScheduleItemPayment](c.page)
+func (c *PaymentScheduleItemConnection) Nodes() []*PaymentScheduleItem {
+	return nodes[PaymentScheduleItem](c.page)
 }
-func (c *PaymentScheduleItemPaymentConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PaymentScheduleItemPaymentEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *PaymentScheduleItemPaymentEdge) Node() *PaymentScheduleItemPayment {
-	return &PaymentScheduleItemPayment{e.page.Row(e.index)}
+func (c *PaymentScheduleItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentScheduleItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentScheduleItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentScheduleItemEdge) Node() *PaymentScheduleItem {
+	return &PaymentScheduleItem{e.page.Row(e.index)}
 }
+
+type PaymentScheduleItemPayment row
 
 func (r *PaymentScheduleItemPayment) ID() (*value.Cell, error)          { return r.row.Cell(0) }
 func (r *PaymentScheduleItemPayment) CreatedByID() (*value.Cell, error) { return r.row.Cell(1) }
@@ -2523,6 +2630,7 @@ func (r *PaymentScheduleItemPayment) PaymentScheduleItemID() (*value.Cell, error
 	return r.row.Cell(5)
 }
 func (r *PaymentScheduleItemPayment) PaymentID() (*value.Cell, error) { return r.row.Cell(6) }
+func (r *PaymentScheduleItemPayment) NodeID() (*value.Cell, error)    { return r.row.NodeID() }
 func (r *PaymentScheduleItemPayment) Payment(ctx context.Context) (*Payment, error) {
 	return toOne[Payment](ctx, r.row)
 }
@@ -2530,17 +2638,23 @@ func (r *PaymentScheduleItemPayment) PaymentScheduleItem(ctx context.Context) (*
 	return toOne[PaymentScheduleItem](ctx, r.row)
 }
 
-type PrepaidBalance row
-type PrepaidBalanceConnection connection
-type PrepaidBalanceEdge edge
+type PaymentScheduleItemPaymentConnection connection
+type PaymentScheduleItemPaymentEdge edge
 
-func (c *PrepaidBalanceConnection) Edges() []*PrepaidBalanceEdge {
-	return edges[PrepaidBalanceEdge](c.page)
+func (c *PaymentScheduleItemPaymentConnection) Edges() []*PaymentScheduleItemPaymentEdge {
+	return edges[PaymentScheduleItemPaymentEdge](c.page)
 }
-func (c *PrepaidBalanceConnection) Nodes() []*PrepaidBalance { return nodes[PrepaidBalance](c.page) }
-func (c *PrepaidBalanceConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *PrepaidBalanceEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *PrepaidBalanceEdge) Node() *PrepaidBalance          { return &PrepaidBalance{e.page.Row(e.index)} }
+func (c *PaymentScheduleItemPaymentConnection) Nodes() []*PaymentScheduleItemPayment {
+	return nodes[PaymentScheduleItemPayment](c.page)
+}
+func (c *PaymentScheduleItemPaymentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PaymentScheduleItemPaymentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PaymentScheduleItemPaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PaymentScheduleItemPaymentEdge) Node() *PaymentScheduleItemPayment {
+	return &PaymentScheduleItemPayment{e.page.Row(e.index)}
+}
+
+type PrepaidBalance row
 
 func (r *PrepaidBalance) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
 func (r *PrepaidBalance) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
@@ -2557,6 +2671,7 @@ func (r *PrepaidBalance) OrigSubscriptionID() (*value.Cell, error)  { return r.r
 func (r *PrepaidBalance) Uom() (*value.Cell, error)                 { return r.row.Cell(12) }
 func (r *PrepaidBalance) PrepaidBalanceState() (*value.Cell, error) { return r.row.Cell(13) }
 func (r *PrepaidBalance) PrepaidType() (*value.Cell, error)         { return r.row.Cell(14) }
+func (r *PrepaidBalance) NodeID() (*value.Cell, error)              { return r.row.NodeID() }
 func (r *PrepaidBalance) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2576,21 +2691,19 @@ func (r *PrepaidBalance) ValidityPeriodSummaries(ctx context.Context) (*Validity
 	return Connection[ValidityPeriodSummaryConnection](ctx, r.row)
 }
 
-type PrepaidBalanceFund row
-type PrepaidBalanceFundConnection connection
-type PrepaidBalanceFundEdge edge
+type PrepaidBalanceConnection connection
+type PrepaidBalanceEdge edge
 
-func (c *PrepaidBalanceFundConnection) Edges() []*PrepaidBalanceFundEdge {
-	return edges[PrepaidBalanceFundEdge](c.page)
+func (c *PrepaidBalanceConnection) Edges() []*PrepaidBalanceEdge {
+	return edges[PrepaidBalanceEdge](c.page)
 }
-func (c *PrepaidBalanceFundConnection) Nodes() []*PrepaidBalanceFund {
-	return nodes[PrepaidBalanceFund](c.page)
-}
-func (c *PrepaidBalanceFundConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PrepaidBalanceFundEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *PrepaidBalanceFundEdge) Node() *PrepaidBalanceFund {
-	return &PrepaidBalanceFund{e.page.Row(e.index)}
-}
+func (c *PrepaidBalanceConnection) Nodes() []*PrepaidBalance { return nodes[PrepaidBalance](c.page) }
+func (c *PrepaidBalanceConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PrepaidBalanceConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PrepaidBalanceEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PrepaidBalanceEdge) Node() *PrepaidBalance          { return &PrepaidBalance{e.page.Row(e.index)} }
+
+type PrepaidBalanceFund row
 
 func (r *PrepaidBalanceFund) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
 func (r *PrepaidBalanceFund) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
@@ -2624,6 +2737,7 @@ func (r *PrepaidBalanceFund) RolloverCount() (*value.Cell, error)       { return
 func (r *PrepaidBalanceFund) OriginFundID() (*value.Cell, error)        { return r.row.Cell(25) }
 func (r *PrepaidBalanceFund) RolloverApplyOption() (*value.Cell, error) { return r.row.Cell(26) }
 func (r *PrepaidBalanceFund) Done() (*value.Cell, error)                { return r.row.Cell(27) }
+func (r *PrepaidBalanceFund) NodeID() (*value.Cell, error)              { return r.row.NodeID() }
 func (r *PrepaidBalanceFund) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2645,22 +2759,27 @@ func (r *PrepaidBalanceFund) OriginFund(ctx context.Context) (*PrepaidBalanceFun
 func (r *PrepaidBalanceFund) PrepaidBalanceTransactions(ctx context.Context) (*PrepaidBalanceTransactionConnection, error) {
 	return Connection[PrepaidBalanceTransactionConnection](ctx, r.row)
 }
+func (r *PrepaidBalanceFund) DailyConsumptionSummaries(ctx context.Context) (*DailyConsumptionSummaryConnection, error) {
+	return Connection[DailyConsumptionSummaryConnection](ctx, r.row)
+}
+
+type PrepaidBalanceFundConnection connection
+type PrepaidBalanceFundEdge edge
+
+func (c *PrepaidBalanceFundConnection) Edges() []*PrepaidBalanceFundEdge {
+	return edges[PrepaidBalanceFundEdge](c.page)
+}
+func (c *PrepaidBalanceFundConnection) Nodes() []*PrepaidBalanceFund {
+	return nodes[PrepaidBalanceFund](c.page)
+}
+func (c *PrepaidBalanceFundConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PrepaidBalanceFundConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PrepaidBalanceFundEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PrepaidBalanceFundEdge) Node() *PrepaidBalanceFund {
+	return &PrepaidBalanceFund{e.page.Row(e.index)}
+}
 
 type PrepaidBalanceTransaction row
-type PrepaidBalanceTransactionConnection connection
-type PrepaidBalanceTransactionEdge edge
-
-func (c *PrepaidBalanceTransactionConnection) Edges() []*PrepaidBalanceTransactionEdge {
-	return edges[PrepaidBalanceTransactionEdge](c.page)
-}
-func (c *PrepaidBalanceTransactionConnection) Nodes() []*PrepaidBalanceTransaction {
-	return nodes[PrepaidBalanceTransaction](c.page)
-}
-func (c *PrepaidBalanceTransactionConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *PrepaidBalanceTransactionEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *PrepaidBalanceTransactionEdge) Node() *PrepaidBalanceTransaction {
-	return &PrepaidBalanceTransaction{e.page.Row(e.index)}
-}
 
 func (r *PrepaidBalanceTransaction) ID() (*value.Cell, error)               { return r.row.Cell(0) }
 func (r *PrepaidBalanceTransaction) CreatedByID() (*value.Cell, error)      { return r.row.Cell(1) }
@@ -2682,6 +2801,7 @@ func (r *PrepaidBalanceTransaction) PrepaidBalanceTransactionType() (*value.Cell
 }
 func (r *PrepaidBalanceTransaction) UsageUom() (*value.Cell, error)     { return r.row.Cell(14) }
 func (r *PrepaidBalanceTransaction) DrawdownRate() (*value.Cell, error) { return r.row.Cell(15) }
+func (r *PrepaidBalanceTransaction) NodeID() (*value.Cell, error)       { return r.row.NodeID() }
 func (r *PrepaidBalanceTransaction) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2695,17 +2815,23 @@ func (r *PrepaidBalanceTransaction) Fund(ctx context.Context) (*PrepaidBalanceFu
 	return toOne[PrepaidBalanceFund](ctx, r.row)
 }
 
-type ProcessedUsage row
-type ProcessedUsageConnection connection
-type ProcessedUsageEdge edge
+type PrepaidBalanceTransactionConnection connection
+type PrepaidBalanceTransactionEdge edge
 
-func (c *ProcessedUsageConnection) Edges() []*ProcessedUsageEdge {
-	return edges[ProcessedUsageEdge](c.page)
+func (c *PrepaidBalanceTransactionConnection) Edges() []*PrepaidBalanceTransactionEdge {
+	return edges[PrepaidBalanceTransactionEdge](c.page)
 }
-func (c *ProcessedUsageConnection) Nodes() []*ProcessedUsage { return nodes[ProcessedUsage](c.page) }
-func (c *ProcessedUsageConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *ProcessedUsageEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *ProcessedUsageEdge) Node() *ProcessedUsage          { return &ProcessedUsage{e.page.Row(e.index)} }
+func (c *PrepaidBalanceTransactionConnection) Nodes() []*PrepaidBalanceTransaction {
+	return nodes[PrepaidBalanceTransaction](c.page)
+}
+func (c *PrepaidBalanceTransactionConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *PrepaidBalanceTransactionConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *PrepaidBalanceTransactionEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *PrepaidBalanceTransactionEdge) Node() *PrepaidBalanceTransaction {
+	return &PrepaidBalanceTransaction{e.page.Row(e.index)}
+}
+
+type ProcessedUsage row
 
 func (r *ProcessedUsage) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
 func (r *ProcessedUsage) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -2721,6 +2847,7 @@ func (r *ProcessedUsage) RatingAmount() (*value.Cell, error)           { return 
 func (r *ProcessedUsage) SubscriptionID() (*value.Cell, error)         { return r.row.Cell(11) }
 func (r *ProcessedUsage) RatePlanChargeID() (*value.Cell, error)       { return r.row.Cell(12) }
 func (r *ProcessedUsage) UsageID() (*value.Cell, error)                { return r.row.Cell(13) }
+func (r *ProcessedUsage) NodeID() (*value.Cell, error)                 { return r.row.NodeID() }
 func (r *ProcessedUsage) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
@@ -2737,15 +2864,19 @@ func (r *ProcessedUsage) Usage(ctx context.Context) (*Usage, error) {
 	return toOne[Usage](ctx, r.row)
 }
 
-type Product row
-type ProductConnection connection
-type ProductEdge edge
+type ProcessedUsageConnection connection
+type ProcessedUsageEdge edge
 
-func (c *ProductConnection) Edges() []*ProductEdge { return edges[ProductEdge](c.page) }
-func (c *ProductConnection) Nodes() []*Product     { return nodes[Product](c.page) }
-func (c *ProductConnection) PageInfo() *PageInfo   { return &PageInfo{c.page} }
-func (e *ProductEdge) Cursor() string              { return e.page.Cursor(e.index) }
-func (e *ProductEdge) Node() *Product              { return &Product{e.page.Row(e.index)} }
+func (c *ProcessedUsageConnection) Edges() []*ProcessedUsageEdge {
+	return edges[ProcessedUsageEdge](c.page)
+}
+func (c *ProcessedUsageConnection) Nodes() []*ProcessedUsage { return nodes[ProcessedUsage](c.page) }
+func (c *ProcessedUsageConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ProcessedUsageConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ProcessedUsageEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ProcessedUsageEdge) Node() *ProcessedUsage          { return &ProcessedUsage{e.page.Row(e.index)} }
+
+type Product row
 
 func (r *Product) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
 func (r *Product) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
@@ -2760,6 +2891,7 @@ func (r *Product) EffectiveStartDate() (*value.Cell, error)  { return r.row.Cell
 func (r *Product) Sku() (*value.Cell, error)                 { return r.row.Cell(10) }
 func (r *Product) ProductNumber() (*value.Cell, error)       { return r.row.Cell(11) }
 func (r *Product) Category() (*value.Cell, error)            { return r.row.Cell(12) }
+func (r *Product) NodeID() (*value.Cell, error)              { return r.row.NodeID() }
 func (r *Product) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2770,17 +2902,17 @@ func (r *Product) RatePlans(ctx context.Context) (*RatePlanConnection, error) {
 	return Connection[RatePlanConnection](ctx, r.row)
 }
 
-type ProductRatePlan row
-type ProductRatePlanConnection connection
-type ProductRatePlanEdge edge
+type ProductConnection connection
+type ProductEdge edge
 
-func (c *ProductRatePlanConnection) Edges() []*ProductRatePlanEdge {
-	return edges[ProductRatePlanEdge](c.page)
-}
-func (c *ProductRatePlanConnection) Nodes() []*ProductRatePlan { return nodes[ProductRatePlan](c.page) }
-func (c *ProductRatePlanConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
-func (e *ProductRatePlanEdge) Cursor() string                  { return e.page.Cursor(e.index) }
-func (e *ProductRatePlanEdge) Node() *ProductRatePlan          { return &ProductRatePlan{e.page.Row(e.index)} }
+func (c *ProductConnection) Edges() []*ProductEdge    { return edges[ProductEdge](c.page) }
+func (c *ProductConnection) Nodes() []*Product        { return nodes[Product](c.page) }
+func (c *ProductConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ProductConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ProductEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ProductEdge) Node() *Product                 { return &Product{e.page.Row(e.index)} }
+
+type ProductRatePlan row
 
 func (r *ProductRatePlan) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
 func (r *ProductRatePlan) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
@@ -2794,6 +2926,7 @@ func (r *ProductRatePlan) EffectiveStartDate() (*value.Cell, error)    { return 
 func (r *ProductRatePlan) EffectiveEndDate() (*value.Cell, error)      { return r.row.Cell(9) }
 func (r *ProductRatePlan) Grade() (*value.Cell, error)                 { return r.row.Cell(10) }
 func (r *ProductRatePlan) ProductRatePlanNumber() (*value.Cell, error) { return r.row.Cell(11) }
+func (r *ProductRatePlan) NodeID() (*value.Cell, error)                { return r.row.NodeID() }
 func (r *ProductRatePlan) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2807,21 +2940,19 @@ func (r *ProductRatePlan) ExternalProductRatePlans(ctx context.Context) (*Extern
 	return Connection[ExternalProductRatePlanConnection](ctx, r.row)
 }
 
-type ProductRatePlanCharge row
-type ProductRatePlanChargeConnection connection
-type ProductRatePlanChargeEdge edge
+type ProductRatePlanConnection connection
+type ProductRatePlanEdge edge
 
-func (c *ProductRatePlanChargeConnection) Edges() []*ProductRatePlanChargeEdge {
-	return edges[ProductRatePlanChargeEdge](c.page)
+func (c *ProductRatePlanConnection) Edges() []*ProductRatePlanEdge {
+	return edges[ProductRatePlanEdge](c.page)
 }
-func (c *ProductRatePlanChargeConnection) Nodes() []*ProductRatePlanCharge {
-	return nodes[ProductRatePlanCharge](c.page)
-}
-func (c *ProductRatePlanChargeConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ProductRatePlanChargeEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *ProductRatePlanChargeEdge) Node() *ProductRatePlanCharge {
-	return &ProductRatePlanCharge{e.page.Row(e.index)}
-}
+func (c *ProductRatePlanConnection) Nodes() []*ProductRatePlan { return nodes[ProductRatePlan](c.page) }
+func (c *ProductRatePlanConnection) PageInfo() *PageInfo       { return &PageInfo{c.page} }
+func (c *ProductRatePlanConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
+func (e *ProductRatePlanEdge) Cursor() string                  { return e.page.Cursor(e.index) }
+func (e *ProductRatePlanEdge) Node() *ProductRatePlan          { return &ProductRatePlan{e.page.Row(e.index)} }
+
+type ProductRatePlanCharge row
 
 func (r *ProductRatePlanCharge) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
 func (r *ProductRatePlanCharge) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
@@ -2949,6 +3080,7 @@ func (r *ProductRatePlanCharge) RevRecCode() (*value.Cell, error)  { return r.ro
 func (r *ProductRatePlanCharge) Uom() (*value.Cell, error)         { return r.row.Cell(83) }
 func (r *ProductRatePlanCharge) DrawdownUom() (*value.Cell, error) { return r.row.Cell(84) }
 func (r *ProductRatePlanCharge) PrepaidUom() (*value.Cell, error)  { return r.row.Cell(85) }
+func (r *ProductRatePlanCharge) NodeID() (*value.Cell, error)      { return r.row.NodeID() }
 func (r *ProductRatePlanCharge) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -2968,21 +3100,23 @@ func (r *ProductRatePlanCharge) DebitMemoItems(ctx context.Context) (*DebitMemoI
 	return Connection[DebitMemoItemConnection](ctx, r.row)
 }
 
-type ProductRatePlanChargeTier row
-type ProductRatePlanChargeTierConnection connection
-type ProductRatePlanChargeTierEdge edge
+type ProductRatePlanChargeConnection connection
+type ProductRatePlanChargeEdge edge
 
-func (c *ProductRatePlanChargeTierConnection) Edges() []*ProductRatePlanChargeTierEdge {
-	return edges[ProductRatePlanChargeTierEdge](c.page)
+func (c *ProductRatePlanChargeConnection) Edges() []*ProductRatePlanChargeEdge {
+	return edges[ProductRatePlanChargeEdge](c.page)
 }
-func (c *ProductRatePlanChargeTierConnection) Nodes() []*ProductRatePlanChargeTier {
-	return nodes[ProductRatePlanChargeTier](c.page)
+func (c *ProductRatePlanChargeConnection) Nodes() []*ProductRatePlanCharge {
+	return nodes[ProductRatePlanCharge](c.page)
 }
-func (c *ProductRatePlanChargeTierConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ProductRatePlanChargeTierEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *ProductRatePlanChargeTierEdge) Node() *ProductRatePlanChargeTier {
-	return &ProductRatePlanChargeTier{e.page.Row(e.index)}
+func (c *ProductRatePlanChargeConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ProductRatePlanChargeConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ProductRatePlanChargeEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ProductRatePlanChargeEdge) Node() *ProductRatePlanCharge {
+	return &ProductRatePlanCharge{e.page.Row(e.index)}
 }
+
+type ProductRatePlanChargeTier row
 
 func (r *ProductRatePlanChargeTier) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *ProductRatePlanChargeTier) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
@@ -3007,6 +3141,7 @@ func (r *ProductRatePlanChargeTier) ProductRatePlanChargeID() (*value.Cell, erro
 func (r *ProductRatePlanChargeTier) ProductChargeDefinitionID() (*value.Cell, error) {
 	return r.row.Cell(18)
 }
+func (r *ProductRatePlanChargeTier) NodeID() (*value.Cell, error) { return r.row.NodeID() }
 func (r *ProductRatePlanChargeTier) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3014,15 +3149,23 @@ func (r *ProductRatePlanChargeTier) ProductRatePlanCharge(ctx context.Context) (
 	return toOne[ProductRatePlanCharge](ctx, r.row)
 }
 
-type Ramp row
-type RampConnection connection
-type RampEdge edge
+type ProductRatePlanChargeTierConnection connection
+type ProductRatePlanChargeTierEdge edge
 
-func (c *RampConnection) Edges() []*RampEdge  { return edges[RampEdge](c.page) }
-func (c *RampConnection) Nodes() []*Ramp      { return nodes[Ramp](c.page) }
-func (c *RampConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RampEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *RampEdge) Node() *Ramp               { return &Ramp{e.page.Row(e.index)} }
+func (c *ProductRatePlanChargeTierConnection) Edges() []*ProductRatePlanChargeTierEdge {
+	return edges[ProductRatePlanChargeTierEdge](c.page)
+}
+func (c *ProductRatePlanChargeTierConnection) Nodes() []*ProductRatePlanChargeTier {
+	return nodes[ProductRatePlanChargeTier](c.page)
+}
+func (c *ProductRatePlanChargeTierConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ProductRatePlanChargeTierConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ProductRatePlanChargeTierEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ProductRatePlanChargeTierEdge) Node() *ProductRatePlanChargeTier {
+	return &ProductRatePlanChargeTier{e.page.Row(e.index)}
+}
+
+type Ramp row
 
 func (r *Ramp) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
 func (r *Ramp) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
@@ -3042,6 +3185,7 @@ func (r *Ramp) NetTcv() (*value.Cell, error)                  { return r.row.Cel
 func (r *Ramp) DiscountTcb() (*value.Cell, error)             { return r.row.Cell(15) }
 func (r *Ramp) DiscountTcv() (*value.Cell, error)             { return r.row.Cell(16) }
 func (r *Ramp) MetricsProcessingStatus() (*value.Cell, error) { return r.row.Cell(17) }
+func (r *Ramp) NodeID() (*value.Cell, error)                  { return r.row.NodeID() }
 func (r *Ramp) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3049,15 +3193,17 @@ func (r *Ramp) Order(ctx context.Context) (*Order, error) {
 	return toOne[Order](ctx, r.row)
 }
 
-type RatePlan row
-type RatePlanConnection connection
-type RatePlanEdge edge
+type RampConnection connection
+type RampEdge edge
 
-func (c *RatePlanConnection) Edges() []*RatePlanEdge { return edges[RatePlanEdge](c.page) }
-func (c *RatePlanConnection) Nodes() []*RatePlan     { return nodes[RatePlan](c.page) }
-func (c *RatePlanConnection) PageInfo() *PageInfo    { return &PageInfo{c.page} }
-func (e *RatePlanEdge) Cursor() string               { return e.page.Cursor(e.index) }
-func (e *RatePlanEdge) Node() *RatePlan              { return &RatePlan{e.page.Row(e.index)} }
+func (c *RampConnection) Edges() []*RampEdge       { return edges[RampEdge](c.page) }
+func (c *RampConnection) Nodes() []*Ramp           { return nodes[Ramp](c.page) }
+func (c *RampConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RampConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RampEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RampEdge) Node() *Ramp                    { return &Ramp{e.page.Row(e.index)} }
+
+type RatePlan row
 
 func (r *RatePlan) ID() (*value.Cell, error)                         { return r.row.Cell(0) }
 func (r *RatePlan) CreatedByID() (*value.Cell, error)                { return r.row.Cell(1) }
@@ -3078,6 +3224,7 @@ func (r *RatePlan) OriginalRatePlanID() (*value.Cell, error)         { return r.
 func (r *RatePlan) SubscriptionOfferID() (*value.Cell, error)        { return r.row.Cell(16) }
 func (r *RatePlan) SubscriptionRatePlanNumber() (*value.Cell, error) { return r.row.Cell(17) }
 func (r *RatePlan) PricingAttributes() (*value.Cell, error)          { return r.row.Cell(18) }
+func (r *RatePlan) NodeID() (*value.Cell, error)                     { return r.row.NodeID() }
 func (r *RatePlan) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3103,17 +3250,17 @@ func (r *RatePlan) RatePlanCharges(ctx context.Context) (*RatePlanChargeConnecti
 	return Connection[RatePlanChargeConnection](ctx, r.row)
 }
 
-type RatePlanCharge row
-type RatePlanChargeConnection connection
-type RatePlanChargeEdge edge
+type RatePlanConnection connection
+type RatePlanEdge edge
 
-func (c *RatePlanChargeConnection) Edges() []*RatePlanChargeEdge {
-	return edges[RatePlanChargeEdge](c.page)
-}
-func (c *RatePlanChargeConnection) Nodes() []*RatePlanCharge { return nodes[RatePlanCharge](c.page) }
-func (c *RatePlanChargeConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
-func (e *RatePlanChargeEdge) Cursor() string                 { return e.page.Cursor(e.index) }
-func (e *RatePlanChargeEdge) Node() *RatePlanCharge          { return &RatePlanCharge{e.page.Row(e.index)} }
+func (c *RatePlanConnection) Edges() []*RatePlanEdge   { return edges[RatePlanEdge](c.page) }
+func (c *RatePlanConnection) Nodes() []*RatePlan       { return nodes[RatePlan](c.page) }
+func (c *RatePlanConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RatePlanConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RatePlanEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RatePlanEdge) Node() *RatePlan                { return &RatePlan{e.page.Row(e.index)} }
+
+type RatePlanCharge row
 
 func (r *RatePlanCharge) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
 func (r *RatePlanCharge) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
@@ -3219,6 +3366,7 @@ func (r *RatePlanCharge) Taxable() (*value.Cell, error)                    { ret
 func (r *RatePlanCharge) Reverted() (*value.Cell, error)                   { return r.row.Cell(91) }
 func (r *RatePlanCharge) ReflectDiscountInNetAmount() (*value.Cell, error) { return r.row.Cell(92) }
 func (r *RatePlanCharge) Percentage() (*value.Cell, error)                 { return r.row.Cell(93) }
+func (r *RatePlanCharge) NodeID() (*value.Cell, error)                     { return r.row.NodeID() }
 func (r *RatePlanCharge) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3259,21 +3407,19 @@ func (r *RatePlanCharge) ProcessedUsages(ctx context.Context) (*ProcessedUsageCo
 	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 
-type RatePlanChargeTier row
-type RatePlanChargeTierConnection connection
-type RatePlanChargeTierEdge edge
+type RatePlanChargeConnection connection
+type RatePlanChargeEdge edge
 
-func (c *RatePlanChargeTierConnection) Edges() []*RatePlanChargeTierEdge {
-	return edges[RatePlanChargeTierEdge](c.page)
+func (c *RatePlanChargeConnection) Edges() []*RatePlanChargeEdge {
+	return edges[RatePlanChargeEdge](c.page)
 }
-func (c *RatePlanChargeTierConnection) Nodes() []*RatePlanChargeTier {
-	return nodes[RatePlanChargeTier](c.page)
-}
-func (c *RatePlanChargeTierConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RatePlanChargeTierEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *RatePlanChargeTierEdge) Node() *RatePlanChargeTier {
-	return &RatePlanChargeTier{e.page.Row(e.index)}
-}
+func (c *RatePlanChargeConnection) Nodes() []*RatePlanCharge { return nodes[RatePlanCharge](c.page) }
+func (c *RatePlanChargeConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RatePlanChargeConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RatePlanChargeEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RatePlanChargeEdge) Node() *RatePlanCharge          { return &RatePlanCharge{e.page.Row(e.index)} }
+
+type RatePlanChargeTier row
 
 func (r *RatePlanChargeTier) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *RatePlanChargeTier) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
@@ -3291,6 +3437,7 @@ func (r *RatePlanChargeTier) PriceFormat() (*value.Cell, error)        { return 
 func (r *RatePlanChargeTier) StartingUnit() (*value.Cell, error)       { return r.row.Cell(13) }
 func (r *RatePlanChargeTier) Tier() (*value.Cell, error)               { return r.row.Cell(14) }
 func (r *RatePlanChargeTier) RatePlanChargeID() (*value.Cell, error)   { return r.row.Cell(15) }
+func (r *RatePlanChargeTier) NodeID() (*value.Cell, error)             { return r.row.NodeID() }
 func (r *RatePlanChargeTier) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3298,15 +3445,23 @@ func (r *RatePlanChargeTier) RatePlanCharge(ctx context.Context) (*RatePlanCharg
 	return toOne[RatePlanCharge](ctx, r.row)
 }
 
-type RatingDetail row
-type RatingDetailConnection connection
-type RatingDetailEdge edge
+type RatePlanChargeTierConnection connection
+type RatePlanChargeTierEdge edge
 
-func (c *RatingDetailConnection) Edges() []*RatingDetailEdge { return edges[RatingDetailEdge](c.page) }
-func (c *RatingDetailConnection) Nodes() []*RatingDetail     { return nodes[RatingDetail](c.page) }
-func (c *RatingDetailConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
-func (e *RatingDetailEdge) Cursor() string                   { return e.page.Cursor(e.index) }
-func (e *RatingDetailEdge) Node() *RatingDetail              { return &RatingDetail{e.page.Row(e.index)} }
+func (c *RatePlanChargeTierConnection) Edges() []*RatePlanChargeTierEdge {
+	return edges[RatePlanChargeTierEdge](c.page)
+}
+func (c *RatePlanChargeTierConnection) Nodes() []*RatePlanChargeTier {
+	return nodes[RatePlanChargeTier](c.page)
+}
+func (c *RatePlanChargeTierConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RatePlanChargeTierConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RatePlanChargeTierEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RatePlanChargeTierEdge) Node() *RatePlanChargeTier {
+	return &RatePlanChargeTier{e.page.Row(e.index)}
+}
+
+type RatingDetail row
 
 func (r *RatingDetail) ID() (*value.Cell, error)                       { return r.row.Cell(0) }
 func (r *RatingDetail) InvoiceItemID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -3370,6 +3525,7 @@ func (r *RatingDetail) RegularChargeAmount() (*value.Cell, error)           { re
 func (r *RatingDetail) RegularChargeAmountLeft() (*value.Cell, error)       { return r.row.Cell(57) }
 func (r *RatingDetail) OriginalRegularChargeAmount() (*value.Cell, error)   { return r.row.Cell(58) }
 func (r *RatingDetail) DiscountBalanceFormula() (*value.Cell, error)        { return r.row.Cell(59) }
+func (r *RatingDetail) NodeID() (*value.Cell, error)                        { return r.row.NodeID() }
 func (r *RatingDetail) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
 	return toOne[InvoiceItem](ctx, r.row)
 }
@@ -3377,15 +3533,17 @@ func (r *RatingDetail) CreditMemoItem(ctx context.Context) (*CreditMemoItem, err
 	return toOne[CreditMemoItem](ctx, r.row)
 }
 
-type RatingResult row
-type RatingResultConnection connection
-type RatingResultEdge edge
+type RatingDetailConnection connection
+type RatingDetailEdge edge
 
-func (c *RatingResultConnection) Edges() []*RatingResultEdge { return edges[RatingResultEdge](c.page) }
-func (c *RatingResultConnection) Nodes() []*RatingResult     { return nodes[RatingResult](c.page) }
-func (c *RatingResultConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
-func (e *RatingResultEdge) Cursor() string                   { return e.page.Cursor(e.index) }
-func (e *RatingResultEdge) Node() *RatingResult              { return &RatingResult{e.page.Row(e.index)} }
+func (c *RatingDetailConnection) Edges() []*RatingDetailEdge { return edges[RatingDetailEdge](c.page) }
+func (c *RatingDetailConnection) Nodes() []*RatingDetail     { return nodes[RatingDetail](c.page) }
+func (c *RatingDetailConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
+func (c *RatingDetailConnection) TotalCount() (int, error)   { return c.page.TotalCount() }
+func (e *RatingDetailEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *RatingDetailEdge) Node() *RatingDetail              { return &RatingDetail{e.page.Row(e.index)} }
+
+type RatingResult row
 
 func (r *RatingResult) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
 func (r *RatingResult) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
@@ -3406,6 +3564,7 @@ func (r *RatingResult) InvoiceItemID() (*value.Cell, error)         { return r.r
 func (r *RatingResult) ActualPeriodStartDate() (*value.Cell, error) { return r.row.Cell(16) }
 func (r *RatingResult) ActualPeriodEndDate() (*value.Cell, error)   { return r.row.Cell(17) }
 func (r *RatingResult) BillingCycleDay() (*value.Cell, error)       { return r.row.Cell(18) }
+func (r *RatingResult) NodeID() (*value.Cell, error)                { return r.row.NodeID() }
 func (r *RatingResult) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
@@ -3419,15 +3578,17 @@ func (r *RatingResult) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
 	return toOne[InvoiceItem](ctx, r.row)
 }
 
-type Refund row
-type RefundConnection connection
-type RefundEdge edge
+type RatingResultConnection connection
+type RatingResultEdge edge
 
-func (c *RefundConnection) Edges() []*RefundEdge { return edges[RefundEdge](c.page) }
-func (c *RefundConnection) Nodes() []*Refund     { return nodes[Refund](c.page) }
-func (c *RefundConnection) PageInfo() *PageInfo  { return &PageInfo{c.page} }
-func (e *RefundEdge) Cursor() string             { return e.page.Cursor(e.index) }
-func (e *RefundEdge) Node() *Refund              { return &Refund{e.page.Row(e.index)} }
+func (c *RatingResultConnection) Edges() []*RatingResultEdge { return edges[RatingResultEdge](c.page) }
+func (c *RatingResultConnection) Nodes() []*RatingResult     { return nodes[RatingResult](c.page) }
+func (c *RatingResultConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
+func (c *RatingResultConnection) TotalCount() (int, error)   { return c.page.TotalCount() }
+func (e *RatingResultEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *RatingResultEdge) Node() *RatingResult              { return &RatingResult{e.page.Row(e.index)} }
+
+type Refund row
 
 func (r *Refund) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
 func (r *Refund) CreatedByID() (*value.Cell, error)                 { return r.row.Cell(1) }
@@ -3466,6 +3627,7 @@ func (r *Refund) TransferredToAccounting() (*value.Cell, error)     { return r.r
 func (r *Refund) Type() (*value.Cell, error)                        { return r.row.Cell(34) }
 func (r *Refund) AssociatedTransactionNumber() (*value.Cell, error) { return r.row.Cell(35) }
 func (r *Refund) Gateway() (*value.Cell, error)                     { return r.row.Cell(36) }
+func (r *Refund) NodeID() (*value.Cell, error)                      { return r.row.NodeID() }
 func (r *Refund) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3482,21 +3644,17 @@ func (r *Refund) RefundApplications(ctx context.Context) (*RefundApplicationConn
 	return Connection[RefundApplicationConnection](ctx, r.row)
 }
 
-type RefundApplication row
-type RefundApplicationConnection connection
-type RefundApplicationEdge edge
+type RefundConnection connection
+type RefundEdge edge
 
-func (c *RefundApplicationConnection) Edges() []*RefundApplicationEdge {
-	return edges[RefundApplicationEdge](c.page)
-}
-func (c *RefundApplicationConnection) Nodes() []*RefundApplication {
-	return nodes[RefundApplication](c.page)
-}
-func (c *RefundApplicationConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RefundApplicationEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *RefundApplicationEdge) Node() *RefundApplication {
-	return &RefundApplication{e.page.Row(e.index)}
-}
+func (c *RefundConnection) Edges() []*RefundEdge     { return edges[RefundEdge](c.page) }
+func (c *RefundConnection) Nodes() []*Refund         { return nodes[Refund](c.page) }
+func (c *RefundConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RefundConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RefundEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RefundEdge) Node() *Refund                  { return &Refund{e.page.Row(e.index)} }
+
+type RefundApplication row
 
 func (r *RefundApplication) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *RefundApplication) CreatedByID() (*value.Cell, error)        { return r.row.Cell(1) }
@@ -3520,6 +3678,7 @@ func (r *RefundApplication) UnappliedPaymentAccountingCodeID() (*value.Cell, err
 }
 func (r *RefundApplication) CashAccountingCodeID() (*value.Cell, error) { return r.row.Cell(16) }
 func (r *RefundApplication) JournalEntryID() (*value.Cell, error)       { return r.row.Cell(17) }
+func (r *RefundApplication) NodeID() (*value.Cell, error)               { return r.row.NodeID() }
 func (r *RefundApplication) Refund(ctx context.Context) (*Refund, error) {
 	return toOne[Refund](ctx, r.row)
 }
@@ -3539,21 +3698,23 @@ func (r *RefundApplication) RefundApplicationItems(ctx context.Context) (*Refund
 	return Connection[RefundApplicationItemConnection](ctx, r.row)
 }
 
-type RefundApplicationItem row
-type RefundApplicationItemConnection connection
-type RefundApplicationItemEdge edge
+type RefundApplicationConnection connection
+type RefundApplicationEdge edge
 
-func (c *RefundApplicationItemConnection) Edges() []*RefundApplicationItemEdge {
-	return edges[RefundApplicationItemEdge](c.page)
+func (c *RefundApplicationConnection) Edges() []*RefundApplicationEdge {
+	return edges[RefundApplicationEdge](c.page)
 }
-func (c *RefundApplicationItemConnection) Nodes() []*RefundApplicationItem {
-	return nodes[RefundApplicationItem](c.page)
+func (c *RefundApplicationConnection) Nodes() []*RefundApplication {
+	return nodes[RefundApplication](c.page)
 }
-func (c *RefundApplicationItemConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *RefundApplicationItemEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *RefundApplicationItemEdge) Node() *RefundApplicationItem {
-	return &RefundApplicationItem{e.page.Row(e.index)}
+func (c *RefundApplicationConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RefundApplicationConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RefundApplicationEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RefundApplicationEdge) Node() *RefundApplication {
+	return &RefundApplication{e.page.Row(e.index)}
 }
+
+type RefundApplicationItem row
 
 func (r *RefundApplicationItem) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
 func (r *RefundApplicationItem) CreatedByID() (*value.Cell, error)         { return r.row.Cell(1) }
@@ -3577,6 +3738,7 @@ func (r *RefundApplicationItem) CashAccountingCodeID() (*value.Cell, error) { re
 func (r *RefundApplicationItem) JournalEntryID() (*value.Cell, error)       { return r.row.Cell(13) }
 func (r *RefundApplicationItem) CreditTaxationItemID() (*value.Cell, error) { return r.row.Cell(14) }
 func (r *RefundApplicationItem) CreditMemoItemID() (*value.Cell, error)     { return r.row.Cell(15) }
+func (r *RefundApplicationItem) NodeID() (*value.Cell, error)               { return r.row.NodeID() }
 func (r *RefundApplicationItem) RefundApplication(ctx context.Context) (*RefundApplication, error) {
 	return toOne[RefundApplication](ctx, r.row)
 }
@@ -3584,21 +3746,23 @@ func (r *RefundApplicationItem) CreditMemoItem(ctx context.Context) (*CreditMemo
 	return toOne[CreditMemoItem](ctx, r.row)
 }
 
-type SummaryStatement row
-type SummaryStatementConnection connection
-type SummaryStatementEdge edge
+type RefundApplicationItemConnection connection
+type RefundApplicationItemEdge edge
 
-func (c *SummaryStatementConnection) Edges() []*SummaryStatementEdge {
-	return edges[SummaryStatementEdge](c.page)
+func (c *RefundApplicationItemConnection) Edges() []*RefundApplicationItemEdge {
+	return edges[RefundApplicationItemEdge](c.page)
 }
-func (c *SummaryStatementConnection) Nodes() []*SummaryStatement {
-	return nodes[SummaryStatement](c.page)
+func (c *RefundApplicationItemConnection) Nodes() []*RefundApplicationItem {
+	return nodes[RefundApplicationItem](c.page)
 }
-func (c *SummaryStatementConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *SummaryStatementEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *SummaryStatementEdge) Node() *SummaryStatement {
-	return &SummaryStatement{e.page.Row(e.index)}
+func (c *RefundApplicationItemConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *RefundApplicationItemConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *RefundApplicationItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *RefundApplicationItemEdge) Node() *RefundApplicationItem {
+	return &RefundApplicationItem{e.page.Row(e.index)}
 }
+
+type SummaryStatement row
 
 func (r *SummaryStatement) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
 func (r *SummaryStatement) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
@@ -3626,6 +3790,7 @@ func (r *SummaryStatement) TargetAccountCategory() (*value.Cell, error) { return
 func (r *SummaryStatement) ErrorCategory() (*value.Cell, error)         { return r.row.Cell(23) }
 func (r *SummaryStatement) ErrorMessage() (*value.Cell, error)          { return r.row.Cell(24) }
 func (r *SummaryStatement) Success() (*value.Cell, error)               { return r.row.Cell(25) }
+func (r *SummaryStatement) NodeID() (*value.Cell, error)                { return r.row.NodeID() }
 func (r *SummaryStatement) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
@@ -3633,21 +3798,23 @@ func (r *SummaryStatement) StatementRun(ctx context.Context) (*SummaryStatementR
 	return toOne[SummaryStatementRun](ctx, r.row)
 }
 
-type SummaryStatementRun row
-type SummaryStatementRunConnection connection
-type SummaryStatementRunEdge edge
+type SummaryStatementConnection connection
+type SummaryStatementEdge edge
 
-func (c *SummaryStatementRunConnection) Edges() []*SummaryStatementRunEdge {
-	return edges[SummaryStatementRunEdge](c.page)
+func (c *SummaryStatementConnection) Edges() []*SummaryStatementEdge {
+	return edges[SummaryStatementEdge](c.page)
 }
-func (c *SummaryStatementRunConnection) Nodes() []*SummaryStatementRun {
-	return nodes[SummaryStatementRun](c.page)
+func (c *SummaryStatementConnection) Nodes() []*SummaryStatement {
+	return nodes[SummaryStatement](c.page)
 }
-func (c *SummaryStatementRunConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *SummaryStatementRunEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *SummaryStatementRunEdge) Node() *SummaryStatementRun {
-	return &SummaryStatementRun{e.page.Row(e.index)}
+func (c *SummaryStatementConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *SummaryStatementConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *SummaryStatementEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *SummaryStatementEdge) Node() *SummaryStatement {
+	return &SummaryStatement{e.page.Row(e.index)}
 }
+
+type SummaryStatementRun row
 
 func (r *SummaryStatementRun) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
 func (r *SummaryStatementRun) CreatedByID() (*value.Cell, error)           { return r.row.Cell(1) }
@@ -3675,6 +3842,7 @@ func (r *SummaryStatementRun) StatementDate() (*value.Cell, error)         { ret
 func (r *SummaryStatementRun) StatementNumber() (*value.Cell, error)       { return r.row.Cell(23) }
 func (r *SummaryStatementRun) StatementRunID() (*value.Cell, error)        { return r.row.Cell(24) }
 func (r *SummaryStatementRun) EmailStatus() (*value.Cell, error)           { return r.row.Cell(25) }
+func (r *SummaryStatementRun) NodeID() (*value.Cell, error)                { return r.row.NodeID() }
 func (r *SummaryStatementRun) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
@@ -3682,15 +3850,23 @@ func (r *SummaryStatementRun) SummaryStatements(ctx context.Context) (*SummarySt
 	return Connection[SummaryStatementConnection](ctx, r.row)
 }
 
-type TaxationItem row
-type TaxationItemConnection connection
-type TaxationItemEdge edge
+type SummaryStatementRunConnection connection
+type SummaryStatementRunEdge edge
 
-func (c *TaxationItemConnection) Edges() []*TaxationItemEdge { return edges[TaxationItemEdge](c.page) }
-func (c *TaxationItemConnection) Nodes() []*TaxationItem     { return nodes[TaxationItem](c.page) }
-func (c *TaxationItemConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
-func (e *TaxationItemEdge) Cursor() string                   { return e.page.Cursor(e.index) }
-func (e *TaxationItemEdge) Node() *TaxationItem              { return &TaxationItem{e.page.Row(e.index)} }
+func (c *SummaryStatementRunConnection) Edges() []*SummaryStatementRunEdge {
+	return edges[SummaryStatementRunEdge](c.page)
+}
+func (c *SummaryStatementRunConnection) Nodes() []*SummaryStatementRun {
+	return nodes[SummaryStatementRun](c.page)
+}
+func (c *SummaryStatementRunConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *SummaryStatementRunConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *SummaryStatementRunEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *SummaryStatementRunEdge) Node() *SummaryStatementRun {
+	return &SummaryStatementRun{e.page.Row(e.index)}
+}
+
+type TaxationItem row
 
 func (r *TaxationItem) ID() (*value.Cell, error)                              { return r.row.Cell(0) }
 func (r *TaxationItem) CreatedByID() (*value.Cell, error)                     { return r.row.Cell(1) }
@@ -3730,6 +3906,7 @@ func (r *TaxationItem) TaxableItemSnapshotID() (*value.Cell, error) { return r.r
 func (r *TaxationItem) PeriodEndDate() (*value.Cell, error)         { return r.row.Cell(33) }
 func (r *TaxationItem) PeriodStartDate() (*value.Cell, error)       { return r.row.Cell(34) }
 func (r *TaxationItem) TaxableAmount() (*value.Cell, error)         { return r.row.Cell(35) }
+func (r *TaxationItem) NodeID() (*value.Cell, error)                { return r.row.NodeID() }
 func (r *TaxationItem) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3737,15 +3914,17 @@ func (r *TaxationItem) InvoiceItem(ctx context.Context) (*InvoiceItem, error) {
 	return toOne[InvoiceItem](ctx, r.row)
 }
 
-type Usage row
-type UsageConnection connection
-type UsageEdge edge
+type TaxationItemConnection connection
+type TaxationItemEdge edge
 
-func (c *UsageConnection) Edges() []*UsageEdge { return edges[UsageEdge](c.page) }
-func (c *UsageConnection) Nodes() []*Usage     { return nodes[Usage](c.page) }
-func (c *UsageConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *UsageEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *UsageEdge) Node() *Usage              { return &Usage{e.page.Row(e.index)} }
+func (c *TaxationItemConnection) Edges() []*TaxationItemEdge { return edges[TaxationItemEdge](c.page) }
+func (c *TaxationItemConnection) Nodes() []*TaxationItem     { return nodes[TaxationItem](c.page) }
+func (c *TaxationItemConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
+func (c *TaxationItemConnection) TotalCount() (int, error)   { return c.page.TotalCount() }
+func (e *TaxationItemEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *TaxationItemEdge) Node() *TaxationItem              { return &TaxationItem{e.page.Row(e.index)} }
+
+type Usage row
 
 func (r *Usage) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
 func (r *Usage) CreatedByID() (*value.Cell, error)             { return r.row.Cell(1) }
@@ -3769,6 +3948,7 @@ func (r *Usage) ImportID() (*value.Cell, error)                { return r.row.Ce
 func (r *Usage) UniqueKey() (*value.Cell, error)               { return r.row.Cell(19) }
 func (r *Usage) FileID() (*value.Cell, error)                  { return r.row.Cell(20) }
 func (r *Usage) FileName() (*value.Cell, error)                { return r.row.Cell(21) }
+func (r *Usage) NodeID() (*value.Cell, error)                  { return r.row.NodeID() }
 func (r *Usage) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3788,21 +3968,17 @@ func (r *Usage) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection,
 	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
 
-type UsageHistoryRecord row
-type UsageHistoryRecordConnection connection
-type UsageHistoryRecordEdge edge
+type UsageConnection connection
+type UsageEdge edge
 
-func (c *UsageHistoryRecordConnection) Edges() []*UsageHistoryRecordEdge {
-	return edges[UsageHistoryRecordEdge](c.page)
-}
-func (c *UsageHistoryRecordConnection) Nodes() []*UsageHistoryRecord {
-	return nodes[UsageHistoryRecord](c.page)
-}
-func (c *UsageHistoryRecordConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *UsageHistoryRecordEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *UsageHistoryRecordEdge) Node() *UsageHistoryRecord {
-	return &UsageHistoryRecord{e.page.Row(e.index)}
-}
+func (c *UsageConnection) Edges() []*UsageEdge      { return edges[UsageEdge](c.page) }
+func (c *UsageConnection) Nodes() []*Usage          { return nodes[Usage](c.page) }
+func (c *UsageConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *UsageConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *UsageEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *UsageEdge) Node() *Usage                   { return &Usage{e.page.Row(e.index)} }
+
+type UsageHistoryRecord row
 
 func (r *UsageHistoryRecord) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
 func (r *UsageHistoryRecord) AccountID() (*value.Cell, error)          { return r.row.Cell(1) }
@@ -3818,6 +3994,7 @@ func (r *UsageHistoryRecord) SubmissionDateTime() (*value.Cell, error) { return 
 func (r *UsageHistoryRecord) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(11) }
 func (r *UsageHistoryRecord) UniqueKey() (*value.Cell, error)          { return r.row.Cell(12) }
 func (r *UsageHistoryRecord) UnitOfMeasure() (*value.Cell, error)      { return r.row.Cell(13) }
+func (r *UsageHistoryRecord) NodeID() (*value.Cell, error)             { return r.row.NodeID() }
 func (r *UsageHistoryRecord) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3825,21 +4002,23 @@ func (r *UsageHistoryRecord) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
 
-type ValidityPeriodSummary row
-type ValidityPeriodSummaryConnection connection
-type ValidityPeriodSummaryEdge edge
+type UsageHistoryRecordConnection connection
+type UsageHistoryRecordEdge edge
 
-func (c *ValidityPeriodSummaryConnection) Edges() []*ValidityPeriodSummaryEdge {
-	return edges[ValidityPeriodSummaryEdge](c.page)
+func (c *UsageHistoryRecordConnection) Edges() []*UsageHistoryRecordEdge {
+	return edges[UsageHistoryRecordEdge](c.page)
 }
-func (c *ValidityPeriodSummaryConnection) Nodes() []*ValidityPeriodSummary {
-	return nodes[ValidityPeriodSummary](c.page)
+func (c *UsageHistoryRecordConnection) Nodes() []*UsageHistoryRecord {
+	return nodes[UsageHistoryRecord](c.page)
 }
-func (c *ValidityPeriodSummaryConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ValidityPeriodSummaryEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *ValidityPeriodSummaryEdge) Node() *ValidityPeriodSummary {
-	return &ValidityPeriodSummary{e.page.Row(e.index)}
+func (c *UsageHistoryRecordConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *UsageHistoryRecordConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *UsageHistoryRecordEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *UsageHistoryRecordEdge) Node() *UsageHistoryRecord {
+	return &UsageHistoryRecord{e.page.Row(e.index)}
 }
+
+type ValidityPeriodSummary row
 
 func (r *ValidityPeriodSummary) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
 func (r *ValidityPeriodSummary) CreatedByID() (*value.Cell, error)          { return r.row.Cell(1) }
@@ -3860,6 +4039,7 @@ func (r *ValidityPeriodSummary) AccountID() (*value.Cell, error)            { re
 func (r *ValidityPeriodSummary) BillingTiming() (*value.Cell, error)        { return r.row.Cell(16) }
 func (r *ValidityPeriodSummary) OverageRatedQuantity() (*value.Cell, error) { return r.row.Cell(17) }
 func (r *ValidityPeriodSummary) OverageRatedAmount() (*value.Cell, error)   { return r.row.Cell(18) }
+func (r *ValidityPeriodSummary) NodeID() (*value.Cell, error)               { return r.row.NodeID() }
 func (r *ValidityPeriodSummary) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
@@ -3870,21 +4050,23 @@ func (r *ValidityPeriodSummary) PrepaidBalance(ctx context.Context) (*PrepaidBal
 	return toOne[PrepaidBalance](ctx, r.row)
 }
 
-type ZuoraSubscription row
-type ZuoraSubscriptionConnection connection
-type ZuoraSubscriptionEdge edge
+type ValidityPeriodSummaryConnection connection
+type ValidityPeriodSummaryEdge edge
 
-func (c *ZuoraSubscriptionConnection) Edges() []*ZuoraSubscriptionEdge {
-	return edges[ZuoraSubscriptionEdge](c.page)
+func (c *ValidityPeriodSummaryConnection) Edges() []*ValidityPeriodSummaryEdge {
+	return edges[ValidityPeriodSummaryEdge](c.page)
 }
-func (c *ZuoraSubscriptionConnection) Nodes() []*ZuoraSubscription {
-	return nodes[ZuoraSubscription](c.page)
+func (c *ValidityPeriodSummaryConnection) Nodes() []*ValidityPeriodSummary {
+	return nodes[ValidityPeriodSummary](c.page)
 }
-func (c *ZuoraSubscriptionConnection) PageInfo() *PageInfo { return &PageInfo{c.page} }
-func (e *ZuoraSubscriptionEdge) Cursor() string            { return e.page.Cursor(e.index) }
-func (e *ZuoraSubscriptionEdge) Node() *ZuoraSubscription {
-	return &ZuoraSubscription{e.page.Row(e.index)}
+func (c *ValidityPeriodSummaryConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ValidityPeriodSummaryConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ValidityPeriodSummaryEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ValidityPeriodSummaryEdge) Node() *ValidityPeriodSummary {
+	return &ValidityPeriodSummary{e.page.Row(e.index)}
 }
+
+type ZuoraSubscription row
 
 func (r *ZuoraSubscription) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
 func (r *ZuoraSubscription) CreatedByID() (*value.Cell, error)            { return r.row.Cell(1) }
@@ -3954,7 +4136,11 @@ func (r *ZuoraSubscription) InvoiceGroupNumber() (*value.Cell, error)      { ret
 func (r *ZuoraSubscription) IsSingleVersioned() (*value.Cell, error)       { return r.row.Cell(63) }
 func (r *ZuoraSubscription) PaymentGatewayID() (*value.Cell, error)        { return r.row.Cell(64) }
 func (r *ZuoraSubscription) PaymentMethodID() (*value.Cell, error)         { return r.row.Cell(65) }
+func (r *ZuoraSubscription) NodeID() (*value.Cell, error)                  { return r.row.NodeID() }
 func (r *ZuoraSubscription) CustomFields(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
+func (r *ZuoraSubscription) InService(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *ZuoraSubscription) Account(ctx context.Context) (*Account, error) {
@@ -4023,3 +4209,82 @@ func (r *ZuoraSubscription) DeliveryAdjustments(ctx context.Context) (*DeliveryA
 func (r *ZuoraSubscription) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
 	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
+func (r *ZuoraSubscription) Versions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
+	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
+}
+func (r *ZuoraSubscription) Latest(ctx context.Context) (*ZuoraSubscription, error) {
+	return toOne[ZuoraSubscription](ctx, r.row)
+}
+func (r *ZuoraSubscription) CurrentCharges(ctx context.Context) (*RatePlanChargeConnection, error) {
+	return Connection[RatePlanChargeConnection](ctx, r.row)
+}
+func (r *ZuoraSubscription) Usages(ctx context.Context) (*UsageConnection, error) {
+	return Connection[UsageConnection](ctx, r.row)
+}
+
+type ZuoraSubscriptionConnection connection
+type ZuoraSubscriptionEdge edge
+
+func (c *ZuoraSubscriptionConnection) Edges() []*ZuoraSubscriptionEdge {
+	return edges[ZuoraSubscriptionEdge](c.page)
+}
+func (c *ZuoraSubscriptionConnection) Nodes() []*ZuoraSubscription {
+	return nodes[ZuoraSubscription](c.page)
+}
+func (c *ZuoraSubscriptionConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ZuoraSubscriptionConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ZuoraSubscriptionEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ZuoraSubscriptionEdge) Node() *ZuoraSubscription {
+	return &ZuoraSubscription{e.page.Row(e.index)}
+}
+
+type CustomObject row
+
+func (r *CustomObject) ID() (*value.Cell, error)          { return r.row.Cell(0) }
+func (r *CustomObject) CreatedByID() (*value.Cell, error) { return r.row.Cell(1) }
+func (r *CustomObject) CreatedDate() (*value.Cell, error) { return r.row.Cell(2) }
+func (r *CustomObject) UpdatedByID() (*value.Cell, error) { return r.row.Cell(3) }
+func (r *CustomObject) UpdatedDate() (*value.Cell, error) { return r.row.Cell(4) }
+func (r *CustomObject) NodeID() (*value.Cell, error)      { return r.row.NodeID() }
+func (r *CustomObject) CustomFields(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
+
+type CustomObjectConnection connection
+type CustomObjectEdge edge
+
+func (c *CustomObjectConnection) Edges() []*CustomObjectEdge { return edges[CustomObjectEdge](c.page) }
+func (c *CustomObjectConnection) Nodes() []*CustomObject     { return nodes[CustomObject](c.page) }
+func (c *CustomObjectConnection) PageInfo() *PageInfo        { return &PageInfo{c.page} }
+func (c *CustomObjectConnection) TotalCount() (int, error)   { return c.page.TotalCount() }
+func (e *CustomObjectEdge) Cursor() string                   { return e.page.Cursor(e.index) }
+func (e *CustomObjectEdge) Node() *CustomObject              { return &CustomObject{e.page.Row(e.index)} }
+
+type BillingPreview row
+
+func (r *BillingPreview) InvoiceItems(ctx context.Context) ([]*BillingPreviewItem, error) {
+	return plainList[BillingPreviewItem](ctx, r.row)
+}
+func (r *BillingPreview) CreditMemoItems(ctx context.Context) ([]*BillingPreviewItem, error) {
+	return plainList[BillingPreviewItem](ctx, r.row)
+}
+
+type BillingPreviewItem row
+
+func (r *BillingPreviewItem) SubscriptionID() (*value.Cell, error)     { return r.row.Cell(0) }
+func (r *BillingPreviewItem) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(1) }
+func (r *BillingPreviewItem) ChargeID() (*value.Cell, error)           { return r.row.Cell(2) }
+func (r *BillingPreviewItem) ChargeNumber() (*value.Cell, error)       { return r.row.Cell(3) }
+func (r *BillingPreviewItem) ChargeName() (*value.Cell, error)         { return r.row.Cell(4) }
+func (r *BillingPreviewItem) ChargeType() (*value.Cell, error)         { return r.row.Cell(5) }
+func (r *BillingPreviewItem) ChargeDate() (*value.Cell, error)         { return r.row.Cell(6) }
+func (r *BillingPreviewItem) ProcessingType() (*value.Cell, error)     { return r.row.Cell(7) }
+func (r *BillingPreviewItem) ProductName() (*value.Cell, error)        { return r.row.Cell(8) }
+func (r *BillingPreviewItem) ServiceStartDate() (*value.Cell, error)   { return r.row.Cell(9) }
+func (r *BillingPreviewItem) ServiceEndDate() (*value.Cell, error)     { return r.row.Cell(10) }
+func (r *BillingPreviewItem) Quantity() (*value.Cell, error)           { return r.row.Cell(11) }
+func (r *BillingPreviewItem) UnitOfMeasure() (*value.Cell, error)      { return r.row.Cell(12) }
+func (r *BillingPreviewItem) ChargeAmount() (*value.Cell, error)       { return r.row.Cell(13) }
+func (r *BillingPreviewItem) TaxAmount() (*value.Cell, error)          { return r.row.Cell(14) }
+func (r *BillingPreviewItem) Amount() (*value.Cell, error)             { return r.row.Cell(15) }
+func (r *BillingPreviewItem) AmountWithoutTax() (*value.Cell, error)   { return r.row.Cell(16) }

@@ -39,6 +39,26 @@ func Lookup[T ~row](ctx context.Context, root answer.Row) (*T, error) {
 	return rowOf[T](found[0].Row, found[0].Err)
 }
 
+// Node is a row of any type.
+type Node any
+
+// NodeOf answers the root field node.
+func NodeOf(ctx context.Context, root answer.Row) (Node, error) {
+	found, err := loaded[[]answer.Found](ctx, root)
+	if err != nil {
+		return nil, err
+	}
+	if found[0].Row == nil {
+		return nil, found[0].Err
+	}
+	return byTypeName[found[0].Row.TypeName()](found[0].Row), nil
+}
+
+func plainList[T ~row](ctx context.Context, parent answer.Row) ([]*T, error) {
+	rows, err := loaded[[]answer.Row](ctx, parent)
+	return listOf(len(rows), func(i int) T { return T{rows[i]} }), err
+}
+
 func listOf[T any](length int, item func(i int) T) []*T {
 	items, list := make([]T, length), make([]*T, length)
 	for i := range items {

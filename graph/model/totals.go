@@ -18,6 +18,17 @@ func newUsageTotal(t answer.Total) UsageTotal {
 	return UsageTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums[0]), orNil(t.Unit), t.Count}
 }
 
+// InvoiceTotal is one currency's sums over one period.
+type InvoiceTotal struct {
+	PeriodStart, Amount, Balance *value.Cell
+	Currency                     *string
+	Count                        int
+}
+
+func newInvoiceTotal(t answer.Total) InvoiceTotal {
+	return InvoiceTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums[0]), value.FromText(t.Sums[1]), orNil(t.Unit), t.Count}
+}
+
 func totals[T any](ctx context.Context, parent answer.Row, convert func(answer.Total) T) ([]*T, error) {
 	sums, err := loaded[[]answer.Total](ctx, parent)
 	if err != nil {

@@ -15,6 +15,7 @@ type Policy struct {
 	// accounts are lower-cased and sorted.
 	accounts     []string
 	customFields []string
+	hidden       Hidden
 }
 
 // For returns the caller's policy. customFields are those that customers may read.
@@ -28,6 +29,17 @@ func For(caller Caller, customFields []string) Policy {
 	return p
 }
 
+// Hiding returns the policy with more kept from a customer.
+func (p Policy) Hiding(hidden Hidden) Policy {
+	if !p.staff {
+		p.hidden = hidden
+	}
+	return p
+}
+
+// Staff reports whether the caller reads the whole tenant.
+func (p Policy) Staff() bool { return p.staff }
+
 // Accounts returns the ids of a customer's accounts, sorted.
 func (p Policy) Accounts() []string { return p.accounts }
 
@@ -39,13 +51,24 @@ func (p Policy) Owns(accountID string) bool {
 
 // Row says whether single rows of the object may be read, and whether each must have its owner checked.
 func (p Policy) Row(o *catalog.Object) (check bool, err *problem.Error) {
-	if p.staff || o.Owner.Public {
+	switch {
+	case p.hidden.entries[o.Name]:
+	case p.staff || o.Owner.Public || o.Source == catalog.Preview: // a preview is reached only from its account
 		return false, nil
+	case o.Owner.Field != "" || len(o.Owner.Parents) > 0:
+		return true, nil
 	}
-	if o.Owner.Field == "" && len(o.Owner.Parents) == 0 {
-		return false, problem.New(problem.Forbidden, "%s is for staff only.", o.Name)
+	return false, problem.New(problem.Forbidden, "%s is for staff only.", o.Name)
+}
+
+// Withholds reports whether some of the object's rows are kept from the caller, whoever owns them.
+// With a to-many relation it speaks of the rows under a parent that the caller may read.
+func (p Policy) Withholds(o *catalog.Object, under *catalog.Relation) bool {
+	rule := o.Withheld
+	if rule == nil || !p.hidden.entries[rule.Word] {
+		return false
 	}
-	return true, nil
+	return under == nil || rule.Field != "" || under.Key != o.Relation(rule.Parent).Key
 }
 
 // ListRule says how a list is kept to the caller's rows.
@@ -86,6 +109,9 @@ func (p Policy) List(o *catalog.Object, under *catalog.Relation) (ListRule, *pro
 // sharesOwner reports whether the to-many relation joins on the very key that decides its rows' owner.
 func sharesOwner(r *catalog.Relation) bool {
 	owner := r.To.Owner
+	if r.Versions != catalog.OwnVersion && r.Versions != catalog.OwnOrAllVersions {
+		return false // versions can have different owners
+	}
 	if owner.Field != "" {
 		return r.Key == owner.Field
 	}
@@ -94,10 +120,22 @@ func sharesOwner(r *catalog.Relation) bool {
 
 // Field says whether the field may be read, filtered or sorted on.
 func (p Policy) Field(o *catalog.Object, f *catalog.Field) *problem.Error {
-	if p.staff || !f.Is(catalog.Staff) {
-		return nil
+	if !p.staff && f.Is(catalog.Staff) {
+		return staffOnly(o, f.Name)
 	}
-	return problem.New(problem.Forbidden, "%s.%s is for staff only.", o.Name, f.Name)
+	return p.Member(o, f.Name)
+}
+
+// Member says whether the operator lets the caller read the type's field of this name, be it a value or a relation.
+func (p Policy) Member(o *catalog.Object, name string) *problem.Error {
+	if len(p.hidden.entries) > 0 && p.hidden.entries[o.Name+"."+name] {
+		return staffOnly(o, name)
+	}
+	return nil
+}
+
+func staffOnly(o *catalog.Object, member string) *problem.Error {
+	return problem.New(problem.Forbidden, "%s.%s is for staff only.", o.Name, member)
 }
 
 // CustomField says whether the custom field may be read or filtered on.

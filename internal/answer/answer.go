@@ -14,6 +14,8 @@ type Row interface {
 	TypeName() string
 	// Cell returns the value of the catalog's field with this index, or nil for null.
 	Cell(index int) (*value.Cell, error)
+	NodeID() (*value.Cell, error)
+	PDFURL() (*value.Cell, error)
 	// Field returns what was loaded for any other field: nil, a *value.Cell, a Row, a Page, []Row, []Found or []Total.
 	Field(field *ast.Field) (any, error)
 }
@@ -33,6 +35,7 @@ type Page interface {
 	EndCursor() string
 	HasNext() bool
 	HasPrevious() bool
+	TotalCount() (int, error)
 	// Incomplete is an error to report beside the rows, or nil.
 	Incomplete() error
 }

@@ -5,11 +5,15 @@
 //
 //	version(1) list(8) parent(8) seen(8) null(1) skip(uvarint) page value id crc32(4)
 //
-// where page, value and id are each a uvarint length and then bytes. Cursors
-// hold no secret and grant nothing: access is checked on every row they lead to.
+// where page, value and id are each a uvarint length and then bytes. Format 2 has
+// `bound next(8)` before the checksum, and is written only where one of them is set.
+// Format 3 is the version byte and then one of the others, sealed.
+//
+// Cursors grant nothing: access is checked on every row they lead to.
 package cursor
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
@@ -18,15 +22,26 @@ import (
 )
 
 const (
-	version = 1
+	format1, format2, formatSealed = 1, 2, 3
+	sealPurpose                    = "cursor"
 	// header is the size of the fixed fields.
 	header    = 26
 	maxLength = 8 << 10
 	maxSkip   = 1 << 20
 )
 
-// ErrMalformed is the error for text that no release wrote.
-var ErrMalformed = errors.New("not a cursor")
+var (
+	// ErrMalformed is the error for text that no release wrote.
+	ErrMalformed = errors.New("not a cursor")
+	// ErrUnknownKey is the error for a sealed cursor that none of the keys opens.
+	ErrUnknownKey = errors.New("sealed with an unknown key")
+)
+
+// Sealer hides a cursor's content from the caller who holds it.
+type Sealer interface {
+	Seal(purpose string, plain []byte) []byte
+	Open(purpose string, sealed []byte) ([]byte, bool)
+}
 
 // Cursor is a place in a list, right after one row.
 type Cursor struct {
@@ -42,6 +57,10 @@ type Cursor struct {
 	ID    string
 	// Seen is a digest of the skipped rows' ids, for a list with no set order.
 	Seen uint64
+	// Bound is a sort value that the list was filtered to start at. Page is good only under that filter.
+	Bound string
+	// Next is a digest of the following row's value and id, which finds the place when the row itself has gone.
+	Next uint64
 }
 
 // Digest returns a short fingerprint of the parts that no release changes.
@@ -55,8 +74,15 @@ func Digest(parts ...string) uint64 {
 }
 
 // String returns the cursor as callers see it.
-func (c Cursor) String() string {
-	out := append(make([]byte, 0, 128+len(c.Page)), version)
+func (c Cursor) String() string { return base64.RawURLEncoding.EncodeToString(c.bytes()) }
+
+// Sealed is String for a cursor that may name a row which the caller must not know of.
+func (c Cursor) Sealed(sealer Sealer) string {
+	return base64.RawURLEncoding.EncodeToString(append([]byte{formatSealed}, sealer.Seal(sealPurpose, c.bytes())...))
+}
+
+func (c Cursor) bytes() []byte {
+	out := append(make([]byte, 0, 128+len(c.Page)), format1)
 	for _, digest := range [...]uint64{c.List, c.Parent, c.Seen} {
 		out = binary.BigEndian.AppendUint64(out, digest)
 	}
@@ -68,18 +94,36 @@ func (c Cursor) String() string {
 	for _, text := range [...]string{c.Page, c.Value, c.ID} {
 		out = appendText(out, text)
 	}
-	return base64.RawURLEncoding.EncodeToString(binary.BigEndian.AppendUint32(out, crc32.ChecksumIEEE(out)))
+	if c.Bound != "" || c.Next != 0 {
+		out[0] = format2
+		out = binary.BigEndian.AppendUint64(appendText(out, c.Bound), c.Next)
+	}
+	return binary.BigEndian.AppendUint32(out, crc32.ChecksumIEEE(out))
 }
 
-// Parse reads a cursor.
-func Parse(text string) (Cursor, error) {
+// Parse reads a cursor that is not sealed.
+func Parse(text string) (Cursor, error) { return Open(text, nil) }
+
+// Open reads any cursor.
+func Open(text string, sealer Sealer) (Cursor, error) {
 	if len(text) > maxLength {
 		return Cursor{}, ErrMalformed
 	}
-	raw, err := base64.RawURLEncoding.DecodeString(text)
-	if err != nil || len(raw) < header {
+	raw, err := base64.RawURLEncoding.Strict().DecodeString(text)
+	// The decoder passes over line breaks.
+	if err != nil || len(raw) < header || base64.RawURLEncoding.EncodedLen(len(raw)) != len(text) {
 		return Cursor{}, ErrMalformed
 	}
+	if raw[0] == formatSealed && sealer != nil {
+		var opened bool
+		if raw, opened = sealer.Open(sealPurpose, raw[1:]); !opened {
+			return Cursor{}, ErrUnknownKey
+		}
+	}
+	return decode(raw)
+}
+
+func decode(raw []byte) (Cursor, error) {
 	c := Cursor{
 		List:   binary.BigEndian.Uint64(raw[1:]),
 		Parent: binary.BigEndian.Uint64(raw[9:]),
@@ -92,15 +136,22 @@ func Parse(text string) (Cursor, error) {
 	}
 	c.Skip = int(skip)
 	rest := raw[header+size:]
-	for _, field := range [...]*string{&c.Page, &c.Value, &c.ID} {
+	fields := []*string{&c.Page, &c.Value, &c.ID}
+	if raw[0] == format2 {
+		fields = append(fields, &c.Bound)
+	}
+	for _, field := range fields {
 		length, size := binary.Uvarint(rest)
 		if size <= 0 || length > uint64(len(rest)-size) {
 			return Cursor{}, ErrMalformed
 		}
 		*field, rest = string(rest[size:size+int(length)]), rest[size+int(length):]
 	}
+	if raw[0] == format2 && len(rest) >= 8 {
+		c.Next = binary.BigEndian.Uint64(rest)
+	}
 	// Writing it again checks the version, the checksum and the lack of trailing bytes at once.
-	if c.String() != text {
+	if !bytes.Equal(c.bytes(), raw) {
 		return Cursor{}, ErrMalformed
 	}
 	return c, nil

@@ -15,9 +15,11 @@ const (
 	customStaffOnly = "Staff only, except for the custom fields that the operator has opened to customers."
 	customFieldsDoc = "Custom fields as an object, keyed by the names as asked and null where the row has no value. " +
 		"Without `names`, every custom field that has a value. " + customStaffOnly
-	scanDoc = "Conditions that Zuora cannot apply, so the gateway reads the rows and applies them. If its calls run out first, " +
-		"the page is short or empty, `hasNextPage` is true and `endCursor` goes on with the scan. " + staffOnly
-	totalsCaveat = "It costs a Zuora call for every 99 records, and past the call budget it is an error, never a partial sum."
+	scanDoc = "Conditions on any field. Those that Zuora cannot apply are applied by the gateway, which reads the rows to do so. " +
+		"If its calls run out first, the page is short or empty, `hasNextPage` is true and `endCursor` goes on with the scan."
+	totalsCaveat  = "The gateway reads every row to sum it. Past the call budget this is an error, never a partial sum."
+	totalCountDoc = "The exact number of rows in the whole list, under the same filter and scan. It is free where one call brings the whole list. " +
+		"Otherwise the gateway counts the rows, and past the call budget it is an error."
 )
 
 // customer lets the descriptions say what the gateway enforces, since both ask the same policy.
@@ -42,8 +44,23 @@ func fieldCaveat(f *catalog.Field) string {
 	return ""
 }
 
+func activeOnDoc(o *catalog.Object) string {
+	span := o.InForce
+	if span.AnyOf != "" {
+		return "Keeps the rows that have one of `" + span.AnyOf + "` in force on this day."
+	}
+	return fmt.Sprintf("Keeps the rows in force on this day: from `%s` up to, not including, `%s`.", span.Start, span.End)
+}
+
+func backwardDoc(o *catalog.Object) string {
+	if o.DefaultSort() == nil {
+		return "Zuora gives this list in no set order, so it is refused here."
+	}
+	return "The list must be sorted by a date or a number."
+}
+
 func rowCaveat(o *catalog.Object) string {
-	if _, forbidden := customer.Row(o); forbidden != nil {
+	if _, forbidden := customer.Row(o); forbidden != nil && o.Source != catalog.Preview {
 		return staffOnly
 	}
 	return ""
@@ -64,6 +81,8 @@ func listCaveats(o *catalog.Object, under *catalog.Relation) []string {
 	case under != nil && under.OnlyExpands():
 		caveats = append(caveats, fmt.Sprintf(
 			"Zuora gives at most %d of these and cannot filter them; where there may be more, the last page comes with a LIST_TRUNCATED error.", zuora.MaxPageSize))
+	case under != nil && under.Detour != nil && o.Twin != nil:
+		caveats = append(caveats, "Where the tenant refuses the quick route to these rows they are scanned for, so page until `hasNextPage` is false.")
 	case o.Source == catalog.ZOQL:
 		caveats = append(caveats, "The rows have no set order, and cursors can lapse (CURSOR_EXPIRED) after 15 minutes.")
 	case o.Source == catalog.UsageV1:

@@ -17,7 +17,30 @@ func (s *sdl) operatorInputs() {
 	s.member("name: String!", "The field, such as `Region__c`, in any case.")
 	s.operators("String", true, true)
 	s.line("}")
+	s.open("input StringScan", "Conditions on text in a scan. All that are given must hold, and case is ignored.")
+	s.textScan(false)
+	s.line("}")
+	s.open("input CustomFieldScan", "Conditions on one custom field, indexed or not. Write numbers and dates as text.")
+	s.member("name: String!", "The field, such as `Region__c`, in any case.")
+	s.textScan(true)
+	s.line("}")
 }
+
+func (s *sdl) textScan(ordered bool) {
+	s.member("eq: String", "Equals this.")
+	s.member("ne: String", "Does not equal this, or has no value.")
+	s.member("in: [String!]", "Equals one of these. An empty list matches nothing.")
+	s.member("notIn: [String!]", "Equals none of these, or has no value.")
+	s.member("isNull: Boolean", isNullDoc)
+	s.member("startsWith: String", "Begins with this.")
+	s.member("contains: String", "Holds this anywhere.")
+	s.member("endsWith: String", "Ends with this.")
+	if ordered {
+		s.comparisons("String")
+	}
+}
+
+const isNullDoc = "True for rows with no value, false for rows with one."
 
 func (s *sdl) operators(scalar string, isText, ordered bool) {
 	var ignoringCase, noCommas string
@@ -28,16 +51,20 @@ func (s *sdl) operators(scalar string, isText, ordered bool) {
 	s.member("eq: "+scalar, "Equals this.", ignoringCase)
 	s.member("ne: "+scalar, "Does not equal this.", ignoringCase)
 	s.member("in: ["+scalar+"!]", fmt.Sprintf("Equals one of these, of which Object Query takes up to %d. An empty list matches nothing.", zuora.MaxIn), noCommas)
-	s.member("isNull: Boolean", "True for rows with no value, false for rows with one.")
+	s.member("isNull: Boolean", isNullDoc)
 	if isText {
 		s.member("startsWith: "+scalar, "Begins with this.")
 	}
 	if ordered {
-		s.member("lt: "+scalar, "Is less or earlier than this.")
-		s.member("lte: "+scalar, "Is this, or less or earlier.")
-		s.member("gt: "+scalar, "Is greater or later than this.")
-		s.member("gte: "+scalar, "Is this, or greater or later.")
+		s.comparisons(scalar)
 	}
+}
+
+func (s *sdl) comparisons(scalar string) {
+	s.member("lt: "+scalar, "Is less or earlier than this.")
+	s.member("lte: "+scalar, "Is this, or less or earlier.")
+	s.member("gt: "+scalar, "Is greater or later than this.")
+	s.member("gte: "+scalar, "Is this, or greater or later.")
 }
 
 func filterOf(kind catalog.Kind) string {
@@ -47,19 +74,21 @@ func filterOf(kind catalog.Kind) string {
 	return kind.Scalar() + "Filter"
 }
 
+func hasFilter(o *catalog.Object) bool {
+	return len(o.FieldsWith(catalog.Filter)) > 0 || o.Custom == catalog.FilterCustomFields
+}
+
 func (s *sdl) listInputs(o *catalog.Object) {
-	if fields := o.FieldsWith(catalog.Filter); len(fields) > 0 {
+	if hasFilter(o) {
 		s.open("input "+o.Name+"Filter", fmt.Sprintf("The fields by which Zuora can filter %s rows. All conditions must hold.", o.Name))
-		s.conditions(fields)
+		s.conditions(o.FieldsWith(catalog.Filter))
 		if o.Custom == catalog.FilterCustomFields {
 			s.member("customFields: [CustomFieldFilter!]", "Conditions on custom fields.", customStaffOnly)
 		}
 		s.line("}")
 	}
-	if fields := o.FieldsWith(catalog.Scan); len(fields) > 0 {
-		s.open("input "+o.Name+"Scan", fmt.Sprintf("The fields by which the gateway itself can filter %s rows.", o.Name), staffOnly)
-		s.conditions(fields)
-		s.line("}")
+	if o.Scans() {
+		s.scanInput(o)
 	}
 	if fields := o.FieldsWith(catalog.Sort); len(fields) > 0 {
 		s.open("input "+o.Name+"Sort", fmt.Sprintf("An order for %s rows. Ties go by `id`.", o.Name))
@@ -76,10 +105,26 @@ func (s *sdl) listInputs(o *catalog.Object) {
 
 func (s *sdl) conditions(fields []*catalog.Field) {
 	for _, f := range fields {
-		description := fieldDoc(f)
-		if f.Doc == "" {
-			description = join(fmt.Sprintf("Conditions on `%s`.", f.Name), description)
-		}
-		s.member(f.Name+": "+filterOf(f.Kind), description)
+		s.member(f.Name+": "+filterOf(f.Kind), fieldDoc(f))
 	}
+}
+
+// scanInput leaves the fields' descriptions on the object, since repeating them all would double the schema.
+func (s *sdl) scanInput(o *catalog.Object) {
+	s.open("input "+o.Name+"Scan", fmt.Sprintf("Conditions on any field of %s rows, which describes each. All conditions must hold.", o.Name))
+	for i := range o.Fields {
+		f := &o.Fields[i]
+		operators := filterOf(f.Kind)
+		if f.Kind == catalog.Text && !f.Is(catalog.Scan) {
+			operators = "StringScan"
+		}
+		if f.Kind != catalog.JSON {
+			s.member(f.Name+": "+operators, fmt.Sprintf("On `%s`.", f.Name), fieldCaveat(f))
+		}
+	}
+	if o.Custom != catalog.NoCustomFields {
+		s.member("customFields: [CustomFieldScan!]", "Conditions on custom fields.", customStaffOnly)
+	}
+	s.member("or: ["+o.Name+"Scan!]", "At least one of these must hold as well. An empty list matches nothing.")
+	s.line("}")
 }

@@ -31,6 +31,7 @@ func files() map[string]string {
 	return map[string]string{
 		"schema.graphqls":           schema(),
 		"graph/federation.graphqls": federation(),
+		"graph/relay.graphqls":      relay(),
 		"graph/model/generated.go":  models(),
 		"resolvers/generated.go":    rootResolvers(),
 		"docs/objects.md":           objectTable(),

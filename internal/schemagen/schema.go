@@ -46,39 +46,48 @@ func schema() string {
 	var s sdl
 	s.line("# %s\n", notice)
 	s.WriteString(prelude)
-	s.open("type Query", "Zuora's billing objects, read-only. Each has a list, and a lookup that gives null for a row that does not exist.")
+	s.open("type Query", "Zuora's billing objects, read-only. A lookup gives null for a row that does not exist.")
 	for _, o := range rootsInOrder() {
 		s.connection(o.Plural, o, nil, fmt.Sprintf("Lists %s rows.", o.Name), o.Doc)
 		s.lookup(o)
 	}
 	s.line("}")
 	s.operatorInputs()
-	for _, o := range catalog.Objects() {
+	for _, o := range catalog.Types() {
 		s.object(o)
-		s.connectionTypes(o)
-		s.listInputs(o)
+		if o.ID() != nil {
+			s.connectionTypes(o)
+			s.listInputs(o)
+		}
 	}
 	return s.String()
 }
 
 // rootsInOrder puts first the objects that most people come for.
 func rootsInOrder() []*catalog.Object {
-	var first, rest []*catalog.Object
-	for _, o := range catalog.Objects() {
-		switch {
-		case !o.HasRoots():
-		case slices.Contains([]string{"Account", "Order", "Usage", "DailyConsumptionSummary"}, o.Name):
-			first = append(first, o)
-		default:
-			rest = append(rest, o)
+	var roots []*catalog.Object
+	for _, name := range []string{"Account", "ZuoraSubscription", "Order", "Invoice", "Usage", "DailyConsumptionSummary"} {
+		roots = append(roots, catalog.Named(name))
+	}
+	for _, o := range catalog.Types() {
+		if o.HasRoots() && !slices.Contains(roots, o) {
+			roots = append(roots, o)
 		}
 	}
-	return append(first, rest...)
+	return roots
+}
+
+// named returns the argument by which a query says which custom object it means.
+func named(o *catalog.Object) []argument {
+	if o != catalog.CustomObject {
+		return nil
+	}
+	return []argument{{"name: String!", "The custom object's API name, such as `car`."}}
 }
 
 func (s *sdl) lookup(o *catalog.Object) {
 	// Both are nullable everywhere, so that an object can gain a number without a change to its id.
-	arguments := []argument{{"id: ID", "Zuora's id of the row."}}
+	arguments := append(named(o), argument{"id: ID", "Zuora's id of the row."})
 	by := "by its id."
 	if o.Number != "" {
 		by = "by exactly one of `id` and `number`."
@@ -92,27 +101,38 @@ func (s *sdl) lookup(o *catalog.Object) {
 }
 
 func (s *sdl) connection(name string, o *catalog.Object, under *catalog.Relation, description ...string) {
-	arguments := []argument{
-		{fmt.Sprintf("first: Int = %d", catalog.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", catalog.MaxFirst)},
-		{"after: String", "Resumes after this cursor, which must come from the same list, filter and sort."},
-	}
+	arguments := append(named(o),
+		argument{fmt.Sprintf("first: Int = %d", catalog.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", catalog.MaxFirst)},
+		argument{"after: String", "Resumes after this cursor, which must come from the same list, filter and sort."})
 	if under == nil || !under.OnlyExpands() {
-		if len(o.FieldsWith(catalog.Filter)) > 0 {
+		if hasFilter(o) {
 			arguments = append(arguments, argument{"filter: " + o.Name + "Filter", "Keeps the rows that meet every condition."})
 		}
 		if len(o.FieldsWith(catalog.Sort)) > 0 {
 			arguments = append(arguments, argument{"sort: " + o.Name + "Sort", fmt.Sprintf("The order. By default `%s`, descending.", o.DefaultSort().Name)})
 		}
-		if len(o.FieldsWith(catalog.Scan)) > 0 {
-			arguments = append(arguments, argument{"scan: " + o.Name + "Scan", scanDoc})
-		}
 	}
+	if o.Scans() {
+		arguments = append(arguments, argument{"scan: " + o.Name + "Scan", scanDoc})
+	}
+	if o.Latest != "" {
+		arguments = append(arguments, argument{"versions: SubscriptionVersions", "Which versions to list. Without it, all of them."})
+	}
+	if under != nil && under.Versions == catalog.OwnOrAllVersions {
+		arguments = append(arguments, argument{"allVersions: Boolean", "True for the rows of every version of the subscription. Without it, this version's alone."})
+	}
+	if under != nil && o.InForce != nil && !under.InForceToday {
+		arguments = append(arguments, argument{"activeOn: Date", activeOnDoc(o)})
+	}
+	arguments = append(arguments,
+		argument{"last: Int", "How many rows to return from the end, in place of `first`. " + backwardDoc(o)},
+		argument{"before: String", "Stops before this cursor. With `last` and a page's `startCursor` it gives the previous page."})
 	s.field(name, arguments, o.Name+"Connection", append(description, listCaveats(o, under)...)...)
 }
 
 func (s *sdl) object(o *catalog.Object) {
 	header := "type " + o.Name
-	if o.HasRoots() {
+	if o.IsEntity() {
 		header += ` @key(fields: "id")`
 	}
 	if o.NumberIsKey {
@@ -127,12 +147,17 @@ func (s *sdl) object(o *catalog.Object) {
 		}
 		s.member(declaration, fieldDoc(f))
 	}
+	if o.ID() != nil {
+		s.member("nodeId: ID!", "An id that no row of any type shares, for client caches such as Relay's. Zuora does not know it.")
+	}
 	if o.Custom != catalog.NoCustomFields {
 		names := argument{"names: [String!]", "The fields to read, such as `Region__c`, in any case. Naming them spares Zuora from sending whole rows."}
 		s.field("customFields", []argument{names}, "JSON", customFieldsDoc)
 	}
-	for i := range o.Relations {
-		if r := &o.Relations[i]; r.Many {
+	for r := range o.AllRelations() {
+		if r.To.ID() == nil {
+			s.member(r.Name+": ["+r.To.Name+"!]!", r.Doc)
+		} else if r.Many {
 			s.connection(r.Name, r.To, r, r.Doc)
 		} else {
 			s.member(r.Name+": "+r.To.Name, r.Doc, rowCaveat(r.To))
@@ -143,7 +168,19 @@ func (s *sdl) object(o *catalog.Object) {
 			{"from: Date!", "The first day, in the tenant's time zone."},
 			{"to: Date!", "The last day, which is included."},
 			{"by: UsagePeriod = MONTH", "The length of a period."},
-		}, "[UsageTotal!]", totals.Doc, totalsCaveat)
+		}, "["+totals.Type+"!]", totals.Doc, totalsCaveat)
+	}
+	if span := o.InService; span != nil {
+		s.field("inService", []argument{{"on: Date", "The day. By default today, in the tenant's time zone."}}, "Boolean", fmt.Sprintf(
+			"Whether the day lies from `%s` up to, not including, `%s`. `status` does not tell: a cancelled subscription runs until its end date. "+
+				"It reads this version's dates, so ask it of the latest.", span.Start, span.End))
+	}
+	if o.PDF {
+		s.member("pdfUrl: String", "A link to this document's newest PDF, which a browser opens with no token. It is good for ten minutes, and making it costs no Zuora call.")
+	}
+	if o.Preview {
+		s.field("billingPreview", []argument{{"targetDate: Date!", "Charges due up to and including this day are previewed."}}, catalog.BillingPreview.Name,
+			"The next bill: what has not been billed yet and falls due by the date, evergreen subscriptions included. It costs a Zuora call for each account.")
 	}
 	s.line("}")
 }
@@ -153,9 +190,10 @@ func (s *sdl) connectionTypes(o *catalog.Object) {
 	s.member("edges: ["+o.Name+"Edge!]!", "The rows, each with its cursor.")
 	s.member("nodes: ["+o.Name+"!]!", "The rows alone.")
 	s.member("pageInfo: PageInfo!", "Whether there are more rows, and how to get them.")
+	s.member("totalCount: Int", totalCountDoc)
 	s.line("}")
 	s.open("type "+o.Name+"Edge", fmt.Sprintf("One %s and its place in the list.", o.Name))
-	s.member("cursor: String!", "Pass it as `after` to resume right after this row.")
+	s.member("cursor: String!", "Pass it as `after` or `before` to go on from this row.")
 	s.member("node: "+o.Name+"!", "The row.")
 	s.line("}")
 }
@@ -174,7 +212,7 @@ func federation() string {
 	s.describe("", "Every type that a supergraph can look up here.")
 	s.line("union _Entity =")
 	for _, o := range catalog.Objects() {
-		if o.HasRoots() {
+		if o.IsEntity() {
 			s.line("  | %s", o.Name)
 		}
 	}
@@ -185,5 +223,22 @@ func federation() string {
 		"[_Entity]!", "For a supergraph's router: the entities in the order asked, with null for a miss.")
 	s.member("_service: _Service!", "For a supergraph's router: this subgraph.")
 	s.line("}")
+	return s.String()
+}
+
+// relay is kept out of the subgraph's schema, where it would clash with a supergraph's own Node.
+func relay() string {
+	var s sdl
+	s.line("# %s", notice)
+	s.open("interface Node", "A row that can be fetched again by its `nodeId`.")
+	s.member("nodeId: ID!", "An id that no row of any type shares.")
+	s.line("}\n\nextend type Query {")
+	s.field("node", []argument{{"nodeId: ID!", "A row's `nodeId`."}}, "Node", "Looks up a row of any type.")
+	s.line("}\n")
+	for _, o := range catalog.Types() {
+		if o.ID() != nil {
+			s.line("extend type %s implements Node", o.Name)
+		}
+	}
 	return s.String()
 }

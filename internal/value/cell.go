@@ -20,6 +20,7 @@ type Cell struct {
 	json       []byte
 	quoted     bool
 	unreadable bool
+	local      bool
 }
 
 // Read checks a well-formed JSON value against its kind. Times without an offset are in the zone.
@@ -37,7 +38,7 @@ func Read(kind catalog.Kind, raw []byte, zone *time.Location) Cell {
 	if raw[0] == '"' {
 		text = raw[1 : len(raw)-1]
 	}
-	var ok bool
+	var ok, local bool
 	switch kind {
 	case catalog.Text, catalog.ID:
 		ok = utf8.Valid(text)
@@ -50,12 +51,12 @@ func Read(kind catalog.Kind, raw []byte, zone *time.Location) Cell {
 	case catalog.Date:
 		text, ok = calendarDate(text, zone)
 	case catalog.DateTime:
-		text, ok = instant(text, zone)
+		text, local, ok = instant(text, zone)
 	}
 	if !ok {
 		return Cell{unreadable: true}
 	}
-	return Cell{json: text, quoted: kind != catalog.Boolean && kind != catalog.Int}
+	return Cell{json: text, quoted: kind != catalog.Boolean && kind != catalog.Int, local: local}
 }
 
 // FromText returns the cell for a string.
@@ -65,6 +66,9 @@ func FromText(text string) *Cell {
 	return &Cell{json: e.Bytes()[1 : len(e.Bytes())-1], quoted: true}
 }
 
+// FromBool returns the cell for true or false.
+func FromBool(truth bool) *Cell { return &Cell{json: strconv.AppendBool(nil, truth)} }
+
 // FromJSON returns the cell for a well-formed JSON value.
 func FromJSON(json []byte) *Cell { return &Cell{json: json} }
 
@@ -73,6 +77,12 @@ func (c *Cell) Null() bool { return c.json == nil }
 
 // Unreadable reports whether Zuora sent something that is not of the field's kind.
 func (c *Cell) Unreadable() bool { return c.unreadable }
+
+// Local reports whether Zuora sent the time with no offset, so that it rests on the tenant's zone.
+func (c *Cell) Local() bool { return c.local }
+
+// Size returns about how many bytes the cell takes in a reply.
+func (c *Cell) Size() int { return len(c.json) + len(`""`) }
 
 // Text returns the value as Compare and filters take it, or "" for null.
 func (c *Cell) Text() string {

@@ -8,8 +8,11 @@ import (
 	"strings"
 )
 
-// MaxFields is the most fields that an object may have.
-const MaxFields = 192
+// MaxFields is the most fields that an object may have, and MaxTypes the most types.
+const (
+	MaxFields = 192
+	MaxTypes  = 128
+)
 
 // The bounds of a connection's page.
 const (
@@ -17,7 +20,7 @@ const (
 	MaxFirst     = 500
 )
 
-var objects []*Object
+var objects, types []*Object
 
 // register adds an object to the catalog. It runs among the variable
 // initialisers, so every object is there before init links them.
@@ -28,14 +31,35 @@ func register(o Object) *Object { //nolint:unparam // a variable initialiser nee
 
 func init() {
 	slices.SortFunc(objects, func(a, b *Object) int { return strings.Compare(a.Name, b.Name) })
-	for _, o := range objects {
+	types = append(slices.Clone(objects), CustomObject, BillingPreview, BillingPreviewItem)
+	for i, o := range types {
+		o.Index = i
 		o.index()
-	}
-	for _, o := range objects {
-		for i := range o.Relations {
-			o.Relations[i].link(o)
+		if o.Twin != nil {
+			o.Twin.link(o)
 		}
 	}
+	for _, o := range types {
+		for r := range o.AllRelations() {
+			r.link(o)
+		}
+	}
+}
+
+// Types returns Objects, and after them the types that stand for no one table of Zuora's.
+func Types() []*Object { return types }
+
+// TypeNamed returns the one of Types with this name, or nil.
+func TypeNamed(name string) *Object {
+	if o := Named(name); o != nil {
+		return o
+	}
+	for _, o := range types[len(objects):] {
+		if o.Name == name {
+			return o
+		}
+	}
+	return nil
 }
 
 // Objects returns every object, in order of name.
@@ -69,7 +93,7 @@ func (o *Object) index() {
 }
 
 func (r *Relation) link(from *Object) {
-	r.From, r.To, r.Segment = from, Named(r.Target), strings.ToLower(r.Name)
+	r.From, r.To, r.Segment = from, TypeNamed(r.Target), strings.ToLower(r.Name)
 	if r.To == nil {
 		panic(fmt.Sprintf("catalog: %s.%s leads to %q, which is no object", from.Name, r.Name, r.Target))
 	}

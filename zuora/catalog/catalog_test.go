@@ -180,10 +180,25 @@ func TestNamedFieldsExist(t *testing.T) {
 		for _, totals := range o.Totals {
 			r := o.Relation(totals.Relation)
 			require.True(t, r != nil && r.Many, "%s sums no to-many relation", totals.Name)
-			assert.True(t, requireField(t, r.To, totals.Time, catalog.DateTime).Is(catalog.Filter), "%s must be filterable", totals.Time)
+			when := r.To.Field(totals.Time)
+			assert.Contains(t, []catalog.Kind{catalog.Date, catalog.DateTime}, when.Kind, totals.Time)
+			assert.True(t, when.Is(catalog.Filter) && when.Is(catalog.Sort), "%s must be filterable and sortable", totals.Time)
 			requireField(t, r.To, totals.Unit, catalog.Text)
 			requireField(t, r.To, totals.Quantity, catalog.Decimal)
 		}
+	})
+}
+
+func TestOneParentDecidesBothOwnerAndWithholding(t *testing.T) {
+	eachObject(t, func(t *testing.T, o *catalog.Object) {
+		rule := o.Withheld
+		if rule == nil || rule.Parent == "" {
+			return
+		}
+		parent := o.Relation(rule.Parent)
+		require.NotNil(t, parent.To.Withheld, "%s is never withheld", parent.Name)
+		assert.Equal(t, rule.Word, parent.To.Withheld.Word)
+		assert.True(t, o.Owner.Public || slices.Equal(o.Owner.Parents, []string{rule.Parent}))
 	})
 }
 

@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "One line of a credit memo. Amounts are in the memo's currency.",
 	Path:     "credit-memo-items",
 	Feature:  "Invoice Settlement",
+	Withheld: draftWith("creditMemo"),
 	Owner:    Owner{Parents: []string{"creditMemo"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"subscription", "rateplancharge", "subscriptionowner", "credittaxationitems"},

@@ -1,11 +1,12 @@
 package catalog
 
 var _ = register(Object{
-	Name:    "CreditTaxationItem",
-	Doc:     "One tax on one credit memo line. Amounts are in the memo's currency.",
-	Source:  Expansion,
-	Feature: "Invoice Settlement",
-	Owner:   Owner{Parents: []string{"creditMemoItem"}},
+	Name:     "CreditTaxationItem",
+	Doc:      "One tax on one credit memo line. Amounts are in the memo's currency.",
+	Source:   Expansion,
+	Feature:  "Invoice Settlement",
+	Withheld: draftWith("creditMemoItem"),
+	Owner:    Owner{Parents: []string{"creditMemoItem"}},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

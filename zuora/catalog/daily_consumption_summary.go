@@ -7,7 +7,10 @@ var _ = register(Object{
 	Doc:      "What one usage charge drew from one prepaid fund on one day. It belongs to the fund's account.",
 	Path:     "daily-consumption-summaries",
 	Feature:  "Prepaid with Drawdown",
-	Owner:    Owner{Parents: []string{"fund"}},
+	Twin: &Twin{Type: "DailyConsumptionSummary", WSDL: 134, Filters: []string{"fundId"}, Columns: map[string]string{
+		"id": "Id", "fundId": "FundId", "transactionDate": "TransactionDate",
+	}},
+	Owner: Owner{Parents: []string{"fund"}},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

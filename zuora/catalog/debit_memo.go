@@ -8,6 +8,8 @@ var _ = register(Object{
 	Path:     "debit-memos",
 	Feature:  "Invoice Settlement",
 	Number:   "memoNumber",
+	PDF:      true,
+	Withheld: neverIssued,
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands: []string{

@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "One line of a debit memo. Amounts are in the memo's currency.",
 	Path:     "debit-memo-items",
 	Feature:  "Invoice Settlement",
+	Withheld: draftWith("debitMemo"),
 	Owner:    Owner{Parents: []string{"debitMemo"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"subscription", "rateplancharge", "subscriptionowner", "debittaxationitems"},

@@ -1,11 +1,12 @@
 package catalog
 
 var _ = register(Object{
-	Name:    "DebitTaxationItem",
-	Doc:     "One tax on one debit memo line. Amounts are in the memo's currency.",
-	Source:  Expansion,
-	Feature: "Invoice Settlement",
-	Owner:   Owner{Parents: []string{"debitMemoItem"}},
+	Name:     "DebitTaxationItem",
+	Doc:      "One tax on one debit memo line. Amounts are in the memo's currency.",
+	Source:   Expansion,
+	Feature:  "Invoice Settlement",
+	Withheld: draftWith("debitMemoItem"),
+	Owner:    Owner{Parents: []string{"debitMemoItem"}},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

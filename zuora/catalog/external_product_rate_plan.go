@@ -1,10 +1,11 @@
 package catalog
 
 var _ = register(Object{
-	Name:   "ExternalProductRatePlan",
-	Doc:    "The id that a catalog plan has in an outside system, such as an app store.",
-	Source: Expansion,
-	Owner:  Owner{Public: true},
+	Name:     "ExternalProductRatePlan",
+	Doc:      "The id that a catalog plan has in an outside system, such as an app store.",
+	Source:   Expansion,
+	Withheld: &Withholding{Word: Unreleased, Parent: "productRatePlan"},
+	Owner:    Owner{Public: true},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -34,7 +34,7 @@ const (
 	// Filter and Sort mark what Zuora itself can filter and sort on.
 	Filter Traits = 1 << iota
 	Sort
-	// Scan marks what the gateway filters on because Zuora cannot.
+	// Scan marks the fields of a scan that take a filter's operators and no more, as they were released.
 	Scan
 	// Staff marks internal fields, which customers may not read, filter or sort on.
 	Staff

@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "A shipment or return of some of an order line item's quantity.",
 	Path:     "fulfillments",
 	Number:   "fulfillmentNumber",
+	Withheld: draftWith("orderLineItem"),
 	Owner:    Owner{Parents: []string{"orderLineItem"}},
 	Custom:   FilterCustomFields,
 	Fields: []Field{

@@ -8,6 +8,8 @@ var _ = register(Object{
 	Path:        "invoices",
 	Number:      "invoiceNumber",
 	NumberIsKey: true,
+	PDF:         true,
+	Withheld:    neverIssued,
 	Owner:       Owner{Field: "accountId"},
 	Custom:      FilterCustomFields,
 	Expands: []string{
@@ -95,9 +97,15 @@ var _ = register(Object{
 		{Name: "debitMemos", Target: "DebitMemo", Many: true, Key: "invoiceId", Doc: "The debit memos raised from this invoice."},
 		{Name: "paymentSchedules", Target: "PaymentSchedule", Many: true, Key: "invoiceId", Doc: "The installment plans that pay this invoice."},
 		{Name: "paymentScheduleItems", Target: "PaymentScheduleItem", Many: true, Key: "invoiceId", Doc: "The installments that pay this invoice."},
-		{Name: "paymentApplications", Target: "PaymentApplication", Many: true, Key: "invoiceId", Doc: "How much of each payment went to this invoice, under Invoice Settlement. Without it, see `invoicePayments`."},
+		{Name: "paymentApplications", Target: "PaymentApplication", Many: true, Key: "invoiceId", Detour: &Detour{Within: "accountId", From: []string{"accountId"}, Parts: true}, Doc: "How much of each payment went to this invoice, under Invoice Settlement. Without it, see `invoicePayments`."},
 		{Name: "creditMemoApplications", Target: "CreditMemoApplication", Many: true, Key: "invoiceId", Doc: "How much of each credit memo went to this invoice."},
 		{Name: "invoicePayments", Target: "InvoicePayment", Many: true, Key: "invoiceId", Doc: "How much of each payment went to this invoice, where it was paid without Invoice Settlement. With it, see `paymentApplications`."},
 		{Name: "invoiceItemAdjustments", Target: "InvoiceItemAdjustment", Many: true, Key: "invoiceId", Doc: "The credits and extra charges put on this invoice's lines without Invoice Settlement, cancelled ones included."},
+	},
+	Derived: []Relation{
+		{
+			Name: "payments", Target: "Payment", Many: true, Join: &Join{Usual: "paymentApplications", Other: "invoicePayments"},
+			Doc: "The payments applied to this invoice, with or without Invoice Settlement. A payment's `amount` may cover other invoices too: this invoice's part is in `paymentApplications` or `invoicePayments`.",
+		},
 	},
 })

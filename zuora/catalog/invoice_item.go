@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:            "One line of an invoice: a charge for one period, or a discount on one. Amounts are in the invoice's currency.",
 	Path:           "invoice-items",
 	FilterRequired: true,
+	Withheld:       draftWith("invoice"),
 	Owner:          Owner{Parents: []string{"invoice"}},
 	Custom:         FilterCustomFields,
 	Expands: []string{

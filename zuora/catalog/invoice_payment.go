@@ -5,6 +5,7 @@ var _ = register(Object{
 	Doc:    "Money from a payment, set against one invoice, as Zuora records it without Invoice Settlement. With that feature, only older invoices have these.",
 	Source: ZOQL,
 	Path:   "InvoicePayment",
+	Share:  &Share{Of: "payment", Amount: "amount", Total: "paymentAmount"},
 	Owner:  Owner{Parents: []string{"invoice"}},
 	Fields: []Field{
 		id(Filter),

@@ -1,6 +1,9 @@
 package catalog
 
-import "strings"
+import (
+	"iter"
+	"strings"
+)
 
 // Source is the Zuora API that serves an object.
 type Source uint8
@@ -13,6 +16,8 @@ const (
 	ZOQL
 	// UsageV1 is GET /v1/usage/accounts/{key}.
 	UsageV1
+	// Preview is POST /v1/operations/billing-preview.
+	Preview
 )
 
 // CustomFields says what Zuora does with an object's custom fields.
@@ -36,6 +41,9 @@ type Object struct {
 	Source Source
 	// Path is the Object Query route, or the ZOQL type.
 	Path string
+	// WSDL is the least version at which ZOQL has the type, if that is later than usual.
+	WSDL int
+	Twin *Twin
 	// Feature is the Zuora feature without which a tenant lacks the object.
 	Feature string
 	// FilterRequired marks lists that Zuora answers with 500 unless they are filtered.
@@ -47,15 +55,27 @@ type Object struct {
 	NumberIsKey bool
 	// Latest is the flag that picks one row where versions share a number.
 	Latest string
+	// Version counts them.
+	Version string
+	// InForce gives relations to the object an activeOn, and InService gives the object an inService.
+	InForce, InService *Span
+	Share              *Share
+	// PDF gives the object a pdfUrl, and Preview a billingPreview.
+	PDF, Preview bool
 
-	Owner  Owner
-	Custom CustomFields
+	Owner    Owner
+	Withheld *Withholding
+	Custom   CustomFields
 	// Expands lists the paths that Zuora takes in expand[] on this object's routes.
 	Expands   []string
 	Fields    []Field
 	Relations []Relation
-	Totals    []Totals
+	// Derived are relations that the gateway makes of others, and that no one key in Zuora stands for.
+	Derived []Relation
+	Totals  []Totals
 
+	// Index is the object's place in Types. The catalog fills it in.
+	Index  int
 	fields map[string]*Field
 }
 
@@ -80,7 +100,21 @@ type Relation struct {
 	// Key is the foreign key: on this object for a to-one, on the target for a
 	// to-many. It is empty where Zuora shows none.
 	Key string
-	Doc string
+	// ByNumber joins on the object's Number where others join on an id.
+	ByNumber bool
+	Doc      string
+
+	Versions Versions
+	// NumberKey is a filterable field of the target that holds the parent's number, and so spans its versions.
+	NumberKey string
+	// Via names two relations, as "a.b", whose expansions hold the same rows.
+	Via string
+	// InForceToday keeps only the rows that are.
+	InForceToday bool
+	// Grows marks a list that gains rows every period, so that an expansion is seldom whole.
+	Grows  bool
+	Detour *Detour
+	Join   *Join
 
 	// The catalog fills in the rest.
 	From, To   *Object
@@ -94,7 +128,15 @@ type Totals struct {
 	Name string
 	// Relation is summed. Time, Unit and Quantity are fields of its target.
 	Relation, Time, Unit, Quantity string
-	Doc                            string
+	// Second is one more field to sum.
+	Second string
+	// Only rows whose Status field has the value Counted are summed, if these are set.
+	Status, Counted string
+	// UsualUnit is the parent's field that stands in for a null Unit.
+	UsualUnit string
+	// Type is the GraphQL type of one period's sums.
+	Type string
+	Doc  string
 }
 
 // Field returns the field with this GraphQL name, or nil.
@@ -111,18 +153,66 @@ func (o *Object) ParamOf(f *Field) string {
 	return f.Param
 }
 
-// Relation returns the relation with this name, or nil.
+// Relation returns the relation with this name, derived or not, or nil.
 func (o *Object) Relation(name string) *Relation {
-	for i := range o.Relations {
-		if o.Relations[i].Name == name {
-			return &o.Relations[i]
+	for r := range o.AllRelations() {
+		if r.Name == name {
+			return r
 		}
 	}
 	return nil
 }
 
+// AllRelations yields Relations and then Derived.
+func (o *Object) AllRelations() iter.Seq[*Relation] {
+	return func(yield func(*Relation) bool) {
+		for _, relations := range [...][]Relation{o.Relations, o.Derived} {
+			for i := range relations {
+				if !yield(&relations[i]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Members returns the names of all the type's fields in the schema, but nodeId.
+func (o *Object) Members() []string {
+	var names []string
+	for i := range o.Fields {
+		names = append(names, o.Fields[i].Name)
+	}
+	for r := range o.AllRelations() {
+		names = append(names, r.Name)
+	}
+	for _, totals := range o.Totals {
+		names = append(names, totals.Name)
+	}
+	for name, has := range map[string]bool{"customFields": o.Custom != NoCustomFields, "inService": o.InService != nil, "pdfUrl": o.PDF, "billingPreview": o.Preview} {
+		if has {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// Scans reports whether lists of the object take a scan.
+func (o *Object) Scans() bool { return o.Source == ObjectQuery || o.Source == Expansion }
+
+// AlwaysSet reports whether every row can be expected to have a value for the field.
+func (o *Object) AlwaysSet(f *Field) bool {
+	switch f.Name {
+	case "id", "name", "status", "createdDate", "updatedDate", o.Number:
+		return true
+	}
+	return f.Name == o.Owner.Field && len(o.Owner.Parents) == 0
+}
+
 // HasRoots reports whether the object can be listed and looked up by itself.
 func (o *Object) HasRoots() bool { return o.Plural != "" }
+
+// IsEntity reports whether a supergraph can look the object up.
+func (o *Object) IsEntity() bool { return o.HasRoots() && o != CustomObject }
 
 // FieldsWith returns the fields that have the trait.
 func (o *Object) FieldsWith(trait Traits) []*Field {
@@ -161,6 +251,9 @@ func (o *Object) DefaultSort() *Field {
 
 // OnlyExpands reports whether an expansion is the one way to read the relation.
 func (r *Relation) OnlyExpands() bool {
+	if r.Detour != nil || r.Join != nil {
+		return false
+	}
 	if r.ForeignKey == nil || r.To.Source == Expansion {
 		return true
 	}

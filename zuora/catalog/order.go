@@ -8,6 +8,7 @@ var _ = register(Object{
 	Path:        "orders",
 	Number:      "orderNumber",
 	NumberIsKey: true,
+	Withheld:    &Withholding{Word: Drafts, Field: "status", Values: []string{"Draft"}},
 	Owner:       Owner{Field: "accountId"},
 	Custom:      FilterCustomFields,
 	Expands: []string{

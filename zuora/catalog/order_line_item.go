@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "orderLineItems",
 	Doc:      "A one-off good, fee or service on an order, billed with no subscription.",
 	Path:     "order-line-items",
+	Withheld: draftWith("order"),
 	Owner:    Owner{Parents: []string{"order"}},
 	Custom:   FilterCustomFields,
 	Expands: []string{

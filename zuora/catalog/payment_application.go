@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "Money from a payment, set against one invoice or debit memo.",
 	Path:     "payment-applications",
 	Feature:  "Invoice Settlement",
+	Share:    &Share{Of: "payment", Amount: "applyAmount", Total: "paymentAmount", Status: "paymentApplicationStatus", Void: []string{"Cancelled", "Canceled"}},
 	Owner:    Owner{Field: "accountId", Parents: []string{"payment"}},
 	Expands:  []string{"payment"},
 	Fields: []Field{

@@ -48,4 +48,7 @@ var _ = register(Object{
 		{Name: "originFund", Target: "PrepaidBalanceFund", Key: "originFundId", Doc: "The fund that this one derives from, if any."},
 		{Name: "prepaidBalanceTransactions", Target: "PrepaidBalanceTransaction", Many: true, Key: "fundId", Doc: "Every movement on the fund."},
 	},
+	Derived: []Relation{
+		{Name: "dailyConsumptionSummaries", Target: "DailyConsumptionSummary", Many: true, Key: "fundId", Detour: &Detour{}, Doc: "What was drawn from the fund, a row for each day and usage charge. Scan on `transactionDate` for a range of days."},
+	},
 })

@@ -27,7 +27,7 @@ var _ = register(Object{
 	Relations: []Relation{
 		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account that the billed usage belongs to."},
 		{Name: "invoiceItem", Target: "InvoiceItem", Key: "invoiceItemId", Doc: "The invoice line that charged for this usage, usually along with other records."},
-		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription version that Zuora recorded with this row, which may no longer be the latest."},
+		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription version that Zuora recorded with this row, likely the first. Select `latest` inside it for the subscription as it stands."},
 		{Name: "ratePlanCharge", Target: "RatePlanCharge", Key: "ratePlanChargeId", Doc: "The subscription charge that priced the usage."},
 		{Name: "usage", Target: "Usage", Key: "usageId", Doc: "The usage record that was billed."},
 	},

@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "Something that the company sells, at the top of its catalog.",
 	Path:     "products",
 	Number:   "sku",
+	Withheld: &Withholding{Word: Unreleased, Field: "effectiveStartDate"},
 	Owner:    Owner{Public: true},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"productrateplans", "productrateplans.productrateplancharges", "productrateplans.productrateplancharges.productrateplanchargetiers"},

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "productRatePlans",
 	Doc:      "One way to buy a product: a named set of charges in the catalog.",
 	Path:     "product-rate-plans",
+	Withheld: &Withholding{Word: Unreleased, Field: "effectiveStartDate", Parent: "product"},
 	Owner:    Owner{Public: true},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"product", "productrateplancharges", "productrateplancharges.productrateplanchargetiers", "externalproductrateplans"},

@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "productRatePlanCharges",
 	Doc:      "A charge in the catalog, which subscriptions copy. Its list prices are in `productRatePlanChargeTiers`.",
 	Path:     "product-rate-plan-charges",
+	Withheld: &Withholding{Word: Unreleased, Parent: "productRatePlan"},
 	Owner:    Owner{Public: true},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"productrateplan", "productrateplanchargetiers"},

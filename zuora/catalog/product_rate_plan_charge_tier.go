@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "productRatePlanChargeTiers",
 	Doc:      "The list price of a catalog charge, in one currency and for one range of quantities.",
 	Path:     "product-rate-plan-charge-tiers",
+	Withheld: &Withholding{Word: Unreleased, Parent: "productRatePlanCharge"},
 	Owner:    Owner{Public: true},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"productrateplancharge"},

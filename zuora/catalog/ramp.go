@@ -8,6 +8,7 @@ var _ = register(Object{
 	Path:     "ramps",
 	Feature:  "Ramps",
 	Number:   "number",
+	Withheld: draftWith("order"),
 	Owner:    Owner{Parents: []string{"order"}},
 	Custom:   FilterCustomFields,
 	Fields: []Field{

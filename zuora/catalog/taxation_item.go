@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:   "taxationItems",
 	Doc:      "One tax on one invoice line. Amounts are in the invoice's currency.",
 	Path:     "taxation-items",
+	Withheld: draftWith("invoiceItem"),
 	Owner:    Owner{Parents: []string{"invoiceItem"}},
 	Custom:   FilterCustomFields,
 	Fields: []Field{

@@ -6,9 +6,13 @@ var _ = register(Object{
 	Plural:   "usages",
 	Doc:      "A quantity that a customer used, as it was reported to Zuora. It has no price: `processedUsages` shows how it was billed.",
 	Path:     "usages",
-	Owner:    Owner{Field: "accountId"},
-	Custom:   FilterCustomFields,
-	Expands:  []string{"account"},
+	Twin: &Twin{Type: "Usage", Columns: map[string]string{
+		"id": "Id", "accountId": "AccountId", "accountNumber": "AccountNumber", "subscriptionId": "SubscriptionId", "ratePlanChargeId": "ChargeId",
+		"quantity": "Quantity", "uom": "UOM", "startDateTime": "StartDateTime", "endDateTime": "EndDateTime", "rbeStatus": "RbeStatus", "updatedDate": "UpdatedDate",
+	}},
+	Owner:   Owner{Field: "accountId"},
+	Custom:  FilterCustomFields,
+	Expands: []string{"account"},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -17,7 +21,7 @@ var _ = register(Object{
 		updated(Filter | Sort),
 		{Name: "accountId", Kind: ID, Traits: Filter | Sort, Doc: "The id of `account`, whose usage this is."},
 		{Name: "accountNumber", Kind: Text, Traits: Filter | Sort, Doc: "The number of `account`, with no need to load it."},
-		{Name: "ratePlanChargeId", Kind: ID, Doc: "The id of `ratePlanCharge`; null if the record names no charge."},
+		{Name: "ratePlanChargeId", Kind: ID, Doc: "The id of `ratePlanCharge`, which is the charge's copy on the subscription's first version; null if the record names no charge."},
 		{Name: "endDateTime", Kind: DateTime, Traits: Filter | Sort, Doc: "When the usage ended, if that was reported. It plays no part in billing."},
 		{Name: "productRatePlanChargeId", Kind: ID, Doc: "The id of `productRatePlanCharge`; null if the record names none."},
 		{Name: "quantity", Kind: Decimal, Traits: Filter | Sort, Doc: "How much was used, in `uom`."},
@@ -35,9 +39,9 @@ var _ = register(Object{
 	},
 	Relations: []Relation{
 		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account whose usage this is."},
-		{Name: "ratePlanCharge", Target: "RatePlanCharge", Key: "ratePlanChargeId", Doc: "The subscription charge that the record was reported against, if it names one."},
+		{Name: "ratePlanCharge", Target: "RatePlanCharge", Key: "ratePlanChargeId", Doc: "The charge as it was on the subscription's first version, if the record names one. Its price and dates may have changed since: see `subscription { currentCharges }`."},
 		{Name: "productRatePlanCharge", Target: "ProductRatePlanCharge", Key: "productRatePlanChargeId", Doc: "The catalog charge that the record was reported against, if it names one."},
-		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription's first version, which may have expired since. For the latest, look up its `name` with `subscription(number:)`."},
+		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription's first version, which may have expired since. Select `latest` inside it for the subscription as it stands."},
 		{Name: "processedUsages", Target: "ProcessedUsage", Many: true, Key: "usageId", Doc: "How the record was billed. Empty until it has been."},
 	},
 })

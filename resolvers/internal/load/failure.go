@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"errors"
+	"net/http"
 	"strings"
 
 	"zuora-graphql/internal/problem"
@@ -55,15 +56,41 @@ func withDetail(failure *zuora.Error, p *problem.Error) *problem.Error {
 	return p
 }
 
+// refusedObject is Zuora's refusal to serve an object, as the caller is told of it and as Zuora gave it.
+type refusedObject struct {
+	shown   *problem.Error
+	failure *zuora.Error
+}
+
+func (e refusedObject) Error() string   { return e.shown.Message }
+func (e refusedObject) Unwrap() []error { return []error{e.shown, e.failure} }
+
 // explain names the object where Zuora refused to serve it.
 func explain(o *catalog.Object, err error) error {
-	if failure, ok := errors.AsType[*zuora.Error](err); ok && (errors.Is(err, zuora.ErrRefused) || errors.Is(err, zuora.ErrNotFound)) {
-		return withDetail(failure, refused(o))
+	if failure, ok := err.(*zuora.Error); ok && rejected(failure) { //nolint:errorlint // a wrapped one is explained already
+		return refusedObject{withDetail(failure, refused(o)), failure}
 	}
 	return err
 }
 
+// failureOf returns Zuora's failure behind the error, or nil.
+func failureOf(err error) *zuora.Error {
+	failure, _ := errors.AsType[*zuora.Error](err)
+	return failure
+}
+
+// mayMend reports whether another form of a call could do better than the one that failed so.
+func mayMend(err error) bool {
+	failure := failureOf(err)
+	return failure != nil && (rejected(failure) || failure.Status == http.StatusInternalServerError ||
+		errors.Is(failure, zuora.ErrURLTooLong) || errors.Is(failure, zuora.ErrReplyTooLarge))
+}
+
 func refused(o *catalog.Object) *problem.Error {
+	if o == catalog.CustomObject {
+		return problem.New(problem.UpstreamError,
+			"Zuora refused to read this custom object. Check its name, which `zuora-graphql discover` lists, and the permissions of the gateway's Zuora user.")
+	}
 	feature := "The feature that it belongs to"
 	if o.Feature != "" {
 		feature = "The feature that it needs (" + o.Feature + ")"

@@ -10,172 +10,145 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-const (
-	// parentsPerCall is how many parents with two rows each leave a page unfilled, and so need no second call.
-	parentsPerCall = (zuora.MaxPageSize - 1) / 2
-	// parentsPerStatement ids fit in ZOQL's 10,000 characters.
-	parentsPerStatement = 180
-)
+// parentsPerCall is how many parents with two rows each leave a page unfilled, and so need no second call.
+const parentsPerCall = (zuora.MaxPageSize - 1) / 2
 
 // listBatch loads one list, at the root or for many parents.
 type listBatch struct {
 	wants
-	parents
-	list     *plan.List
-	relation *catalog.Relation
-	// first is the longest page asked for.
-	first int
-	runs  []run
+	subjects
+	*task
+	link *plan.Link
+	list *plan.List
+	// first is the longest page asked for, and enough the most rows that it takes to answer one.
+	first, enough int
 }
 
 type listBatchName struct {
-	digest uint64
-	after  cursor.Cursor
-	lists  string
-}
-
-// parents gathers the edges of a batch by their rows.
-type parents struct {
-	edges []edge
-	ids   []string
-	// index finds an id's place in ids, by sameKey.
-	index map[string]int
-}
-
-func (p *parents) addEdge(e edge) {
-	p.edges = append(p.edges, e)
-	id := e.parentID()
-	if _, seen := p.index[sameKey(id)]; seen {
-		return
-	}
-	if p.index == nil {
-		p.index = map[string]int{}
-	}
-	p.index[sameKey(id)], p.ids = len(p.ids), append(p.ids, id)
-}
-
-func (p *parents) at(id string) int { return p.index[sameKey(id)] }
-
-func (e edge) parentID() string {
-	if e.node.record == nil {
-		return ""
-	}
-	return e.node.record.id()
+	digest          uint64
+	after, before   cursor.Cursor
+	backward, aside bool
+	lists           string
 }
 
 func (w *wave) addList(e edge) {
 	list := e.link.List
-	name := listBatchName{digest: list.Digest, lists: e.link.Node.Lists()}
+	name := listBatchName{digest: list.Digest, backward: list.Backward, aside: e.link.Node.Aside, lists: e.link.Node.Lists()}
 	if list.After != nil {
 		name.after = *list.After
 	}
-	b := batchFor(w, name, func() *listBatch {
-		b := &listBatch{list: list, relation: e.link.Relation}
-		for _, test := range list.Scan {
-			b.need.Extra = append(b.need.Extra, test.Field)
-		}
-		return b
-	})
+	if list.Before != nil {
+		name.before = *list.Before
+	}
+	if list.Digest == 0 {
+		name.lists = e.link.Path // a lookup within a list shares it with nothing
+	}
+	b := batchFor(w, name, func() *listBatch { return &listBatch{link: e.link, list: list} })
 	b.add(e.link, e.link.Node)
-	b.addEdge(e)
-	b.first = max(b.first, list.First)
-	if sort := list.Order.Field; sort != nil && (list.Cursors || list.After != nil) && !slices.Contains(b.need.Extra, sort) {
-		b.need.Extra = append(b.need.Extra, sort)
+	b.edges = append(b.edges, e)
+	b.first, b.enough = max(b.first, list.First), max(b.enough, list.Enough())
+	b.slow = b.first > zuora.MaxPageSize || list.Scan != nil || indirect(e.link.Relation)
+}
+
+func (b *listBatch) fetch(ctx context.Context, t *task) {
+	b.task = t
+	b.resolve(ctx, t.request)
+	switch r := b.relation; {
+	case r != nil && r.Join != nil:
+		b.join(ctx)
+	case r != nil && r.Detour != nil && r.To.Share != nil:
+		b.listShares(ctx)
+	case r != nil && r.Detour != nil:
+		t.scan()
+		t.run(ctx, b.sweeps(b.fromIndex(ctx)))
+	default:
+		if b.list.Scan != nil {
+			t.scan()
+		}
+		t.run(ctx, b.firstJobs())
 	}
 }
 
-func (b *listBatch) fetch(ctx context.Context, r *request) {
-	b.runs = make([]run, len(b.ids))
+func (b *listBatch) deliver(l *lane) {
+	for i, e := range b.edges {
+		l.answerList(e, b.of[i].run)
+	}
+}
+
+// listing returns the list as Zuora is asked for it, under no parent yet.
+func (b *listBatch) listing() listing {
+	l := listing{need: b.need, tests: b.list.Tests(), order: b.list.Order, latest: b.list.Latest}
+	if b.scanning {
+		l.expansions = expandNoLists // most of them would be thrown away with their rows
+	}
+	return l
+}
+
+func (b *listBatch) firstJobs() []job {
 	size := parentsPerCall
-	switch b.need.Object.Source {
-	case catalog.ZOQL:
-		size = parentsPerStatement
-	case catalog.UsageV1:
-		size = 1
+	if b.need.Object.Source == catalog.ZOQL {
+		size = keysPerStatement
 	}
-	if b.relation != nil {
-		r.OnBatch(b.need.Object.Name, len(b.ids))
-	}
-	b.gatherEach(ctx, r, evenly(b.ids, size), false)
+	return b.jobsFor(b.groups(b.all, size), gathering{})
 }
 
-func (b *listBatch) deliver(r *request) {
-	for _, e := range b.edges {
-		r.answerList(e, b.runs[b.at(e.parentID())])
+func (b *listBatch) jobsFor(groups [][]*subject, so gathering) (jobs []job) {
+	list := b.list
+	// Only the default order can be turned round in the gateway.
+	shares := list.After == nil && (list.Before == nil && !list.Backward || list.Backward && list.Order.NewestFirst())
+	for _, group := range groups {
+		if len(group) > 1 && shares {
+			jobs = append(jobs, b.newGather(group, so))
+			continue
+		}
+		for _, s := range group {
+			jobs = append(jobs, b.alone(s)...)
+		}
 	}
+	return jobs
 }
 
-func (b *listBatch) gatherEach(ctx context.Context, r *request, chunks [][]string, again bool) {
-	inParallel(len(chunks), func(i int) {
-		if ids := chunks[i]; len(ids) > 1 {
-			b.gather(ctx, r, ids, again)
-		} else {
-			from := r.source(b.need, b.list.Tests(), b.list.Order, b.relation, ids)
-			b.runs[b.at(ids[0])] = r.walk(ctx, from, b.need, b.list, b.first)
-		}
-	})
+// alone returns the jobs that read one subject's list with calls of its own.
+func (b *listBatch) alone(s *subject) []job {
+	group := []*subject{s}
+	switch {
+	case len(s.keys) > zuora.MaxIn && b.need.Object.Source != catalog.ZOQL:
+		return []job{oneCall{func(ctx context.Context) { b.readWhole(ctx, s) }, func(err error) { s.run.err = err }}}
+	case !b.list.Backward || b.list.After != nil:
+		return []job{b.newWalk(b.under(b.listing(), group), group, b.bound())}
+	case b.list.Order.NewestFirst():
+		return []job{b.newGather(group, gathering{})}
+	}
+	return b.findBound(s)
 }
 
-// gather reads the parents' rows as one list. Once some parents have enough it
-// starts again without them, so that a huge one cannot starve the rest. Zuora's
-// cursors are not known to survive a change of filter, hence the fresh start.
-func (b *listBatch) gather(ctx context.Context, r *request, ids []string, again bool) {
-	enough := b.first + 1
-	key := b.relation.ForeignKey
-	need, tests := b.need, b.list.Tests()
-	need.Extra = append(slices.Clip(need.Extra), key)
-	if need.Object.Source == catalog.ZOQL {
-		tests = b.list.Filter // with no parentheses, narrowing would repeat every parent for every account
-	}
-	from := r.source(need, tests, b.list.Order, b.relation, ids)
-	kept := make(map[string][]*Record, len(ids))
-	for _, id := range ids {
-		kept[sameKey(id)] = nil
-	}
-
-	surplus := 0
-	for token := ""; ; {
-		got, err := from(ctx, token, max(len(ids)*enough, zuora.MaxPageSize))
-		var visible []*Record
-		if err == nil {
-			visible, err = r.visible(ctx, need, got.records)
-		}
-		for _, record := range visible {
-			parent := sameKey(record.text(key))
-			rows, known := kept[parent]
-			switch {
-			case !known:
-				// Zuora left out the key to group by, as its own ZOQL sample does.
-				b.gatherEach(ctx, r, evenly(ids, 1), true)
-				return
-			case len(rows) < enough:
-				kept[parent] = append(rows, record)
-			default:
-				surplus++
-			}
-		}
-
-		var open []string
-		toRepeat := 0
-		for _, id := range ids {
-			rows := kept[sameKey(id)]
-			if result := &b.runs[b.at(id)]; len(rows) < enough && (err != nil || got.next != "") {
-				open, toRepeat, result.err = append(open, id), toRepeat+len(rows), err
-			} else if result.rows == nil {
-				*result = runOf(rows)
-			}
-		}
-		if token = got.next; len(open) == 0 || err != nil {
+// readWhole is for a subject with more keys than one call takes, whose rows Zuora therefore cannot put in order.
+func (b *listBatch) readWhole(ctx context.Context, s *subject) {
+	found := b.readByKey(ctx, b.listing(), b.key, s.keys)
+	var records []*Record
+	for _, key := range s.keys {
+		if s.run.err = found.at(key).err; s.run.err != nil {
 			return
 		}
-		// Starting again is worth it when it repeats less than a call's worth of rows, or than were just thrown away.
-		if len(open) < len(ids) && !got.unsure && toRepeat < max(surplus, len(got.records)) {
-			size := len(open)
-			if again {
-				size = (size + 1) / 2 // several large parents: halving keeps the round trips few
-			}
-			b.gatherEach(ctx, r, evenly(open, size), true)
-			return
-		}
+		records = append(records, found.at(key).records...)
 	}
+	s.run = b.inHand(ctx, records)
+}
+
+// inHand returns the run of a list of which these are all the rows that pass its filter, in any order.
+func (b *listBatch) inHand(ctx context.Context, records []*Record) run {
+	records, err := b.visible(ctx, records, b.need.Checks())
+	if err != nil {
+		return run{err: err}
+	}
+	return b.sortedRun(ctx, records)
+}
+
+func (b *listBatch) sortedRun(ctx context.Context, records []*Record) run {
+	sorted, _ := sortRecords(slices.Clip(records), b.list.Order)
+	marks, err := b.sift(ctx, b.list, marksOf(sorted))
+	if err != nil {
+		return run{err: err}
+	}
+	return pageInHand(marks, b.list, b.first)
 }

@@ -1,29 +1,39 @@
 // Package load carries out a plan with as few Zuora calls as it can.
 //
 // It works in waves. A wave first answers every link that the rows in hand
-// already hold as an expansion, then batches all the remaining links of the
-// whole operation and fetches them side by side. No timer decides what goes
-// into a batch, so the calls are the same under any load.
+// already hold as an expansion, then batches all the remaining links and
+// fetches them side by side. Slow batches leave for lanes of their own. No timer
+// decides what goes into a batch or a lane, so the calls are the same under any load.
 package load
 
 import (
 	"context"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/answer"
+	"zuora-graphql/internal/cursor"
+	"zuora-graphql/internal/pdflink"
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
 )
 
-// Options describe the tenant.
+// Options describe the tenant, and bound each request.
 type Options struct {
 	TimeZone *time.Location
 	// ExpandLists allows to-many expansions where there is another way.
 	ExpandLists bool
-	Log         zerolog.Logger
+	// MaxRows bounds the rows in a reply, and MaxBytes the memory of what was read for it.
+	MaxRows  int
+	MaxBytes int64
+	Sealer   cursor.Sealer
+	Links    *pdflink.Links
+	Log      zerolog.Logger
 	// OnBatch, if set, hears how many keys or parents each batched load has.
 	OnBatch func(object string, size int)
 }
@@ -43,69 +53,63 @@ func NewTenant(client *zuora.Client, options Options) *Tenant {
 	return &Tenant{Options: options, client: client, refusals: newRefusals(options.Log)}
 }
 
-// request is the state of one operation. Only a wave's fetches run concurrently, and they change none of it but the cache.
+// Result is a loaded operation. A failure is the answer of the fields that it costs, unless it is Stopped.
+type Result struct {
+	Root     answer.Row
+	Rows     int
+	Warnings []problem.Warning
+	// Stopped is set when the rows passed a limit. There is then no answer.
+	Stopped *problem.Error
+}
+
+// request is the state of one operation, which its lanes share.
 type request struct {
 	*Tenant
-	policy access.Policy
-	cache  rowCache
-	// scanCalls is each scan's share of the call budget.
-	scanCalls int
-	// fresh holds the nodes whose links are still to be answered.
-	fresh []*step
-	rows  int
+	policy   access.Policy
+	subject  string
+	today    string
+	budget   budget
+	memory   memory
+	warnings warnings
+
+	rows    atomic.Int64
+	stopped atomic.Pointer[problem.Error]
+	cancel  context.CancelFunc
+
+	lanes    sync.WaitGroup
+	panicked atomic.Pointer[error]
 }
 
-// step is the nodes at one place of the reply.
-type step struct {
-	selection *plan.Selection
-	nodes     []*Node
+// Load reads all that the operation needs. subject names the caller in the links that it makes.
+func (t *Tenant) Load(ctx context.Context, operation *plan.Operation, policy access.Policy, subject string) Result {
+	r := &request{Tenant: t, policy: policy, subject: subject, today: operation.Today, memory: newMemory(t.MaxBytes)}
+	ctx, r.cancel = context.WithCancel(ctx)
+	defer r.cancel()
+	r.budget.open(ctx, operation)
+
+	first := &lane{request: r, loaders: &loaders{}}
+	root := first.spawn(nil, operation.Root, nil)
+	first.run(ctx)
+	r.lanes.Wait()
+	if err := r.panicked.Load(); err != nil {
+		panic(*err)
+	}
+	if err := r.stopped.Load(); err != nil {
+		return Result{Stopped: err}
+	}
+	return Result{Root: root, Rows: int(r.rows.Load()), Warnings: r.warnings.list()}
 }
 
-// edge is one link of one node.
-type edge struct {
-	node *Node
-	link *plan.Link
+// stop gives up the whole operation. Failing only some fields would leave it to a race which.
+func (r *request) stop(why *problem.Error) {
+	r.stopped.CompareAndSwap(nil, why)
+	r.cancel()
 }
 
-func (e edge) answer(value any, err error) { e.node.answers[e.link.Slot] = outcome{value, err} }
-
-// Load reads all that the operation needs, and returns its root and how many rows it holds.
-// A failure becomes the answer of the fields that it costs.
-func (t *Tenant) Load(ctx context.Context, operation *plan.Operation, policy access.Policy) (root answer.Row, rows int) {
-	r := &request{Tenant: t, policy: policy, cache: newRowCache()}
-	if operation.Scans > 0 {
-		// A quarter is kept for the relations of the rows that the scans find.
-		r.scanCalls = max(1, zuora.CallsLeft(ctx)/4*3/operation.Scans)
+// aside keeps calls whose number could tell a customer of other accounts' rows out of their count.
+func (r *request) aside(ctx context.Context) context.Context {
+	if r.policy.Staff() {
+		return ctx
 	}
-	root = r.spawn(nil, operation.Root)
-	for len(r.fresh) > 0 {
-		var next wave
-		for len(r.fresh) > 0 {
-			steps := r.fresh
-			r.fresh = nil
-			r.settle(ctx, steps, &next)
-		}
-		r.fetch(ctx, &next)
-	}
-	return root, r.rows
-}
-
-// spawn places a record in the reply. A missing record is a nil node.
-func (r *request) spawn(record *Record, selection *plan.Selection) answer.Row {
-	if record != nil {
-		r.rows++
-	} else if selection.Object != nil {
-		return nil
-	}
-	node := &Node{record: record, selection: selection}
-	if len(selection.Links) == 0 {
-		return node
-	}
-	node.answers = make([]outcome, len(selection.Links))
-	if n := len(r.fresh); n == 0 || r.fresh[n-1].selection != selection {
-		r.fresh = append(r.fresh, &step{selection: selection})
-	}
-	last := r.fresh[len(r.fresh)-1]
-	last.nodes = append(last.nodes, node)
-	return node
+	return zuora.Aside(ctx)
 }

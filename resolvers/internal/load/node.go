@@ -7,6 +7,8 @@ import (
 	"github.com/go-faster/jx"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"zuora-graphql/internal/answer"
+	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/plan"
@@ -15,26 +17,17 @@ import (
 
 // Node is a row at one place in the reply, with the answers to its links.
 type Node struct {
+	request   *request
 	record    *Record
 	selection *plan.Selection
 	answers   []outcome
+	// superseded marks an old version, and the rows reached through one.
+	superseded bool
 }
 
 type outcome struct {
 	value any
 	err   error
-}
-
-// Field returns what was loaded for one of the node's fields.
-func (n *Node) Field(field *ast.Field) (any, error) {
-	link := n.selection.Link(field)
-	switch {
-	case link == nil:
-		return n.customFields(field)
-	case link.Err != nil:
-		return nil, link.Err
-	}
-	return n.answers[link.Slot].value, n.answers[link.Slot].err
 }
 
 // TypeName returns the kind of row.
@@ -46,7 +39,10 @@ func (n *Node) Cell(index int) (*value.Cell, error) {
 		return nil, err
 	}
 	f := &n.selection.Object.Fields[index]
-	cell := n.record.cell(f)
+	return n.shown(f, n.record.cell(f))
+}
+
+func (n *Node) shown(f *catalog.Field, cell *value.Cell) (*value.Cell, error) {
 	switch {
 	case !cell.Null():
 		return cell, nil
@@ -56,22 +52,84 @@ func (n *Node) Cell(index int) (*value.Cell, error) {
 	return nil, nil
 }
 
-// customFields returns the answer to a customFields field, as a JSON object.
-func (n *Node) customFields(field *ast.Field) (*value.Cell, error) {
-	asked := n.selection.Custom(field)
-	if asked.Err != nil {
-		return nil, asked.Err
+// NodeID returns the id that is unique across types.
+func (n *Node) NodeID() (*value.Cell, error) {
+	if _, err := n.Cell(n.selection.Object.ID().Index); err != nil {
+		return nil, err
 	}
+	return value.FromText(plan.NodeID(n.selection, n.record.text)), nil
+}
+
+// PDFURL returns a link to the document's PDF. The row has passed the caller's checks, so the link needs none.
+func (n *Node) PDFURL() (*value.Cell, error) {
+	o, r := n.selection.Object, n.request
+	if err := n.selection.PDFDenied(); err != nil {
+		return nil, err
+	}
+	if _, err := n.Cell(o.ID().Index); err != nil {
+		return nil, err
+	}
+	return value.FromText(r.Links.URL(pdflink.Document{
+		Type: o.Name, ID: n.record.id(), Number: n.record.text(o.Field(o.Number)), Caller: r.subject, Customer: !r.policy.Staff(),
+	})), nil
+}
+
+// Field returns what was loaded for one of the node's fields.
+func (n *Node) Field(field *ast.Field) (any, error) {
+	link := n.selection.Link(field)
+	switch {
+	case link == nil:
+		return n.leaf(n.selection.Leaf(field))
+	case link.Err != nil:
+		return nil, link.Err
+	}
+	got := n.answers[link.Slot]
+	if link.Within != nil {
+		return []answer.Found{foundWithin(got.value.([]answer.Found)[0], link.Within)}, nil
+	}
+	return got.value, got.err
+}
+
+// foundWithin returns the one row of the parent's list that a lookup is after.
+func foundWithin(parent answer.Found, list *plan.Link) answer.Found {
+	if parent.Row == nil {
+		return parent
+	}
+	node := parent.Row.(*Node)
+	got := node.answers[list.Slot]
+	page, _ := got.value.(*Page)
+	switch {
+	case got.err != nil:
+		return answer.Found{Err: got.err}
+	case page.Len() > 0:
+		return answer.Found{Row: page.Row(0)}
+	case page.HasNext():
+		return answer.Found{Err: node.request.budget.spent()}
+	}
+	return answer.Found{Err: page.Incomplete()}
+}
+
+func (n *Node) leaf(leaf *plan.Leaf) (*value.Cell, error) {
+	switch {
+	case leaf.Err != nil:
+		return nil, leaf.Err
+	case leaf.Day != "":
+		holds, err := n.record.holdsOn(n.selection.Object.InService, leaf.Day)
+		return value.FromBool(holds), err
+	case leaf.Typed != nil:
+		return n.shown(leaf.Typed, n.record.customCell(leaf.Typed, n.request.TimeZone))
+	}
+	return n.customFields(leaf), nil
+}
+
+// customFields returns the answer to a customFields field, as a JSON object.
+func (n *Node) customFields(asked *plan.Leaf) *value.Cell {
 	var e jx.Encoder
 	e.ObjStart()
 	if asked.AsAsked {
 		for _, name := range asked.Names {
 			e.FieldStart(name)
-			if i := slices.IndexFunc(n.record.custom, func(c customValue) bool { return c.is(name) }); i >= 0 {
-				e.Raw(n.record.custom[i].json)
-			} else {
-				e.Null()
-			}
+			e.Raw(n.record.customJSON(name))
 		}
 	} else {
 		for _, c := range n.record.custom {
@@ -82,7 +140,7 @@ func (n *Node) customFields(field *ast.Field) (*value.Cell, error) {
 		}
 	}
 	e.ObjEnd()
-	return value.FromJSON(bytes.ToValidUTF8(e.Bytes(), []byte("\uFFFD"))), nil
+	return value.FromJSON(bytes.ToValidUTF8(e.Bytes(), []byte("\uFFFD")))
 }
 
 func unreadable(o *catalog.Object, f *catalog.Field) *problem.Error {

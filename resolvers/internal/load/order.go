@@ -25,6 +25,20 @@ func (r *Record) place(order plan.Order) place {
 	return place{value: cell.Text(), id: r.id(), null: cell.Null()}
 }
 
+// is reports whether the two are the same row at the same sort value, however Zuora spelt that.
+func (p place) is(order plan.Order, other place) bool {
+	return p == other || p.id == other.id && order.Field.Kind.Ordered() && usualOrdering.compareValues(order.Field.Kind, p, other) == 0
+}
+
+// digest is part of the cursor format.
+func (p place) digest() uint64 { return cursor.Digest(p.value, p.id) }
+
+// sideOf compares two places in a list that is sorted on a date or a number, and says whether every ordering agrees.
+func sideOf(order plan.Order, a, b place) (side int, sure bool) {
+	tied := usualOrdering.compareValues(order.Field.Kind, a, b) == 0
+	return usualOrdering.compare(order, a, b), a.null == b.null && (!tied || !order.Ascending)
+}
+
 func placeOf(c *cursor.Cursor) place { return place{value: c.Value, id: c.ID, null: c.Null} }
 
 // ordering is one way in which Zuora may sort, where no source says which.
@@ -87,16 +101,36 @@ func (o ordering) compareValues(kind catalog.Kind, a, b place) int {
 
 // sortRecords returns the records in order, and whether they already were. It leaves the slice as it is.
 func sortRecords(records []*Record, order plan.Order) (sorted []*Record, wasSorted bool) {
-	compare := func(a, b *Record) int { return usualOrdering.compare(order, a.place(order), b.place(order)) }
-	if slices.IsSortedFunc(records, compare) {
+	if len(records) < 2 {
 		return records, true
 	}
-	return slices.SortedFunc(slices.Values(records), compare), false
+	type placed struct {
+		place  place
+		record *Record
+	}
+	rows := make([]placed, len(records))
+	for i, record := range records {
+		rows[i] = placed{record.place(order), record}
+	}
+	compare := func(a, b placed) int { return usualOrdering.compare(order, a.place, b.place) }
+	if slices.IsSortedFunc(rows, compare) {
+		return records, true
+	}
+	slices.SortFunc(rows, compare)
+	sorted = make([]*Record, len(rows))
+	for i, row := range rows {
+		sorted[i] = row.record
+	}
+	return sorted, false
 }
 
-func hasTie(sorted []*Record, order plan.Order) bool {
+func tied(a, b *Record, order plan.Order) bool {
+	return usualOrdering.compareValues(order.Field.Kind, a.place(order), b.place(order)) == 0
+}
+
+func hasTie(sorted []mark, order plan.Order) bool {
 	for i := 1; i < len(sorted); i++ {
-		if usualOrdering.compareValues(order.Field.Kind, sorted[i-1].place(order), sorted[i].place(order)) == 0 {
+		if tied(sorted[i-1].record, sorted[i].record, order) {
 			return true
 		}
 	}

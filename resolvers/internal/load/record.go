@@ -1,13 +1,11 @@
 package load
 
 import (
-	"slices"
 	"strings"
 	"time"
 
 	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/plan"
-	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -30,15 +28,45 @@ type customValue struct {
 func (c customValue) is(name string) bool { return strings.EqualFold(c.name, name) }
 
 type expansion struct {
-	records    []*Record
-	unreadable bool
+	records []*Record
+	// given is false where Zuora left the expansion out or sent null, which says nothing of the relation.
+	given, unreadable bool
 }
+
+func (r *Record) has(f *catalog.Field) bool { return r.shape.Slot(f.Index) >= 0 }
 
 func (r *Record) cell(f *catalog.Field) *value.Cell { return &r.cells[r.shape.Slot(f.Index)] }
 
 func (r *Record) text(f *catalog.Field) string { return r.cell(f).Text() }
 
 func (r *Record) id() string { return r.text(r.shape.Object.ID()) }
+
+// hint returns the named field's value, or "" where it is null or was not read.
+func (r *Record) hint(name string) string {
+	if f := r.shape.Object.Field(name); f != nil && r.has(f) {
+		return r.text(f)
+	}
+	return ""
+}
+
+// superseded reports whether the row is known to be an old version. Where a tenant keeps no versions, rows lack the flag.
+func (r *Record) superseded() bool {
+	flag := r.shape.Object.Latest
+	return flag != "" && r.hint(flag) == "false"
+}
+
+func (r *Record) customJSON(name string) []byte {
+	for _, c := range r.custom {
+		if c.is(name) {
+			return c.json
+		}
+	}
+	return []byte("null")
+}
+
+func (r *Record) customCell(f *catalog.Field, zone *time.Location) *value.Cell {
+	return new(value.Read(f.Kind, r.customJSON(f.Wire), zone))
+}
 
 // expanded returns the relation's rows, or nil if the call did not expand it.
 func (r *Record) expanded(relation *catalog.Relation) *expansion {
@@ -48,76 +76,23 @@ func (r *Record) expanded(relation *catalog.Relation) *expansion {
 	return nil
 }
 
-// decoder keeps of each row only what its shape asked for, whatever Zuora sent.
-type decoder struct {
-	scanner
-	zone     *time.Location
-	pageSize int
+// wholeList returns the relation's rows if the record is sure to hold them all.
+func (r *Record) wholeList(relation *catalog.Relation) ([]*Record, bool) {
+	x := r.expanded(relation)
+	if x == nil || !x.given || x.unreadable {
+		return nil, false
+	}
+	return x.records, len(x.records) < r.pageSize
 }
 
-func decode(rows []zuora.Row, shape *plan.Shape, pageSize int, zone *time.Location) []*Record {
-	records := make([]*Record, len(rows))
-	for i, row := range rows {
-		d := decoder{scanner{json: row}, zone, pageSize}
-		d.peek()
-		records[i], _ = d.record(shape)
-	}
-	return records
-}
-
-func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool) {
-	record = &Record{
-		shape:      shape,
-		cells:      make([]value.Cell, len(shape.Fields)),
-		expansions: make([]expansion, len(shape.Children)),
-		pageSize:   d.pageSize,
-	}
-	empty = true
-	for d.enter(); d.more(); empty = false {
-		d.member(record, d.key())
-	}
-	return record, empty
-}
-
-// member ignores the key's case, which differs between Zuora's APIs.
-func (d *decoder) member(record *Record, key []byte) {
-	is := func(name string) bool {
-		return len(name) == len(key) && name[0]|' ' == key[0]|' ' && (name == string(key) || strings.EqualFold(name, string(key)))
-	}
-	shape := record.shape
-	for i, child := range shape.Children {
-		if is(child.Relation.Name) {
-			d.expansion(&record.expansions[i], child)
-			return
+// holdsOn reports whether the day lies in the row's span. A row with no start has not begun.
+func (r *Record) holdsOn(span *catalog.Span, day string) (bool, error) {
+	o := r.shape.Object
+	start, end := o.Field(span.Start), o.Field(span.End)
+	for _, f := range [...]*catalog.Field{start, end} {
+		if r.cell(f).Unreadable() {
+			return false, unreadable(o, f)
 		}
 	}
-	raw := d.value()
-	for i, f := range shape.Fields {
-		if is(f.Wire) {
-			record.cells[i] = value.Read(f.Kind, raw, d.zone)
-			break
-		}
-	}
-	if raw[0] != 'n' && (shape.AllCustom && catalog.IsCustomName(string(key)) || slices.ContainsFunc(shape.Custom, is)) {
-		record.custom = append(record.custom, customValue{string(key), raw})
-	}
-}
-
-// expansion takes a lone object for a list of one, as Zuora's spec has it for memo taxes.
-func (d *decoder) expansion(into *expansion, shape *plan.Shape) {
-	if d.peek() != '[' || !shape.Relation.Many {
-		d.expandedRow(into, shape)
-		return
-	}
-	for d.enter(); d.more(); {
-		d.expandedRow(into, shape)
-	}
-}
-
-func (d *decoder) expandedRow(into *expansion, shape *plan.Shape) {
-	if d.peek() != '{' {
-		into.unreadable = d.value()[0] != 'n' || into.unreadable
-	} else if record, empty := d.record(shape); !empty {
-		into.records = append(into.records, record)
-	}
+	return !r.cell(start).Null() && r.text(start) <= day && (r.cell(end).Null() || day < r.text(end)), nil
 }

@@ -1,7 +1,6 @@
 package load
 
 import (
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -14,30 +13,32 @@ import (
 )
 
 const (
-	// refusalLife lets a tenant that gains a field or feature be narrowed and expanded again.
-	refusalLife = time.Hour
+	// refusalLife is short, since trying again costs one failed call and not trying costs every request.
+	refusalLife = 30 * time.Second
 	// maxRefusals bounds the memory, since callers choose the names of custom fields.
 	maxRefusals = 4096
 )
 
 // refusal is a part of a call that the tenant does not take.
 type refusal struct {
-	// parameter is "fields[]" or "expand[]", and names what stood in it.
-	object, parameter, names string
+	// part is such as "fields[]" or "expand[]", and names what stood in it.
+	object, part, names string
 	// guess marks a whole list, blamed because Zuora named no part of it.
 	guess bool
 }
 
+const fieldsPart, expandPart = "fields[]", "expand[]"
+
 func fieldRefused(o *catalog.Object, name string) refusal {
-	return refusal{o.Name, "fields[]", name, false}
+	return refusal{o.Name, fieldsPart, name, false}
 }
 
 func narrowingRefused(level *plan.Shape) refusal {
-	return refusal{level.Object.Name, "fields[]", strings.Join(level.Params(), ","), true}
+	return refusal{level.Object.Name, fieldsPart, strings.Join(level.Params(), ","), true}
 }
 
 func expansionRefused(r *catalog.Relation) refusal {
-	return refusal{r.From.Name, "expand[]", r.Segment, false}
+	return refusal{r.From.Name, expandPart, r.Segment, false}
 }
 
 func expansionsRefused(shape *plan.Shape) refusal {
@@ -45,15 +46,30 @@ func expansionsRefused(shape *plan.Shape) refusal {
 	for _, level := range shape.Levels()[1:] {
 		paths = append(paths, level.Path)
 	}
-	return refusal{shape.Object.Name, "expand[]", strings.Join(paths, ","), true}
+	return refusal{shape.Object.Name, expandPart, strings.Join(paths, ","), true}
 }
 
-// refusals remembers what the tenant refused, so that it costs a failed call only once.
+func latestRefused(o *catalog.Object) refusal { return refusal{o.Name, "filter[]", o.Latest, false} }
+
+func routeRefused(o *catalog.Object) refusal { return refusal{o.Name, "route", o.Path, false} }
+
+func twinRefused(l listing) refusal {
+	var names []string
+	for _, f := range l.need.Extra {
+		names = append(names, f.Name)
+	}
+	for _, t := range l.tests {
+		names = append(names, t.Field.Name)
+	}
+	return refusal{l.need.Object.Name, "ZOQL", strings.Join(names, ","), true}
+}
+
+// refusals remembers for a short while what is confirmed to be the tenant's own refusal, so that it seldom costs a failed call.
 type refusals struct {
 	log zerolog.Logger
-	// some keeps the usual tenant, which refuses nothing, off the lock.
-	some  atomic.Bool
-	until *lru.Cache[refusal, time.Time]
+	// lastEnds keeps the usual tenant, which refuses nothing, off the lock and the clock.
+	lastEnds atomic.Int64
+	until    *lru.Cache[refusal, time.Time]
 }
 
 func newRefusals(log zerolog.Logger) *refusals {
@@ -61,30 +77,27 @@ func newRefusals(log zerolog.Logger) *refusals {
 	return &refusals{log: log, until: until}
 }
 
-func (m *refusals) any(suspects []refusal) bool { return len(suspects) > 0 || m.some.Load() }
+func (m *refusals) any() bool {
+	ends := m.lastEnds.Load()
+	return ends != 0 && time.Now().UnixNano() < ends
+}
 
-func (m *refusals) holds(suspects []refusal, r refusal) bool {
-	if !m.any(suspects) {
+func (m *refusals) holds(r refusal) bool {
+	if !m.any() {
 		return false
 	}
 	until, _ := m.until.Get(r)
-	return slices.Contains(suspects, r) || time.Now().Before(until)
+	return time.Now().Before(until)
 }
 
-func (m *refusals) blocksNarrowing(suspects []refusal, level *plan.Shape) bool {
-	return m.any(suspects) && (m.holds(suspects, narrowingRefused(level)) ||
-		slices.ContainsFunc(level.Params(), func(name string) bool { return m.holds(suspects, fieldRefused(level.Object, name)) }))
-}
-
-func (m *refusals) remember(confirmed []refusal) {
-	for _, r := range confirmed {
-		m.some.Store(true)
-		until := time.Now().Add(refusalLife)
-		if known, _ := m.until.ContainsOrAdd(r, until); known {
-			m.until.Add(r, until)
-			continue
-		}
-		m.log.Warn().Str("object", r.object).Str("parameter", r.parameter).Str("names", r.names).
-			Msg("Zuora refused part of a call; going on without it, at the cost of more bytes or calls")
+// remember logs a refusal the first time only.
+func (m *refusals) remember(r refusal) {
+	until := time.Now().Add(refusalLife)
+	m.lastEnds.Store(until.UnixNano())
+	if known, _ := m.until.ContainsOrAdd(r, until); known {
+		m.until.Add(r, until)
+		return
 	}
+	m.log.Warn().Str("object", r.object).Str("parameter", r.part).Str("names", r.names).
+		Msg("Zuora refused part of a call; going on without it, at the cost of more bytes or calls")
 }

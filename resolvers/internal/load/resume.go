@@ -71,14 +71,19 @@ func (r *resumer) findByCount(last bool) (int, error) {
 	return skip, nil
 }
 
-// findByValue looks for the cursor's row where it stood. If it has moved or gone,
-// the place is found by comparison, in a way that agrees with the order of the rows in hand.
+// findByValue looks for the cursor's row, or the one that followed it, where it stood. If both have moved
+// or gone, the place is believed only where every ordering that agrees with the rows in hand gives the same.
 func (r *resumer) findByValue(last bool) (int, error) {
 	target := placeOf(r.after)
 	places := make([]place, len(r.held))
 	for i, m := range r.held {
-		if places[i] = m.record.place(r.order); places[i] == target {
+		if places[i] = m.record.place(r.order); places[i].is(r.order, target) {
 			return i + 1, nil
+		}
+	}
+	if next := r.after.Next; next != 0 {
+		if i := slices.IndexFunc(places, func(p place) bool { return p.digest() == next }); i >= 0 {
+			return i, nil
 		}
 	}
 	if len(r.held) < r.after.Skip && !last {
@@ -92,13 +97,42 @@ func (r *resumer) findByValue(last bool) (int, error) {
 			starts = append(starts, start)
 		}
 	}
-	if starts == nil {
+	switch {
+	case !last && slices.Contains(starts, len(places)):
+		return -1, nil
+	case starts == nil || slices.Min(starts) != slices.Max(starts):
 		return -1, errPlaceLost
 	}
-	// Where the ways disagree, the one that puts the place just where the row stood is believed.
-	start := starts[max(0, slices.Index(starts, r.after.Skip-1))]
-	if start == len(places) {
-		return -1, nil
+	return starts[0], nil
+}
+
+// stopper ends a list at the row of a before cursor.
+type stopper struct {
+	before *cursor.Cursor
+	order  plan.Order
+	// doubt is set once a row has passed that may lie on either side. Only meeting the cursor's own row clears it.
+	doubt bool
+}
+
+// pass returns the rows that lie before the place, and whether it is reached.
+func (s *stopper) pass(marks []mark, last bool) (_ []mark, reached bool, _ error) {
+	if s.before == nil {
+		return marks, false, nil
 	}
-	return start, nil
+	target := placeOf(s.before)
+	for i, m := range marks {
+		at := m.record.place(s.order)
+		if at.is(s.order, target) {
+			return marks[:i], true, nil
+		}
+		side, sure := sideOf(s.order, at, target)
+		if s.doubt = s.doubt || !sure; sure && side > 0 {
+			marks, reached = marks[:i], true
+			break
+		}
+	}
+	if s.doubt && (reached || last) {
+		return nil, false, errPlaceLost
+	}
+	return marks, reached, nil
 }

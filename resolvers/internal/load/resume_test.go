@@ -17,26 +17,33 @@ import (
 func TestResumingAfterALostRowFollowsTheTenantsCollation(t *testing.T) {
 	account := catalog.Named("Account")
 	name := account.Field("name")
-	shape := plan.Need{Object: account, Extra: []*catalog.Field{name}}.Shape(nil)
+	shape := plan.Need{Object: account, Extra: []*catalog.Field{account.ID(), name}}.Shape(noExpansions{})
 	for _, c := range []struct {
 		collation string
 		// The cursor's row was the third, with this name. Its id is that name too.
-		was       string
+		was string
+		// next is the name of the row that followed it, where the cursor knows that.
+		next      string
 		now, want []string
 		err       error
 	}{
-		{"ignoring case", "cobalt", []string{"acme", "Borealis", "Delta", "echo"}, []string{"Delta", "echo"}, nil},
-		{"by bytes", "acme", []string{"Borealis", "Delta", "cobalt", "echo"}, []string{"cobalt", "echo"}, nil},
-		{"by bytes, with no row left to show it", "acme", []string{"Borealis", "Delta"}, nil, nil},
-		{"ignoring accents", "Eco", []string{"Acme", "Ébène", "Étoile", "Fig"}, []string{"Étoile", "Fig"}, nil},
-		{"in no known way", "b", []string{"c", "a", "d"}, nil, errPlaceLost},
+		{"ignoring case", "cobalt", "", []string{"acme", "Borealis", "Delta", "echo"}, []string{"Delta", "echo"}, nil},
+		{"by bytes", "acme", "", []string{"Borealis", "Delta", "cobalt", "echo"}, []string{"cobalt", "echo"}, nil},
+		{"by bytes, with no row left to show it", "acme", "", []string{"Borealis", "Delta"}, nil, errPlaceLost},
+		{"by bytes, shown by the next row", "acme", "echo", []string{"Borealis", "Delta", "echo"}, []string{"echo"}, nil},
+		{"ignoring accents", "Eco", "", []string{"Acme", "Ébène", "Étoile", "Fig"}, []string{"Étoile", "Fig"}, nil},
+		{"in no known way", "b", "", []string{"c", "a", "d"}, nil, errPlaceLost},
 	} {
 		var rows []zuora.Row
 		for _, text := range c.now {
 			rows = append(rows, fmt.Appendf(nil, `{"id":%[1]q,"name":%[1]q}`, text))
 		}
 		resume := resumer{after: &cursor.Cursor{Skip: 3, Value: c.was, ID: c.was}, order: plan.Order{Field: name, Ascending: true}}
-		marks, err := resume.pass(runOf(decode(rows, shape, 0, time.UTC)).rows, true)
+		if c.next != "" {
+			resume.after.Next = place{value: c.next, id: c.next}.digest()
+		}
+		page, _ := decode(zuora.Page{Rows: rows}, shape, 0, time.UTC, nil)
+		marks, err := resume.pass(marksOf(page.records), true)
 		var got []string
 		for _, m := range marks {
 			got = append(got, m.record.text(name))

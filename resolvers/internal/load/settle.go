@@ -4,14 +4,16 @@ import (
 	"context"
 	"slices"
 
+	"zuora-graphql/internal/answer"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
 )
 
 // settle answers the links that the nodes' own expansions can, and leaves the rest to the wave.
-func (r *request) settle(ctx context.Context, steps []*step, next *wave) {
-	owners := r.checkExpansions(ctx, steps)
+func (l *lane) settle(ctx context.Context, steps []*step, next *wave) {
+	checked := l.checkExpansions(ctx, steps)
 	for _, s := range steps {
 		for _, link := range s.selection.Links {
 			if link.Err != nil {
@@ -22,105 +24,136 @@ func (r *request) settle(ctx context.Context, steps []*step, next *wave) {
 				e := edge{node, link}
 				if err := checkCursorParent(e); err != nil {
 					e.answer(nil, err)
-				} else if !expandable || !r.fromExpansion(e, node.record, owners) {
-					r.queue(e, next)
+				} else if !expandable || !l.fromExpansion(e, checked[link.Node.Checks]) {
+					l.queue(e, next)
 				}
 			}
 		}
 	}
 }
 
-// checkExpansions finds, in one go, the owner of every expanded row that a checked link may show.
-func (r *request) checkExpansions(ctx context.Context, steps []*step) verdicts {
-	var records []*Record
+// allChecks is the highest value of plan.Checks.
+const allChecks = plan.Owned | plan.NotWithheld
+
+// checkExpansions decides, in one go, on every expanded row that a customer may be shown.
+func (l *lane) checkExpansions(ctx context.Context, steps []*step) (checked [allChecks + 1]verdicts) {
+	var records [allChecks + 1][]*Record
 	for _, s := range steps {
 		for _, link := range s.selection.Links {
-			if !link.Expandable() || !link.Node.Checked {
+			if !link.Expandable() || link.Node.Checks == 0 {
 				continue
 			}
 			for _, node := range s.nodes {
-				if x := node.record.expanded(link.Relation); x != nil {
-					records = append(records, x.records...)
+				if x, _ := expansionFor(edge{node, link}); x != nil {
+					records[link.Node.Checks] = append(records[link.Node.Checks], x.records...)
 				}
 			}
 		}
 	}
-	return r.checkOwners(ctx, records)
+	for checks, group := range records {
+		if group != nil {
+			checked[checks] = l.check(ctx, group, plan.Checks(checks))
+		}
+	}
+	return checked
 }
 
-// fromExpansion answers the edge from the parent's expansion, if that is provably right.
-func (r *request) fromExpansion(e edge, parent *Record, owners verdicts) bool {
-	relation := e.link.Relation
-	x := parent.expanded(relation)
-	if x == nil {
+// expansionFor returns the rows that the edge's own row holds for it, or nil, and whether they are all of them.
+func expansionFor(e edge) (x *expansion, whole bool) {
+	parent, relation := e.node.record, e.link.Relation
+	first, second := relation.Steps()
+	if first == nil {
+		x = parent.expanded(relation)
+		return x, x != nil && len(x.records) < parent.pageSize
+	}
+	between, whole := parent.wholeList(first)
+	if !whole || parent.otherVersionsMatter(e.link.List.Versions) {
+		return nil, false
+	}
+	x = &expansion{given: true}
+	for _, record := range between {
+		rows, whole := record.wholeList(second)
+		if !whole {
+			return nil, false
+		}
+		x.records = append(x.records, rows...)
+	}
+	return x, true
+}
+
+// fromExpansion answers the edge from its row's expansion, if that is provably right.
+func (l *lane) fromExpansion(e edge, checked verdicts) bool {
+	relation, list := e.link.Relation, e.link.List
+	x, whole := expansionFor(e)
+	// An expansion that was left out is no answer, where there is another way to get one.
+	if x == nil || !x.given && !x.unreadable && !relation.OnlyExpands() {
 		return false
 	}
+	records, err := x.records, error(nil)
 	if x.unreadable {
-		e.answer(nil, problem.New(problem.UpstreamError, "Zuora's value for %s.%s cannot be read.", relation.From.Name, relation.Name))
-		return true
+		err = problem.New(problem.UpstreamError, "Zuora's value for %s.%s cannot be read.", relation.From.Name, relation.Name)
+	} else if e.link.Node.Checks != 0 {
+		records, err = checked.keep(records)
 	}
-	records := x.records
-	if e.link.Node.Checked {
-		var err error
-		if records, err = owners.keep(records); err != nil {
-			e.answer(nil, err)
-			return true
+	switch {
+	case err != nil:
+		e.answer(nil, err)
+	case list != nil:
+		return l.fromExpandedList(e, records, whole)
+	case relation.Many:
+		rows := make([]answer.Row, len(records))
+		for i, record := range records {
+			rows[i] = l.spawn(record, e.link.Node, e.node)
 		}
+		e.answer(rows, nil)
+	case len(records) > 0:
+		e.answer(l.spawn(records[0], e.link.Node, e.node), nil)
 	}
-	if !relation.Many {
-		if len(records) > 0 {
-			e.answer(r.spawn(records[0], e.link.Node), nil)
-		}
-		return true
-	}
-
-	whole := len(x.records) < parent.pageSize
-	if relation.OnlyExpands() {
-		rows := onlyExpansion(records, whole, e.link.List)
-		if rows.truncated && parent.pageSize < zuora.MaxPageSize {
-			return false
-		}
-		r.answerList(e, rows)
-		return true
-	}
-	sorted, ok := provenPrefix(records, whole, e.link.List)
-	if ok {
-		r.answerList(e, runOf(sorted))
-	}
-	return ok
+	return true
 }
 
-// provenPrefix returns the rows in the list's order, if they are sure to be the page that Zuora's own list would give.
-func provenPrefix(records []*Record, whole bool, list *plan.List) ([]*Record, bool) {
-	order := list.Order
-	if !whole && (len(records) <= list.First || !order.OfExpansions()) {
-		return nil, false
+func (l *lane) fromExpandedList(e edge, records []*Record, whole bool) bool {
+	list, onlyWay := e.link.List, e.link.Relation.OnlyExpands()
+	sorted, wasSorted := sortRecords(records, list.Order)
+	marks, undecided, err := l.siftInHand(list, marksOf(sorted))
+	if err != nil {
+		e.answer(nil, err)
+		return true
 	}
-	if len(records) < 2 {
-		return records, true
+	rows := pageInHand(marks, list, list.First)
+	// A cut list keeps its first rows, so it can answer a page that ends before the cut.
+	rows.counted = whole
+	complete := whole || wasSorted && list.Order.NewestFirst() && !list.Backward && len(rows.rows) > list.First
+	switch {
+	case undecided != nil, !onlyWay && (!complete || !placesKnown(marks, list)):
+		return false
+	case onlyWay && !whole && (!complete || list.WantsCount) && e.node.record.pageSize < zuora.MaxPageSize:
+		return false
+	}
+	rows.truncated = !complete
+	l.answerList(e, rows)
+	return true
+}
+
+// placesKnown reports whether the gateway's order is sure to be that of Zuora's own list, from which other pages will come.
+func placesKnown(marks []mark, list *plan.List) bool {
+	order := list.Order
+	if len(marks) < 2 {
+		return true
 	}
 	// Where Zuora puts nulls is unknown.
-	if slices.ContainsFunc(records, func(r *Record) bool { return r.cell(order.Field).Null() }) {
-		return nil, false
+	if slices.ContainsFunc(marks, func(m mark) bool { return m.record.cell(order.Field).Null() }) {
+		return false
 	}
-	sorted, wasSorted := sortRecords(records, order)
-	// So is how it breaks ties when ascending, which matters once the next page comes from Zuora.
-	if order.Ascending && len(sorted) > list.First && hasTie(sorted[:list.First+1], order) {
-		return nil, false
+	// So is how it breaks ties when ascending, which matters once another page comes from Zuora.
+	if !order.Ascending || len(marks) <= list.First {
+		return true
 	}
-	return sorted, whole || wasSorted
+	if list.Backward {
+		return !hasTie(marks[len(marks)-list.First-1:], order)
+	}
+	return !hasTie(marks[:list.First+1], order)
 }
 
-// onlyExpansion pages through a relation that Zuora offers in no other way.
-func onlyExpansion(records []*Record, whole bool, list *plan.List) run {
-	sorted, wasSorted := sortRecords(records, list.Order)
-	if list.After != nil {
-		after := placeOf(list.After)
-		sorted = slices.DeleteFunc(slices.Clone(sorted), func(r *Record) bool {
-			return usualOrdering.compare(list.Order, r.place(list.Order), after) <= 0
-		})
-	}
-	rows := runOf(sorted)
-	rows.truncated = !whole && (len(sorted) <= list.First || !wasSorted)
-	return rows
-}
+// indirect reports whether Zuora cannot list the relation's rows by their parent.
+func indirect(r *catalog.Relation) bool { return r != nil && (r.Detour != nil || r.Join != nil) }

@@ -3,14 +3,38 @@ package load
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
-	"strings"
 
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
+
+// listing is one list to ask Zuora for.
+type listing struct {
+	need  plan.Need
+	tests []plan.Test
+	order plan.Order
+	// latest asks Zuora to leave out old versions where it can. The reader must still drop them.
+	latest     bool
+	expansions expansionMode
+	// keyed says that the tests bound the rows, so that a larger page costs nothing.
+	keyed bool
+	// exact calls are not made again in another form, since the caller has a fallback of its own.
+	exact bool
+}
+
+// where returns the listing with more tests in front.
+func (l listing) where(tests ...plan.Test) listing {
+	l.tests = slices.Concat(tests, l.tests)
+	return l
+}
+
+func oneOf(f *catalog.Field, values []string) plan.Test {
+	return plan.Test{Field: f, Operator: zuora.IN, Values: values}
+}
 
 // source reads one list of one of Zuora's APIs, a call at a time. The token is
 // "" or an earlier portion's next. It may return more or fewer rows than wanted.
@@ -19,90 +43,59 @@ type source func(ctx context.Context, token string, want int) (portion, error)
 // portion is the rows of one call.
 type portion struct {
 	records []*Record
+	page    zuora.Page
 	// next is "" at the end.
 	next string
-	// unsure marks a next that may lead to no row.
+	// unsure marks a next that may lead to no row of the list.
 	unsure bool
+	// restarted says that the reader has begun again, and that what it gave before is void.
+	restarted bool
 	// tokenAfter, if set, resumes after any of the rows.
 	tokenAfter func(i int) string
+	// nextStatement skips the rest of a ZOQL statement. It is "" after the last.
+	nextStatement string
+
+	allowance *zuora.Allowance
+	held      int64
+}
+
+// release gives back the memory of a portion none of whose rows is kept.
+func (p *portion) release() {
+	p.allowance.Return(p.held)
+	p.held = 0
 }
 
 var errBadToken = problem.New(problem.BadUserInput, "after is not a cursor of this list. Start again from the first page.")
 
-// source returns the list's rows under the parents, or at the root without a relation.
-func (r *request) source(need plan.Need, tests []plan.Test, order plan.Order, under *catalog.Relation, parents []string) source {
-	if need.Object.Source == catalog.UsageV1 {
-		return r.usageSource(need, parents[0])
+func (r *request) source(l listing) source {
+	switch {
+	case l.need.Object.Source == catalog.UsageV1:
+		return r.usageSource(l)
+	case l.need.Object.Source == catalog.ZOQL:
+		return r.zoqlSource(l)
+	case l.latest:
+		return r.latestSource(l)
 	}
-	if under != nil {
-		tests = append([]plan.Test{{Field: under.ForeignKey, Operator: zuora.IN, Values: parents}}, tests...)
-	}
-	if need.Object.Source == catalog.ZOQL {
-		return r.zoqlSource(need, tests)
-	}
-	return r.listSource(need, tests, order, (*plan.Shape).PageSize)
+	return r.listSource(l)
 }
 
-func (r *request) listSource(need plan.Need, tests []plan.Test, order plan.Order, pageSize func(*plan.Shape, int) int) source {
-	filter := plan.Conditions(need.Object, tests)
+func (r *request) listSource(l listing) source {
+	filter := plan.Conditions(l.need.Object, l.tests)
 	return func(ctx context.Context, token string, want int) (portion, error) {
-		return r.objectQuery(need, func(shape *plan.Shape, query *zuora.Query) (zuora.Page, error) {
-			query.Filter, query.Sort, query.Cursor, query.PageSize = filter, order.String(), token, pageSize(shape, want)
+		l.need.Rows = min(want, zuora.MaxPageSize)
+		return r.objectQuery(ctx, l, func(ctx context.Context, shape *plan.Shape, query *zuora.Query) (zuora.Page, error) {
+			query.Filter, query.Sort, query.Cursor, query.PageSize = filter, l.order.String(), token, shape.PageSize(want)
+			if l.keyed {
+				query.PageSize = shape.KeyedPageSize(want)
+			}
 			return r.client.List(ctx, *query)
 		})
 	}
 }
 
-func (r *request) byKeySource(need plan.Need, key string, pageSize func(*plan.Shape) int) source {
-	return func(ctx context.Context, _ string, _ int) (portion, error) {
-		return r.objectQuery(need, func(shape *plan.Shape, query *zuora.Query) (zuora.Page, error) {
-			if shape.ExpandsLists() {
-				query.PageSize = pageSize(shape)
-			}
-			row, err := r.client.Get(ctx, *query, key)
-			if errors.Is(err, zuora.ErrNotFound) {
-				return zuora.Page{}, nil
-			}
-			return zuora.Page{Rows: []zuora.Row{row}}, err
-		})
-	}
-}
-
-// zoqlSource runs the statements one after another. Its token is "statement:locator".
-func (r *request) zoqlSource(need plan.Need, tests []plan.Test) source {
-	shape := r.shape(need, nil)
-	statements, unwritable := zuora.Statements(need.Object.Path, shape.Params(), plan.Conditions(need.Object, tests))
-	return func(ctx context.Context, token string, want int) (portion, error) {
-		if unwritable != nil {
-			return portion{}, unwritable
-		}
-		number, locator, _ := strings.Cut(token, ":")
-		index, err := strconv.Atoi(number)
-		if token != "" && (err != nil || index < 0 || index >= len(statements)) {
-			return portion{}, errBadToken
-		}
-		var page zuora.Page
-		if size := min(want, zuora.MaxBatchSize); locator == "" {
-			page, err = r.client.Query(ctx, statements[index], size)
-		} else {
-			page, err = r.client.QueryMore(ctx, statements[index], locator, size)
-		}
-		if err != nil {
-			return portion{}, explain(need.Object, err)
-		}
-		got := portion{records: decode(page.Rows, shape, 0, r.TimeZone)}
-		if page.Next != "" {
-			got.next = strconv.Itoa(index) + ":" + page.Next
-		} else if index+1 < len(statements) {
-			got.next, got.unsure = strconv.Itoa(index+1)+":", true
-		}
-		return got, nil
-	}
-}
-
-// usageSource reads v1 usage. Its token is the number of rows before the next.
-func (r *request) usageSource(need plan.Need, account string) source {
-	shape := r.shape(need, nil)
+// usageSource reads v1 usage, whose one test names the account. Its token is the number of rows before the next.
+func (r *request) usageSource(l listing) source {
+	shape := l.need.Shape(noExpansions{})
 	return func(ctx context.Context, token string, want int) (portion, error) {
 		offset, err := strconv.Atoi(token)
 		if token != "" && (err != nil || offset < 0 || offset > 1<<30) {
@@ -113,15 +106,66 @@ func (r *request) usageSource(need plan.Need, account string) source {
 		for size < zuora.MaxUsagePageSize && offset%size+want > size {
 			size++
 		}
-		page, err := r.client.AccountUsage(ctx, account, offset/size+1, size)
+		got, err := r.fetchRows(ctx, shape, func(ctx context.Context) (zuora.Page, error) {
+			return r.client.AccountUsage(ctx, l.tests[0].Values[0], offset/size+1, size)
+		})
 		if err != nil {
-			return portion{}, explain(need.Object, err)
+			return portion{}, explain(l.need.Object, err)
 		}
-		got := portion{tokenAfter: func(i int) string { return strconv.Itoa(offset + i + 1) }}
-		if page.Next != "" {
+		got.records = got.records[min(offset%size, len(got.records)):]
+		got.tokenAfter = func(i int) string { return strconv.Itoa(offset + i + 1) }
+		if got.page.Next != "" {
 			got.next = strconv.Itoa(offset - offset%size + size)
 		}
-		got.records = decode(page.Rows[min(offset%size, len(page.Rows)):], shape, 0, r.TimeZone)
 		return got, nil
 	}
+}
+
+// fetchRows makes a call whose reply cuts no list, within the request's memory.
+func (r *request) fetchRows(ctx context.Context, shape *plan.Shape, send func(context.Context) (zuora.Page, error)) (portion, error) {
+	page, err := send(zuora.WithAllowance(ctx, r.memory.rows))
+	if err != nil {
+		return portion{}, err
+	}
+	got, fits := decode(page, shape, 0, r.TimeZone, r.memory.rows)
+	if !fits {
+		return portion{}, r.tooMuchRead()
+	}
+	return got, nil
+}
+
+// reader goes through a source's portions. It never joins a cached page to a
+// fresh one, since a row that moved between the two would be in neither.
+type reader struct {
+	from         source
+	start, token string
+	previous     *zuora.Page
+	fresh        bool
+	// portions counts those read since the start.
+	portions int
+}
+
+func (r *request) reader(l listing, token string) reader {
+	return reader{from: r.source(l), start: token, token: token}
+}
+
+func (rd *reader) read(ctx context.Context, want int) (portion, error) {
+	callCtx := ctx
+	if rd.previous != nil {
+		callCtx = zuora.Following(ctx, *rd.previous)
+	} else if rd.fresh {
+		callCtx = zuora.Fresh(ctx)
+	}
+	got, err := rd.from(callCtx, rd.token, want)
+	if errors.Is(err, zuora.ErrStale) && rd.previous != nil {
+		*rd = reader{from: rd.from, start: rd.start, token: rd.start, fresh: true}
+		got, err = rd.read(ctx, max(want, zuora.MaxPageSize))
+		got.restarted = true
+		return got, err
+	}
+	if err == nil {
+		rd.token, rd.previous = got.next, new(got.page)
+		rd.portions++
+	}
+	return got, err
 }

@@ -10,138 +10,150 @@ import (
 	"github.com/shopspring/decimal"
 
 	"zuora-graphql/internal/answer"
-	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
-// Total is the sum of one unit over one period.
-type Total struct {
-	PeriodStart string
-	// Unit is "" for rows that have none.
-	Unit     string
-	Quantity decimal.Decimal
-	Count    int
+// tallyBatch sums or counts a list for many parents. It streams, so its memory grows with the periods and not with the rows.
+type tallyBatch struct {
+	wants
+	subjects
+	*task
+	// One of totals and list is set.
+	totals *plan.Totals
+	list   *plan.List
 }
 
-// totalsBatch sums a relation for many parents. It streams, so its memory grows with the periods and not with the rows.
-type totalsBatch struct {
-	wants
-	parents
-	totals   *plan.Totals
-	relation *catalog.Relation
-	// days holds each parent's sums by day, from which both kinds of period are made.
-	days []map[period]*Total
-	errs []error
-}
+// ledger holds sums by day, from which every kind of period is made. A count has one entry.
+type ledger map[period]*entry
 
 type period struct{ start, unit string }
 
+type entry struct {
+	sums  [2]decimal.Decimal
+	count int
+}
+
+func (l ledger) add(at period, more entry) {
+	if l[at] == nil {
+		l[at] = &entry{}
+	}
+	for i, amount := range more.sums {
+		if !amount.IsZero() {
+			l[at].sums[i] = l[at].sums[i].Add(amount)
+		}
+	}
+	l[at].count += more.count
+}
+
 type totalsBatchName struct {
-	relation    *catalog.Relation
+	spec        *catalog.Totals
 	from, until int64
+	aside       bool
 }
 
 func (w *wave) addTotals(e edge) {
 	totals := e.link.Totals
-	b := batchFor(w, totalsBatchName{e.link.Relation, totals.From.Unix(), totals.Until.Unix()}, func() *totalsBatch {
-		return &totalsBatch{totals: totals, relation: e.link.Relation}
+	b := batchFor(w, totalsBatchName{totals.Spec, totals.From.Unix(), totals.Until.Unix(), e.link.Node.Aside}, func() *tallyBatch {
+		return &tallyBatch{wants: wants{slow: true}, totals: totals}
 	})
 	b.add(e.link, e.link.Node)
-	b.addEdge(e)
+	b.edges = append(b.edges, e)
 }
 
-func (b *totalsBatch) fetch(ctx context.Context, r *request) {
-	b.days, b.errs = make([]map[period]*Total, len(b.ids)), make([]error, len(b.ids))
-	for i := range b.days {
-		b.days[i] = map[period]*Total{}
-	}
-	r.OnBatch(b.need.Object.Name, len(b.ids))
-	chunks := evenly(b.ids, zuora.MaxIn)
-	inParallel(len(chunks), func(i int) {
-		if err := b.sum(ctx, r, chunks[i]); err != nil {
-			for _, id := range chunks[i] {
-				b.errs[b.at(id)] = err
-			}
-		}
+type countBatchName struct {
+	digest uint64
+	aside  bool
+}
+
+// addCount is for an edge whose answer is a page that lacks its totalCount.
+func (w *wave) addCount(e edge) {
+	b := batchFor(w, countBatchName{e.link.List.Digest, e.link.Node.Aside}, func() *tallyBatch {
+		b := &tallyBatch{wants: wants{slow: true}, list: e.link.List}
+		b.add(e.link, e.link.Lean())
+		return b
 	})
+	b.edges = append(b.edges, e)
 }
 
-func (b *totalsBatch) sum(ctx context.Context, r *request, ids []string) error {
-	need, key := b.need, b.relation.ForeignKey
-	if len(ids) > 1 {
-		need.Extra = []*catalog.Field{key}
+func (b *tallyBatch) fetch(ctx context.Context, t *task) {
+	b.task = t
+	b.resolve(ctx, t.request)
+	size := zuora.MaxIn
+	if b.list != nil {
+		size = parentsPerCall
 	}
-	// By id, since in the default order a row that is rated during the walk would move and be missed.
-	from := r.source(need, b.totals.Tests(), plan.Order{Field: need.Object.ID()}, b.relation, ids)
-	for token := ""; ; {
-		got, err := from(ctx, token, zuora.MaxPageSize)
-		if err != nil {
-			return err
+	if indirect(b.relation) {
+		size = 1
+	}
+	var jobs []job
+	for _, group := range b.groups(b.all, size) {
+		whole := tally{tallyBatch: b, group: group}
+		if b.totals != nil {
+			whole.from, whole.until = b.totals.From, b.totals.Until
 		}
-		visible, err := r.visible(ctx, need, got.records)
-		if err != nil {
-			return err
+		jobs = append(jobs, whole.begin()...)
+	}
+	t.run(ctx, jobs)
+}
+
+// entryOf returns what the row adds to a ledger.
+func (b *tallyBatch) entryOf(record *Record) (period, entry, error) {
+	totals, one := b.totals, entry{count: 1}
+	if totals == nil {
+		return period{}, one, nil
+	}
+	for _, f := range append([]*catalog.Field{totals.Time, totals.Unit}, totals.Summed...) {
+		if cell := record.cell(f); cell.Unreadable() || f == totals.Time && cell.Null() {
+			return period{}, one, unreadable(b.need.Object, f)
 		}
-		for _, record := range visible {
-			parent := ids[0]
-			if len(ids) > 1 {
-				parent = record.text(key)
+	}
+	for i, f := range totals.Summed {
+		one.sums[i] = record.cell(f).Number()
+	}
+	day := record.text(totals.Time)
+	if totals.Time.Kind == catalog.DateTime {
+		day = value.Time(day).In(b.TimeZone).Format(time.DateOnly)
+	}
+	return period{day, record.text(totals.Unit)}, one, nil
+}
+
+func (b *tallyBatch) deliver(l *lane) {
+	for i, e := range b.edges {
+		s := b.of[i]
+		if b.list != nil {
+			page := e.node.answers[e.link.Slot].value.(*Page)
+			page.count, page.countErr = cmp.Or(s.sums[period{}], &entry{}).count, s.run.err
+			l.watchCount(page)
+		} else if s.run.err != nil {
+			e.answer(nil, s.run.err)
+		} else if totals := byPeriod(s.sums, e); l.grow(pageBytes + len(totals)*rowBytes) {
+			e.answer(totals, nil)
+			if e.link.Totals.GuessedZone {
+				l.warnOfZone(e.link.Path)
 			}
-			place, known := b.index[sameKey(parent)]
-			if !known || !slices.Contains(ids, b.ids[place]) {
-				return problem.New(problem.UpstreamError, "Zuora sent a %s row without its %s, so no sum can be trusted.", need.Object.Name, key.Name)
-			}
-			b.addRow(place, record, r.TimeZone)
-		}
-		if token = got.next; token == "" {
-			return nil
 		}
 	}
 }
 
-func (b *totalsBatch) addRow(parent int, record *Record, zone *time.Location) {
-	for _, f := range [...]*catalog.Field{b.totals.Time, b.totals.Unit, b.totals.Quantity} {
-		if cell := record.cell(f); cell.Unreadable() || f == b.totals.Time && cell.Null() {
-			b.errs[parent] = unreadable(record.shape.Object, f)
-			return
-		}
+func byPeriod(days ledger, e edge) []answer.Total {
+	totals := e.link.Totals
+	usualUnit := e.node.record.hint(totals.Spec.UsualUnit)
+	periods := ledger{}
+	for day, sums := range days {
+		periods.add(period{totals.By.Start(day.start), cmp.Or(day.unit, usualUnit)}, *sums)
 	}
-	day := value.Time(record.text(b.totals.Time)).In(zone).Format(time.DateOnly)
-	addTo(b.days[parent], period{day, record.text(b.totals.Unit)}, record.cell(b.totals.Quantity).Number(), 1)
-}
-
-func addTo(sums map[period]*Total, at period, quantity decimal.Decimal, count int) {
-	if sums[at] == nil {
-		sums[at] = &Total{PeriodStart: at.start, Unit: at.unit}
+	shown := make([]answer.Total, 0, len(periods))
+	for _, at := range slices.SortedFunc(maps.Keys(periods), func(a, b period) int {
+		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.unit, b.unit))
+	}) {
+		total := answer.Total{PeriodStart: at.start, Unit: at.unit, Count: periods[at].count}
+		for i := range totals.Summed {
+			total.Sums = append(total.Sums, periods[at].sums[i].String())
+		}
+		shown = append(shown, total)
 	}
-	sums[at].Quantity = sums[at].Quantity.Add(quantity)
-	sums[at].Count += count
-}
-
-func (b *totalsBatch) deliver(*request) {
-	for _, e := range b.edges {
-		if err := b.errs[b.at(e.parentID())]; err != nil {
-			e.answer(nil, err)
-			continue
-		}
-		sums := b.days[b.at(e.parentID())]
-		if !e.link.Totals.ByDay {
-			months := map[period]*Total{}
-			for day, total := range sums {
-				addTo(months, period{day.start[:len("2006-01-")] + "01", day.unit}, total.Quantity, total.Count)
-			}
-			sums = months
-		}
-		totals := slices.SortedFunc(maps.Values(sums), func(a, b *Total) int {
-			return cmp.Or(cmp.Compare(a.PeriodStart, b.PeriodStart), cmp.Compare(a.Unit, b.Unit))
-		})
-		shown := make([]answer.Total, len(totals))
-		for i, t := range totals {
-			shown[i] = answer.Total{PeriodStart: t.PeriodStart, Unit: t.Unit, Sums: []string{t.Quantity.String()}, Count: t.Count}
-		}
-		e.answer(shown, nil)
-	}
+	return shown
 }

@@ -2,137 +2,181 @@ package load
 
 import (
 	"context"
+	"errors"
 	"slices"
-	"time"
 
-	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
-	"zuora-graphql/zuora/catalog"
 )
 
-// trail marks the rows of a list as they come.
-type trail struct {
-	// last is the way back to the place after the latest row.
-	last mark
+// walk reads one of Zuora's lists from a cursor on, until its walkers have their rows and know whether more follow.
+// It has one walker, unless Zuora cannot tell the subjects' rows apart.
+type walk struct {
+	*listBatch
+	reader  reader
+	bound   string
+	walkers []*walker
+	// wide asks for a full page, to learn the list's size.
+	wide bool
 }
 
-func (t *trail) mark(records []*Record) []mark {
-	marks := make([]mark, len(records))
-	for i, record := range records {
-		t.last.record = record
-		t.last.skip++
-		if record.shape.Object.Source == catalog.ZOQL {
-			t.last.seen ^= cursor.Digest(record.id())
-		}
-		marks[i] = t.last
+// walker follows a walk for one subject.
+type walker struct {
+	*subject
+	path   trail
+	resume resumer
+	stop   stopper
+	done   bool
+}
+
+// bound returns the sort value from which the after cursor's list was read.
+func (b *listBatch) bound() string {
+	if b.list.After == nil {
+		return ""
 	}
-	return marks
+	return b.list.After.Bound
 }
 
-// follow marks the rows of a portion that the caller may see.
-func (t *trail) follow(got portion, visible []*Record) []mark {
-	marks := t.mark(visible)
-	if got.tokenAfter != nil {
-		for i := range marks {
-			marks[i] = mark{record: marks[i].record, token: got.tokenAfter(i)}
-		}
+func (b *listBatch) newWalk(l listing, group []*subject, bound string) *walk {
+	if bound != "" {
+		l.tests = append(slices.Clip(l.tests), rangeTest(l.order, bound, true))
 	}
-	return marks
-}
-
-// turnPage starts counting from Zuora's own cursor, and reports whether it could.
-// That cursor names the portion's last row, so it is taken only if the caller may see that row.
-func (t *trail) turnPage(got portion, visible []*Record) bool {
-	if got.next == "" || len(visible) == 0 || visible[len(visible)-1] != got.records[len(got.records)-1] {
-		return false
-	}
-	t.last = mark{record: t.last.record, token: got.next}
-	return true
-}
-
-// walk reads one list from its cursor on, until it has the first rows and knows whether more follow.
-func (r *request) walk(ctx context.Context, from source, need plan.Need, list *plan.List, first int) run {
-	var result run
-	var path trail
+	w := &walk{listBatch: b, bound: bound}
 	var token string
-	if list.After != nil {
-		token, path.last.token = list.After.Page, list.After.Page
+	if b.list.After != nil {
+		token = b.list.After.Page
 	}
-	resume := resumer{after: list.After, order: list.Order}
-	scanning := len(list.Scan) > 0
-	// Where rows are dropped after the call, Zuora's word that more follow says nothing.
-	sieved := scanning || list.Mixed
-	scanEnds := scanDeadline(ctx)
+	w.reader = b.request.reader(l, token)
+	for _, s := range group {
+		w.walkers = append(w.walkers, w.newWalker(s))
+	}
+	return w
+}
 
-	for calls := 1; ; calls++ {
-		want := max(1, first-len(result.rows)) + resume.toSkip()
-		if scanning || list.Mixed && calls > 1 {
-			want = max(want, zuora.MaxPageSize)
-		} else if list.Mixed {
-			want++
+func (w *walk) newWalker(s *subject) *walker {
+	list := w.list
+	s.run = run{}
+	return &walker{
+		subject: s, path: trail{mark{token: w.reader.start, bound: w.bound}},
+		resume: resumer{after: list.After, order: list.Order}, stop: stopper{before: list.Before, order: list.Order},
+	}
+}
+
+// sieved reports whether Zuora's word that more rows follow says nothing of the list.
+func (w *walk) sieved() bool { return w.list.Sieved() || w.scanning || w.list.Before != nil }
+
+func (w *walk) want() int {
+	one := w.walkers[0]
+	want := max(1, w.first-len(one.run.rows)) + one.resume.toSkip()
+	switch list := w.list; {
+	case w.wide, w.scanning, list.Backward, list.ActiveOn != "", w.reader.portions > 0 && (w.sieved() || list.Latest):
+		return max(want, zuora.MaxPageSize)
+	case w.sieved():
+		return want + 1
+	}
+	return want
+}
+
+func (w *walk) call(ctx context.Context) {
+	got, err := w.reader.read(ctx, w.want())
+	if errors.Is(err, zuora.ErrBudgetSpent) {
+		w.stop(err)
+		return
+	}
+	var visible []*Record
+	if err == nil {
+		visible, err = w.visible(ctx, got.records, w.need.Checks())
+	}
+	kept := false
+	for i, one := range w.walkers {
+		if got.restarted {
+			one = w.newWalker(one.subject)
+			w.walkers[i] = one
 		}
-		got, err := from(ctx, token, want)
+		if w.reader.portions == 1 {
+			one.sampled = sampleSize(got)
+		}
+		before := len(one.run.rows)
 		if err != nil {
-			return run{err: err}
+			one.run, one.done = run{err: err}, true
+		} else if err := w.take(ctx, one, got, visible); err != nil {
+			one.run, one.done = run{err: err}, true
 		}
-		visible, err := r.visible(ctx, need, got.records)
-		if err != nil {
-			return run{err: err}
-		}
-		marks, err := resume.pass(path.follow(got, visible), got.next == "")
-		if err != nil {
-			return run{err: err}
-		}
-		if path.turnPage(got, visible) && len(marks) > 0 {
-			marks[len(marks)-1] = path.last
-		}
-		if marks, err = scan(marks, list.Scan); err != nil {
-			return run{err: err}
-		}
+		kept = kept || len(one.run.rows) != before || !one.resume.done() || w.list.Backward
+	}
+	if !kept {
+		got.release()
+	}
+}
+
+func sampleSize(got portion) int {
+	if got.next != "" {
+		return max(len(got.records), zuora.MaxPageSize) + 1
+	}
+	return len(got.records)
+}
+
+func (w *walk) take(ctx context.Context, one *walker, got portion, visible []*Record) error {
+	list, last := w.list, got.next == ""
+	marks, err := one.resume.pass(one.path.follow(got, visible), last)
+	if err != nil {
+		return err
+	}
+	if one.path.turnPage(got, visible, list.Sealed) && len(marks) > 0 {
+		marks[len(marks)-1] = one.path.last
+	}
+	marks, reached, err := one.stop.pass(marks, last)
+	if err != nil {
+		return err
+	}
+	if indirect(w.relation) {
+		marks = slices.DeleteFunc(marks, func(m mark) bool { return !one.owns(m.record, w.key) })
+	}
+	if marks, err = w.sift(ctx, list, marks); err != nil {
+		return err
+	}
+	result := &one.run
+	if result.count += len(marks); result.rows == nil {
+		result.rows = marks
+	} else {
 		result.rows = append(result.rows, marks...)
+	}
+	result.counted = last && list.After == nil && list.Before == nil && w.bound == ""
 
-		switch token = got.next; {
-		case token == "" || len(result.rows) > first:
-			return result
-		case !resume.done():
-		case len(result.rows) == first && !sieved && !got.unsure:
-			result.more = true
-			return result
-		case scanning && (calls >= r.scanCalls || time.Now().After(scanEnds)):
-			result.more, result.rest = true, &path.last
-			return result
+	switch {
+	case last || reached:
+		one.done = true
+	case list.Backward:
+		result.rows = lastOf(result.rows, w.first+1)
+	case !one.resume.done() || one.stop.doubt:
+	case len(result.rows) >= w.enough:
+		one.done, result.more = true, len(result.rows) == w.first
+	case len(result.rows) == w.first && !w.sieved() && !got.unsure:
+		one.done, result.more = true, true
+	}
+	return nil
+}
+
+func (w *walk) next() []job {
+	if w.walkers = slices.DeleteFunc(w.walkers, func(one *walker) bool { return one.done }); len(w.walkers) == 0 {
+		return nil
+	}
+	return []job{w}
+}
+
+// stop ends a scan in a short page, with a cursor that goes on from where it got to.
+func (w *walk) stop(why error) {
+	for _, one := range w.walkers {
+		if one.done = true; w.scanning && !w.list.Backward && one.resume.done() && !one.stop.doubt {
+			one.run.more, one.run.rest = true, &one.path.last
+		} else {
+			one.run = run{err: why}
 		}
 	}
 }
 
-// scanDeadline leaves a third of the request's time for the relations of the rows found.
-func scanDeadline(ctx context.Context) time.Time {
-	deadline, ok := ctx.Deadline()
-	if !ok {
-		return time.Now().Add(time.Hour)
-	}
-	return deadline.Add(-time.Until(deadline) / 3)
-}
-
-// scan keeps the rows that pass the tests. A value that cannot be read might have passed, so it is an error.
-func scan(marks []mark, tests []plan.Test) (kept []mark, err error) {
-	if len(tests) == 0 {
-		return marks, nil
-	}
-	kept = slices.DeleteFunc(marks, func(m mark) bool {
-		var doubt error
-		for _, test := range tests {
-			if cell := m.record.cell(test.Field); cell.Unreadable() {
-				doubt = unreadable(m.record.shape.Object, test.Field)
-			} else if !test.Matches(cell) {
-				return true
-			}
-		}
-		if doubt != nil {
-			err = doubt
-		}
-		return false
-	})
-	return kept, err
+// rangeTest keeps the rows that come after the sort value in the order, or also those at it.
+func rangeTest(order plan.Order, text string, inclusive bool) plan.Test {
+	operators := map[[2]bool]zuora.Operator{{true, true}: zuora.GE, {true, false}: zuora.GT, {false, true}: zuora.LE, {false, false}: zuora.LT}
+	return plan.Test{Field: order.Field, Operator: operators[[2]bool{order.Ascending, inclusive}], Values: []string{text}}
 }

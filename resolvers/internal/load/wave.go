@@ -2,21 +2,17 @@ package load
 
 import (
 	"context"
-	"fmt"
-	"runtime/debug"
 	"slices"
-	"sync"
 
 	"zuora-graphql/resolvers/internal/plan"
-	"zuora-graphql/zuora"
 )
 
 // batch is the links of a wave that can share calls.
 type batch interface {
-	// fetch runs beside the wave's other batches, and deliver after them all.
-	fetch(ctx context.Context, r *request)
-	deliver(r *request)
-	cause() string
+	// fetch runs beside other batches. deliver then gives each link its answer.
+	fetch(ctx context.Context, t *task)
+	deliver(l *lane)
+	wanted() *wants
 }
 
 // wave is what is to be fetched next.
@@ -38,11 +34,28 @@ func batchFor[B batch](w *wave, name any, create func() B) B {
 	return b
 }
 
+// contested returns the objects that more than one of the quick batches lead to, and whose calls they might share.
+func (w *wave) contested() (objects plan.ObjectSet) {
+	var seen plan.ObjectSet
+	for _, b := range w.batches {
+		if !b.wanted().slow {
+			reach := b.wanted().reach()
+			objects.AddAll(seen.Common(reach))
+			seen.AddAll(reach)
+		}
+	}
+	return objects
+}
+
 // wants is the part that all batches have: whom they serve.
 type wants struct {
 	need plan.Need
 	path string
+	// slow batches may take many round trips, so no wave waits for them.
+	slow bool
 }
+
+func (w *wants) wanted() *wants { return w }
 
 func (w *wants) add(link *plan.Link, selection *plan.Selection) {
 	if w.path == "" {
@@ -53,69 +66,33 @@ func (w *wants) add(link *plan.Link, selection *plan.Selection) {
 	}
 }
 
-func (w *wants) cause() string { return w.path }
+func (w *wants) reach() (objects plan.ObjectSet) {
+	objects.Add(w.need.Object)
+	for _, s := range w.need.Selections {
+		objects.AddAll(s.Below)
+	}
+	return objects
+}
 
 // queue puts the edge in the wave, unless its answer needs no call.
-func (r *request) queue(e edge, w *wave) {
+func (l *lane) queue(e edge, w *wave) {
 	link := e.link
 	switch {
 	case link.Keys != nil:
 		w.addKeys(e)
 	case link.Totals != nil:
 		w.addTotals(e)
+	case link.Preview != "":
+		w.addPreview(e)
 	case link.List != nil && link.List.Empty:
-		r.answerList(e, run{})
+		l.answerList(e, run{counted: true})
 	case link.Relation != nil && link.Relation.OnlyExpands():
-		w.addReload(e)
-	case link.List != nil:
-		w.addList(e)
-	default:
+		w.addReload(e, expandFully)
+	case link.List == nil:
 		w.addToOne(e)
+	case !link.List.WantsRows && !indirect(link.Relation):
+		l.answerList(e, run{})
+	default:
+		w.addList(e)
 	}
-}
-
-func (r *request) fetch(ctx context.Context, w *wave) {
-	inParallel(len(w.batches), func(i int) {
-		w.batches[i].fetch(zuora.WithCause(ctx, w.batches[i].cause()), r)
-	})
-	for _, b := range w.batches {
-		b.deliver(r)
-	}
-}
-
-// inParallel runs the jobs side by side. A panic in one is raised again here, where it costs only its request.
-func inParallel(count int, job func(i int)) {
-	if count == 1 {
-		job(0)
-		return
-	}
-	panics := make([]error, count)
-	var jobs sync.WaitGroup
-	for i := range count {
-		jobs.Go(func() {
-			defer capturePanic(&panics[i])
-			job(i)
-		})
-	}
-	jobs.Wait()
-	for _, err := range panics {
-		if err != nil {
-			panic(err)
-		}
-	}
-}
-
-func capturePanic(into *error) {
-	if cause := recover(); cause != nil {
-		*into = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
-	}
-}
-
-// evenly splits the items into the fewest runs of at most size, all of about the same length.
-func evenly[T any](items []T, size int) [][]T {
-	runs := make([][]T, (len(items)+size-1)/size)
-	for i := range runs {
-		runs[i] = items[i*len(items)/len(runs) : (i+1)*len(items)/len(runs)]
-	}
-	return runs
 }

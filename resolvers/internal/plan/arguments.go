@@ -8,6 +8,9 @@ import (
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/internal/value"
+	"zuora-graphql/zuora/catalog"
 )
 
 // arguments returns the field's arguments in the form of JSON variables.
@@ -82,6 +85,23 @@ func asObject(v any) map[string]any {
 // memberNames leaves out __typename, which clients send back in variables and gqlparser lets through.
 func memberNames(object map[string]any) []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(object)), func(name string) bool { return name == "__typename" })
+}
+
+// day reads a date that must be given.
+func (p *planner) day(at place, arguments map[string]any, name string) string {
+	text, err := value.Parse(catalog.Date, arguments[name])
+	if err != nil {
+		_ = p.reject(at, "%s %v", name, err)
+	}
+	return text
+}
+
+// optionalDay returns "" for a date that is not given.
+func (p *planner) optionalDay(at place, arguments map[string]any, name string) string {
+	if arguments[name] == nil {
+		return ""
+	}
+	return p.day(at, arguments, name)
 }
 
 // isEnum ignores case, as gqlparser does when it checks an enum in a variable.

@@ -1,11 +1,13 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/zuora/catalog"
 )
 
 // field is one key of the reply: a copy of the first field with that key, holding the selections of them all.
@@ -28,7 +30,9 @@ func (p *planner) each(set ast.SelectionSet, typeName string, at place, visit fu
 		if p.stopped != nil {
 			return nil
 		}
-		if f.Name != "__typename" {
+		if f.Name == "__typename" {
+			f.ObjectDefinition = &ast.Definition{Kind: ast.Object, Name: cmp.Or(p.View.TypeName(typeName), typeName)}
+		} else {
 			visit(f, inside)
 		}
 		flat[i] = &f.Field
@@ -114,9 +118,14 @@ func (c *collector) sameValue(a, b *ast.Value) bool {
 	return true
 }
 
-// applies relies on validation, which lets a fragment on the one union stand only where a member does.
 func (c *collector) applies(condition string) bool {
-	return condition == "" || condition == c.typeName || condition == "_Entity"
+	switch cmp.Or(c.View.OurType(condition), condition) {
+	case "", c.typeName, "Node": // validation lets a fragment on Node stand only where a row does
+		return true
+	case "_Entity":
+		return catalog.TypeNamed(c.typeName).IsEntity()
+	}
+	return false
 }
 
 func (c *collector) included(directives ast.DirectiveList) bool {

@@ -21,12 +21,27 @@ const (
 	many = 1<<31 - 1
 )
 
+// copies is how many times a place in the reply can occur.
+type copies struct {
+	most int
+	// asked counts a list that was given no size as one row. The limits hold it before any call,
+	// and hold the actual rows afterwards, since few default pages are full.
+	asked int
+}
+
+var once = copies{1, 1}
+
+func (c copies) times(by copies) copies {
+	return copies{times(c.most, by.most), times(c.asked, by.asked)}
+}
+
 // cost adds up the worst case, and holds what stopped the planning.
 type cost struct {
-	limits              Limits
-	rows, values, steps int
-	representations     int
-	stopped             *problem.Error
+	limits          Limits
+	rows            copies
+	values, steps   int
+	representations int
+	stopped         *problem.Error
 }
 
 func times(a, b int) int { return int(min(int64(a)*int64(b), many)) }
@@ -39,15 +54,15 @@ func (c *cost) check(within bool, format string, limit int) {
 	}
 }
 
-func (c *cost) addRows(rows int) {
-	c.rows = plus(c.rows, rows)
-	c.check(c.rows <= c.limits.Rows,
+func (c *cost) addRows(rows copies) {
+	c.rows = copies{plus(c.rows.most, rows.most), plus(c.rows.asked, rows.asked)}
+	c.check(c.rows.asked <= c.limits.Rows,
 		"This query could return more than the limit of %d rows. Lower `first` on its connections, or split it.", c.limits.Rows)
 }
 
-func (c *cost) addValues(copies, values int) {
+func (c *cost) addValues(at copies, values int) {
 	limit := max(times(c.limits.Rows, valuesPerRow), minValues)
-	c.values = plus(c.values, times(copies, values))
+	c.values = plus(c.values, times(at.asked, values))
 	c.check(c.values <= limit, "This query could return more than the limit of %d values. Select fewer fields or rows.", limit)
 }
 
@@ -75,10 +90,11 @@ func (p *planner) introspection(f *field, at place) {
 	if len(f.SelectionSet) == 0 {
 		return
 	}
-	at = place{copies: times(at.copies, max(1, usualLengths[f.Name]))}
+	length := max(1, usualLengths[f.Name])
+	at = place{copies: at.copies.times(copies{length, length})}
 	if f.Name == "_service" {
 		// The SDL is as large as this many values.
-		p.addValues(len(f.SelectionSet), 20_000)
+		p.addValues(once, 20_000*len(f.SelectionSet))
 	}
 	f.SelectionSet = p.each(f.SelectionSet, f.Definition.Type.Name(), at, p.introspection)
 }

@@ -1,6 +1,9 @@
 package plan
 
 import (
+	"regexp"
+	"strings"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/problem"
@@ -10,7 +13,7 @@ import (
 
 func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
 	arguments := p.arguments(f)
-	link := p.single(f, at, o)
+	link := p.single(f, at, o, nil)
 	argument, key := "id", Key{Node: link.Node, Field: o.ID()}
 	if arguments["number"] != nil {
 		argument, key.Field = "number", o.Field(o.Number)
@@ -24,14 +27,29 @@ func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
 		link.Err = p.reject(at, "%s %v", argument, err)
 	}
 	link.Keys = []Key{key}
+	link.Err = firstOf(link.Err, p.customObject(at, link.Node, arguments), p.Policy.Field(o, key.Field))
 	return link
 }
+
+// customObject reads the name of the custom object that the rows are of, if they are of one.
+func (p *planner) customObject(at place, s *Selection, arguments map[string]any) *problem.Error {
+	if s.Object != catalog.CustomObject {
+		return nil
+	}
+	name, _ := arguments["name"].(string)
+	if s.CustomName = strings.TrimPrefix(name, "default__"); !isCustomObjectName(s.CustomName) {
+		return p.reject(at, "name has %.80q, which is not a custom object's API name. Those have only letters, digits and underscores", name)
+	}
+	return nil
+}
+
+var isCustomObjectName = regexp.MustCompile(`^\w{1,100}$`).MatchString
 
 // entities plans _entities. A bad representation costs only its own place in the list.
 func (p *planner) entities(f *field, at place) *Link {
 	representations := asList(p.arguments(f)["representations"])
 	p.addRepresentations(len(representations))
-	if p.addRows(len(representations)); p.stopped != nil {
+	if p.addRows(copies{len(representations), len(representations)}); p.stopped != nil {
 		return &Link{Err: p.stopped}
 	}
 
@@ -40,14 +58,14 @@ func (p *planner) entities(f *field, at place) *Link {
 	counts := map[*Selection]int{}
 	byObject := map[*catalog.Object]*Selection{}
 	for i, representation := range representations {
-		o, key := entityKey(asObject(representation))
+		o, key := p.entityKey(asObject(representation))
 		if key.Err == nil {
+			owned, forbidden := p.Policy.Row(o)
 			if byObject[o] == nil {
-				byObject[o] = &Selection{Object: o}
+				byObject[o] = p.selection(at, o, nil, owned)
 				nodes = append(nodes, byObject[o])
 			}
-			key.Node = byObject[o]
-			key.Node.Checked, key.Err = p.Policy.Row(o)
+			key.Node, key.Err = byObject[o], firstOf(forbidden, p.Policy.Field(o, key.Field))
 			counts[key.Node]++
 		}
 		link.Keys[i] = key
@@ -55,20 +73,20 @@ func (p *planner) entities(f *field, at place) *Link {
 
 	byType := make(ast.SelectionSet, len(nodes))
 	for i, node := range nodes {
-		at.copies = counts[node]
+		at.copies, at.version = copies{counts[node], counts[node]}, versionOrNil(node)
 		byType[i] = &ast.InlineFragment{TypeCondition: node.Object.Name, SelectionSet: p.rowsOf(node, f.SelectionSet, at)}
 	}
 	f.SelectionSet = byType
 	return link
 }
 
-func entityKey(representation map[string]any) (*catalog.Object, Key) {
+func (p *planner) entityKey(representation map[string]any) (*catalog.Object, Key) {
 	bad := func(format string, args ...any) (*catalog.Object, Key) {
 		return nil, Key{Err: problem.New(problem.BadUserInput, format, args...)}
 	}
 	name, _ := representation["__typename"].(string)
-	o := catalog.Named(name)
-	if o == nil || !o.HasRoots() {
+	o := catalog.Named(p.View.OurType(name))
+	if o == nil || !o.IsEntity() {
 		return bad("A representation's __typename must name an entity of this subgraph, and %.80q does not.", name)
 	}
 	key, names := o.ID(), "id"
@@ -79,11 +97,11 @@ func entityKey(representation map[string]any) (*catalog.Object, Key) {
 		}
 	}
 	if representation[key.Name] == nil {
-		return bad("A representation of %s needs its %s.", o.Name, names)
+		return bad("A representation of %s needs its %s.", name, names)
 	}
 	text, err := value.Parse(key.Kind, representation[key.Name])
 	if err != nil {
-		return bad("The %s of a representation of %s %v.", key.Name, o.Name, err)
+		return bad("The %s of a representation of %s %v.", key.Name, name, err)
 	}
 	return o, Key{Field: key, Value: text}
 }

@@ -2,8 +2,7 @@ package plan
 
 import (
 	"slices"
-	"strconv"
-	"strings"
+	"sync"
 
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/cursor"
@@ -13,136 +12,192 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-// List is the arguments of a connection.
+// List is the arguments of a connection, and what is selected of it.
 type List struct {
-	First int
-	After *cursor.Cursor
-	Order Order
-	// Filter is the caller's, for Zuora. Scan is the caller's, for the gateway.
-	Filter, Scan []Test
+	// First is the size of the page. Backward takes it from the end.
+	First    int
+	Backward bool
+	// Last, if set, cuts a forward page down to its end.
+	Last          *int
+	After, Before *cursor.Cursor
+	Order         Order
+
+	// Filter holds the conditions that go to Zuora, and Scan those that the gateway applies, if any.
+	Filter []Test
+	Scan   *Scan
 	// Narrowing keeps the list to a customer's accounts.
 	Narrowing *Test
+	// Latest leaves out superseded versions, and ActiveOn the rows not in force on that day.
+	Latest   bool
+	ActiveOn string
+	// Versions says which of the parent's versions the list is of. It is never OwnOrAllVersions.
+	Versions catalog.Versions
 	// Mixed lists may hold rows that the caller may not read.
 	Mixed bool
 	// Empty lists match nothing, and need no call.
 	Empty bool
-	// Cursors is set when the reply shows a cursor.
-	Cursors bool
+
+	// These say whether the reply shows rows, whether more follow, a cursor, and their count.
+	WantsRows, WantsMore, WantsCursors, WantsCount bool
+	// Sealed cursors may name a row that the caller may not read.
+	Sealed bool
 	// Digest identifies the rows and their order. A cursor is good only for the same Digest.
 	Digest uint64
+	Watch  Watch
+	Doubts []Doubt
+
+	leanOnce sync.Once
+	lean     *Selection
 }
 
-// Order is a list's sort. Ties go by id, in the same direction.
-type Order struct {
-	// Field is nil where the source has an order of its own.
-	Field     *catalog.Field
-	Ascending bool
-}
+// Watch says what about a list would mislead the query's author.
+type Watch uint8
 
-// String returns the order as a value of sort[].
-func (o Order) String() string {
-	if o.Field == nil {
-		return ""
+// What can mislead.
+const (
+	// MoreRows is more rows, where nothing in the query would show them.
+	MoreRows Watch = 1 << iota
+	// SupersededRows is old versions among the rows.
+	SupersededRows
+	// AmendedParent is rows that lie under the parent's other versions.
+	AmendedParent
+	// RowsNotInForce is charges that have ended or not begun.
+	RowsNotInForce
+	// GuessedToday is a date that rests on a time zone which nobody set.
+	GuessedToday
+)
+
+// Tests returns all that Zuora is to filter on.
+func (l *List) Tests() []Test {
+	if l.Narrowing == nil {
+		return l.Filter
 	}
-	if o.Ascending {
-		return o.Field.Param + ".ASC"
+	return append(slices.Clip(l.Filter), *l.Narrowing)
+}
+
+// Sieved reports whether the gateway drops rows that Zuora gives, so that Zuora's word that more follow says nothing.
+func (l *List) Sieved() bool { return l.Scan != nil || l.Mixed || l.ActiveOn != "" }
+
+// Enough returns how many rows answer the connection.
+func (l *List) Enough() int {
+	if l.WantsMore || l.First == 0 {
+		return l.First + 1
 	}
-	return o.Field.Param + ".DESC"
+	return l.First
 }
 
-// OfExpansions reports whether expanded lists come in this order.
-func (o Order) OfExpansions() bool {
-	return o.Field != nil && o.Field.Name == "updatedDate" && !o.Ascending
+// Lean returns a selection of just what tells whether a row is in the link's list.
+func (l *Link) Lean() *Selection {
+	l.List.leanOnce.Do(func() {
+		lean := Select(l.Node.Object, l.Node.Checks, "id")
+		lean.CustomName, lean.Aside = l.Node.CustomName, l.Node.Aside
+		l.readInto(lean)
+		l.List.lean = lean
+	})
+	return l.List.lean
 }
 
-// Known reports whether the gateway can sort as Zuora does. Zuora's collation of text is unknown.
-func (o Order) Known() bool {
-	return o.Field != nil && (o.Field.Kind.Ordered() || o.Field.Name == "id")
-}
-
-// connection plans a root list of the object or, with a relation, a nested one.
-func (p *planner) connection(f *field, at place, o *catalog.Object, under *catalog.Relation) *Link {
-	rule, forbidden := p.Policy.List(o, under)
+// connection plans a root list of the object or, with a parent and a relation, a nested one.
+func (p *planner) connection(f *field, at place, o *catalog.Object, parent *Selection, under *catalog.Relation) *Link {
 	arguments := p.arguments(f)
-	list := &List{First: p.first(at, arguments["first"])}
-	link := &Link{Path: at.path, Relation: under, Node: &Selection{Object: o, Checked: rule.Check}, List: list, Err: forbidden}
+	list := &List{Order: Order{Field: o.DefaultSort()}}
+	size := p.size(at, list, arguments)
+	rule, forbidden := p.Policy.List(o, p.coverage(list, parent, under, arguments))
+	link := &Link{Path: at.path, Relation: under, Node: p.selection(at, o, under, rule.Check), List: list, Err: forbidden}
 	if link.Err == nil {
 		link.Err = p.readList(link, at, arguments, rule)
 	}
-	if len(list.Scan) > 0 {
+	indirect := under != nil && (under.Detour != nil || under.Join != nil)
+	if !p.Policy.Staff() && (list.Mixed || indirect || list.Versions != catalog.OwnVersion) {
+		at.aside, link.Node.Aside = true, true
+	}
+	list.Mixed = list.Mixed || link.Node.Checks&NotWithheld != 0
+	mayScan := indirect && o.Twin != nil
+	list.Sealed = !p.Policy.Staff() && (mayScan || list.Scan != nil && list.Mixed)
+	if list.Scan != nil || mayScan {
 		p.scans++
+	} else {
+		p.lists++
 	}
 
-	rows := times(at.copies, list.First)
-	p.addRows(rows)
-	f.SelectionSet = p.each(f.SelectionSet, o.Name+"Connection", at, func(f *field, at place) {
-		if f.Name != "pageInfo" {
-			at.copies = rows
-		}
-		if f.Name == "nodes" {
-			f.SelectionSet = p.rowsOf(link.Node, f.SelectionSet, at)
-			return
-		}
-		f.SelectionSet = p.each(f.SelectionSet, f.Definition.Type.Name(), at, func(f *field, at place) {
-			switch f.Name {
-			case "node":
-				f.SelectionSet = p.rowsOf(link.Node, f.SelectionSet, at)
-			case "cursor", "startCursor", "endCursor":
-				list.Cursors = true
-			}
-		})
-	})
+	version := at.version
+	if o.InForce == nil {
+		at.version = versionOrNil(link.Node)
+	}
+	showsMore := p.page(f, at, link, size)
+	if size.asked != size.most && !showsMore {
+		list.Watch, list.WantsMore = list.Watch|MoreRows, true
+	}
+	p.watchInForce(link, version)
+	link.readInto(link.Node)
+	if under != nil && under.Via != "" {
+		first, second := under.Steps()
+		link.via = &Selection{Object: first.To, aids: []*Link{{Relation: second, Node: link.Node, List: list}}}
+	}
 	return link
 }
 
-func (p *planner) first(at place, input any) int {
-	if input == nil {
-		return catalog.DefaultFirst
-	}
-	text, _ := value.Parse(catalog.Int, input)
-	first, err := strconv.Atoi(text)
-	if err != nil || first < 0 || first > catalog.MaxFirst {
-		_ = p.reject(at, "first must be from 0 to %d. For more rows, page with after", catalog.MaxFirst)
-		return 0
-	}
-	return first
+// page plans what is selected of a connection, and reports whether that would show that more rows exist.
+func (p *planner) page(f *field, at place, link *Link, size copies) (showsMore bool) {
+	list, name := link.List, link.Node.Object.Name
+	rows := at.copies.times(size)
+	p.addRows(rows)
+	f.SelectionSet = p.each(f.SelectionSet, name+"Connection", at, func(f *field, at place) {
+		switch f.Name {
+		case "totalCount":
+			list.WantsCount, showsMore = true, true
+		case "pageInfo":
+			list.WantsRows, list.WantsMore, showsMore = true, true, true
+			f.SelectionSet = p.each(f.SelectionSet, "PageInfo", at, func(f *field, _ place) {
+				list.WantsCursors = list.WantsCursors || f.Name == "startCursor" || f.Name == "endCursor"
+			})
+		case "nodes":
+			list.WantsRows, at.copies = true, rows
+			f.SelectionSet = p.rowsOf(link.Node, f.SelectionSet, at)
+		default:
+			list.WantsRows, at.copies = true, rows
+			f.SelectionSet = p.each(f.SelectionSet, name+"Edge", at, func(f *field, at place) {
+				if f.Name == "node" {
+					f.SelectionSet = p.rowsOf(link.Node, f.SelectionSet, at)
+				} else {
+					list.WantsCursors, list.WantsMore = true, true
+				}
+			})
+		}
+	})
+	// With nothing else selected, the call still shows whether the list can be read.
+	list.WantsRows = list.WantsRows || !list.WantsCount
+	return showsMore
 }
 
 func (p *planner) readList(link *Link, at place, arguments map[string]any, rule access.ListRule) *problem.Error {
 	list, o := link.List, link.Node.Object
-	var badFilter, badScan *problem.Error
-	list.Filter, badFilter = p.tests(at, o, "filter", arguments["filter"])
-	list.Scan, badScan = p.tests(at, o, "scan", arguments["scan"])
-	if err := firstOf(firstOf(badFilter, badScan), p.order(at, list, o, asObject(arguments["sort"]))); err != nil {
+	filter, badFilter := p.tests(at, o, "filter", asObject(arguments["filter"]))
+	scan, badScan := p.scan(at, o, "scan", asObject(arguments["scan"]), 0)
+	if err := firstOf(badFilter, badScan, p.order(at, link, asObject(arguments["sort"])),
+		p.customObject(at, link.Node, arguments), p.activeOn(at, link, arguments)); err != nil {
 		return err
 	}
+	asked := append(slices.Clip(filter), scan.All()...)
+	p.versions(link, arguments, asked)
+	list.Doubts = doubts(o, asked)
+	list.Filter, list.Scan = divide(link, filter, scan)
 	if err := p.narrow(link, at, rule); err != nil {
 		return err
 	}
+	list.Digest = digest(link, filter, scan)
+	if o.Source == catalog.ZOQL {
+		list.Filter = WholeSeconds(list.Filter)
+	}
 	tests := list.Tests()
-	list.Empty = slices.ContainsFunc(tests, Test.impossible) || slices.ContainsFunc(list.Scan, Test.impossible)
-	if o.FilterRequired && link.Relation == nil && len(tests) == 0 {
+	list.Empty = slices.ContainsFunc(tests, Test.Impossible) || list.Scan.impossible()
+	if o.FilterRequired && link.Relation == nil && len(tests) == 0 && !list.Empty {
 		return p.reject(at, "Zuora lists %s only with a filter. Give one, or reach these rows through their parent", o.Name)
 	}
 	if err := p.expressible(o, tests); err != nil && !list.Empty {
 		return p.reject(at, "%v", err)
 	}
-	list.Digest = digest(link)
-	return p.after(at, list, arguments["after"])
-}
-
-func (p *planner) order(at place, list *List, o *catalog.Object, sort map[string]any) *problem.Error {
-	list.Order = Order{Field: o.DefaultSort()}
-	if sort == nil {
-		return nil
-	}
-	for _, f := range o.FieldsWith(catalog.Sort) {
-		if isEnum(sort["field"], f.EnumName()) {
-			list.Order = Order{Field: f, Ascending: !isEnum(sort["direction"], "DESC")}
-			return p.Policy.Field(o, f)
-		}
-	}
-	return p.reject(at, "sort.field must be a value of %sSortField", o.Name)
+	return p.cursors(at, link, arguments)
 }
 
 // narrow adds the filter on the caller's accounts, keeping only those that the caller's own filter allows.
@@ -165,44 +220,49 @@ func (p *planner) narrow(link *Link, at place, rule access.ListRule) *problem.Er
 	return nil
 }
 
-// Tests returns all that Zuora is to filter on.
-func (l *List) Tests() []Test {
-	if l.Narrowing == nil {
-		return l.Filter
+// readInto adds to the selection what the gateway needs to pick, order and mark the link's rows.
+func (l *Link) readInto(s *Selection) {
+	l.List.readInto(s)
+	if r := l.Relation; r != nil && (r.Detour != nil || r.Join != nil) {
+		s.readPlace(l.List.Order)
+		s.readTests(l.List.Tests())
 	}
-	return append(slices.Clip(l.Filter), *l.Narrowing)
 }
 
-// digest is part of the cursor format: stored cursors stop working if its input changes.
-func digest(link *Link) uint64 {
-	list := link.List
-	parts := []string{link.Node.Object.Name, "", list.Order.String()}
-	if r := link.Relation; r != nil {
-		parts[1] = r.From.Name + "." + r.Name
+func (l *List) readInto(s *Selection) {
+	o := s.Object
+	if l.WantsCursors || l.After != nil || l.Before != nil || l.Backward || l.Versions == catalog.AllVersions {
+		s.readPlace(l.Order)
 	}
-	for _, tests := range [...][]Test{list.Tests(), list.Scan} {
-		parts = append(parts, strconv.Itoa(len(tests)))
-		for _, t := range tests {
-			parts = append(parts, strings.ToLower(t.Field.Name), string(t.Operator), strconv.Itoa(len(t.Values)))
-			parts = append(parts, t.Values...)
+	s.readTests(l.Scan.All())
+	if l.Latest {
+		s.read(o.Latest)
+	}
+	if l.ActiveOn == "" {
+		return
+	}
+	s.read(o.InForce.Start, o.InForce.End)
+	if r := o.Relation(o.InForce.AnyOf); r != nil {
+		s.read("id")
+		s.aids = append(s.aids, &Link{Relation: r, Node: InForceOf(r.To), List: &List{Order: Order{Field: r.To.DefaultSort()}, ActiveOn: l.ActiveOn}})
+	}
+}
+
+// InForceOf returns a selection of just the dates between which a row is in force.
+func InForceOf(o *catalog.Object) *Selection { return Select(o, 0, o.InForce.Start, o.InForce.End) }
+
+func (s *Selection) readPlace(order Order) {
+	if s.read("id"); order.Field != nil {
+		s.fields.add(order.Field)
+	}
+}
+
+func (s *Selection) readTests(tests []Test) {
+	for _, t := range tests {
+		if t.Custom {
+			s.readCustom(t.Field.Wire)
+		} else {
+			s.fields.add(t.Field)
 		}
 	}
-	return cursor.Digest(parts...)
-}
-
-func (p *planner) after(at place, list *List, input any) *problem.Error {
-	if input == nil {
-		return nil
-	}
-	text, _ := input.(string)
-	p.addSteps(len(text) / bytesPerStep)
-	after, err := cursor.Parse(text)
-	if err != nil {
-		return p.reject(at, "after is not a cursor. Pass an edge's cursor or endCursor unchanged, or null for the first page")
-	}
-	if after.List != list.Digest {
-		return p.reject(at, "after is a cursor of another list, sort or filter. Keep them the same while paging, or start again")
-	}
-	list.After = &after
-	return nil
 }

@@ -3,6 +3,8 @@
 package plan
 
 import (
+	"sync"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/problem"
@@ -18,28 +20,56 @@ type Operation struct {
 	Fields ast.SelectionSet
 	// Rows is the most rows that the reply can hold.
 	Rows int
-	// Scans counts the lists that the gateway filters itself.
-	Scans int
+	// Scans counts the lists that may end in a short page, and Lists all other fields whose calls have no fixed number.
+	Scans, Lists int
+	// Today is the tenant's date, or "" if nothing depends on it.
+	Today string
 }
+
+// Checks says what must be found out about a row before a customer is shown it.
+type Checks uint8
+
+// The checks.
+const (
+	// Owned is that the row belongs to one of their accounts.
+	Owned Checks = 1 << iota
+	// NotWithheld is that the operator does not hide it, as a draft or as unreleased.
+	NotWithheld
+)
 
 // Selection is what an operation wants of the rows at one place.
 type Selection struct {
 	// Object is nil at the root.
 	Object *catalog.Object
-	// Checked rows must have their owner checked before they are shown.
-	Checked bool
-	Links   []*Link
+	// CustomName says which custom object the rows are of.
+	CustomName string
+	Checks     Checks
+	// Aside marks rows whose number of calls can depend on other accounts' rows, and so is not shown.
+	Aside bool
+	Links []*Link
+	// Below holds every object that the links lead to, however deep.
+	Below ObjectSet
+	// Notices are the selected values that can call for a warning.
+	Notices []Notice
 
-	fields fieldSet
+	// hints are read only for a warning's sake, and are left out where the tenant lacks them.
+	fields, hints fieldSet
+	custom        []string
+	allCustom     bool
+	// aids are links that the gateway needs expanded for its own use.
+	aids []*Link
 	// denied holds why the caller may not read a selected field, by its index.
-	denied map[int]*problem.Error
-	links  map[*ast.Field]*Link
-	custom map[*ast.Field]*Custom
-	lists  *string
+	denied    map[int]*problem.Error
+	pdfDenied *problem.Error
+	links     map[*ast.Field]*Link
+	leaves    map[*ast.Field]*Leaf
+
+	listsOnce sync.Once
+	lists     string
 }
 
 // Link is a field that leads to other rows. Unless Err is set, it has one of
-// Keys, List and Totals, or else it is a to-one relation.
+// Keys, List, Totals and Preview, or else it is a to-one relation.
 type Link struct {
 	// Slot is the link's index in its selection's Links.
 	Slot int
@@ -53,11 +83,18 @@ type Link struct {
 	Node *Selection
 
 	// Keys is a lookup's one key, or those of _entities.
-	Keys   []Key
+	Keys []Key
+	// Within is set where a row can be looked up only in its parent's list. Keys then names the parent.
+	Within *Link
 	List   *List
 	Totals *Totals
+	// Preview is a billing preview's target date.
+	Preview string
 
-	through *Selection
+	// via is what is wanted of the rows that the relation's expansion passes through.
+	via         *Selection
+	throughOnce sync.Once
+	through     *Selection
 }
 
 // Key names one row by its id or number.
@@ -68,23 +105,22 @@ type Key struct {
 	Err   *problem.Error
 }
 
-// Custom is one customFields field.
-type Custom struct {
-	// Names is nil for all of them.
-	Names []string
-	// AsAsked keys the answer by Names, with null for those that a row lacks.
-	AsAsked bool
-	Err     *problem.Error
-}
-
-// Link returns the link that answers the field.
+// Link returns the link that answers the field, or nil.
 func (s *Selection) Link(field *ast.Field) *Link { return s.links[field] }
 
-// Custom returns what the customFields field asks for.
-func (s *Selection) Custom(field *ast.Field) *Custom { return s.custom[field] }
+// Leaf returns what a field that is no link asks for.
+func (s *Selection) Leaf(field *ast.Field) *Leaf { return s.leaves[field] }
 
 // Denied returns why the caller may not read the field with this index, or nil.
-func (s *Selection) Denied(index int) *problem.Error { return s.denied[index] }
+func (s *Selection) Denied(index int) *problem.Error {
+	if s.denied == nil {
+		return nil
+	}
+	return s.denied[index]
+}
+
+// PDFDenied returns why the caller may not have the rows' pdfUrl, or nil.
+func (s *Selection) PDFDenied() *problem.Error { return s.pdfDenied }
 
 func (s *Selection) addLink(field *ast.Field, link *Link) {
 	if s.links == nil {
@@ -93,16 +129,41 @@ func (s *Selection) addLink(field *ast.Field, link *Link) {
 	link.Slot = len(s.Links)
 	s.Links = append(s.Links, link)
 	s.links[field] = link
+	s.reach(link.Node)
+	for _, key := range link.Keys {
+		s.reach(key.Node)
+	}
 }
 
-// fieldSet holds indexes of one object's fields.
-type fieldSet [catalog.MaxFields / 64]uint64
-
-func (s *fieldSet) add(f *catalog.Field) { s[f.Index/64] |= 1 << (f.Index % 64) }
-func (s *fieldSet) has(index int) bool   { return s[index/64]&(1<<(index%64)) != 0 }
-
-func (s *fieldSet) addAll(other fieldSet) {
-	for i := range s {
-		s[i] |= other[i]
+func (s *Selection) reach(below *Selection) {
+	if below != nil {
+		s.Below.Add(below.Object)
+		s.Below.AddAll(below.Below)
 	}
+}
+
+// read adds the named fields, skipping empty names.
+func (s *Selection) read(names ...string) {
+	for _, name := range names {
+		if name != "" {
+			s.fields.add(s.Object.Field(name))
+		}
+	}
+}
+
+// Select returns a selection of the named fields, for the gateway's own use.
+func Select(o *catalog.Object, checks Checks, names ...string) *Selection {
+	s := &Selection{Object: o, Checks: checks}
+	s.read(names...)
+	return s
+}
+
+// Through returns a selection of the link alone, on the rows that it starts from.
+func (l *Link) Through() *Selection {
+	l.throughOnce.Do(func() {
+		l.through = Select(l.Relation.From, 0, "id")
+		l.through.Links, l.through.Aside = []*Link{l}, l.Node.Aside
+		l.through.reach(l.Node)
+	})
+	return l.through
 }

@@ -16,6 +16,7 @@ import (
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/view"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -25,6 +26,8 @@ func TestPlans(t *testing.T) {
 	queries, err := filepath.Glob("testdata/*.graphql")
 	require.NoError(t, err)
 	require.NotEmpty(t, queries)
+	plain, err := view.New(view.Options{})
+	require.NoError(t, err)
 	for _, path := range queries {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			query, err := os.ReadFile(path)
@@ -33,7 +36,7 @@ func TestPlans(t *testing.T) {
 			require.Empty(t, invalid)
 			caller := access.Caller{Staff: !strings.Contains(path, "customer"), AccountIDs: []string{"a1", "a2"}}
 			operation, refusal := plan.Build(plan.Request{
-				Operation: document.Operations[0], Policy: access.For(caller, nil), TimeZone: time.UTC,
+				Operation: document.Operations[0], Policy: access.For(caller, nil), View: plain, Now: time.Date(2026, 12, 18, 0, 0, 0, 0, time.UTC),
 				Limits: plan.Limits{Depth: 25, Rows: 50_000},
 			})
 			require.Nil(t, refusal)
@@ -54,6 +57,11 @@ func TestPlans(t *testing.T) {
 	}
 }
 
+type usualTenant struct{}
+
+func (usualTenant) Expands(*catalog.Relation) bool     { return true }
+func (usualTenant) Lacks(*catalog.Object, string) bool { return false }
+
 // describeCall writes the call for the link, then those for what it does not expand.
 func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
 	if link.Err != nil {
@@ -61,7 +69,7 @@ func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
 		return
 	}
 	o := link.Node.Object
-	shape := plan.Need{Object: o, Selections: []*plan.Selection{link.Node}}.Shape(func(*catalog.Relation) bool { return true })
+	shape := plan.Need{Object: o, Selections: []*plan.Selection{link.Node}}.Shape(usualTenant{})
 	query := shape.Query(func(*plan.Shape) bool { return false })
 	fmt.Fprintf(out, "\n%s: %s\n", link.Path, query.Path)
 	if r := link.Relation; r != nil {

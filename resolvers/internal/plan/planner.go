@@ -1,53 +1,75 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora/catalog"
 )
+
+// View maps the schema that the caller sees to the catalog.
+type View interface {
+	// TypeName returns the caller's name for one of our types.
+	TypeName(ours string) string
+	// OurType and OurRoot return our name for the caller's type or root field, or "".
+	OurType(theirs string) string
+	OurRoot(theirs string) string
+	// CustomField returns the object's typed custom field, or nil.
+	CustomField(o *catalog.Object, name string) *catalog.Field
+}
 
 // Request is a validated operation and what it is planned under.
 type Request struct {
 	Operation *ast.OperationDefinition
 	Variables map[string]any
+	View      View
 	Policy    access.Policy
 	Limits    Limits
-	// TimeZone is the tenant's.
-	TimeZone *time.Location
+	Sealer    cursor.Sealer
+	// Now is in the tenant's time zone. ZoneGuessed says that nobody has set that zone.
+	Now         time.Time
+	ZoneGuessed bool
 }
 
 type planner struct {
 	Request
 	cost
-	scans int
+	scans, lists int
+	date         string
 	// invalid is the first bad argument under the root field being planned.
 	invalid *problem.Error
 }
 
 // place is where in the reply the planner stands.
 type place struct {
-	path  string
-	depth int
-	// copies is how many times this place can occur.
-	copies int
+	path   string
+	depth  int
+	copies copies
+	// aside is set at and below a list that may hold other accounts' rows.
+	aside bool
+	// version is the subscription whose plans and charges these are, where the query seems to mean its present state.
+	version *Selection
 }
 
 func (at place) enter(f *field) place {
 	if at.path != "" {
 		at.path += "."
 	}
-	return place{at.path + f.Alias, at.depth + 1, at.copies}
+	at.path += f.Alias
+	at.depth++
+	return at
 }
 
 // rootObjects maps each list and lookup of Query to its object.
 var rootObjects = func() map[string]*catalog.Object {
 	roots := map[string]*catalog.Object{}
-	for _, o := range catalog.Objects() {
+	for _, o := range catalog.Types() {
 		if o.HasRoots() {
 			roots[o.Singular], roots[o.Plural] = o, o
 		}
@@ -60,17 +82,22 @@ var rootObjects = func() map[string]*catalog.Object {
 func Build(request Request) (*Operation, *problem.Error) {
 	p := &planner{Request: request, cost: cost{limits: request.Limits}}
 	root := &Selection{}
-	fields := p.each(p.Operation.SelectionSet, "Query", place{copies: 1}, func(f *field, at place) {
+	fields := p.each(p.Operation.SelectionSet, "Query", place{copies: once}, func(f *field, at place) {
 		var link *Link
 		p.invalid = nil
+		if ours := p.View.OurRoot(f.Name); ours != "" {
+			f.Name = ours
+		}
 		switch o := rootObjects[f.Name]; {
 		case f.Name == "_entities":
 			link = p.entities(f, at)
+		case f.Name == "node":
+			link = p.node(f, at)
 		case o == nil:
 			p.introspection(f, at)
 			return
 		case f.Name == o.Plural:
-			link = p.connection(f, at, o, nil)
+			link = p.connection(f, at, o, nil, nil)
 		default:
 			link = p.lookup(f, at, o)
 		}
@@ -83,7 +110,28 @@ func Build(request Request) (*Operation, *problem.Error) {
 	if p.stopped != nil {
 		return nil, p.stopped
 	}
-	return &Operation{Root: root, Fields: fields, Rows: p.rows, Scans: p.scans}, nil
+	return &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Today: p.date}, nil
+}
+
+// today returns the tenant's date.
+func (p *planner) today() string {
+	if p.date == "" {
+		p.date = p.Now.Format(time.DateOnly)
+	}
+	return p.date
+}
+
+// selection starts what is wanted of the object's rows at the place.
+func (p *planner) selection(at place, o *catalog.Object, under *catalog.Relation, owned bool) *Selection {
+	s := &Selection{Object: o, Aside: at.aside}
+	if owned {
+		s.Checks |= Owned
+	}
+	if p.Policy.Withholds(o, under) {
+		s.Checks |= NotWithheld
+		p.today()
+	}
+	return s
 }
 
 // rowsOf plans a field whose type is the selection's object, and adds what it wants to the selection.
@@ -91,74 +139,76 @@ func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at place) ast.Selec
 	o := s.Object
 	return p.each(set, o.Name, at, func(f *field, at place) {
 		if scalar := o.Field(f.Name); scalar != nil {
-			p.scalar(s, scalar)
-		} else if f.Name == "customFields" {
-			p.customFields(s, f, at)
-		} else if r := o.Relation(f.Name); r == nil {
-			s.addLink(&f.Field, p.totals(f, at, o))
-		} else if r.Many {
-			s.addLink(&f.Field, p.connection(f, at, r.To, r))
-		} else {
-			link := p.single(f, at, r.To)
-			link.Relation = r
-			s.addLink(&f.Field, link)
+			p.scalar(s, scalar, at)
+			return
 		}
+		denied := p.Policy.Member(o, f.Name)
+		if f.SelectionSet == nil {
+			p.leaf(s, f, at, denied)
+			return
+		}
+		link := p.link(s, f, at)
+		link.Err = firstOf(denied, link.Err)
+		s.addLink(&f.Field, link)
 	})
 }
 
-func (p *planner) scalar(s *Selection, f *catalog.Field) {
-	err := p.Policy.Field(s.Object, f)
-	if err == nil {
-		s.fields.add(f)
-		return
+func (p *planner) link(from *Selection, f *field, at place) *Link {
+	o := from.Object
+	if i := slices.IndexFunc(o.Totals, func(t catalog.Totals) bool { return t.Name == f.Name }); i >= 0 {
+		return p.totals(from, f, at, &o.Totals[i])
 	}
-	if s.denied == nil {
-		s.denied = map[int]*problem.Error{}
+	r := o.Relation(f.Name)
+	switch {
+	case r == nil:
+		return p.preview(from, f, at)
+	case r.To.Source == catalog.Preview:
+		return p.previewItems(f, at, r)
+	case r.Many:
+		return p.connection(f, at, r.To, from, r)
+	case r.OnlyExpands():
+		from.read("id")
 	}
-	s.denied[f.Index] = err
+	link := p.single(f, at, r.To, r)
+	if r.ByNumber {
+		link.Err = firstOf(link.Err, p.Policy.Member(o, o.Number))
+	}
+	return link
 }
 
-// single plans a field that gives one row.
-func (p *planner) single(f *field, at place, o *catalog.Object) *Link {
-	link := &Link{Path: at.path, Node: &Selection{Object: o}}
-	link.Node.Checked, link.Err = p.Policy.Row(o)
+func (p *planner) scalar(s *Selection, f *catalog.Field, at place) {
+	if err := p.Policy.Field(s.Object, f); err != nil {
+		if s.denied == nil {
+			s.denied = map[int]*problem.Error{}
+		}
+		s.denied[f.Index] = err
+		return
+	}
+	s.fields.add(f)
+	if p.ZoneGuessed && f.Kind == catalog.DateTime {
+		s.Notices = append(s.Notices, Notice{Path: at.path, Time: f})
+	}
+}
+
+// single plans a field that gives one row: a lookup, or the to-one relation.
+func (p *planner) single(f *field, at place, o *catalog.Object, r *catalog.Relation) *Link {
+	owned, forbidden := p.Policy.Row(o)
+	link := &Link{Path: at.path, Relation: r, Node: p.selection(at, o, nil, owned), Err: forbidden}
 	p.addRows(at.copies)
+	// A foreign key names the version of its own day on purpose.
+	if at.version = nil; r == nil || r.ByNumber {
+		at.version = versionOrNil(link.Node)
+	}
 	f.SelectionSet = p.rowsOf(link.Node, f.SelectionSet, at)
 	return link
 }
 
-func (p *planner) customFields(s *Selection, f *field, at place) {
-	custom := &Custom{}
-	if names := p.arguments(f)["names"]; names == nil {
-		custom.Names, custom.Err = p.Policy.AllCustomFields()
-	} else {
-		custom.Names, custom.AsAsked = []string{}, true
-		asked := map[string]bool{}
-		for _, item := range asList(names) {
-			name, _ := item.(string)
-			if !asked[name] {
-				asked[name] = true
-				custom.Names = append(custom.Names, name)
-				custom.Err = firstOf(custom.Err, p.customName(at, "names", name))
-			}
-		}
-		p.addValues(at.copies, len(custom.Names))
+func versionOrNil(s *Selection) *Selection {
+	if s.Object.Latest == "" {
+		return nil
 	}
-	if s.custom == nil {
-		s.custom = map[*ast.Field]*Custom{}
-	}
-	s.custom[&f.Field] = custom
+	return s
 }
-
-// customName checks that the name is a custom field's, and that the caller may use it.
-func (p *planner) customName(at place, argument, name string) *problem.Error {
-	if !catalog.IsCustomName(name) || len(name) > maxNameLength {
-		return p.reject(at, "%s has %.80q, which is not the name of a custom field. Those end in __c, __QT or __NS", argument, name)
-	}
-	return p.Policy.CustomField(name)
-}
-
-const maxNameLength = 128
 
 // reject fails the root field for a bad argument at the place. The result is for callers that must stop early.
 func (p *planner) reject(at place, format string, args ...any) *problem.Error {
@@ -168,9 +218,11 @@ func (p *planner) reject(at place, format string, args ...any) *problem.Error {
 	return err
 }
 
-func firstOf(a, b *problem.Error) *problem.Error {
-	if a != nil {
-		return a
+func firstOf(errs ...*problem.Error) *problem.Error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
 	}
-	return b
+	return nil
 }

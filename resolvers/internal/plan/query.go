@@ -102,7 +102,7 @@ func (s *Shape) String() string {
 		if level.AllCustom {
 			text.WriteString(",*")
 		}
-		text.WriteString(") ")
+		text.WriteString(")" + strconv.Itoa(int(level.Checks)) + " ")
 	}
 	return text.String() + strconv.Itoa(s.longest)
 }

@@ -2,9 +2,7 @@ package plan
 
 import (
 	"slices"
-	"strings"
 
-	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -15,10 +13,12 @@ type Shape struct {
 	Relation *catalog.Relation
 	Path     string
 	Fields   []*catalog.Field
-	// Custom names the custom fields wanted, unless AllCustom is set.
-	Custom    []string
-	AllCustom bool
-	Children  []*Shape
+	// Custom names the custom fields wanted, unless AllCustom is set. Zuora has refused those in Lacking.
+	Custom, Lacking []string
+	AllCustom       bool
+	Children        []*Shape
+	// Checks are those that the level has the fields for.
+	Checks Checks
 
 	// slots holds one more than each field's place in Fields, by its index.
 	slots []uint8
@@ -32,159 +32,220 @@ type Need struct {
 	Selections []*Selection
 	// Extra fields are for the gateway's own use, such as a key to group by.
 	Extra []*catalog.Field
+	// Rows is about how many rows the call brings.
+	Rows int
+	// Inside asks for one more expansion, which no link stands for.
+	Inside *Inside
 }
 
-// Shape unites the selections, and expands each relation that Zuora can, that
-// could answer its field, and that allow agrees to.
-func (n Need) Shape(allow func(*catalog.Relation) bool) *Shape {
+// Inside is what is needed of a relation's rows.
+type Inside struct {
+	Relation *catalog.Relation
+	Need     Need
+}
+
+// With returns the need with more fields.
+func (n Need) With(fields ...*catalog.Field) Need {
+	n.Extra = append(slices.Clip(n.Extra), fields...)
+	return n
+}
+
+// Checks returns what must be found out about the rows.
+func (n Need) Checks() (checks Checks) {
+	for _, s := range n.Selections {
+		checks |= s.Checks
+	}
+	return checks
+}
+
+// Tenant is what a shape has to know of the tenant that it is for.
+type Tenant interface {
+	Expands(*catalog.Relation) bool
+	// Lacks reports whether Zuora has refused the name in fields[].
+	Lacks(o *catalog.Object, param string) bool
+}
+
+// Shape unites the selections, and expands each relation that Zuora can and that is likely to answer its field.
+func (n Need) Shape(tenant Tenant) *Shape {
 	s := &Shape{Object: n.Object}
-	s.fill(n, n.Object, allow)
+	shaper{tenant, n.Object, n.Rows}.fill(s, n)
 	return s
 }
 
-func (s *Shape) fill(need Need, route *catalog.Object, allow func(*catalog.Relation) bool) {
-	var fields fieldSet
-	fields.add(s.Object.ID())
+type shaper struct {
+	tenant Tenant
+	// route is the object at the top, whose paths are the ones that expand.
+	route *catalog.Object
+	rows  int
+}
+
+// level is a shape while it is being filled.
+type level struct {
+	*Shape
+	shaper
+	fields fieldSet
+	// below follows Children.
+	below []Need
+}
+
+func (h shaper) fill(s *Shape, need Need) {
+	l := level{Shape: s, shaper: h}
 	for _, f := range need.Extra {
-		fields.add(f)
+		l.fields.add(f)
 	}
-	var below []Need
-	// expand returns what is needed of the relation's rows, or nil if it does not expand here.
-	expand := func(r *catalog.Relation) *Need {
-		i := s.ChildIndex(r)
-		if i < 0 {
-			path := strings.TrimPrefix(s.Path+"."+r.Segment, ".")
-			if !route.CanExpand(path) || !allow(r) {
-				return nil
-			}
-			i = len(below)
-			s.Children = append(s.Children, &Shape{Object: r.To, Relation: r, Path: path})
-			below = append(below, Need{Object: r.To})
+	if in := need.Inside; in != nil {
+		if child := l.expand(in.Relation); child != nil {
+			*child = in.Need
 		}
-		return &below[i]
 	}
-
+	var hints fieldSet
 	for _, selection := range need.Selections {
-		fields.addAll(selection.fields)
-		s.addCustom(selection)
-		if selection.Checked {
-			addOwner(&fields, s.Object, expand)
-		}
-		for _, link := range selection.Links {
-			var child *Need
-			if link.Expandable() {
-				child = expand(link.Relation)
-			}
-			if child != nil {
-				child.Selections = append(child.Selections, link.Node)
-				if link.List != nil {
-					child.Extra = append(child.Extra, link.List.Order.Field)
-					s.longest = max(s.longest, link.List.rowsToProve())
-				}
-			} else if r := link.Relation; link.Err == nil && !r.Many && r.ForeignKey != nil {
-				fields.add(r.ForeignKey)
-			}
-		}
+		l.fields.addAll(selection.fields)
+		hints.addAll(selection.hints)
+		s.Custom, s.AllCustom, s.Checks = append(s.Custom, selection.custom...), s.AllCustom || selection.allCustom, s.Checks|selection.Checks
+		selection.eachLink(l.consider)
 	}
-
-	s.slots = make([]uint8, len(s.Object.Fields))
-	for i := range s.Object.Fields {
-		if fields.has(i) {
-			s.Fields = append(s.Fields, &s.Object.Fields[i])
-			s.slots[i] = uint8(len(s.Fields))
-		}
+	l.addChecks()
+	// An expansion serves every link that could use it, also one that would not have asked for it.
+	for _, selection := range need.Selections {
+		selection.eachLink(l.serve)
 	}
-	slices.Sort(s.Custom)
-	s.Custom = slices.Compact(s.Custom)
+	l.finish(hints)
 	for i, child := range s.Children {
-		child.fill(below[i], route, allow)
+		h.fill(child, l.below[i])
 		s.longest = max(s.longest, child.longest)
 	}
 }
 
-func (s *Shape) addCustom(selection *Selection) {
-	for _, custom := range selection.custom {
-		if custom.Err != nil {
-			continue
-		}
-		s.AllCustom = s.AllCustom || !custom.AsAsked
-		for _, name := range custom.Names {
-			s.Custom = append(s.Custom, strings.ToLower(name))
+func (s *Selection) eachLink(visit func(*Link)) {
+	for _, links := range [...][]*Link{s.Links, s.aids} {
+		for _, link := range links {
+			visit(link)
 		}
 	}
 }
 
-// addOwner adds what it takes to tell whose a row is.
-func addOwner(fields *fieldSet, o *catalog.Object, expand func(*catalog.Relation) *Need) {
-	if o.Owner.Field != "" {
-		fields.add(o.Field(o.Owner.Field))
+// expand returns what is needed of the relation's rows, or nil if it does not expand here.
+func (l *level) expand(r *catalog.Relation) *Need {
+	i := l.ChildIndex(r)
+	if i < 0 {
+		path := below(l.Path, r)
+		if !l.route.CanExpand(path) || !l.tenant.Expands(r) {
+			return nil
+		}
+		i = len(l.below)
+		l.Children = append(l.Children, &Shape{Object: r.To, Relation: r, Path: path})
+		l.below = append(l.below, Need{Object: r.To})
 	}
-	for _, name := range o.Owner.Parents {
-		parent := o.Relation(name)
-		fields.add(parent.ForeignKey)
-		if o.Owner.Field != "" {
-			continue
-		}
-		if child := expand(parent); child != nil {
-			child.Selections = append(child.Selections, OwnerOf(parent.To))
-		}
+	return &l.below[i]
+}
+
+func below(path string, r *catalog.Relation) string {
+	if path == "" {
+		return r.Segment
+	}
+	return path + "." + r.Segment
+}
+
+func (l *level) consider(link *Link) {
+	if !link.Expandable() || link.unlikely(l.rows) {
+		return
+	}
+	if first, second := link.Relation.Steps(); first == nil {
+		l.expand(link.Relation)
+	} else if l.route.CanExpand(below(below(l.Path, first), second)) && l.tenant.Expands(second) {
+		l.expand(first)
 	}
 }
 
-// OwnerOf returns a selection of just what tells whose a row is.
-func OwnerOf(o *catalog.Object) *Selection { return &Selection{Object: o, Checked: true} }
-
-// Through returns a selection of the link alone, on the rows that it starts from.
-func (l *Link) Through() *Selection {
-	if l.through == nil {
-		l.through = &Selection{Object: l.Relation.From, Links: []*Link{l}}
+func (l *level) serve(link *Link) {
+	if link.Err != nil || link.Relation == nil {
+		return
 	}
-	return l.through
-}
-
-// Lists names the lists that a call for the selection would expand.
-func (s *Selection) Lists() string {
-	if s.lists == nil {
-		paths := s.listPaths(s.Object, "")
-		slices.Sort(paths)
-		s.lists = new(strings.Join(slices.Compact(paths), ","))
-	}
-	return *s.lists
-}
-
-func (s *Selection) listPaths(route *catalog.Object, prefix string) (paths []string) {
-	for _, link := range s.Links {
-		if !link.Expandable() || !route.CanExpand(prefix+link.Relation.Segment) {
-			continue
-		}
-		path := prefix + link.Relation.Segment
+	r, rows := link.firstStep()
+	i := l.ChildIndex(r)
+	expanded := i >= 0 && link.Expandable()
+	if expanded {
+		child := &l.below[i]
+		child.Selections = append(child.Selections, rows)
 		if link.List != nil {
-			paths = append(paths, path)
+			l.longest = max(l.longest, link.rowsToProve())
 		}
-		paths = append(paths, link.Node.listPaths(route, path+".")...)
+		if link.List != nil && link.via == nil {
+			child.Extra = append(child.Extra, r.To.ID(), link.List.Order.Field)
+		}
 	}
-	return paths
+	// The key tells a null relation from an expansion that Zuora left out. Where every row has one, it can be read later by the id.
+	if key := r.ForeignKey; !r.Many && key != nil &&
+		(!expanded || !l.Object.AlwaysSet(key) || l.Object.Source != catalog.ObjectQuery || !l.fields.has(l.Object.ID().Index)) {
+		l.fields.add(key)
+	}
 }
 
-// Expandable reports whether an expansion could answer the link. Expanded lists cannot be filtered or resumed.
-func (l *Link) Expandable() bool {
-	switch {
-	case l.Err != nil, l.Relation == nil, l.Totals != nil:
-		return false
-	case l.List == nil:
+// addChecks adds what it takes to tell whether a customer may see a row.
+func (l *level) addChecks() {
+	o := l.Object
+	askParent := func(name string, checks Checks, expand bool) {
+		parent := o.Relation(name)
+		if l.fields.add(parent.ForeignKey); !expand {
+			return
+		}
+		if child := l.expand(parent); child != nil {
+			child.Selections = append(child.Selections, Select(parent.To, checks, "id"))
+		}
+	}
+	if l.Checks&Owned != 0 {
+		if o.Owner.Field != "" {
+			l.fields.add(o.Field(o.Owner.Field))
+		}
+		for _, name := range o.Owner.Parents {
+			askParent(name, Owned, o.Owner.Field == "")
+		}
+	}
+	if rule := o.Withheld; l.Checks&NotWithheld != 0 && rule != nil {
+		if rule.Field != "" {
+			l.fields.add(o.Field(rule.Field))
+		}
+		if rule.Parent != "" {
+			askParent(rule.Parent, NotWithheld, true)
+		}
+	}
+}
+
+func (l *level) finish(hints fieldSet) {
+	o := l.Object
+	if o.ID() != nil && l.needsID() {
+		l.fields.add(o.ID())
+	}
+	l.slots = make([]uint8, len(o.Fields))
+	for i := range o.Fields {
+		if f := &o.Fields[i]; l.fields.has(i) || hints.has(i) && !l.tenant.Lacks(o, f.Param) {
+			l.Fields = append(l.Fields, f)
+			l.slots[i] = uint8(len(l.Fields))
+		}
+	}
+	slices.Sort(l.Custom)
+	l.Custom = slices.Compact(l.Custom)
+	for _, name := range l.Custom {
+		if l.tenant.Lacks(o, name) {
+			l.Lacking = append(l.Lacking, name)
+		}
+	}
+}
+
+// needsID reports whether the rows need an id that nothing has asked for. A list with
+// no set order is resumed by its ids, and an expanded row of nulls would look like no row.
+func (l *level) needsID() bool {
+	o := l.Object
+	if o.DefaultSort() == nil || o.Source == catalog.ZOQL || l.fields == (fieldSet{}) {
 		return true
-	case l.List.Empty:
-		return false
 	}
-	return l.Relation.OnlyExpands() || l.List.After == nil && len(l.List.Filter) == 0 && l.List.Order.Known()
-}
-
-// rowsToProve is how long an expanded list must be allowed to grow to show whether there is a next page.
-func (l *List) rowsToProve() int {
-	if l.After != nil {
-		return zuora.MaxPageSize
+	for i := range o.Fields {
+		if l.Relation == nil || l.fields.has(i) && o.AlwaysSet(&o.Fields[i]) {
+			return false
+		}
 	}
-	return min(l.First+1, zuora.MaxPageSize)
+	return true
 }
 
 // Slot returns the place in Fields of the field with this index, or -1.

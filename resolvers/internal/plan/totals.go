@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"slices"
 	"time"
 
 	"zuora-graphql/internal/value"
@@ -11,70 +10,92 @@ import (
 
 // Totals is the arguments of a field that sums a relation by period.
 type Totals struct {
-	Time, Unit, Quantity *catalog.Field
-	// From and Until are the first instant in the sum and the first past it.
+	Spec       *catalog.Totals
+	Time, Unit *catalog.Field
+	Summed     []*catalog.Field
+	// Filter holds the conditions besides the range.
+	Filter []Test
+	// From and Until are the first instant in the sum and the first past it. For a Time that is a date, they are midnights in UTC.
 	From, Until time.Time
-	ByDay       bool
+	By          Period
+	// GuessedZone says that the days rest on a time zone which nobody set.
+	GuessedZone bool
 }
 
-// Tests returns the range as a filter.
-func (t *Totals) Tests() []Test {
+// Period is the length of what is summed over, as how much of a date names one.
+type Period int
+
+// The periods.
+const (
+	Day   = Period(len("2006-01-02"))
+	Month = Period(len("2006-01"))
+	Year  = Period(len("2006"))
+)
+
+// Start returns the first day of the period that the date is in.
+func (p Period) Start(date string) string { return date[:p] + "0000-01-01"[p:] }
+
+// Range returns the conditions that keep the rows from one instant up to another.
+func (t *Totals) Range(from, until time.Time) []Test {
+	text := value.FormatInstant
+	if t.Time.Kind == catalog.Date {
+		text = func(day time.Time) string { return day.Format(time.DateOnly) }
+	}
 	var tests []Test
 	// RFC 3339 has four digits for the year.
-	if t.From.UTC().Year() >= 1 {
-		tests = append(tests, Test{t.Time, zuora.GE, []string{value.FormatInstant(t.From)}})
+	if from.UTC().Year() >= 1 {
+		tests = append(tests, Test{Field: t.Time, Operator: zuora.GE, Values: []string{text(from)}})
 	}
-	if t.Until.UTC().Year() <= 9999 {
-		tests = append(tests, Test{t.Time, zuora.LT, []string{value.FormatInstant(t.Until)}})
+	if until.UTC().Year() <= 9999 {
+		tests = append(tests, Test{Field: t.Time, Operator: zuora.LT, Values: []string{text(until)}})
 	}
-	return tests
+	return append(tests, t.Filter...)
 }
 
-func (p *planner) totals(f *field, at place, o *catalog.Object) *Link {
-	spec := o.Totals[slices.IndexFunc(o.Totals, func(t catalog.Totals) bool { return t.Name == f.Name })]
-	relation := o.Relation(spec.Relation)
+func (p *planner) totals(parent *Selection, f *field, at place, spec *catalog.Totals) *Link {
+	relation := parent.Object.Relation(spec.Relation)
 	summed := relation.To
+	parent.read("id", spec.UsualUnit)
 	arguments := p.arguments(f)
-	from, to := p.day(at, arguments, "from"), p.day(at, arguments, "to")
+	from, _ := time.Parse(time.DateOnly, p.day(at, arguments, "from"))
+	to, _ := time.Parse(time.DateOnly, p.day(at, arguments, "to"))
 	if to.Before(from) {
 		_ = p.reject(at, "from must not be after to")
 	}
-	totals := &Totals{
-		Time: summed.Field(spec.Time), Unit: summed.Field(spec.Unit), Quantity: summed.Field(spec.Quantity),
-		From: startOf(from, p.TimeZone), Until: startOf(to.AddDate(0, 0, 1), p.TimeZone), ByDay: isEnum(arguments["by"], "DAY"),
+	totals := &Totals{Spec: spec, Time: summed.Field(spec.Time), Unit: summed.Field(spec.Unit), From: from, Until: to.AddDate(0, 0, 1)}
+	if zone := p.Now.Location(); totals.Time.Kind == catalog.DateTime {
+		totals.From, totals.Until, totals.GuessedZone = value.StartOfDay(totals.From, zone), value.StartOfDay(totals.Until, zone), p.ZoneGuessed
 	}
+	for _, name := range [...]string{spec.Quantity, spec.Second} {
+		if name != "" {
+			totals.Summed = append(totals.Summed, summed.Field(name))
+		}
+	}
+	if spec.Status != "" {
+		totals.Filter = []Test{{Field: summed.Field(spec.Status), Operator: zuora.EQ, Values: []string{spec.Counted}}}
+	}
+
 	rule, forbidden := p.Policy.List(summed, relation)
-	node := &Selection{Object: summed, Checked: rule.Check}
-	for _, needed := range [...]*catalog.Field{totals.Time, totals.Unit, totals.Quantity} {
+	node := p.selection(at, summed, relation, rule.Check)
+	for _, needed := range append([]*catalog.Field{totals.Time, totals.Unit}, totals.Summed...) {
 		node.fields.add(needed)
 		forbidden = firstOf(forbidden, p.Policy.Field(summed, needed))
 	}
 
-	periods := 12*(to.Year()-from.Year()) + int(to.Month()-from.Month()) + 1
-	if totals.ByDay {
-		periods = int(to.Sub(from).Hours()/24) + 1
+	periods := to.Year() - from.Year() + 1
+	switch by := arguments["by"]; {
+	case isEnum(by, "YEAR"):
+		totals.By = Year
+	case isEnum(by, "DAY"):
+		totals.By, periods = Day, int(to.Sub(from).Hours()/24)+1
+	default:
+		totals.By, periods = Month, 12*(periods-1)+int(to.Month()-from.Month())+1
 	}
 	// Periods with no rows are left out, so a long range is charged as a full page.
-	at.copies = times(at.copies, min(max(periods, 0), catalog.MaxFirst))
+	periods = min(max(periods, 0), catalog.MaxFirst)
+	at.copies = at.copies.times(copies{periods, periods})
 	p.addRows(at.copies)
-	f.SelectionSet = p.each(f.SelectionSet, f.Definition.Type.Name(), at, func(*field, place) {})
+	p.lists++
+	f.SelectionSet = p.each(f.SelectionSet, spec.Type, at, func(*field, place) {})
 	return &Link{Path: at.path, Relation: relation, Node: node, Totals: totals, Err: forbidden}
-}
-
-func (p *planner) day(at place, arguments map[string]any, name string) time.Time {
-	text, err := value.Parse(catalog.Date, arguments[name])
-	if err != nil {
-		_ = p.reject(at, "%s %v", name, err)
-	}
-	day, _ := time.Parse(time.DateOnly, text)
-	return day
-}
-
-// startOf returns the day's first instant in the zone. Some zones skip midnight for daylight saving.
-func startOf(day time.Time, zone *time.Location) time.Time {
-	start := time.Date(day.Year(), day.Month(), day.Day(), 0, 0, 0, 0, zone)
-	if start.Day() != day.Day() {
-		_, start = start.ZoneBounds()
-	}
-	return start
 }

@@ -1,0 +1,155 @@
+package load
+
+import (
+	"slices"
+	"strings"
+	"time"
+	"unsafe"
+
+	"zuora-graphql/internal/value"
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
+)
+
+// decoder keeps of each row only what its shape asked for, whatever Zuora sent.
+type decoder struct {
+	scanner
+	zone     *time.Location
+	pageSize int
+
+	// The rows of a call are cut from slabs, whose memory is taken from the allowance first.
+	allowance  *zuora.Allowance
+	taken      int64
+	full       bool
+	rows       int
+	records    []Record
+	cells      []value.Cell
+	expansions []expansion
+	pointers   []*Record
+	// pending is a stack of the rows of the expanded lists that are being read.
+	pending []*Record
+}
+
+// decode returns the page's rows as a portion that holds part of the allowance, or false if they do not fit in it.
+func decode(page zuora.Page, shape *plan.Shape, pageSize int, zone *time.Location, allowance *zuora.Allowance) (portion, bool) {
+	d := decoder{zone: zone, pageSize: pageSize, allowance: allowance, rows: len(page.Rows)}
+	size := 0
+	for _, row := range page.Rows {
+		size += len(row)
+	}
+	d.take(size)
+	d.reserve(shape)
+	records := make([]*Record, len(page.Rows))
+	for i := 0; i < len(records) && !d.full; i++ {
+		d.scanner = scanner{json: page.Rows[i]}
+		d.peek()
+		records[i], _ = d.record(shape)
+	}
+	got := portion{records: records, page: page, allowance: allowance, held: d.taken}
+	if d.full {
+		got.release()
+	}
+	return got, !d.full
+}
+
+func (d *decoder) take(bytes int) {
+	if d.allowance.Take(int64(bytes)) {
+		d.taken += int64(bytes)
+	} else {
+		d.full = true
+	}
+}
+
+// reserve makes slabs that fit one row at each level, which is exact where no list is expanded.
+func (d *decoder) reserve(shape *plan.Shape) {
+	var records, cells int
+	for _, level := range shape.Levels() {
+		records, cells = records+1, cells+len(level.Fields)
+	}
+	d.records, d.cells = newSlab[Record](d, d.rows*records), newSlab[value.Cell](d, d.rows*cells)
+	d.expansions, d.pointers = newSlab[expansion](d, d.rows*(records-1)), newSlab[*Record](d, d.rows*(records-1))
+}
+
+func newSlab[T any](d *decoder, length int) []T {
+	var item T
+	if d.take(length * int(unsafe.Sizeof(item))); d.full {
+		return nil
+	}
+	return make([]T, length)
+}
+
+// slabRows is how many rows a further slab is made for.
+const slabRows = 32
+
+func cut[T any](d *decoder, slab *[]T, length, perRow int) []T {
+	if len(*slab) < length {
+		if *slab = newSlab[T](d, max(length, slabRows*perRow)); d.full {
+			return make([]T, length)
+		}
+	}
+	part := (*slab)[:length:length]
+	*slab = (*slab)[length:]
+	return part
+}
+
+func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool) {
+	record = &cut(d, &d.records, 1, 1)[0]
+	record.shape, record.pageSize = shape, d.pageSize
+	record.cells = cut(d, &d.cells, len(shape.Fields), len(shape.Fields))
+	record.expansions = cut(d, &d.expansions, len(shape.Children), len(shape.Children))
+	empty = true
+	for d.enter(); d.more(); empty = false {
+		d.member(record, d.key())
+	}
+	return record, empty
+}
+
+// member ignores the key's case, which differs between Zuora's APIs.
+func (d *decoder) member(record *Record, key []byte) {
+	is := func(name string) bool {
+		return len(name) == len(key) && name[0]|' ' == key[0]|' ' && (name == string(key) || strings.EqualFold(name, string(key)))
+	}
+	shape := record.shape
+	for i, child := range shape.Children {
+		if is(child.Relation.Name) {
+			d.expansion(&record.expansions[i], child)
+			return
+		}
+	}
+	raw := d.value()
+	for i, f := range shape.Fields {
+		if is(f.Wire) {
+			record.cells[i] = value.Read(f.Kind, raw, d.zone)
+			break
+		}
+	}
+	if raw[0] != 'n' && (shape.AllCustom && catalog.IsCustomName(string(key)) || slices.ContainsFunc(shape.Custom, is)) {
+		d.take(2*int(unsafe.Sizeof(customValue{})) + len(key))
+		record.custom = append(record.custom, customValue{string(key), raw})
+	}
+}
+
+// expansion takes a lone object for a list of one, as Zuora's spec has it for memo taxes.
+func (d *decoder) expansion(into *expansion, shape *plan.Shape) {
+	start := len(d.pending)
+	if d.peek() != '[' || !shape.Relation.Many {
+		d.expandedRow(into, shape)
+	} else {
+		into.given = true
+		for d.enter(); d.more(); {
+			d.expandedRow(into, shape)
+		}
+	}
+	into.records = cut(d, &d.pointers, len(d.pending)-start, 1)
+	copy(into.records, d.pending[start:])
+	d.pending = d.pending[:start]
+}
+
+func (d *decoder) expandedRow(into *expansion, shape *plan.Shape) {
+	if d.peek() != '{' || d.full {
+		into.unreadable = d.value()[0] != 'n' || into.unreadable
+	} else if record, empty := d.record(shape); !empty {
+		d.pending, into.given = append(d.pending, record), true
+	}
+}

@@ -1,0 +1,69 @@
+package plan
+
+import (
+	"encoding/base64"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
+)
+
+// NodeID returns a row's nodeId. Clients store it, so its form stays: base64url of "type:scope:id".
+// The scope is a custom object's name, or the parent's id for a row that has no lookup of its own.
+func NodeID(s *Selection, text func(*catalog.Field) string) string {
+	scope := s.CustomName
+	if home := homeOf(s.Object); home != nil {
+		scope = text(home.ForeignKey)
+	}
+	return base64.RawURLEncoding.EncodeToString([]byte(s.Object.Name + ":" + scope + ":" + text(s.Object.ID())))
+}
+
+// homes gives each object that Zuora cannot look up the list in which its rows are found.
+var homes = func() map[*catalog.Object]*catalog.Relation {
+	homes := map[*catalog.Object]*catalog.Relation{}
+	for _, o := range catalog.Objects() {
+		for r := range o.AllRelations() {
+			if r.Many && r.To.Path == "" && r.ForeignKey != nil && o.HasRoots() && homes[r.To] == nil {
+				homes[r.To] = r
+			}
+		}
+	}
+	return homes
+}()
+
+func homeOf(o *catalog.Object) *catalog.Relation { return homes[o] }
+
+func (p *planner) node(f *field, at place) *Link {
+	text, _ := p.arguments(f)["nodeId"].(string)
+	raw, _ := base64.RawURLEncoding.DecodeString(text)
+	parts := strings.SplitN(string(raw), ":", 3)
+	o := catalog.TypeNamed(parts[0])
+	if len(parts) < 3 || o == nil || o.ID() == nil || o == catalog.CustomObject && !isCustomObjectName(parts[1]) {
+		f.SelectionSet = ast.SelectionSet{}
+		return &Link{Err: p.reject(at, "nodeId is not a row's nodeId. To find a row by Zuora's id, use its type's own lookup")}
+	}
+	scope, id := parts[1], parts[2]
+	link := p.single(f, at, o, nil)
+	link.Keys = []Key{{Node: link.Node, Field: o.ID(), Value: id}}
+	if o == catalog.CustomObject {
+		link.Node.CustomName = scope
+	}
+	home := homeOf(o)
+	if home == nil {
+		return link
+	}
+
+	p.scans++
+	list := &List{First: 1, Order: Order{Field: o.DefaultSort()}, WantsRows: true}
+	list.Scan = &Scan{Tests: []Test{{Field: o.ID(), Operator: zuora.EQ, Values: []string{id}}}}
+	list.readInto(link.Node)
+	link.Within = &Link{Path: at.path, Relation: home, Node: link.Node, List: list}
+	owned, forbidden := p.Policy.Row(home.From)
+	parent := p.selection(at, home.From, nil, owned)
+	parent.read("id")
+	parent.addLink(&f.Field, link.Within)
+	link.Keys[0] = Key{Node: parent, Field: home.From.ID(), Value: scope, Err: forbidden}
+	return link
+}

@@ -1,0 +1,82 @@
+package plan
+
+import (
+	"strings"
+
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/zuora/catalog"
+)
+
+// Order is a list's sort. Ties go by id.
+type Order struct {
+	// Field is nil where the source has an order of its own.
+	Field     *catalog.Field
+	Ascending bool
+}
+
+// String returns the order as a value of sort[].
+func (o Order) String() string {
+	if o.Field == nil {
+		return ""
+	}
+	if o.Ascending {
+		return o.Field.Param + ".ASC"
+	}
+	return o.Field.Param + ".DESC"
+}
+
+// Reversed returns the opposite order.
+func (o Order) Reversed() Order { return Order{o.Field, !o.Ascending} }
+
+// NewestFirst reports whether this is Zuora's default, in which expanded lists come.
+// It has no nulls and its ties are known, so the gateway can place any row in it.
+func (o Order) NewestFirst() bool {
+	return o.Field != nil && o.Field.Name == "updatedDate" && !o.Ascending
+}
+
+// Known reports whether the gateway can sort as Zuora does. Zuora's collation of text is unknown.
+func (o Order) Known() bool {
+	return o.Field != nil && (o.Field.Kind.Ordered() || o.Field.Name == "id")
+}
+
+// TakesRange reports whether Zuora can filter the list to begin at a sort value.
+func (o Order) TakesRange() bool {
+	return o.Field != nil && o.Field.Kind.Ordered() && o.Field.Is(catalog.Filter)
+}
+
+func (p *planner) order(at place, link *Link, sort map[string]any) *problem.Error {
+	list, o := link.List, link.Node.Object
+	if sort == nil {
+		return nil
+	}
+	for _, f := range o.FieldsWith(catalog.Sort) {
+		if isEnum(sort["field"], f.EnumName()) {
+			list.Order = Order{Field: f, Ascending: !isEnum(sort["direction"], "DESC")}
+			return p.Policy.Field(o, f)
+		}
+	}
+	return p.reject(at, "sort.field must be a value of %s", p.View.TypeName(o.Name+"SortField"))
+}
+
+// goesBackward reports whether a list sorted by the field can be read from any place towards its start.
+// That takes a filter on a range, unless the gateway holds the whole list.
+func goesBackward(o *catalog.Object, f *catalog.Field) bool {
+	return Order{Field: f}.TakesRange() || o.Source == catalog.Expansion
+}
+
+func (p *planner) checkBackward(at place, link *Link) *problem.Error {
+	list, o := link.List, link.Node.Object
+	if !list.Backward && list.Before == nil || goesBackward(o, list.Order.Field) {
+		return nil
+	}
+	var can []string
+	for _, f := range o.FieldsWith(catalog.Sort) {
+		if goesBackward(o, f) && p.Policy.Field(o, f) == nil {
+			can = append(can, f.EnumName())
+		}
+	}
+	if can == nil {
+		return p.reject(at, "Zuora cannot read %s backward, so use first and after. last and before work on lists that are sorted by a date or a number", o.Name)
+	}
+	return p.reject(at, "last and before need a sort by a date or a number: %s. Under this sort, use first and after", strings.Join(can, ", "))
+}

@@ -1,0 +1,121 @@
+package plan
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"zuora-graphql/internal/cursor"
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/value"
+	"zuora-graphql/zuora/catalog"
+)
+
+// size reads first and last, and returns how many rows the page can hold.
+func (p *planner) size(at place, list *List, arguments map[string]any) copies {
+	first, last := arguments["first"], arguments["last"]
+	switch {
+	case first == nil && last == nil:
+		list.First = catalog.DefaultFirst
+		return copies{most: list.First, asked: 1}
+	case first == nil:
+		list.First, list.Backward = p.count(at, "last", "before", last), true
+	default:
+		list.First = p.count(at, "first", "after", first)
+		if last != nil {
+			list.Last = new(p.count(at, "last", "before", last))
+		}
+	}
+	return copies{list.First, list.First}
+}
+
+func (p *planner) count(at place, name, cursorName string, input any) int {
+	if text, isText := input.(string); isText {
+		_ = p.reject(at, "%s must be a number, not the text %.20q. Send it without quotes", name, text)
+		return 0
+	}
+	text, _ := value.Parse(catalog.Int, input)
+	count, err := strconv.Atoi(text)
+	if err != nil || count < 0 || count > catalog.MaxFirst {
+		_ = p.reject(at, "%s must be from 0 to %d. For more rows, page with %s", name, catalog.MaxFirst, cursorName)
+		return 0
+	}
+	return count
+}
+
+// digest is part of the cursor format: stored cursors stop working if its input changes.
+// What a list did not have in format 1 is added only where it is used.
+func digest(link *Link, filter []Test, scan *Scan) uint64 {
+	list := link.List
+	parts := append(make([]string, 0, 16), link.Node.Object.Name, "", list.Order.String())
+	if r := link.Relation; r != nil {
+		parts[1] = r.From.Name + "." + r.Name
+	}
+	if list.Narrowing != nil {
+		filter = append(slices.Clip(filter), *list.Narrowing)
+	}
+	parts = scan.describe(describe(parts, filter))
+	if list.Latest {
+		parts = append(parts, "latest")
+	}
+	if list.Versions == catalog.AllVersions {
+		parts = append(parts, "allVersions")
+	}
+	// A walk through today's rows may cross midnight.
+	if list.ActiveOn != "" && !link.Relation.InForceToday {
+		parts = append(parts, "activeOn", list.ActiveOn)
+	}
+	if name := link.Node.CustomName; name != "" {
+		parts = append(parts, "name", name)
+	}
+	return cursor.Digest(parts...)
+}
+
+func describe(parts []string, tests []Test) []string {
+	parts = append(parts, strconv.Itoa(len(tests)))
+	for _, t := range tests {
+		parts = append(parts, strings.ToLower(t.Field.Name), string(t.Operator), strconv.Itoa(len(t.Values)))
+		parts = append(parts, t.Values...)
+	}
+	return parts
+}
+
+func (p *planner) cursors(at place, link *Link, arguments map[string]any) (err *problem.Error) {
+	list := link.List
+	if list.After, err = p.cursor(at, list, "after", arguments); err != nil {
+		return err
+	}
+	if list.Before, err = p.cursor(at, list, "before", arguments); err != nil {
+		return err
+	}
+	if err := p.checkBackward(at, link); err != nil {
+		return err
+	}
+	if list.Before != nil && list.Before.ID == "" {
+		return p.reject(at, "before is a cursor that marks no row, and leads only forward. Read the page again, and pass an edge's cursor or startCursor")
+	}
+	return nil
+}
+
+// cursor takes the empty text for no cursor, since generated clients send it for the first page.
+func (p *planner) cursor(at place, list *List, name string, arguments map[string]any) (*cursor.Cursor, *problem.Error) {
+	input := arguments[name]
+	if input == nil || input == "" {
+		return nil, nil
+	}
+	text, _ := input.(string)
+	p.addSteps(len(text) / bytesPerStep)
+	c, err := cursor.Open(text, p.Sealer)
+	switch {
+	case errors.Is(err, cursor.ErrUnknownKey):
+		return nil, problem.New(problem.CursorExpired, "%s: %s is damaged, or was sealed with a key that the gateway no longer has. Start again from the first page.", at.path, name)
+	case err != nil:
+		return nil, p.reject(at, "%s is not a cursor. Pass an edge's cursor or endCursor unchanged, or null for the first page", name)
+	case c.List != list.Digest:
+		return nil, p.reject(at, "%s is a cursor of another list, sort or filter. Keep them the same while paging, or start again", name)
+	case c.Bound != "" && !list.Order.TakesRange():
+		return nil, p.reject(at, "%s is not a cursor of this list. Start again from the first page", name)
+	}
+	return &c, nil
+}

@@ -1,0 +1,120 @@
+package catalog
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// Versions says which versions of its parent a to-many relation covers.
+type Versions uint8
+
+// The choices.
+const (
+	// OwnVersion is the parent row alone.
+	OwnVersion Versions = iota
+	// OwnOrAllVersions is the parent row alone, unless the caller gives allVersions.
+	OwnOrAllVersions
+	AllVersions
+	LatestVersion
+)
+
+// Detour says how to read a to-many relation whose key Object Query cannot filter on.
+// The target's ZOQL twin or the parent's expansion is tried first.
+type Detour struct {
+	// Within is a filterable field of the target, and From are the parent's fields whose values it
+	// may hold. They narrow the scan that is the last resort. Without them it reads the whole table.
+	Within string
+	From   []string
+	// Parts marks rows that /v1/invoices/{id}/application-parts can lead to. They must have a Share.
+	Parts bool
+}
+
+// Share describes rows that each set part of one row's amount against another row.
+type Share struct {
+	// Of is the to-one relation to the row that is shared out, and Amount how much of it.
+	Of, Amount string
+	// Total is the field of the receiving row that the amounts add up to.
+	Total string
+	// A row whose Status is one of Void counts for nothing.
+	Status string
+	Void   []string
+}
+
+// Join is a relation that goes through rows with a Share. Tenants keep them in different places.
+type Join struct {
+	// Usual is a relation of the parent with a Detour. Other is a plain one, read where Usual falls short.
+	Usual, Other string
+}
+
+// Span names the dates between which a row holds: from Start up to, not including, End. A null End is no end.
+type Span struct {
+	Start, End string
+	// AnyOf stands in for both: the row holds when a row of this relation does.
+	AnyOf string
+}
+
+// Withholding says which rows a word of GATEWAY_CUSTOMER_HIDE keeps from customers.
+type Withholding struct {
+	// Word is Drafts or Unreleased.
+	Word string
+	// Field is a status that must not be one of Values or, without Values, a date that must not lie ahead.
+	Field  string
+	Values []string
+	// Parent is a to-one relation. The row is withheld when that row is.
+	Parent string
+}
+
+// The words for rows that an operator can hide.
+const (
+	Drafts     = "drafts"
+	Unreleased = "unreleased"
+)
+
+// neverIssued marks billing documents that were not posted. Zuora cancels and splits only drafts.
+var neverIssued = &Withholding{
+	Word: Drafts, Field: "status",
+	Values: []string{"Draft", "Canceled", "Cancelled", "CancelInProgress", "Error", "Generating", "PendingForTax", "Split"},
+}
+
+func draftWith(parent string) *Withholding { return &Withholding{Word: Drafts, Parent: parent} }
+
+// Twin says that ZOQL serves an Object Query object too, with fewer fields and more rows a call.
+type Twin struct {
+	Type string
+	// Columns gives ZOQL's name for each field that it has.
+	Columns map[string]string
+	// Filters are the fields that ZOQL is known to filter on. Nil stands for all its columns.
+	Filters []string
+	WSDL    int
+
+	// Object is filled in by the catalog. Its fields have the indexes of the original's.
+	Object *Object
+}
+
+// Has reports whether ZOQL has the field.
+func (t *Twin) Has(f *Field) bool { return t.Columns[f.Name] != "" }
+
+// CanFilter reports whether ZOQL filters on the field.
+func (t *Twin) CanFilter(f *Field) bool {
+	return t.Has(f) && (t.Filters == nil || slices.Contains(t.Filters, f.Name))
+}
+
+func (t *Twin) link(original *Object) {
+	t.Object = &Object{Name: original.Name, Source: ZOQL, Path: t.Type, WSDL: t.WSDL, Index: original.Index, Owner: original.Owner, Fields: slices.Clone(original.Fields)}
+	for i := range t.Object.Fields {
+		f := &t.Object.Fields[i]
+		f.Wire = cmp.Or(t.Columns[f.Name], f.Wire)
+	}
+	t.Object.index()
+}
+
+// Steps returns the two relations whose expansions hold this one's rows, or nils.
+func (r *Relation) Steps() (first, second *Relation) {
+	a, b, found := strings.Cut(r.Via, ".")
+	if !found {
+		return nil, nil
+	}
+	first = r.From.Relation(a)
+	return first, first.To.Relation(b)
+}
