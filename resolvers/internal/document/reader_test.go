@@ -57,14 +57,20 @@ func TestAdviceIsInTheCallersNames(t *testing.T) {
 	require.NoError(t, err)
 	reader := NewReader(prefixed.Schema(), 1000, true)
 	for query, advice := range map[string]string{
-		`{ orders { nodes { id } } }`:                                 `Did you mean "acmeOrders"?`,
-		`{ acmeAccount { ... on Account { id } } }`:                   `Did you mean "AcmeAccount"?`,
-		`{ acmeSubscription { subscriptionNumber } }`:                 `Did you mean "name"?`,
-		`{ acmeAccount { region__c } }`:                               `Did you mean "Region__c"?`,
-		`{ acmeAccount { Regoin__c } }`:                               `Did you mean "Region__c"?`,
-		`{ acmeAccount(name: "x") { id } }`:                           `the list "acmeAccounts"`,
-		`{ acmeAccounts(filter: {name: {neq: "x"}}) { __typename } }`: `Did you mean "ne"?`,
-		`{ _entities(representations: []) { accountNumber } }`:        `inline fragment on "AcmeAccount"`,
+		`{ orders { nodes { id } } }`:                                                     `Did you mean "acmeOrders"?`,
+		`{ acmeAccount { ... on Account { id } } }`:                                       `Did you mean "AcmeAccount"?`,
+		`{ acmeSubscription { subscriptionNumber } }`:                                     `Did you mean "name"?`,
+		`{ acmeAccounts(filter: {Note__c: {eq: "x"}}) { __typename } }`:                   "`scan: {Note__c: {…}}`",
+		`{ acmeAccounts(filter: {notes: {eq: "x"}}) { __typename } }`:                     "`scan: {notes: {…}}`",
+		`{ acmeAccounts(filter: {name: {like: "x"}}) { __typename } }`:                    "to `scan`, and write `{contains: …}`",
+		`{ acmeAccounts(filter: {OR: []}) { __typename } }`:                               "`scan: {or: [{…}, {…}]}`",
+		`{ acmeAccounts { count } }`:                                                      `Did you mean "totalCount"?`,
+		`{ acmeCustomObjects(name: "car", filter: {make__c: {eq: "x"}}) { __typename } }`: `customFields: [{name: "make__c"`,
+		`{ acmeAccount { region__c } }`:                                                   `Did you mean "Region__c"?`,
+		`{ acmeAccount { Regoin__c } }`:                                                   `Did you mean "Region__c"?`,
+		`{ acmeAccount(name: "x") { id } }`:                                               `the list "acmeAccounts"`,
+		`{ acmeAccounts(filter: {name: {neq: "x"}}) { __typename } }`:                     `Did you mean "ne"?`,
+		`{ _entities(representations: []) { accountNumber } }`:                            `inline fragment on "AcmeAccount"`,
 	} {
 		_, refusal := reader.Read(query, "", nil)
 		require.Len(t, refusal, 1, query)

@@ -71,7 +71,7 @@ func meantOf(o *catalog.Object, name string, options []string) string {
 // objectOf returns the object that a type is named for, whatever its prefix, or nil.
 func objectOf(typeName string) *catalog.Object {
 	for i := range typeName {
-		if o := catalog.Named(typeName[i:]); o != nil {
+		if o := catalog.TypeNamed(typeName[i:]); o != nil {
 			return o
 		}
 	}

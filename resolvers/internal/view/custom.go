@@ -35,6 +35,22 @@ func (v *View) addTenant(file *tenantfile.File) {
 			v.skip("%.80q is not Zuora's name of an object whose custom fields the gateway reads, such as Account or Subscription.", name)
 		}
 	}
+	if len(file.CustomObjects) > 0 {
+		v.nameCustomObjects(slices.Sorted(maps.Keys(file.CustomObjects)))
+	}
+}
+
+// nameCustomObjects lists them in the descriptions of the roots that read them.
+func (v *View) nameCustomObjects(names []string) {
+	query := v.extend(queryType)
+	query.Fields = mapShared(query.Fields, func(root *ast.FieldDefinition) *ast.FieldDefinition {
+		if root.Name != catalog.CustomObject.Singular && root.Name != catalog.CustomObject.Plural {
+			return root
+		}
+		described := *root
+		described.Description += " This tenant has " + verbatimList(names) + "."
+		return &described
+	})
 }
 
 func (v *View) skip(format string, args ...any) {

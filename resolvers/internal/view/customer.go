@@ -21,7 +21,7 @@ func (v *View) readable(policy access.Policy) types {
 		listed := listedBy(f)
 		return listed != nil && forbidsList(policy, listed, nil)
 	})
-	for _, o := range catalog.Objects() {
+	for _, o := range catalog.Types() {
 		if _, err := policy.Row(o); err != nil {
 			delete(all, o.Name)
 			continue
@@ -52,7 +52,7 @@ func (v *View) readable(policy access.Policy) types {
 // listedBy returns the object of which the field is a connection, or nil.
 func listedBy(f *ast.FieldDefinition) *catalog.Object {
 	if name, isList := strings.CutSuffix(f.Type.Name(), "Connection"); isList {
-		return catalog.Named(name)
+		return catalog.TypeNamed(name)
 	}
 	return nil
 }
@@ -62,19 +62,37 @@ func forbidsList(policy access.Policy, o *catalog.Object, under *catalog.Relatio
 	return err != nil
 }
 
+// forbidsMember asks the policy what the planner asks when the field is selected.
 func (v *View) forbidsMember(policy access.Policy, o *catalog.Object, name string) bool {
-	if f := o.Field(name); f != nil {
-		return policy.Field(o, f) != nil
+	if o.Field(name) != nil {
+		return forbidsFields(policy, o, name)
 	}
-	if v.CustomField(o, name) != nil {
-		return policy.CustomField(name) != nil
+	if policy.Member(o, name) != nil {
+		return true
 	}
-	if name == "customFields" {
+	if r := o.Relation(name); r != nil {
+		return r.Many && forbidsList(policy, r.To, r) || r.ByNumber && forbidsFields(policy, o, o.Number)
+	}
+	for _, totals := range o.Totals {
+		if r := o.Relation(totals.Relation); totals.Name == name {
+			return forbidsList(policy, r.To, r) || forbidsFields(policy, r.To, totals.Time, totals.Unit, totals.Quantity, totals.Second)
+		}
+	}
+	switch {
+	case v.CustomField(o, name) != nil:
+		return policy.Member(o, "customFields") != nil || policy.CustomField(name) != nil
+	case name == "customFields":
 		_, err := policy.AllCustomFields()
 		return err != nil
+	case name == "inService":
+		return forbidsFields(policy, o, o.InService.Start, o.InService.End)
 	}
-	r := o.Relation(name)
-	return r != nil && r.Many && forbidsList(policy, r.To, r)
+	return false
+}
+
+// forbidsFields passes over an empty name.
+func forbidsFields(policy access.Policy, o *catalog.Object, names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return name != "" && policy.Field(o, o.Field(name)) != nil })
 }
 
 func (all types) dropFields(typeName string, drop func(*ast.FieldDefinition) bool) {

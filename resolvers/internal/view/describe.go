@@ -19,14 +19,12 @@ func describe(f tenantfile.Field) string {
 	}
 	description += typeNotes[f.Type]
 	if len(f.Values) > 0 {
-		values := make([]string, len(f.Values))
-		for i, value := range f.Values {
-			values[i] = verbatim(value)
-		}
-		description += " Known values: " + strings.Join(values, ", ") + ". Zuora may send others."
+		description += " Known values: " + verbatimList(f.Values) + ". Zuora may send others."
 	}
 	return description + " Staff only, unless the operator has opened it to customers."
 }
+
+func verbatimList(texts []string) string { return strings.Join(mapShared(texts, verbatim), ", ") }
 
 // verbatim returns the text as Markdown code, so that no tool takes it for markup, a link or an image.
 func verbatim(text string) string {

@@ -1,6 +1,8 @@
 package view
 
 import (
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,6 +11,7 @@ import (
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/tenantfile"
+	"zuora-graphql/zuora/catalog"
 )
 
 const federationDirectives = `
@@ -34,7 +37,10 @@ func TestEachSDLHasItsParts(t *testing.T) {
 	assert.Nil(t, subgraph.Types["Node"])
 
 	for _, sdl := range []string{v.ClientSDL(), v.CustomerSDL(access.For(access.Caller{}, nil))} {
-		assert.Equal(t, "ZuoraAccountConnection", typeOf(load(t, sdl), "Query.zuoraAccounts"))
+		schema := load(t, sdl)
+		assert.Equal(t, "ZuoraAccountConnection", typeOf(schema, "Query.zuoraAccounts"))
+		assert.Equal(t, "Node", typeOf(schema, "Query.node"))
+		assert.Equal(t, []string{"Node"}, schema.Types["ZuoraAccount"].Interfaces)
 		for _, part := range []string{"@key", "@link", "@shareable", "_entities", "_Entity", "_service", "_Any"} {
 			assert.NotContains(t, sdl, part)
 		}
@@ -51,7 +57,7 @@ func TestACustomersSDLLeavesOutWhatTheyMayNotRead(t *testing.T) {
 	for _, coordinate := range []string{"Query.accounts", "Query.products", "Query.creditMemoItem", "CreditMemo.creditMemoItems", "Account.name", "AccountFilter.name"} {
 		assert.NotEmpty(t, typeOf(closed, coordinate), coordinate)
 	}
-	for _, coordinate := range []string{"Query.billingRuns", "Query.billingRun", "Query.creditMemoItems", "Account.crmId", "AccountFilter.crmId", "Account.Seats__c", "AccountFilter.Seats__c"} {
+	for _, coordinate := range []string{"Query.customObjects", "Query.customObject", "AccountScan.crmId", "Query.billingRuns", "Query.billingRun", "Query.creditMemoItems", "Account.crmId", "AccountFilter.crmId", "Account.Seats__c", "AccountFilter.Seats__c"} {
 		require.NotEmpty(t, typeOf(v.Schema(), coordinate), coordinate)
 		assert.Empty(t, typeOf(open, coordinate), coordinate)
 	}
@@ -64,4 +70,42 @@ func TestACustomersSDLLeavesOutWhatTheyMayNotRead(t *testing.T) {
 	}
 	assert.NotNil(t, open.Types["AccountSortField"].EnumValues.ForName("NAME"))
 	assert.Nil(t, open.Types["AccountSortField"].EnumValues.ForName("CRM_ID"))
+}
+
+func hiding(t *testing.T, entries ...string) access.Policy {
+	hidden, err := access.ParseHidden(entries)
+	require.NoError(t, err)
+	return access.For(access.Caller{}, []string{"Region__c"}).Hiding(hidden)
+}
+
+func TestACustomersSDLLeavesOutWhatTheOperatorHides(t *testing.T) {
+	v := build(t, Options{Tenant: tenant})
+	usual := load(t, v.CustomerSDL(hiding(t)))
+	hidden := load(t, v.CustomerSDL(hiding(t,
+		"Refund", "Account.orders", "Account.billingPreview", "Account.customFields", "Invoice.pdfUrl", "Invoice.balance", "Subscription.name")))
+	for _, coordinate := range []string{
+		"Query.refunds", "RefundEdge.cursor", "Account.orders", "BillingPreview.invoiceItems", "Account.Region__c", "AccountScan.customFields",
+		"Invoice.pdfUrl", "InvoiceScan.balance", "Account.invoiceTotals", "InvoiceTotal.amount", "ZuoraSubscription.latest",
+	} {
+		assert.NotEmpty(t, typeOf(usual, coordinate), coordinate)
+		assert.Empty(t, typeOf(hidden, coordinate), coordinate)
+	}
+}
+
+func TestACustomersSDLIsValidWhateverIsHidden(t *testing.T) {
+	v, random := build(t, Options{Tenant: tenant}), rand.New(rand.NewPCG(1, 2))
+	for _, share := range []float64{0.2, 0.7, 1} {
+		var entries []string
+		for _, o := range catalog.Types() {
+			if random.Float64() < share/3 {
+				entries = append(entries, o.Name)
+			}
+			for _, member := range slices.Sorted(slices.Values(o.Members())) {
+				if member != "id" && random.Float64() < share {
+					entries = append(entries, o.Name+"."+member)
+				}
+			}
+		}
+		load(t, v.CustomerSDL(hiding(t, entries...)))
+	}
 }

@@ -79,6 +79,7 @@ func TestCustomFieldsAreTyped(t *testing.T) {
 			"Account.Signed__c": "Date", "AccountFilter.Signed__c": "",
 			"Account.Blob__c": "JSON", "AccountFilter.Blob__c": "",
 			"ZuoraSubscription.Trial__c": "Boolean", "Order.Region__c": "",
+			"AccountScan.Tags__c": "StringScan", "AccountScan.Signed__c": "DateFilter", "AccountScan.Blob__c": "",
 			"Usage.Project__c": "String", "UsageHistoryRecord.Project__c": "String",
 		} {
 			assert.Equal(t, expected, typeOf(schema, coordinate), coordinate)
@@ -93,6 +94,13 @@ func TestCustomFieldsAreTyped(t *testing.T) {
 	assert.False(t, v.CustomField(account, "Signed__c").Is(catalog.Filter))
 	assert.Nil(t, v.CustomField(account, "name"))
 	assert.Nil(t, v.CustomField(catalog.Named("Order"), "Region__c"))
+}
+
+func TestTheSampleTenantsFileFitsWhole(t *testing.T) {
+	v := build(t, Options{Tenant: tenantfile.Sample()})
+	assert.Empty(t, v.Skipped())
+	assert.Contains(t, v.Schema().Query.Fields.ForName("customObjects").Description, "This tenant has `car`.")
+	assert.NotContains(t, graph.Schema().Query.Fields.ForName("customObjects").Description, "This tenant")
 }
 
 func TestWhatCannotBeAFieldIsReported(t *testing.T) {
