@@ -107,4 +107,7 @@ func (r *Relation) link(from *Object) {
 	if r.ForeignKey = holder.Field(r.Key); r.ForeignKey == nil {
 		panic(fmt.Sprintf("catalog: %s.%s joins on %q, which %s lacks", from.Name, r.Name, r.Key, holder.Name))
 	}
+	if !r.Many && r.ForeignKey.Doc == "" && r.Doc != "" {
+		r.ForeignKey.Doc = fmt.Sprintf("The id of `%s`: %s%s", r.Name, strings.ToLower(r.Doc[:1]), r.Doc[1:])
+	}
 }

@@ -19,14 +19,8 @@ func eachObject(t *testing.T, check func(t *testing.T, o *catalog.Object)) {
 	}
 }
 
-func TestDescriptionsAreSentences(t *testing.T) {
+func TestEverythingIsDescribedInSentences(t *testing.T) {
 	const sentence = `^[A-Z].*\.$`
-	everyFieldDescribed := []string{
-		"Account", "DailyConsumptionSummary", "InvoiceItemAdjustment", "InvoicePayment", "Order", "ProcessedUsage", "Usage", "UsageHistoryRecord",
-	}
-	for _, name := range everyFieldDescribed {
-		require.NotNil(t, catalog.Named(name), name)
-	}
 	eachObject(t, func(t *testing.T, o *catalog.Object) {
 		assert.Regexp(t, sentence, o.Doc)
 		for _, r := range o.Relations {
@@ -36,11 +30,14 @@ func TestDescriptionsAreSentences(t *testing.T) {
 			assert.Regexp(t, sentence, totals.Doc, totals.Name)
 		}
 		for _, f := range o.Fields {
-			if f.Doc != "" || slices.Contains(everyFieldDescribed, o.Name) {
-				assert.Regexp(t, sentence, f.Doc, f.Name)
-			}
+			assert.Regexp(t, sentence, f.Doc, f.Name)
 		}
 	})
+}
+
+func TestAKeyIsDescribedByItsRelationUnlessItHasItsOwnWords(t *testing.T) {
+	assert.Equal(t, "The id of `order`: the order that defined the ramp.", catalog.Named("Ramp").Field("orderId").Doc)
+	assert.Equal(t, "The id of `account`, which the order was placed under.", catalog.Named("Order").Field("accountId").Doc)
 }
 
 func TestNamesAreUnique(t *testing.T) {

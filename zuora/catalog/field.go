@@ -48,7 +48,8 @@ type Field struct {
 	Wire   string
 	Kind   Kind
 	Traits Traits
-	Doc    string
+	// Doc may be left out on the key of a to-one relation, which then describes it.
+	Doc string
 	// Values are the documented values. Zuora sends others too.
 	Values []string
 
@@ -57,6 +58,9 @@ type Field struct {
 	// Param is the name in fields[], filter[] and sort[].
 	Param string
 }
+
+// undocumented describes a field that Zuora names and says nothing about.
+const undocumented = "Zuora does not document this field."
 
 // Is reports whether the field has the trait.
 func (f *Field) Is(trait Traits) bool { return f.Traits&trait != 0 }

@@ -14,7 +14,7 @@ var _ = register(Object{
 		updated(0),
 		{Name: "invoiceScheduleId", Kind: ID},
 		{Name: "orderId", Kind: ID},
-		{Name: "orderNumber", Kind: Text},
+		{Name: "orderNumber", Kind: Text, Doc: "The number of the order that is billed."},
 		{Name: "subscriptionId", Kind: ID, Doc: "The id of one version of the subscription, not always the latest."},
 		{Name: "subscriptionNumber", Kind: Text, Doc: "The subscription's number, the same in every version."},
 		{Name: "chargeNumbers", Kind: Text, Doc: "The numbers of the charges included, as one text."},

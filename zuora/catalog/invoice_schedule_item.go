@@ -21,7 +21,7 @@ var _ = register(Object{
 		{Name: "invoiceId", Kind: ID},
 		{Name: "creditMemoId", Kind: ID},
 		{Name: "status", Kind: Text, Doc: "Whether it has been invoiced yet.", Values: []string{"Pending", "Executing", "Processed"}},
-		{Name: "name", Kind: Text},
+		{Name: "name", Kind: Text, Doc: "The name that the item was given."},
 		{Name: "sequenceNumber", Kind: Text, Doc: "Its position in the schedule."},
 		{Name: "targetDateForAdditionalSubscriptions", Kind: Date, Doc: "The day up to which the schedule's additional subscriptions are billed with it."},
 	},

@@ -50,7 +50,7 @@ var _ = register(Object{
 		{Name: "paymentNumber", Kind: Text, Traits: Filter | Sort, Doc: "The number that people know the payment by, such as `P-00000001`."},
 		{Name: "payoutId", Kind: Text, Traits: Staff, Doc: "The payment gateway's id for the payout that includes it."},
 		{Name: "prepayment", Kind: Boolean, Doc: "Whether the money is reserved for a prepaid subscription."},
-		{Name: "referencedPaymentId", Wire: "referencedPaymentID", Kind: ID},
+		{Name: "referencedPaymentId", Wire: "referencedPaymentID", Kind: ID, Doc: "The id of a payment that this one refers to. Zuora does not say when it is set."},
 		{Name: "referenceId", Kind: Text, Traits: Filter | Sort, Doc: "The payment gateway's id for the transaction."},
 		{Name: "refundAmount", Kind: Decimal, Doc: "How much has been refunded."},
 		{Name: "secondPaymentReferenceId", Kind: Text, Traits: Staff, Doc: "The payment gateway's id for a second transaction, where there was one."},

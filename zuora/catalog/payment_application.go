@@ -18,7 +18,7 @@ var _ = register(Object{
 		updated(Filter | Sort),
 		{Name: "applyAmount", Kind: Decimal, Doc: "The amount applied, in the payment's currency."},
 		{Name: "effectiveDate", Kind: Date, Traits: Filter | Sort, Doc: "The day the application takes effect."},
-		{Name: "paymentApplicationStatus", Kind: Text, Values: []string{"Processing", "Processed", "Cancelled"}},
+		{Name: "paymentApplicationStatus", Kind: Text, Doc: "How far applying the payment has got.", Values: []string{"Processing", "Processed", "Cancelled"}},
 		{Name: "accountId", Kind: ID, Traits: Filter | Sort, Doc: "The account that this belongs to."},
 		{Name: "paymentId", Kind: ID, Traits: Filter | Sort},
 		{Name: "invoiceId", Kind: ID},

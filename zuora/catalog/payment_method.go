@@ -32,8 +32,8 @@ var _ = register(Object{
 		[]Field{
 			{Name: "cardBrand", Kind: Text, Doc: "The card's network."},
 			{Name: "cardClass", Kind: Text, Doc: "Whether it is a credit, debit, prepaid or other card.", Values: []string{"ChargeCard", "Credit", "Debit", "DeferredDebit", "Prepaid"}},
-			{Name: "cardIssuingBank", Kind: Text},
-			{Name: "cardIssuingCountry", Kind: Text},
+			{Name: "cardIssuingBank", Kind: Text, Doc: "The name of the bank that issued the card."},
+			{Name: "cardIssuingCountry", Kind: Text, Doc: "The code of the country where the card was issued, such as `US`."},
 			{Name: "cardProductType", Kind: Text, Doc: "Whether it is a business or a consumer card.", Values: []string{"Commercial_or_Corporate_Card", "Consumer_Card"}},
 		},
 	),

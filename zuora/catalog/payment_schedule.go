@@ -27,7 +27,7 @@ var _ = register(Object{
 		{Name: "prepayment", Kind: Boolean, Doc: "Whether its payments are reserved for a prepaid subscription."},
 		{Name: "occurrences", Kind: Int, Traits: Filter | Sort, Doc: "How many installments it has."},
 		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "Whether installments are still to come.", Values: []string{"Active", "Canceled", "Completed"}},
-		{Name: "description", Kind: Text},
+		{Name: "description", Kind: Text, Doc: "Free text about the schedule."},
 		{Name: "nextPaymentDate", Kind: Date, Doc: "The day of the next installment."},
 		{Name: "recentPaymentDate", Kind: Date, Doc: "The day of the latest installment."},
 		{Name: "totalPaymentsProcessed", Kind: Int, Doc: "How many installments have been collected."},

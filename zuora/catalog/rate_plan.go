@@ -27,9 +27,9 @@ var _ = register(Object{
 		{Name: "reverted", Kind: Boolean, Doc: "Whether a later order undid it."},
 		{Name: "externallyManagedPlanId", Kind: Text, Traits: Filter | Sort, Doc: "The plan's id in an outside store."},
 		{Name: "originalRatePlanId", Kind: ID, Traits: Filter, Doc: "The id of the plan's first copy, which follows it across versions."},
-		{Name: "subscriptionOfferId", Kind: ID, Traits: Filter},
+		{Name: "subscriptionOfferId", Kind: ID, Traits: Filter, Doc: "The id of the subscription's offer, which this schema cannot load."},
 		{Name: "subscriptionRatePlanNumber", Kind: Text, Traits: Filter | Sort, Doc: "The number that people know this plan on the subscription by."},
-		{Name: "pricingAttributes", Kind: Text},
+		{Name: "pricingAttributes", Kind: Text, Doc: undocumented},
 	},
 	Relations: []Relation{
 		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription version that this plan is on."},

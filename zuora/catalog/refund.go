@@ -54,7 +54,7 @@ var _ = register(Object{
 		{Name: "submittedOn", Kind: DateTime, Doc: "When it was sent to the payment gateway."},
 		{Name: "transferredToAccounting", Kind: Text, Traits: Staff, Doc: "How far the export to an outside accounting system has got.", Values: []string{"Processing", "Yes", "No", "Error", "Ignore"}},
 		{Name: "type", Kind: Text, Traits: Filter | Sort, Doc: "Whether Zuora sent it through a gateway (`Electronic`) or only recorded it (`External`).", Values: []string{"External", "Electronic"}},
-		{Name: "associatedTransactionNumber", Kind: Text},
+		{Name: "associatedTransactionNumber", Kind: Text, Doc: "The number of the transaction that goes with the refund, such as a payment."},
 		{Name: "gateway", Kind: Text, Traits: Staff, Doc: "The name of the payment gateway that handled it."},
 	},
 	Relations: []Relation{

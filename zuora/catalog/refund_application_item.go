@@ -24,7 +24,7 @@ var _ = register(Object{
 		{Name: "unappliedPaymentAccountingCodeId", Kind: ID, Traits: Staff, Doc: "The ledger account for payments not yet applied."},
 		{Name: "cashAccountingCodeId", Kind: ID, Traits: Staff, Doc: "The ledger account for cash."},
 		{Name: "journalEntryId", Kind: ID, Traits: Staff, Doc: "The journal entry that books this in the ledger."},
-		{Name: "creditTaxationItemId", Kind: ID},
+		{Name: "creditTaxationItemId", Kind: ID, Doc: "The credit memo's tax line that this part of the refund is applied to, if it is one."},
 		{Name: "creditMemoItemId", Kind: ID},
 	},
 	Relations: []Relation{

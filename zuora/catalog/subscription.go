@@ -90,8 +90,8 @@ var _ = register(Object{
 		{Name: "cpqBundleJsonId__QT", Kind: Text, Traits: Staff, Doc: "Zuora CPQ's reference to the structure of its bundles."},
 		{Name: "communicationProfileId", Kind: ID, Traits: Staff, Doc: "The profile that picks the notifications and their language."},
 		{Name: "invoiceGroupNumber", Kind: Text, Doc: "A label that keeps charges of different groups on separate invoices."},
-		{Name: "isSingleVersioned", Kind: Boolean},
-		{Name: "paymentGatewayId", Kind: ID, Traits: Staff},
+		{Name: "isSingleVersioned", Kind: Boolean, Doc: "Whether a change rewrites the subscription in place, where it would otherwise make a new version."},
+		{Name: "paymentGatewayId", Kind: ID, Traits: Staff, Doc: "The id of a payment gateway. Zuora does not document its use on a subscription."},
 		{Name: "paymentMethodId", Kind: ID},
 	},
 	Relations: []Relation{
