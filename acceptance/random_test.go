@@ -1,6 +1,7 @@
 package acceptance
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
@@ -32,6 +33,20 @@ type listPick struct {
 	ascending bool
 	edges     bool
 	after     *resumption
+	scan      *scanPick
+	count     bool
+	// silent lists select no pageInfo.
+	silent bool
+	// backward makes first a last. before may go with either.
+	backward bool
+	before   *resumption
+	latest   bool
+	activeOn string
+}
+
+type scanPick struct {
+	all []condition
+	or  []*scanPick
 }
 
 type condition struct {
@@ -124,7 +139,17 @@ func (g *generator) selection(o *catalog.Object, depth, room int) []*pick {
 }
 
 func (g *generator) list(o *catalog.Object, under *catalog.Relation, room int) *listPick {
-	list := &listPick{first: min(max(room, 1), oneOf(g, 0, 1, 1, 2, 2, 3, 5, 10, 25, 98, 99, 100, 120)), edges: g.IntN(3) > 0}
+	list := &listPick{first: min(max(room, 1), oneOf(g, 0, 1, 1, 2, 2, 3, 5, 10, 25, 98, 99, 100, 120)), edges: g.IntN(3) > 0, silent: g.IntN(4) == 0}
+	// Counting a large root list only takes time.
+	list.count = g.IntN(5) == 0 && (under != nil || len(g.books.rows[o]) < 1000)
+	if o.Scans() && g.IntN(5) == 0 && (under != nil || len(g.books.rows[o]) < 1000) {
+		list.scan = g.scan(o, 1)
+	}
+	list.latest = o.Latest != "" && g.IntN(2) == 0
+	if under != nil && o.InForce != nil && g.IntN(2) == 0 {
+		list.activeOn = oneOf(g, "2026-03-01", "2026-05-23", "2026-12-18", "2027-01-01")
+	}
+	defer func() { list.backward = list.canGoBackward(o) && g.IntN(5) == 0 }()
 	if under != nil && under.OnlyExpands() {
 		return list
 	}
@@ -139,6 +164,63 @@ func (g *generator) list(o *catalog.Object, under *catalog.Relation, room int) *
 		list.filter = append(list.filter, g.condition(o, f))
 	}
 	return list
+}
+
+func (l *listPick) canGoBackward(o *catalog.Object) bool {
+	by := cmp.Or(l.sort, o.DefaultSort())
+	return by != nil && by.Kind.Ordered() && (by.Is(catalog.Filter) || o.Source == catalog.Expansion)
+}
+
+func (g *generator) scan(o *catalog.Object, depth int) *scanPick {
+	scan := &scanPick{}
+	f := &o.Fields[g.IntN(len(o.Fields))]
+	for f.Kind == catalog.JSON || g.row(o)[f.Name] == nil && g.IntN(4) > 0 {
+		f = &o.Fields[g.IntN(len(o.Fields))]
+	}
+	c := g.condition(o, f)
+	if text, _ := g.row(o)[f.Name].(string); f.Kind == catalog.Text && !f.Is(catalog.Scan) && text != "" && g.IntN(2) == 0 {
+		letters := []rune(strings.ToUpper(text))
+		c = oneOf(g, condition{f, "contains", []any{string(letters[len(letters)/2 : len(letters)/2+1])}},
+			condition{f, "endsWith", []any{string(letters[len(letters)-1:])}}, condition{f, "notIn", []any{text, "a, b"}})
+	}
+	if depth == 0 || g.IntN(3) > 0 {
+		scan.all = []condition{c}
+	}
+	if depth > 0 && (scan.all == nil || g.IntN(4) == 0) {
+		scan.or = []*scanPick{g.scan(o, depth-1), g.scan(o, depth-1)}
+	}
+	return scan
+}
+
+// conditions returns every condition of the scan, however deep.
+func (s *scanPick) conditions() []condition {
+	if s == nil {
+		return nil
+	}
+	all := slices.Clone(s.all)
+	for _, choice := range s.or {
+		all = append(all, choice.conditions()...)
+	}
+	return all
+}
+
+func (s *scanPick) String() string {
+	text := "{" + conditionsText(s.all)
+	if s.or != nil {
+		text += fmt.Sprint("or: ", s.or)
+	}
+	return text + "}"
+}
+
+func conditionsText(conditions []condition) (text string) {
+	for _, c := range conditions {
+		value := literal(c.values[0])
+		if len(c.values) > 1 {
+			value = literal(c.values)
+		}
+		text += c.field.Name + ": {" + c.operator + ": " + value + "} "
+	}
+	return text
 }
 
 func (g *generator) condition(o *catalog.Object, f *catalog.Field) condition {
@@ -195,13 +277,20 @@ func (g *generator) write(picks []*pick, on string) string {
 
 func (g *generator) block(p *pick, picks []*pick) string {
 	row := "{ " + g.write(picks, p.object.Name) + "}"
-	switch {
-	case p.list == nil:
+	if p.list == nil {
 		return row
-	case p.list.edges:
-		return "{ edges { cursor node " + row + " } pageInfo { hasNextPage } }"
 	}
-	return "{ nodes " + row + " pageInfo { hasNextPage } }"
+	rows := "nodes " + row
+	if p.list.edges {
+		rows = "edges { cursor node " + row + " }"
+	}
+	if p.list.count {
+		rows += " totalCount"
+	}
+	if p.list.silent {
+		return "{ " + rows + " }"
+	}
+	return "{ " + rows + " pageInfo { hasNextPage hasPreviousPage } }"
 }
 
 func (p *pick) arguments() string {
@@ -215,15 +304,22 @@ func (p *pick) arguments() string {
 	case p.list == nil:
 		return ""
 	}
-	text := fmt.Sprintf("(first: %d filter: {", p.list.first)
-	for _, c := range p.list.filter {
-		value := literal(c.values[0])
-		if c.operator == "in" {
-			value = literal(c.values)
-		}
-		text += c.field.Name + ": {" + c.operator + ": " + value + "} "
+	text := fmt.Sprintf("(%s: %d", map[bool]string{true: "last", false: "first"}[p.list.backward], p.list.first)
+	if p.list.filter != nil {
+		text += " filter: {" + conditionsText(p.list.filter) + "}"
 	}
-	text = strings.TrimSuffix(text+"}", "filter: {}")
+	if p.list.scan != nil {
+		text += " scan: " + p.list.scan.String()
+	}
+	if p.list.latest {
+		text += " versions: LATEST"
+	}
+	if p.list.activeOn != "" {
+		text += " activeOn: " + literal(p.list.activeOn)
+	}
+	if p.list.before != nil {
+		text += " before: " + literal(p.list.before.cursor)
+	}
 	if p.list.sort != nil {
 		text += fmt.Sprintf(" sort: {field: %s, direction: %s}", p.list.sort.EnumName(), map[bool]string{true: "ASC", false: "DESC"}[p.list.ascending])
 	}
