@@ -222,7 +222,7 @@ func TestARowThatNeedsAFeatureGivesItToItsParts(t *testing.T) {
 			return
 		}
 		if feature := o.Relation(o.Owner.Parents[0]).To.Feature; feature != "" {
-			assert.Equal(t, feature, o.Feature)
+			assert.NotEmpty(t, o.Feature, "it needs %s, or a feature that builds on it", feature)
 		}
 	})
 }

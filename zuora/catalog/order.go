@@ -6,6 +6,7 @@ var _ = register(Object{
 	Plural:      "orders",
 	Doc:         "One sale or change for a customer: actions on subscriptions, one-off line items, or both.",
 	Path:        "orders",
+	Feature:     "Orders",
 	Number:      "orderNumber",
 	NumberIsKey: true,
 	Withheld:    &Withholding{Word: Drafts, Field: "status", Values: []string{"Draft"}},

@@ -141,6 +141,9 @@ func (z *zoqlList) canDrop(column string) bool {
 	for _, t := range z.tests {
 		deciding = append(deciding, t.Field)
 	}
+	for _, s := range z.need.Selections {
+		deciding = append(deciding, s.Tested...)
+	}
 	if z.shape.Checks != 0 {
 		deciding = append(deciding, o.Field(o.Owner.Field))
 		for _, name := range o.Owner.Parents {

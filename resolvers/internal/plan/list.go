@@ -263,6 +263,7 @@ func (s *Selection) readTests(tests []Test) {
 			s.readCustom(t.Field.Wire)
 		} else {
 			s.fields.add(t.Field)
+			s.Tested = append(s.Tested, t.Field)
 		}
 	}
 }

@@ -49,6 +49,8 @@ type Selection struct {
 	Links []*Link
 	// Below holds every object that the links lead to, however deep.
 	Below ObjectSet
+	// Tested are the fields by which the gateway itself picks the rows.
+	Tested []*catalog.Field
 	// Notices are the selected values that can call for a warning.
 	Notices []Notice
 

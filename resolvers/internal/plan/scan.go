@@ -87,13 +87,12 @@ func (s *Scan) describe(parts []string) []string {
 // divide gives Zuora each condition that it is known to apply as the gateway would, and keeps the rest.
 func divide(link *Link, filter []Test, scan *Scan) (forZuora []Test, forGateway *Scan) {
 	o := link.Node.Object
-	if scan == nil && o != catalog.CustomObject {
+	if scan == nil && o != catalog.CustomObject && o.Source != catalog.ZOQL {
 		return filter, nil
 	}
 	forGateway = &Scan{}
 	for _, t := range filter {
-		// Custom objects have no SW or NE, and whether they have IN is unknown.
-		if o == catalog.CustomObject && (t.Operator == zuora.SW || t.Operator == zuora.NE || len(t.Values) > 1) {
+		if sourceLacks(o, t) {
 			forGateway.Tests = append(forGateway.Tests, t)
 		} else {
 			forZuora = append(forZuora, t)
@@ -111,6 +110,15 @@ func divide(link *Link, filter []Test, scan *Scan) (forZuora []Test, forGateway 
 		}
 	}
 	return forZuora, forGateway.orNil()
+}
+
+// sourceLacks reports whether the object's source cannot be trusted with a filter's condition. Custom objects
+// have no SW or NE, and whether they have IN is unknown. ZOQL minds the case of some text.
+func sourceLacks(o *catalog.Object, t Test) bool {
+	if o == catalog.CustomObject {
+		return t.Operator == zuora.SW || t.Operator == zuora.NE || len(t.Values) > 1
+	}
+	return o.Source == catalog.ZOQL && t.Field.Kind == catalog.Text && len(t.Values) > 0
 }
 
 // zuoraApplies leaves out NE, of which it is unknown what Zuora does with nulls, and what Zuora has no way to say.
