@@ -1,18 +1,17 @@
-// Package doctor checks, read-only and in few calls, that a tenant gives the
-// gateway access and behaves as the gateway assumes. It prints the names of
-// objects and fields, and never a value from a row or Zuora's own error text.
+// Package doctor checks, read-only and in few calls, that a tenant gives the gateway access and behaves as the
+// gateway assumes. It prints the names of objects and fields, never a value from a row, and Zuora's own error text
+// only when asked.
 package doctor
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/rs/zerolog"
-	"golang.org/x/sync/errgroup"
 
+	"zuora-graphql/internal/tenantfile"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
@@ -23,116 +22,88 @@ const (
 	callTimeout  = 30 * time.Second
 )
 
+// Options are the gateway's settings that the checks judge, and the command's own flags.
+type Options struct {
+	Config                     zuora.Config
+	TimeZone                   *time.Location
+	TimeZoneUnset, ExpandLists bool
+	// TenantFile, if not nil, is compared with the tenant.
+	TenantFile *tenantfile.File
+	Required   Required
+	// Verbose shows Zuora's own reasons, which may quote the tenant's data.
+	Verbose bool
+}
+
 type doctor struct {
+	Options
 	client *zuora.Client
-	config zuora.Config
-	zone   *time.Location
 	out    io.Writer
-	// filled holds the objects that were readable and had a row.
-	filled map[*catalog.Object]bool
+	// readable holds the objects that Zuora served, each with one of its rows, or nil if it has none.
+	readable map[*catalog.Object]row
+}
+
+func (d *doctor) filled(o *catalog.Object) bool { return d.readable[o] != nil }
+
+func (d *doctor) serves(o *catalog.Object) bool {
+	_, served := d.readable[o]
+	return served
 }
 
 // Run prints progress and then a table of findings, and reports whether none is a failure.
-func Run(ctx context.Context, config zuora.Config, timeZone *time.Location, expandLists bool, out io.Writer) (ok bool) {
-	config.CacheTTL, config.Log = 0, zerolog.Nop()
-	client, err := zuora.New(config)
+func Run(ctx context.Context, options Options, out io.Writer) (ok bool) {
+	options.Config.CacheTTL, options.Config.Log = 0, zerolog.Nop()
+	client, err := zuora.New(options.Config)
 	if err != nil {
 		fmt.Fprintf(out, "The settings cannot be used: %v.\n", err)
 		return false
 	}
 	defer client.Close()
 	scope := &zuora.Scope{TrackID: "zuora-graphql-doctor"}
-	d := &doctor{client: client, config: config, zone: timeZone, out: out, filled: map[*catalog.Object]bool{}}
+	d := &doctor{Options: options, client: client, out: out, readable: map[*catalog.Object]row{}}
 	findings := d.examine(zuora.WithScope(ctx, scope))
 	if ctx.Err() != nil {
 		fmt.Fprintln(out, "Stopped before the checks were done.")
 		return false
 	}
 	for i, f := range findings {
-		if f.advice == stopExpanding && !expandLists {
-			findings[i] = warn(f.check, f.detail, "Nothing, since ZUORA_EXPAND_LISTS is false.")
+		if f.advice == stopExpanding && !options.ExpandLists {
+			findings[i].verdict, findings[i].advice = warned, "Nothing, since ZUORA_EXPAND_LISTS is false."
 		}
 	}
-	ok = printFindings(out, findings)
+	ok = printFindings(out, mergeFailures(options.Required.enforce(findings)), options.Verbose)
 	fmt.Fprintf(out, "Calls to Zuora: %d, all read-only.", scope.Sent())
 	if left, known := client.Quota(); known {
-		fmt.Fprintf(out, " Left in the tenant's window: %d.", left)
+		fmt.Fprintf(out, " Left in the tenant's quota: %d.", left)
 	}
 	fmt.Fprintln(out)
 	return ok
 }
 
+// probe returns no finding where the tenant lacks what it is about.
+type probe func(context.Context) []finding
+
 func (d *doctor) examine(ctx context.Context) []finding {
-	fmt.Fprintf(d.out, "Signing in at %s\n", d.config.BaseURL)
-	findings := []finding{d.signIn(ctx)}
-	if findings[0].verdict == failed {
+	fmt.Fprintf(d.out, "Signing in at %s\n", d.Config.BaseURL)
+	findings := d.access(ctx)
+	if findings[len(findings)-1].verdict == failed {
 		return findings
 	}
 	findings = append(findings, d.objects(ctx)...)
 	for _, stage := range []struct {
-		name  string
-		probe func(context.Context) []finding
+		name   string
+		probes []probe
 	}{
-		{"lists and expansions", d.lists},
-		{"subscription versions", d.versions},
-		{"ZOQL", d.zoql},
-		{"v1 usage", d.usage},
+		{"ZOQL", []probe{d.zoql}},
+		{"lists, filters and expansions", []probe{d.lists, d.nulls, d.unknownExpansion}},
+		{"subscription versions", []probe{d.versions}},
+		{"payments, PDFs and billing previews", []probe{d.payments, d.pdfs, d.preview}},
+		{"v1 usage and the time zone", []probe{d.usage}},
+		{"custom fields and custom objects", []probe{d.customFields, d.customObjects, d.compareTenantFile}},
 	} {
 		fmt.Fprintf(d.out, "Probing %s\n", stage.name)
-		findings = append(findings, stage.probe(ctx)...)
-	}
-	return findings
-}
-
-func (d *doctor) signIn(ctx context.Context) finding {
-	const check = "Sign-in"
-	const hosts = "Check that ZUORA_BASE_URL is the REST host of your tenant's data centre and environment, " +
-		"such as https://rest.zuora.com, https://rest.na.zuora.com, https://rest.eu.zuora.com or https://rest.apisandbox.zuora.com."
-	_, err := d.list(ctx, catalog.Named("Account"), zuora.Query{Fields: []string{"id"}, PageSize: 1})
-	failure, isZuora := errors.AsType[*zuora.Error](err)
-	switch {
-	// What Zuora says of accounts belongs to that object's check.
-	case err == nil || isRefusal(err) || isZuora && errors.Is(err, zuora.ErrFailed) && failure.Status >= 500:
-		return pass(check, "Zuora issued a token")
-	case errors.Is(err, zuora.ErrSignIn):
-		return fail(check, describe(err), "Check ZUORA_CLIENT_ID and ZUORA_CLIENT_SECRET. Right credentials are refused in just this way by the wrong data centre. "+hosts)
-	case errors.Is(err, zuora.ErrThrottled):
-		return callFailed(check, err)
-	case isZuora && failure.Status == 0:
-		return fail(check, describe(err)+" "+failure.Message, hosts+" Then check that this machine can reach it.")
-	}
-	return fail(check, describe(err), hosts)
-}
-
-// objects checks every object, printing a dot for each.
-func (d *doctor) objects(ctx context.Context) []finding {
-	var objects []*catalog.Object
-	for _, o := range catalog.Objects() {
-		if o.Source == catalog.ObjectQuery || o.Source == catalog.Expansion {
-			objects = append(objects, o)
+		for _, run := range stage.probes {
+			findings = append(findings, run(ctx)...)
 		}
-	}
-	fmt.Fprintf(d.out, "Checking %d objects ", len(objects))
-	findings, filled, finished := make([]finding, len(objects)), make([]bool, len(objects)), make(chan struct{}, len(objects))
-	go func() {
-		var group errgroup.Group
-		group.SetLimit(checksAtOnce)
-		for i, o := range objects {
-			group.Go(func() error {
-				findings[i], filled[i] = d.object(ctx, o)
-				finished <- struct{}{}
-				return nil
-			})
-		}
-		_ = group.Wait() // failures are findings
-		close(finished)
-	}()
-	for range finished {
-		fmt.Fprint(d.out, ".")
-	}
-	fmt.Fprintln(d.out)
-	for i, o := range objects {
-		d.filled[o] = filled[i]
 	}
 	return findings
 }

@@ -1,6 +1,7 @@
 package doctor_test
 
 import (
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -15,6 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"zuora-graphql/internal/doctor"
+	"zuora-graphql/internal/tenantfile"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 	"zuora-graphql/zuora/sandbox"
@@ -30,18 +32,36 @@ type visit struct {
 	config       func(*zuora.Config)
 	zone         *time.Location
 	noExpansions bool
+	// change edits the tenant's rows.
+	change func(*sandbox.Tenant)
+	// rewrite replaces the first text with the second in replies to paths that hold the third.
+	rewrite            [3]string
+	require            string
+	file               *tenantfile.File
+	verbose, zoneUnset bool
 }
 
 func (v visit) run(t *testing.T) (tenant *sandbox.Tenant, output string, ok bool) {
 	v.options.Record = true
 	tenant = sandbox.New(v.options)
 	tenant.SetFault(v.fault)
+	if v.change != nil {
+		v.change(tenant)
+	}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if query := r.URL.Query(); v.misread != nil {
 			v.misread(query)
 			r.URL.RawQuery = query.Encode()
 		}
-		tenant.ServeHTTP(w, r)
+		if v.rewrite[0] == "" || !strings.Contains(r.URL.Path, v.rewrite[2]) {
+			tenant.ServeHTTP(w, r)
+			return
+		}
+		reply := httptest.NewRecorder()
+		r.Header.Del("Accept-Encoding")
+		tenant.ServeHTTP(reply, r)
+		w.WriteHeader(reply.Code)
+		_, _ = io.WriteString(w, strings.ReplaceAll(reply.Body.String(), v.rewrite[0], v.rewrite[1]))
 	}))
 	defer server.Close()
 	config := zuora.Config{BaseURL: server.URL, ClientID: sandbox.ClientID, ClientSecret: sandbox.ClientSecret}
@@ -54,7 +74,14 @@ func (v visit) run(t *testing.T) (tenant *sandbox.Tenant, output string, ok bool
 		require.NoError(t, err)
 	}
 	var out strings.Builder
-	ok = doctor.Run(t.Context(), config, v.zone, !v.noExpansions, &out)
+	required := doctor.Required{}
+	if v.require != "" {
+		require.NoError(t, required.Add(v.require))
+	}
+	ok = doctor.Run(t.Context(), doctor.Options{
+		Config: config, TimeZone: v.zone, TimeZoneUnset: v.zoneUnset, ExpandLists: !v.noExpansions,
+		TenantFile: v.file, Required: required, Verbose: v.verbose,
+	}, &out)
 	return tenant, out.String(), ok
 }
 
@@ -65,26 +92,47 @@ func soap(password string) func(*zuora.Config) {
 func TestAHealthyTenantPassesInFewCallsAndShowsNoData(t *testing.T) {
 	tenant, output, ok := visit{config: soap(sandbox.SOAPPassword)}.run(t)
 	assert.True(t, ok, output)
-	assert.NotRegexp(t, "FAILED|warning|could not tell", output)
+	assert.NotRegexp(t, "FAILED|warning|unavailable|could not tell", output)
 	for _, o := range catalog.Objects() {
 		if o.Source != catalog.UsageV1 {
 			assert.Regexp(t, `(?m)^`+o.Name+`( \(.*\))? +ok `, output)
 		}
 	}
-	assert.LessOrEqual(t, len(tenant.Calls()), len(catalog.Objects())+30)
+	assert.LessOrEqual(t, len(tenant.Calls()), len(catalog.Objects())+55)
 	for _, call := range tenant.Calls() {
-		assert.Equal(t, http.StatusOK, call.Status, call.Path)
-		assert.True(t, call.Method == http.MethodGet || strings.HasPrefix(call.Path, "/apps/services/"), call.Path)
+		assert.Equal(t, call.Query.Get("expand[]") != "nosuchrelation", call.Status == http.StatusOK, call.Path)
+		assert.True(t, call.Method == http.MethodGet || strings.HasPrefix(call.Path, "/apps/services/") || call.Path == "/v1/operations/billing-preview", call.Path)
 	}
 	assert.NotRegexp(t, `[0-9a-f]{32}|A0000|@|`+sandbox.ClientSecret, output)
 }
 
+type outcome struct {
+	visit
+	ok bool
+	// want are patterns that the output matches, or does not where they start with "!".
+	want []string
+}
+
+func expect(t *testing.T, cases map[string]outcome) {
+	for name, c := range cases {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			_, output, ok := c.run(t)
+			assert.Equal(t, c.ok, ok, output)
+			for _, want := range c.want {
+				if unwanted, negated := strings.CutPrefix(want, "!"); negated {
+					assert.NotRegexp(t, unwanted, output)
+				} else {
+					assert.Regexp(t, want, output)
+				}
+			}
+			assert.NotRegexp(t, `hunter2|A0000|A-S0000|INV0000`, output)
+		})
+	}
+}
+
 func TestFindings(t *testing.T) {
-	for name, c := range map[string]struct {
-		visit
-		ok   bool
-		want []string
-	}{
+	expect(t, map[string]outcome{
 		"an empty tenant": {visit{options: sandbox.Options{Empty: true}}, true, []string{
 			`IN on foreign keys +could not tell`, `Order of expansions +could not tell`, `Ties, ascending +could not tell`, `InvoiceItem +ok .*no row`,
 		}},
@@ -116,14 +164,13 @@ func TestFindings(t *testing.T) {
 		}}, true, []string{`Nested fields\[\] +warning`}},
 		"refused fields":      {visit{options: sandbox.Options{MissingFields: []string{"Account.mrr", "Account.notes"}}}, true, []string{`Account +warning +the tenant lacks (mrr, notes|notes, mrr)\n`}},
 		"ignored fields":      {visit{options: sandbox.Options{MissingFields: []string{"Account.mrr"}, IgnoreUnknownFields: true}}, true, []string{`Account +warning +the tenant lacks mrr\n`}},
-		"a feature is off":    {visit{options: sandbox.Options{DisabledObjects: []string{"CreditMemo"}}}, false, []string{`CreditMemo +FAILED .*\n.*Invoice Settlement`}},
 		"no access":           {visit{options: sandbox.Options{DisabledObjects: []string{"Account"}}}, false, []string{`Sign-in +ok`, `Account +FAILED.*\n.*read access`}},
 		"an unreadable value": {visit{fault: sandbox.OnPath("/refunds", sandbox.Reply(200, `{"data":[{"id":"r1","amount":"lots"}]}`))}, false, []string{`Refund +FAILED.* in amount\n`}},
 		"ZOQL's oddities": {visit{options: sandbox.Options{SingleUseLocators: true, OmitInvoiceItemID: true}}, true, []string{
 			`ZOQL locators +warning`, `over REST\) +warning .*invoiceItemId`,
 		}},
 		"no ZOQL over REST":   {visit{fault: sandbox.OnPath("/v1/action", sandbox.Reply(400, `{"faultcode":"fns:INVALID_TYPE"}`))}, false, []string{`over REST\) +FAILED.*\n.*ZUORA_SOAP_USERNAME`}},
-		"a wrong SOAP login":  {visit{config: soap("hunter2")}, false, []string{`over SOAP\) +FAILED.*\n.*ZUORA_SOAP_PASSWORD`}},
+		"a wrong SOAP login":  {visit{config: soap("hunter2")}, false, []string{`over SOAP\) +FAILED.*\n.*ZUORA_SOAP_PASSWORD`, `FAILED: 1\n`}},
 		"no v1 usage":         {visit{fault: sandbox.OnPath("/v1/usage", sandbox.Reply(200, `{"success":false,"reasons":[{"code":50000010,"message":"hunter2"}]}`))}, false, []string{`v1 usage +FAILED`}},
 		"the wrong time zone": {visit{zone: time.UTC}, false, []string{`Time zone +FAILED.*\n.*ZUORA_TIMEZONE`}},
 		"wrong credentials":   {visit{config: func(c *zuora.Config) { c.ClientSecret = "hunter2" }}, false, []string{`Sign-in +FAILED.*\n.*ZUORA_CLIENT_SECRET.*data centre`, `Calls to Zuora: 0`}},
@@ -132,15 +179,5 @@ func TestFindings(t *testing.T) {
 			return true
 		}}, false, []string{`Sign-in +FAILED.*redirect.*\n.*ZUORA_BASE_URL`}},
 		"unusable settings": {visit{config: func(c *zuora.Config) { c.BaseURL = "ftp://127.0.0.1" }}, false, []string{`must be https`}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			_, output, ok := c.run(t)
-			assert.Equal(t, c.ok, ok, output)
-			for _, want := range c.want {
-				assert.Regexp(t, want, output)
-			}
-			assert.NotContains(t, output, "hunter2")
-		})
-	}
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
@@ -14,8 +15,9 @@ const (
 	checkOrder     = "Order of expansions"
 	checkCut       = "Cut of expansions"
 	checkDeep      = "Deeper expansions"
+	checkUnknown   = "Unknown expansions"
 
-	stopExpanding = "Run doctor again, in case the rows changed meanwhile. If it fails again, set ZUORA_EXPAND_LISTS=false: " +
+	stopExpanding = runAgain + "If it fails again, set ZUORA_EXPAND_LISTS=false: " +
 		"lists are then read with calls of their own, which is slower but right."
 )
 
@@ -48,9 +50,21 @@ func (d *doctor) expand(ctx context.Context, id string, pageSize int, path ...*c
 	return under(got.rows, path[0]), err
 }
 
+// expanding returns a query for the fields at the end of the path, and only the ids above it.
+func expanding(pageSize int, fields []string, path ...*catalog.Relation) zuora.Query {
+	query := zuora.Query{Fields: []string{"id"}, PageSize: pageSize}
+	var segments []string
+	for _, relation := range path {
+		segments = append(segments, relation.Segment)
+		query.Narrow = append(query.Narrow, zuora.Narrowing{Segment: relation.Segment, Fields: []string{"id"}})
+	}
+	query.Expand, query.Narrow[len(path)-1].Fields = []string{strings.Join(segments, ".")}, fields
+	return query
+}
+
 func expansionFailed(check string, err error) finding {
 	if isRefusal(err) {
-		return fail(check, describe(err), stopExpanding)
+		return failedWith(check, err, stopExpanding)
 	}
 	return callFailed(check, err)
 }
@@ -130,4 +144,20 @@ func (d *doctor) deepExpansion(ctx context.Context, relations []*catalog.Relatio
 		return cannotTell(checkDeep, "the sampled row was not on the first level")
 	}
 	return compare(checkDeep, f, listed, under(firstLevel[at:at+1], f.relation))
+}
+
+// unknownExpansion shows how the tenant answers an expansion that it lacks. The gateway copes with either way.
+func (d *doctor) unknownExpansion(ctx context.Context) []finding {
+	o := catalog.Named("Account")
+	if !d.serves(o) {
+		return nil
+	}
+	_, err := d.list(zuora.Once(ctx), o, zuora.Query{Fields: []string{"id"}, Expand: []string{"nosuchrelation"}, PageSize: 1})
+	switch {
+	case err == nil:
+		return []finding{pass(checkUnknown, "ignored; the gateway loads what a reply leaves out")}
+	case isRejection(err):
+		return []finding{pass(checkUnknown, "refused; the gateway asks again without them")}
+	}
+	return []finding{callFailed(checkUnknown, err)}
 }

@@ -37,7 +37,7 @@ func (d *doctor) twoWayRelations() []*catalog.Relation {
 	for _, o := range catalog.Objects() {
 		for i := range o.Relations {
 			r := &o.Relations[i]
-			if r.Many && !r.OnlyExpands() && o.CanExpand(r.Segment) && d.filled[o] && d.filled[r.To] &&
+			if r.Many && r.Detour == nil && !r.OnlyExpands() && o.CanExpand(r.Segment) && d.filled(o) && d.filled(r.To) &&
 				r.To.DefaultSort() != nil && r.To.DefaultSort().Name == "updatedDate" {
 				relations = append(relations, r)
 			}

@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"net/http"
 	"strings"
-	"text/tabwriter"
 
 	"zuora-graphql/zuora"
 )
@@ -17,9 +16,16 @@ type verdict string
 const (
 	passed verdict = "ok"
 	// warned is a difference that the gateway works around.
-	warned  verdict = "warning"
-	unknown verdict = "could not tell"
-	failed  verdict = "FAILED"
+	warned verdict = "warning"
+	// unavailable is something optional that Zuora refuses.
+	unavailable verdict = "unavailable"
+	unknown     verdict = "could not tell"
+	failed      verdict = "FAILED"
+)
+
+const (
+	reportIt = "Report this to the gateway's maintainers, with this table."
+	runAgain = "Run doctor again, in case the rows changed meanwhile. "
 )
 
 // finding is one row of the table.
@@ -27,25 +33,61 @@ type finding struct {
 	check          string
 	verdict        verdict
 	detail, advice string
+	// notes are more lines of detail.
+	notes []string
+	// cause is the failed call behind the finding, or nil.
+	cause *zuora.Error
+	// missing names what is unavailable, as Required does.
+	missing []string
 }
 
-func pass(check, detail string) finding         { return finding{check, passed, detail, ""} }
-func cannotTell(check, why string) finding      { return finding{check, unknown, why, ""} }
-func warn(check, detail, advice string) finding { return finding{check, warned, detail, advice} }
-func fail(check, detail, advice string) finding { return finding{check, failed, detail, advice} }
+func pass(check, detail string) finding {
+	return finding{check: check, verdict: passed, detail: detail}
+}
+
+func cannotTell(check, why string) finding {
+	return finding{check: check, verdict: unknown, detail: why}
+}
+
+func warn(check, detail, advice string) finding {
+	return finding{check: check, verdict: warned, detail: detail, advice: advice}
+}
+
+func fail(check, detail, advice string) finding {
+	return finding{check: check, verdict: failed, detail: detail, advice: advice}
+}
+
+func lack(check, detail string, missing ...string) finding {
+	return finding{check: check, verdict: unavailable, detail: detail, missing: missing}
+}
+
+func (f finding) because(err error) finding {
+	f.cause, _ = errors.AsType[*zuora.Error](err)
+	return f
+}
+
+func failedWith(check string, err error, advice string) finding {
+	return fail(check, describe(err), advice).because(err)
+}
 
 func callFailed(check string, err error) finding {
 	switch {
 	case isRefusal(err):
-		return fail(check, describe(err), "Give the gateway's Zuora user read access to this, and check ZUORA_ENTITY_ID, ZUORA_ORG_IDS and ZUORA_VERSION.")
+		return failedWith(check, err, "Give the role of the OAuth client's user read access to this.")
 	case errors.Is(err, zuora.ErrThrottled):
-		return fail(check, describe(err), "Run doctor again when the tenant's quota has reset.")
+		return failedWith(check, err, "Run doctor again when the tenant's quota has reset.")
 	}
-	return fail(check, describe(err), "Run doctor again. If it fails the same way, give Zuora's support the request id.")
+	return failedWith(check, err, "Run doctor again. If it fails the same way, give Zuora's support the request id.")
 }
 
 func isRefusal(err error) bool {
 	return errors.Is(err, zuora.ErrRefused) || errors.Is(err, zuora.ErrNotFound)
+}
+
+// isRejection also counts Zuora's own 500, after which the gateway tries a plainer call just as after a refusal.
+func isRejection(err error) bool {
+	failure, ok := errors.AsType[*zuora.Error](err)
+	return isRefusal(err) || ok && failure.Status == http.StatusInternalServerError
 }
 
 // describe leaves out Zuora's message, which may quote the tenant's data.
@@ -57,44 +99,26 @@ func describe(err error) string {
 	if !ok {
 		return err.Error()
 	}
-	var facts []string
-	if failure.Status != 0 {
-		facts = append(facts, fmt.Sprint("HTTP ", failure.Status))
-	}
-	if failure.Code != "" {
-		facts = append(facts, "code "+failure.Code)
-	}
-	if failure.RequestID != "" {
-		facts = append(facts, "request id "+failure.RequestID)
-	}
-	if failure.RetryAfter > 0 {
-		facts = append(facts, fmt.Sprint("reset in ", failure.RetryAfter))
-	}
-	if facts == nil {
-		return failure.Summary
-	}
-	return failure.Summary + " (" + strings.Join(facts, ", ") + ")"
+	return failure.Summary + facts(failure)
 }
 
-func printFindings(out io.Writer, findings []finding) (ok bool) {
-	counts := map[verdict]int{}
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nCHECK\tRESULT\tDETAIL")
-	for _, f := range findings {
-		counts[f.verdict]++
-		fmt.Fprintf(table, "%s\t%s\t%s\n", f.check, f.verdict, f.detail)
-		if f.advice != "" {
-			fmt.Fprintf(table, "\t\tWhat to do: %s\n", f.advice)
-		}
+// facts returns what Zuora's support asks for, in brackets, or nothing.
+func facts(failure *zuora.Error) string {
+	var known []string
+	if failure.Status != 0 {
+		known = append(known, fmt.Sprint("HTTP ", failure.Status))
 	}
-	_ = table.Flush() // there is nowhere else to report to
-
-	var totals []string
-	for _, v := range []verdict{passed, warned, unknown, failed} {
-		if counts[v] > 0 {
-			totals = append(totals, fmt.Sprintf("%s: %d", v, counts[v]))
-		}
+	if failure.Code != "" {
+		known = append(known, "code "+failure.Code)
 	}
-	fmt.Fprintf(out, "\n%s\n", strings.Join(totals, ", "))
-	return counts[failed] == 0
+	if failure.RequestID != "" {
+		known = append(known, "request id "+failure.RequestID)
+	}
+	if failure.RetryAfter > 0 {
+		known = append(known, fmt.Sprint("reset in ", failure.RetryAfter))
+	}
+	if known == nil {
+		return ""
+	}
+	return " (" + strings.Join(known, ", ") + ")"
 }

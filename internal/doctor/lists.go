@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
@@ -14,9 +13,6 @@ const (
 	checkIn         = "IN on foreign keys"
 	checkDescending = "Ties, descending"
 	checkAscending  = "Ties, ascending"
-	checkVersions   = "Latest version by number"
-
-	reportIt = "Report this to the gateway's maintainers, with this table."
 )
 
 // lists probes what the planner assumes of filters, sorts and expansions.
@@ -39,7 +35,7 @@ func (d *doctor) foreignKeys(ctx context.Context, f *family) finding {
 	parents := f.parents[len(f.parents)-2:]
 	got, err := d.list(ctx, f.relation.To, zuora.Query{Fields: []string{"id", f.key()}, Filter: where(f.key(), parents...), Sort: newestFirst, PageSize: zuora.MaxPageSize})
 	if isRefusal(err) {
-		return fail(checkIn, describe(err), advice)
+		return failedWith(checkIn, err, advice)
 	} else if err != nil {
 		return callFailed(checkIn, err)
 	}
@@ -89,39 +85,4 @@ func (d *doctor) ties(ctx context.Context, f *family, check, direction string, s
 		}
 	}
 	return cannotTell(check, "no two rows were found with the same sort value")
-}
-
-// versions checks that a number which several versions share leads to the latest.
-func (d *doctor) versions(ctx context.Context) []finding {
-	var findings []finding
-	for _, o := range catalog.Objects() {
-		if o.Latest != "" {
-			findings = append(findings, d.latestVersion(ctx, o))
-		}
-	}
-	return findings
-}
-
-func (d *doctor) latestVersion(ctx context.Context, o *catalog.Object) finding {
-	number, latest := o.Field(o.Number).Param, o.Field(o.Latest).Param
-	tooFew := cannotTell(checkVersions, "no "+o.Singular+" has an earlier version")
-	if !d.filled[o] {
-		return tooFew
-	}
-	earlier, err := d.list(ctx, o, zuora.Query{Fields: []string{"id", number}, Filter: where(latest, "false"), PageSize: 1})
-	if err != nil {
-		return callFailed(checkVersions, err)
-	}
-	if len(earlier.rows) == 0 {
-		return tooFew
-	}
-	found, err := d.get(ctx, o, earlier.rows[0].text(number), latest)
-	if err != nil {
-		return callFailed(checkVersions, err)
-	}
-	if strings.Trim(string(found[latest]), `"`) != "true" {
-		return fail(checkVersions, "a "+o.Singular+" number led to an earlier version",
-			"Filter "+o.Plural+" on "+o.Number+" and "+o.Latest+" in place of a lookup by number. "+reportIt)
-	}
-	return pass(checkVersions, "a "+o.Singular+" number leads to its latest version")
 }

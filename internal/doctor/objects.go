@@ -1,76 +1,163 @@
 package doctor
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"net/http"
 	"slices"
 	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
-// maxFieldRetries bounds the calls spent on finding which fields a tenant lacks.
-const maxFieldRetries = 5
+const (
+	// maxFieldRetries bounds the calls spent on finding which fields a tenant lacks.
+	maxFieldRetries = 5
 
-// object asks for one row with every field. filled reports that there was one.
-func (d *doctor) object(ctx context.Context, o *catalog.Object) (_ finding, filled bool) {
-	fetch, feature := d.fetcher(o)
+	fieldAdvice = "Nothing, if the tenant lacks their feature. They read as null."
+)
+
+// reading is what came of asking for an object's rows.
+type reading struct {
+	finding
+	rows []row
+	err  error
+}
+
+// objects checks every object that Object Query serves. Those that a feature gates and Zuora refuses share a row for each feature.
+func (d *doctor) objects(ctx context.Context) (findings []finding) {
+	objects := slices.DeleteFunc(slices.Clone(catalog.Objects()), func(o *catalog.Object) bool {
+		return o.Source != catalog.ObjectQuery && o.Source != catalog.Expansion
+	})
+	gated := map[string]finding{}
+	for i, got := range d.readAll(ctx, objects) {
+		o := objects[i]
+		d.keep(o, got)
+		if o.Feature == "" || !isRefusal(got.err) {
+			findings = append(findings, got.finding)
+			continue
+		}
+		f, known := gated[o.Feature]
+		if !known {
+			f = lack(o.Feature, "").because(got.err)
+		}
+		f.missing = append(f.missing, o.Name)
+		gated[o.Feature] = f
+	}
+	for _, feature := range slices.Sorted(maps.Keys(gated)) {
+		f := gated[feature]
+		f.detail = strings.Join(f.missing, ", ")
+		if slices.ContainsFunc(objects, func(o *catalog.Object) bool { return o.Feature == feature && d.serves(o) }) {
+			f.notes = []string{"The feature's other objects can be read, so the cause may be a permission."}
+		}
+		findings = append(findings, f)
+	}
+	return findings
+}
+
+func (d *doctor) keep(o *catalog.Object, got reading) {
+	if len(got.rows) > 0 {
+		d.readable[o] = got.rows[0]
+	} else if got.err == nil {
+		d.readable[o] = nil
+	}
+}
+
+// readAll prints a dot for each object.
+func (d *doctor) readAll(ctx context.Context, objects []*catalog.Object) []reading {
+	fmt.Fprintf(d.out, "Checking %d objects ", len(objects))
+	readings, finished := make([]reading, len(objects)), make(chan struct{}, len(objects))
+	go func() {
+		var group errgroup.Group
+		group.SetLimit(checksAtOnce)
+		for i, o := range objects {
+			group.Go(func() error {
+				readings[i] = d.object(ctx, o)
+				finished <- struct{}{}
+				return nil
+			})
+		}
+		_ = group.Wait() // failures are findings
+		close(finished)
+	}()
+	for range finished {
+		fmt.Fprint(d.out, ".")
+	}
+	fmt.Fprintln(d.out)
+	return readings
+}
+
+// object asks for one row with every field.
+func (d *doctor) object(ctx context.Context, o *catalog.Object) reading {
+	fetch := d.fetcher(ctx, o)
 	if fetch == nil {
-		return cannotTell(o.Name, "no route expands to it"), false
+		return reading{finding: cannotTell(o.Name, "no route expands to it")}
 	}
-	asked := make([]string, len(o.Fields))
-	for i, f := range o.Fields {
-		asked[i] = f.Param
+	rows, refused, err := withAcceptedFields(o, fetch)
+	// A 403 or 404 is about the object, so fewer fields would fare no better.
+	if failure, _ := errors.AsType[*zuora.Error](err); isRejection(err) && failure.Status != http.StatusForbidden && failure.Status != http.StatusNotFound {
+		if rows, err = fetch([]string{"id"}); err == nil {
+			return reading{warn(o.Name, "readable, but Zuora rejects some of its fields", "Nothing. A query that selects one fetches whole rows.").because(failure), rows, nil}
+		}
 	}
-	rows, err := fetch(ctx, asked)
+	if err != nil {
+		return reading{callFailed(o.Name, err), nil, err}
+	}
+	// Some tenants ignore a name that they lack. Since nulls were asked for, its absence shows it.
+	lacking := fieldNames(o, func(f *catalog.Field) bool {
+		return slices.Contains(refused, f.Param) || len(rows) > 0 && rows[0][f.Param] == nil
+	})
+	f, found := d.unreadable(o.Name, o, rows)
+	switch {
+	case found:
+	case lacking != nil:
+		f = warn(o.Name, "the tenant lacks "+strings.Join(lacking, ", "), fieldAdvice)
+	case len(rows) == 0:
+		f = pass(o.Name, fmt.Sprintf("%d fields accepted; no row to read", len(o.Fields)))
+	default:
+		f = pass(o.Name, fmt.Sprintf("%d fields read", len(o.Fields)))
+	}
+	return reading{f, rows, nil}
+}
+
+type fetcher func(fields []string) ([]row, error)
+
+// withAcceptedFields asks for every field, and then again without those that Zuora's refusal names.
+func withAcceptedFields(o *catalog.Object, fetch fetcher) (rows []row, refused []string, err error) {
+	asked := params(o)
+	rows, err = fetch(asked)
 	for retries := 0; isRefusal(err) && retries < maxFieldRetries; retries++ {
-		rest := withoutNamed(asked, err)
+		failure, _ := errors.AsType[*zuora.Error](err)
+		rest := slices.DeleteFunc(slices.Clone(asked), failure.Mentions)
 		if len(rest) == len(asked) {
 			break
 		}
 		asked = rest
-		rows, err = fetch(ctx, asked)
+		rows, err = fetch(asked)
 	}
-	const fieldAdvice = "Nothing, if the tenant lacks their feature. They read as null, and a query that selects one may fetch whole rows."
-	if isRefusal(err) {
-		if rows, err = fetch(ctx, []string{"id"}); err == nil {
-			return warn(o.Name, "readable, but Zuora refuses some of its fields", fieldAdvice), len(rows) > 0
-		}
-	}
-	switch {
-	case isRefusal(err):
-		refused := callFailed(o.Name, err)
-		refused.advice += " Or its feature, " + cmp.Or(feature, "if it has one") + ", is switched off, and only queries for it will fail."
-		return refused, false
-	case err != nil:
-		return callFailed(o.Name, err), false
-	}
-	if bad, found := d.unreadable(o.Name, o, rows); found {
-		return bad, true
-	}
-	// Some tenants ignore a name that they lack. Since nulls were asked for, its absence shows it.
-	lacking := fieldNames(o, func(f *catalog.Field) bool {
-		return !slices.Contains(asked, f.Param) || len(rows) > 0 && rows[0][f.Param] == nil
-	})
-	switch {
-	case lacking != nil:
-		return warn(o.Name, "the tenant lacks "+strings.Join(lacking, ", "), fieldAdvice), len(rows) > 0
-	case len(rows) == 0:
-		return pass(o.Name, fmt.Sprintf("%d fields accepted; no row to read", len(asked))), false
-	}
-	return pass(o.Name, fmt.Sprintf("%d fields read", len(asked))), true
+	return rows, slices.DeleteFunc(params(o), func(name string) bool { return slices.Contains(asked, name) }), err
 }
 
-// fetcher returns the way to a row of the object, and the feature that this way needs.
-func (d *doctor) fetcher(o *catalog.Object) (fetch func(ctx context.Context, fields []string) ([]row, error), feature string) {
+func params(o *catalog.Object) []string {
+	names := make([]string, len(o.Fields))
+	for i := range o.Fields {
+		names[i] = o.ParamOf(&o.Fields[i])
+	}
+	return names
+}
+
+// fetcher returns the way to a row of the object, or nil.
+func (d *doctor) fetcher(ctx context.Context, o *catalog.Object) fetcher {
 	if o.Source == catalog.ObjectQuery {
-		return func(ctx context.Context, fields []string) ([]row, error) {
+		return func(fields []string) ([]row, error) {
 			got, err := d.list(ctx, o, zuora.Query{Fields: fields, PageSize: 1, IncludeNulls: true})
 			return got.rows, err
-		}, o.Feature
+		}
 	}
 	for _, parent := range catalog.Objects() {
 		for i := range parent.Relations {
@@ -78,31 +165,13 @@ func (d *doctor) fetcher(o *catalog.Object) (fetch func(ctx context.Context, fie
 			if relation.To != o || !parent.CanExpand(relation.Segment) {
 				continue
 			}
-			return func(ctx context.Context, fields []string) ([]row, error) {
+			return func(fields []string) ([]row, error) {
 				query := expanding(10, fields, relation)
 				query.IncludeNulls = true
 				got, err := d.list(ctx, parent, query)
 				return under(got.rows, relation), err
-			}, cmp.Or(o.Feature, parent.Feature)
+			}
 		}
 	}
-	return nil, ""
-}
-
-// expanding returns a query for the fields at the end of the path, and only the ids above it.
-func expanding(pageSize int, fields []string, path ...*catalog.Relation) zuora.Query {
-	query := zuora.Query{Fields: []string{"id"}, PageSize: pageSize}
-	var segments []string
-	for _, relation := range path {
-		segments = append(segments, relation.Segment)
-		query.Narrow = append(query.Narrow, zuora.Narrowing{Segment: relation.Segment, Fields: []string{"id"}})
-	}
-	query.Expand, query.Narrow[len(path)-1].Fields = []string{strings.Join(segments, ".")}, fields
-	return query
-}
-
-// withoutNamed drops the fields that Zuora's refusal names.
-func withoutNamed(fields []string, err error) []string {
-	failure, _ := errors.AsType[*zuora.Error](err)
-	return slices.DeleteFunc(slices.Clone(fields), failure.Mentions)
+	return nil
 }

@@ -19,6 +19,8 @@ type row map[string]json.RawMessage
 type page struct {
 	rows []row
 	next string
+	// total is ZOQL's count of all the rows, or -1.
+	total int
 }
 
 func readRow(raw []byte) row {
@@ -39,33 +41,34 @@ func (r row) text(key string) (text string) {
 
 func (r row) id() string { return r.text("id") }
 
-// instant returns the time as the gateway would read it, or zero.
-func (r row) instant(key string, zone *time.Location) time.Time {
-	if r[key] == nil {
-		return time.Time{}
+// cell returns the field as the gateway would read it.
+func (r row) cell(f *catalog.Field, zone *time.Location) *value.Cell {
+	if r[f.Param] == nil {
+		return &value.Cell{}
 	}
-	cell := value.Read(catalog.DateTime, r[key], zone)
-	return value.Time(cell.Text())
+	return new(value.Read(f.Kind, r[f.Param], zone))
 }
 
-// under returns the rows at the end of a path of expansions.
-func under(rows []row, path ...*catalog.Relation) []row {
-	for _, relation := range path {
-		var children []row
-		for _, parent := range rows {
-			var items []json.RawMessage
-			if json.Unmarshal(parent[relation.Segment], &items) != nil {
-				items = []json.RawMessage{parent[relation.Segment]}
-			}
-			for _, item := range items {
-				if child := readRow(item); len(child) > 0 {
-					children = append(children, child)
-				}
-			}
-		}
-		rows = children
+// under returns the rows that the member holds, be it a list or one row.
+func (r row) under(key string) (children []row) {
+	var items []json.RawMessage
+	if json.Unmarshal(r[key], &items) != nil {
+		items = []json.RawMessage{r[key]}
 	}
-	return rows
+	for _, item := range items {
+		if child := readRow(item); len(child) > 0 {
+			children = append(children, child)
+		}
+	}
+	return children
+}
+
+// under returns the rows that the parents hold as an expansion.
+func under(parents []row, relation *catalog.Relation) (children []row) {
+	for _, parent := range parents {
+		children = append(children, parent.under(relation.Segment)...)
+	}
+	return children
 }
 
 func ids(rows []row) []string {
@@ -74,6 +77,21 @@ func ids(rows []row) []string {
 		found[i] = r.id()
 	}
 	return found
+}
+
+// keys returns the first distinct values of the column that fit in one IN list, at most so many.
+func keys(rows []row, column string, most int) (found []string) {
+	for _, r := range rows {
+		if key := r.text(column); len(found) < most && zuora.FitsInList(key) && !slices.Contains(found, key) {
+			found = append(found, key)
+		}
+	}
+	return found
+}
+
+// matching returns the rows for which the test holds.
+func matching(rows []row, test func(row) bool) []row {
+	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !test(r) })
 }
 
 // read gives one call its time, and decodes its rows.
@@ -85,7 +103,7 @@ func read(ctx context.Context, call func(context.Context) (zuora.Page, error)) (
 	for i, raw := range got.Rows {
 		rows[i] = readRow(raw)
 	}
-	return page{rows, got.Next}, err
+	return page{rows, got.Next, got.Total}, err
 }
 
 // list gives an object that needs a filter one that every row passes.
@@ -96,12 +114,32 @@ func (d *doctor) list(ctx context.Context, o *catalog.Object, query zuora.Query)
 	return read(ctx, func(ctx context.Context) (zuora.Page, error) { return d.client.List(ctx, query) })
 }
 
-func (d *doctor) get(ctx context.Context, o *catalog.Object, key string, fields ...string) (row, error) {
+// byID reads the rows with these ids, of which there are at most 99.
+func (d *doctor) byID(ctx context.Context, o *catalog.Object, ids []string, fields ...string) (map[string]row, error) {
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	got, err := d.list(ctx, o, zuora.Query{Fields: append([]string{"id"}, fields...), Filter: where("id", ids...), PageSize: len(ids)})
+	found := map[string]row{}
+	for _, r := range got.rows {
+		found[r.id()] = r
+	}
+	return found, err
+}
+
+// readWhole is read for a route whose reply is one row.
+func readWhole(ctx context.Context, call func(context.Context) (zuora.Row, error)) (row, error) {
 	got, err := read(ctx, func(ctx context.Context) (zuora.Page, error) {
-		raw, err := d.client.Get(ctx, zuora.Query{Path: o.Path, Fields: fields}, key)
+		raw, err := call(ctx)
 		return zuora.Page{Rows: []zuora.Row{raw}}, err
 	})
 	return got.rows[0], err
+}
+
+func (d *doctor) get(ctx context.Context, o *catalog.Object, key string, fields ...string) (row, error) {
+	return readWhole(ctx, func(ctx context.Context) (zuora.Row, error) {
+		return d.client.Get(ctx, zuora.Query{Path: o.Path, Fields: fields}, key)
+	})
 }
 
 func where(field string, values ...string) []zuora.Condition {
@@ -122,13 +160,7 @@ func fieldNames(o *catalog.Object, test func(*catalog.Field) bool) []string {
 // unreadable returns a failure if a row has a value that the gateway could not serve.
 func (d *doctor) unreadable(check string, o *catalog.Object, rows []row) (_ finding, found bool) {
 	names := fieldNames(o, func(f *catalog.Field) bool {
-		return slices.ContainsFunc(rows, func(r row) bool {
-			if r[f.Param] == nil {
-				return false
-			}
-			cell := value.Read(f.Kind, r[f.Param], d.zone)
-			return cell.Unreadable()
-		})
+		return slices.ContainsFunc(rows, func(r row) bool { return r.cell(f, d.TimeZone).Unreadable() })
 	})
 	return fail(check, "values are not of the documented type in "+strings.Join(names, ", "),
 		"These fields will answer with an error. Leave them out of queries, and correct their kinds in zuora/catalog."), names != nil
