@@ -42,7 +42,7 @@ func (b *listBatch) join(ctx context.Context) {
 
 	keys := make([][]string, len(b.all))
 	for i, s := range b.all {
-		if rejected(usual.found[s].err) && len(other.found[s].records) > 0 {
+		if usual.found[s].lacked() && len(other.found[s].records) > 0 {
 			b.rememberOnce(lacked)
 		}
 		if s.run.err = joinError(s, usual, other); s.run.err == nil {
@@ -62,18 +62,20 @@ func (b *listBatch) join(ctx context.Context) {
 }
 
 // joinError returns the failure of either place that may have cost the subject a row.
-// Zuora's refusal of one place is how a tenant says that it uses the other.
 func joinError(s *subject, usual, other *shares) error {
-	a, b := usual.found[s].err, other.found[s].err
+	a, b := usual.found[s], other.found[s]
 	short, none := fallsShort(s, usual, other), len(standing(s, usual, other)) == 0
 	untold := s.parent.hint(usual.relation.To.Share.Total) == ""
-	for _, err := range [...]error{a, b} {
-		if err != nil && (a != nil && b != nil || short && none || !rejected(err) && (short || untold)) {
-			return err
+	for _, rows := range [...]*shareRows{a, b} {
+		if rows.err != nil && (a.err != nil && b.err != nil || short && none || !rows.lacked() && (short || untold)) {
+			return rows.err
 		}
 	}
 	return nil
 }
+
+// lacked reports whether Zuora refused the place as a whole, which is how a tenant says that it uses the other.
+func (rows *shareRows) lacked() bool { return !rows.served && rejected(rows.err) }
 
 // sharedOut returns the keys of the rows that the shares are of, without those that were taken back in full.
 func sharedOut(records []*Record) (keys []string) {

@@ -28,7 +28,9 @@ type shareRows struct {
 	records []*Record
 	// whole is set once Zuora has named every row. unread is set where no route has been read to its end.
 	whole, unread bool
-	err           error
+	// served is set once the rows' own route has answered, so that a later refusal does not mean that the tenant lacks them.
+	served bool
+	err    error
 }
 
 func (r *request) newShares(relation *catalog.Relation, need plan.Need, all []*subject) *shares {
@@ -49,13 +51,27 @@ func (r *request) newShares(relation *catalog.Relation, need plan.Need, all []*s
 func (b *listBatch) listShares(ctx context.Context) {
 	s := b.newShares(b.relation, b.need, b.all)
 	s.read(ctx, b.all)
-	s.complete(ctx, b.all, nil)
+	s.complete(ctx, b.all, s.readOtherPlace(ctx, b.all))
 	for _, subject := range b.all {
 		records, err := b.matching(s.found[subject].records, b.list.Tests())
 		if subject.run = (run{err: cmp.Or(s.found[subject].err, err)}); subject.run.err == nil {
 			subject.run = b.inHand(ctx, records)
 		}
 	}
+}
+
+// readOtherPlace explains in one call the totals of parents that were paid before the tenant kept these rows,
+// which would otherwise take a call each. It returns nil where that would save nothing.
+func (s *shares) readOtherPlace(ctx context.Context, all []*subject) *shares {
+	from, open := s.relation.From, s.incomplete(all, nil)
+	i := slices.IndexFunc(from.Derived, func(r catalog.Relation) bool { return r.Join != nil && r.Join.Usual == s.relation.Name })
+	if i < 0 || len(open) < 2 {
+		return nil
+	}
+	r := from.Relation(from.Derived[i].Join.Other)
+	other := s.newShares(r, plan.Need{Object: r.To}, all)
+	other.read(ctx, open)
+	return other
 }
 
 func (s *shares) read(ctx context.Context, all []*subject) {
@@ -106,9 +122,11 @@ func (s *shares) fromAccounts(ctx context.Context, all []*subject) {
 		l := s.listing.where(oneOf(s.relation.To.Field(s.relation.Detour.Within), distinct(accounts)))
 		l.expansions = expandNoLists
 		records, err := s.drain(ctx, l, zuora.MaxPageSize, len(groups[i])+1, nil)
-		if !errors.Is(err, errTooLong) {
-			for _, subject := range groups[i] {
-				*s.found[subject] = shareRows{records: s.rowsOf(subject, records), err: err}
+		for _, subject := range groups[i] {
+			if errors.Is(err, errTooLong) {
+				s.found[subject].served = true
+			} else {
+				*s.found[subject] = shareRows{records: s.rowsOf(subject, records), served: err == nil, err: err}
 			}
 		}
 	})
@@ -118,12 +136,16 @@ func (s *shares) rowsOf(subject *subject, records []*Record) []*Record {
 	return slices.DeleteFunc(slices.Clone(records), func(record *Record) bool { return !subject.owns(record, s.relation.ForeignKey) })
 }
 
-// complete asks Zuora for each parent whose rows may be incomplete, such as one that another account paid.
-func (s *shares) complete(ctx context.Context, all []*subject, other *shares) {
-	open := slices.DeleteFunc(slices.Clone(all), func(subject *subject) bool {
+func (s *shares) incomplete(all []*subject, other *shares) []*subject {
+	return slices.DeleteFunc(slices.Clone(all), func(subject *subject) bool {
 		rows := s.found[subject]
 		return rows.whole || rows.err != nil || !rows.unread && !fallsShort(subject, s, other)
 	})
+}
+
+// complete asks Zuora for each parent whose rows may be incomplete, such as one that another account paid.
+func (s *shares) complete(ctx context.Context, all []*subject, other *shares) {
+	open := s.incomplete(all, other)
 	keys := make([][]string, len(open))
 	of := s.relation.To.Relation(s.relation.To.Share.Of).ForeignKey
 	inParallel(len(open), func(i int) {
@@ -133,7 +155,10 @@ func (s *shares) complete(ctx context.Context, all []*subject, other *shares) {
 	found := s.readByKey(ctx, s.listing, of, slices.Concat(keys...))
 	for i, subject := range open {
 		rows := s.found[subject]
-		rows.records = nil
+		// The parts need not name what was taken back in full, so rows already found stay unless they were read again.
+		rows.records = slices.DeleteFunc(rows.records, func(record *Record) bool {
+			return slices.ContainsFunc(keys[i], func(key string) bool { return sameKey(key) == sameKey(record.text(of)) })
+		})
 		for _, key := range distinct(keys[i]) {
 			rows.records, rows.err = append(rows.records, s.rowsOf(subject, found.at(key).records)...), cmp.Or(rows.err, found.at(key).err)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -62,7 +63,8 @@ func (p *planner) versions(link *Link, arguments map[string]any, tests []Test) {
 	}
 	link.List.Latest = isEnum(arguments["versions"], "LATEST")
 	chosen := arguments["versions"] != nil || link.Relation != nil && link.Relation.ByNumber || slices.ContainsFunc(tests, func(t Test) bool {
-		return t.Field.Name == o.Latest || t.Field.Name == o.Version || t.Field == o.ID()
+		namesRows := t.Field == o.ID() && (t.Operator == zuora.EQ || t.Operator == zuora.IN)
+		return t.Field.Name == o.Latest || t.Field.Name == o.Version || namesRows
 	})
 	if !chosen {
 		link.List.Watch |= SupersededRows
