@@ -1,0 +1,189 @@
+package acceptance
+
+import (
+	"encoding/base64"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	gt "zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/zuora/catalog"
+	"zuora-graphql/zuora/sandbox"
+)
+
+// tenantKind is one of the ways in which a tenant, or the gateway's way to it, can differ.
+type tenantKind struct {
+	options  sandbox.Options
+	settings []gt.Option
+}
+
+var (
+	listsNotExpanded = []gt.Option{gt.Setting("ZUORA_EXPAND_LISTS", "false")}
+	zoqlOverSOAP     = []gt.Option{gt.Setting("ZUORA_SOAP_USERNAME", sandbox.SOAPUsername), gt.Setting("ZUORA_SOAP_PASSWORD", sandbox.SOAPPassword)}
+	draftsHidden     = gt.Setting("GATEWAY_CUSTOMER_HIDE", "drafts")
+)
+
+func (k tenantKind) start(t *testing.T, more ...gt.Option) *gt.Env {
+	return start(t, slices.Concat(k.settings, more, []gt.Option{gt.Tenant(k.options), gt.Setting("GATEWAY_CUSTOMER_RATE", "0")})...)
+}
+
+func onEachKind(t *testing.T, kinds map[string]tenantKind, test func(*testing.T, *gt.Env, tenantKind), more ...gt.Option) {
+	t.Parallel()
+	for name, kind := range kinds {
+		t.Run(name, func(t *testing.T) { test(t, kind.start(t, more...), kind) })
+	}
+}
+
+func asCustomerOf(env *gt.Env, accountIDs ...string) gt.RequestOption {
+	return gt.Bearer(env.CustomerToken(accountIDs...))
+}
+
+func rowsThat(rows []sandbox.Row, keep func(sandbox.Row) bool) []sandbox.Row {
+	return slices.DeleteFunc(slices.Clone(rows), func(row sandbox.Row) bool { return !keep(row) })
+}
+
+// rowsUnder returns the object's rows whose key is the id of one of the parents.
+func rowsUnder(env *gt.Env, object, key string, parents ...sandbox.Row) []sandbox.Row {
+	return rowsThat(env.Tenant.Rows(object), func(row sandbox.Row) bool {
+		return slices.ContainsFunc(parents, func(parent sandbox.Row) bool { return parent["id"] == row[key] })
+	})
+}
+
+func rowByID(env *gt.Env, object string, id any) sandbox.Row {
+	return rowsWhere(env, object, "id", id)[0]
+}
+
+// putChanged stores the row with the changes, and returns it.
+func putChanged(env *gt.Env, object string, row, changes sandbox.Row) sandbox.Row {
+	row = maps.Clone(row)
+	maps.Copy(row, changes)
+	env.Tenant.Put(object, row)
+	return row
+}
+
+func nodeIDs(data any, path string) []string { return each(at(data, path+".nodes"), "id") }
+
+func assertCallsAtMost(t *testing.T, env *gt.Env, most int) {
+	t.Helper()
+	var calls []string
+	for _, call := range env.Tenant.Calls() {
+		calls = append(calls, fmt.Sprintf("%d %s %.150s%.150s", call.Status, call.Path, strings.Join(call.Query["filter[]"], " "), call.ZOQL))
+	}
+	assert.LessOrEqual(t, len(calls), most, strings.Join(calls, "\n"))
+}
+
+// relationCase is one parent's connection, and the rows that it must hold.
+type relationCase struct {
+	parent, field, arguments string
+	object                   string
+	rows                     []sandbox.Row
+	// sortBy is a field to sort by, in the schema's two spellings, as "effectiveDate EFFECTIVE_DATE".
+	sortBy string
+}
+
+func (c relationCase) query(arguments, selection string) string {
+	if arguments = strings.TrimSpace(c.arguments + " " + arguments); arguments != "" {
+		arguments = "(" + arguments + ")"
+	}
+	return fmt.Sprintf("{ parent: %s { list: %s%s { %s } } }", c.parent, c.field, arguments, selection)
+}
+
+// check holds the relation to all that a connection promises.
+func (c relationCase) check(t *testing.T, env *gt.Env, as ...gt.RequestOption) {
+	t.Helper()
+	o := catalog.Named(c.object)
+	read := func(arguments, selection string) any {
+		return at(ask(t, env, c.query(arguments, selection), as...), "parent.list")
+	}
+	holds := func(arguments string, want []string) {
+		page := read("first: 500 "+arguments, "totalCount nodes { id }")
+		assert.ElementsMatch(t, want, each(at(page, "nodes"), "id"), c.query(arguments, ""))
+		assert.Equal(t, fmt.Sprint(len(want)), fmt.Sprint(at(page, "totalCount")), c.query(arguments, ""))
+		assert.Equal(t, fmt.Sprint(len(want)), fmt.Sprint(at(read(arguments, "totalCount"), "totalCount")), c.query(arguments, "totalCount"))
+	}
+	ids := idsOf(c.rows)
+	require.NotEmpty(t, ids, "nothing to check in %s", c.query("", ""))
+	holds("", ids)
+	holds(fmt.Sprintf(`filter: {id: {in: [%q, "none"]}}`, ids[0]), ids[:1])
+	if o.Source == catalog.ZOQL {
+		c.checkPaging(t, read, "", each(at(read("first: 500", "nodes { id }"), "nodes"), "id"), false)
+		return
+	}
+	holds(fmt.Sprintf(`scan: {or: [{id: {ne: %q}}, {id: {eq: "none"}}]}`, ids[0]), ids[1:])
+	c.checkPaging(t, read, "", inDefaultOrder(c.object, c.rows), o.DefaultSort().Kind.Ordered())
+	if name, enum, ok := strings.Cut(c.sortBy, " "); ok {
+		c.checkPaging(t, read, "sort: {field: "+enum+", direction: ASC}", idsOf(sorted(c.rows, o.Field(name), true)), o.Field(name).Kind.Ordered())
+	}
+}
+
+// checkPaging goes on from every cursor of a short list, and from some of a long one's, its ends among them.
+func (c relationCase) checkPaging(t *testing.T, read func(arguments, selection string) any, sort string, want []string, backward bool) {
+	t.Helper()
+	const page = "nodes { id } pageInfo { hasNextPage hasPreviousPage }"
+	edges := at(read("first: 500 "+sort, "edges { cursor node { id } }"), "edges")
+	require.Equal(t, want, each(edges, "node.id"), c.query(sort, ""))
+	for i, cursor := range each(edges, "cursor") {
+		if i%(len(want)/8+1) != 0 && i != len(want)-1 {
+			continue
+		}
+		where := fmt.Sprintf("row %d of %s", i, c.query(sort, ""))
+		after := read(fmt.Sprintf("first: 2 after: %q %s", cursor, sort), page)
+		require.Equal(t, want[i+1:min(i+3, len(want))], each(at(after, "nodes"), "id"), "after "+where)
+		require.Equal(t, i+3 < len(want), at(after, "pageInfo.hasNextPage"), "after "+where)
+		if backward {
+			before := read(fmt.Sprintf("last: 2 before: %q %s", cursor, sort), page)
+			require.Equal(t, want[max(0, i-2):i], each(at(before, "nodes"), "id"), "before "+where)
+			require.Equal(t, i > 2, at(before, "pageInfo.hasPreviousPage"), "before "+where)
+		}
+	}
+	if backward {
+		assert.Equal(t, want[max(0, len(want)-2):], each(at(read("last: 2 "+sort, page), "nodes"), "id"), "the end of "+c.query(sort, ""))
+	}
+}
+
+// zuoraCallsShown returns the count of calls that the caller is told.
+func zuoraCallsShown(t *testing.T, env *gt.Env, query string, as gt.RequestOption) any {
+	t.Helper()
+	reply := try(env, query, as)
+	require.Empty(t, reply.Errors, query)
+	require.Contains(t, reply.Extensions["cost"], "zuoraCalls")
+	return at(reply.Extensions, "cost.zuoraCalls")
+}
+
+// assertCursorsHide looks for the text in the cursors of a walk, as they are and decoded.
+func (c relationCase) assertCursorsHide(t *testing.T, env *gt.Env, foreign string, as gt.RequestOption) {
+	t.Helper()
+	after := ""
+	for {
+		page := at(ask(t, env, c.query("first: 20 "+after, "edges { cursor } pageInfo { hasNextPage endCursor }"), as), "parent.list")
+		end := fmt.Sprint(at(page, "pageInfo.endCursor"))
+		for _, cursor := range append(each(at(page, "edges"), "cursor"), end) {
+			assert.NotContains(t, decodedTwice(cursor), foreign, c.field)
+		}
+		if at(page, "pageInfo.hasNextPage") == false {
+			return
+		}
+		after = fmt.Sprintf("after: %q", end)
+	}
+}
+
+var base64Run = regexp.MustCompile(`[\w+/-]{8,}`)
+
+// decodedTwice adds all that base64 can make of the text, since our cursor may hold Zuora's at any offset.
+func decodedTwice(text string) string {
+	for range 2 {
+		for _, run := range base64Run.FindAllString(text, -1) {
+			for offset := range 4 {
+				decoded, _ := base64.RawURLEncoding.DecodeString(strings.NewReplacer("+", "-", "/", "_").Replace(run[offset:])) // a part will do
+				text += " " + string(decoded)
+			}
+		}
+	}
+	return text
+}

@@ -1,0 +1,234 @@
+package acceptance
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/shopspring/decimal"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	gt "zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/zuora/sandbox"
+)
+
+const (
+	amendedNumber       = "A-S00000001"
+	amendedSubscription = `subscription(number: "` + amendedNumber + `")`
+)
+
+var versionKinds = map[string]tenantKind{
+	"usual":                        {},
+	"lists not expanded":           {settings: listsNotExpanded},
+	"single version":               {options: sandbox.Options{SingleVersionSubscriptions: true}},
+	"single version, not refusing": {options: sandbox.Options{SingleVersionSubscriptions: true, IgnoreUnknownFields: true}},
+}
+
+// spanningRelations are those that take allVersions, with their objects.
+var spanningRelations = map[string]string{
+	"invoiceItems": "InvoiceItem", "creditMemoItems": "CreditMemoItem", "debitMemoItems": "DebitMemoItem", "amendments": "Amendment",
+	"ratingResults": "RatingResult", "deliveryAdjustments": "DeliveryAdjustment", "processedUsages": "ProcessedUsage",
+}
+
+func isLatestVersion(row sandbox.Row) bool { return row["isLatestVersion"] != false }
+
+func versionsNamed(env *gt.Env, number any) []sandbox.Row {
+	return rowsWhere(env, "ZuoraSubscription", "name", number)
+}
+
+func latestNamed(env *gt.Env, number any) sandbox.Row {
+	return rowsThat(versionsNamed(env, number), isLatestVersion)[0]
+}
+
+func subscriptionByID(row sandbox.Row) string { return fmt.Sprintf("subscription(id: %q)", row["id"]) }
+
+// amendSubscription adds a version, as an order would.
+func amendSubscription(env *gt.Env, number string, changes sandbox.Row) sandbox.Row {
+	old := latestNamed(env, number)
+	version := old["version"].(int) + 1
+	putChanged(env, "ZuoraSubscription", old, sandbox.Row{"isLatestVersion": false, "status": "Expired"})
+	changes["id"], changes["version"] = fmt.Sprintf("%032x", version), version
+	return putChanged(env, "ZuoraSubscription", old, changes)
+}
+
+func TestLatestVersionsAddUpToTheAccountsMRR(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		const query = `{ account(number: "A00000001") { mrr subscriptions%s { nodes { id cmrr } } } }`
+		all := rowsWhere(env, "ZuoraSubscription", "accountId", accountID(env, sandbox.ShowcaseAccount))
+		for _, arguments := range []string{"", "(versions: ALL)"} {
+			assert.Equal(t, inDefaultOrder("ZuoraSubscription", all), nodeIDs(ask(t, env, fmt.Sprintf(query, arguments)), "account.subscriptions"))
+		}
+		account := at(ask(t, env, fmt.Sprintf(query, "(versions: LATEST)")), "account")
+		assertCallsAtMost(t, env, 3)
+		var sum decimal.Decimal
+		for _, cmrr := range each(at(account, "subscriptions.nodes"), "cmrr") {
+			sum = sum.Add(decimal.RequireFromString(cmrr))
+		}
+		assert.Len(t, nodeIDs(account, "subscriptions"), 4)
+		assert.Equal(t, at(account, "mrr"), sum.StringFixed(1))
+
+		for field, key := range map[string]string{"subscriptions": "accountId", "billedSubscriptions": "invoiceOwnerId"} {
+			latest := rowsThat(rowsWhere(env, "ZuoraSubscription", key, all[0]["accountId"]), isLatestVersion)
+			relationCase{`account(number: "A00000001")`, field, "versions: LATEST", "ZuoraSubscription", latest, "cmrr CMRR"}.check(t, env)
+		}
+	})
+}
+
+func TestTheRootListsLatestVersions(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		want := inDefaultOrder("ZuoraSubscription", rowsThat(env.Tenant.Rows("ZuoraSubscription"), isLatestVersion))
+		assert.Equal(t, want, walk(t, env, `query ($after: String) { subscriptions(versions: LATEST, first: 70, after: $after) `+pageOfIDs+` }`, "subscriptions", nil))
+		assertCallsAtMost(t, env, 2)
+		assert.Equal(t, fmt.Sprint(len(want)), fmt.Sprint(at(ask(t, env, `{ subscriptions(versions: LATEST) { totalCount } }`), "subscriptions.totalCount")))
+		assert.Empty(t, nodeIDs(ask(t, env, `{ subscriptions(versions: LATEST, filter: {name: {eq: "A-S00000001"}, status: {eq: "Expired"}}) { nodes { id } } }`), "subscriptions"))
+		assertCallsAtMost(t, env, 2)
+	})
+}
+
+func TestASubscriptionsListsSpanItsVersions(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		versions := versionsNamed(env, amendedNumber)
+		require.Len(t, rowsUnder(env, "InvoiceItem", "subscriptionId", versions...), 42)
+		putRows(env, "DeliveryAdjustment", "missed", 4, func(i int) sandbox.Row {
+			return sandbox.Row{"subscriptionId": versions[i%len(versions)]["id"], "accountId": versions[0]["accountId"]}
+		})
+		putRows(env, "RatingResult", "rated", 4, func(i int) sandbox.Row {
+			return sandbox.Row{"subscriptionId": versions[i%len(versions)]["id"], "accountId": versions[0]["accountId"]}
+		})
+		relationCase{subscriptionByID(versions[0]), "versions", "", "ZuoraSubscription", versions, "version VERSION"}.check(t, env)
+		for field, object := range spanningRelations {
+			relationCase{amendedSubscription, field, "allVersions: true", object, rowsUnder(env, object, "subscriptionId", versions...), "id ID"}.check(t, env)
+			for _, arguments := range []string{"", "allVersions: false"} {
+				own := relationCase{parent: amendedSubscription, field: field, arguments: arguments}
+				assert.ElementsMatch(t, idsOf(rowsUnder(env, object, "subscriptionId", latestNamed(env, amendedNumber))),
+					nodeIDs(ask(t, env, own.query("first: 500", "nodes { id }")), "parent.list"), field)
+			}
+		}
+	})
+}
+
+func TestListsOfAllVersionsAreBatched(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		for field, most := range map[string]int{"amendments": 5, "creditMemoItems": 5, "invoiceItems": 9} {
+			data := ask(t, env, `{ subscriptions(first: 40) { nodes { name list: `+field+`(allVersions: true, first: 3) { nodes { id } } } } }`)
+			assertCallsAtMost(t, env, most)
+			for _, node := range at(data, "subscriptions.nodes").([]any) {
+				want := inDefaultOrder(spanningRelations[field], rowsUnder(env, spanningRelations[field], "subscriptionId", versionsNamed(env, at(node, "name"))...))
+				assert.Equal(t, want[:min(3, len(want))], nodeIDs(node, "list"), field)
+			}
+		}
+		data := ask(t, env, `{ subscriptions(first: 40) { nodes { name latest { id } versions(first: 20) { totalCount nodes { id } } } } }`)
+		assertCallsAtMost(t, env, 5)
+		for _, node := range at(data, "subscriptions.nodes").([]any) {
+			assert.Equal(t, latestNamed(env, at(node, "name"))["id"], at(node, "latest.id"))
+			assert.Equal(t, inDefaultOrder("ZuoraSubscription", versionsNamed(env, at(node, "name"))), nodeIDs(node, "versions"))
+		}
+	})
+}
+
+func TestASubscriptionWithMoreVersionsThanOneCallTakes(t *testing.T) {
+	env := tenantKind{}.start(t)
+	const count = 130
+	account := accountID(env, sandbox.UsualAccount)
+	ids := putRows(env, "ZuoraSubscription", "version", count, func(i int) sandbox.Row {
+		return sandbox.Row{"name": "LONG-1", "version": i + 1, "isLatestVersion": i == count-1, "accountId": account}
+	})
+	for _, object := range []string{"Amendment", "ProcessedUsage", "Usage"} {
+		putRows(env, object, "change", count, func(i int) sandbox.Row { return sandbox.Row{"subscriptionId": ids[i*7%count], "accountId": account} })
+	}
+	versions := versionsNamed(env, "LONG-1")
+	first := subscriptionByID(versions[0])
+	for _, as := range []gt.RequestOption{gt.Bearer(""), asCustomerOf(env, account)} {
+		relationCase{first, "versions", "", "ZuoraSubscription", versions, "version VERSION"}.check(t, env, as)
+		relationCase{first, "amendments", "allVersions: true", "Amendment", rowsUnder(env, "Amendment", "subscriptionId", versions...), "id ID"}.check(t, env, as)
+		relationCase{first, "processedUsages", "allVersions: true", "ProcessedUsage", rowsUnder(env, "ProcessedUsage", "subscriptionId", versions...), ""}.check(t, env, as)
+		relationCase{first, "usages", "", "Usage", rowsUnder(env, "Usage", "subscriptionId", versions...), ""}.check(t, env, as)
+	}
+	assert.Equal(t, ids[count-1], at(ask(t, env, "{ "+first+" { latest { id } } }"), "subscription.latest.id"))
+	assertCallsAtMost(t, env, 2)
+}
+
+func TestAnAmendmentBetweenTwoPagesEndsNoWalk(t *testing.T) {
+	t.Parallel()
+	for field, object := range map[string]string{
+		"invoiceItems(allVersions: true":    "InvoiceItem",
+		"processedUsages(allVersions: true": "ProcessedUsage", "usages(": "Usage",
+	} {
+		t.Run(object, func(t *testing.T) {
+			env := start(t)
+			query := `query ($after: String) { ` + amendedSubscription + ` { list: ` + field + ` first: %d, after: $after) ` + pageOfIDs + ` } }`
+			page := at(ask(t, env, fmt.Sprintf(query, 1)), "subscription.list")
+			amendSubscription(env, amendedNumber, sandbox.Row{})
+			rest := walk(t, env, fmt.Sprintf(query, 50), "subscription.list", at(page, "pageInfo.endCursor"))
+			assert.ElementsMatch(t, idsOf(rowsUnder(env, object, "subscriptionId", versionsNamed(env, amendedNumber)...)), append(each(at(page, "nodes"), "id"), rest...))
+		})
+	}
+}
+
+func TestACustomerSeesOnlyTheirOwnVersionsOfATransferredSubscription(t *testing.T) {
+	env := tenantKind{}.start(t)
+	seller, buyer := accountID(env, sandbox.ShowcaseAccount), accountID(env, sandbox.UsualAccount)
+	own := versionsNamed(env, amendedNumber)
+	old, as := subscriptionByID(own[0]), asCustomerOf(env, seller)
+	sold := amendSubscription(env, amendedNumber, sandbox.Row{"accountId": buyer, "invoiceOwnerId": buyer})
+	everything := `{ ` + old + ` { latest { id } currentCharges { totalCount nodes { id } } versions { totalCount nodes { id } } usages { totalCount nodes { id } }`
+	for field := range spanningRelations {
+		everything += " " + field + "(allVersions: true) { totalCount nodes { id } }"
+	}
+	everything += " } }"
+	before, calls := ask(t, env, everything, as), zuoraCallsShown(t, env, everything, as)
+	assert.Nil(t, at(before, "subscription.latest"))
+
+	buyersInvoice := rowsWhere(env, "Invoice", "accountId", buyer)[0]["id"]
+	for _, object := range []string{"InvoiceItem", "Amendment", "Usage", "ProcessedUsage", "RatePlanCharge"} {
+		putRows(env, object, "foreign", 120, with(sandbox.Row{
+			"subscriptionId": sold["id"], "subscriptionNumber": amendedNumber, "invoiceId": buyersInvoice, "accountId": buyer, "effectiveStartDate": "2026-01-01",
+		}))
+	}
+	assert.Equal(t, before, ask(t, env, everything, as))
+	assert.Equal(t, calls, zuoraCallsShown(t, env, everything, as))
+
+	relationCase{old, "versions", "", "ZuoraSubscription", own, "version VERSION"}.check(t, env, as)
+	for _, c := range []relationCase{
+		{field: "invoiceItems", arguments: "allVersions: true", object: "InvoiceItem"},
+		{field: "amendments", arguments: "allVersions: true", object: "Amendment"},
+		{field: "usages", object: "Usage"},
+	} {
+		c.parent, c.rows = old, rowsUnder(env, c.object, "subscriptionId", own...)
+		c.check(t, env, as)
+		c.assertCursorsHide(t, env, "foreign", as)
+	}
+	assert.Equal(t, []string{sold["id"].(string)}, nodeIDs(ask(t, env, "{ "+amendedSubscription+" { versions { nodes { id } } } }", asCustomerOf(env, buyer)), "subscription.versions"))
+}
+
+func TestBilledSubscriptionsFollowTheOwnerRule(t *testing.T) {
+	env := tenantKind{}.start(t)
+	payer, holder := accountID(env, sandbox.UsualAccount), accountID(env, sandbox.ShowcaseAccount)
+	own := rowsWhere(env, "ZuoraSubscription", "invoiceOwnerId", payer)
+	putRows(env, "ZuoraSubscription", "foreign", 5, func(i int) sandbox.Row {
+		return sandbox.Row{"name": fmt.Sprint("HELD-", i), "accountId": holder, "invoiceOwnerId": payer, "isLatestVersion": true, "version": 1}
+	})
+	c := relationCase{`account(number: "A00000010")`, "billedSubscriptions", "", "ZuoraSubscription", rowsWhere(env, "ZuoraSubscription", "invoiceOwnerId", payer), "name NAME"}
+	c.check(t, env)
+	c.check(t, env, asCustomerOf(env, payer, holder))
+	c.rows = own
+	c.check(t, env, asCustomerOf(env, payer))
+	c.assertCursorsHide(t, env, "foreign", asCustomerOf(env, payer))
+
+	data := ask(t, env, `{ accounts(first: 30) { nodes { id billedSubscriptions(first: 50) { nodes { id } } } } }`)
+	assertCallsAtMost(t, env, 3)
+	for _, node := range at(data, "accounts.nodes").([]any) {
+		assert.Equal(t, inDefaultOrder("ZuoraSubscription", rowsWhere(env, "ZuoraSubscription", "invoiceOwnerId", at(node, "id"))), nodeIDs(node, "billedSubscriptions"))
+	}
+}
+
+func TestHiddenDraftsLeaveASubscriptionsLines(t *testing.T) {
+	env := tenantKind{}.start(t, draftsHidden)
+	lines := rowsUnder(env, "InvoiceItem", "subscriptionId", versionsNamed(env, amendedNumber)...)
+	draft := putChanged(env, "Invoice", rowByID(env, "Invoice", lines[0]["invoiceId"]), sandbox.Row{"status": "Draft"})
+	c := relationCase{amendedSubscription, "invoiceItems", "allVersions: true", "InvoiceItem", lines, ""}
+	c.check(t, env)
+	c.rows = slices.DeleteFunc(lines, func(line sandbox.Row) bool { return line["invoiceId"] == draft["id"] })
+	c.check(t, env, asCustomerOf(env, draft["accountId"].(string)))
+}
