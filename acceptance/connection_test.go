@@ -156,15 +156,15 @@ func zuoraCallsShown(t *testing.T, env *gt.Env, query string, as gt.RequestOptio
 	return at(reply.Extensions, "cost.zuoraCalls")
 }
 
-// assertCursorsHide looks for the text in the cursors of a walk, as they are and decoded.
-func (c relationCase) assertCursorsHide(t *testing.T, env *gt.Env, foreign string, as gt.RequestOption) {
+// assertCursorsHideForeignIDs looks in the cursors of a walk for the ids of other accounts' rows, which start with "foreign".
+func (c relationCase) assertCursorsHideForeignIDs(t *testing.T, env *gt.Env, as gt.RequestOption) {
 	t.Helper()
 	after := ""
 	for {
 		page := at(ask(t, env, c.query("first: 20 "+after, "edges { cursor } pageInfo { hasNextPage endCursor }"), as), "parent.list")
 		end := fmt.Sprint(at(page, "pageInfo.endCursor"))
 		for _, cursor := range append(each(at(page, "edges"), "cursor"), end) {
-			assert.NotContains(t, decodedTwice(cursor), foreign, c.field)
+			assert.NotContains(t, decodedTwice(cursor), "foreign", c.field)
 		}
 		if at(page, "pageInfo.hasNextPage") == false {
 			return

@@ -70,13 +70,13 @@ func TestAFundsDaysAreAConnection(t *testing.T) {
 		putRows(env, "DailyConsumptionSummary", "foreign", 250, with(sandbox.Row{"fundId": funds[1]}))
 		c.check(t, env)
 		c.check(t, env, as)
-		c.assertCursorsHide(t, env, "foreign", as)
+		c.assertCursorsHideForeignIDs(t, env, as)
 		assert.Equal(t, calls, zuoraCallsShown(t, env, query, as))
 	})
 }
 
 func TestTheDaysOfManyFundsAreBatched(t *testing.T) {
-	onEachKind(t, indexKinds, func(t *testing.T, env *gt.Env, kind tenantKind) {
+	onEachKind(t, indexKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
 		data := ask(t, env, `{ prepaidBalanceFunds(first: 30) { nodes { id dailyConsumptionSummaries(first: 3) { nodes { id dailyTotalQuantity } } } } }`)
 		assertCallsAtMost(t, env, 4+len(env.Tenant.Rows("DailyConsumptionSummary"))/99)
 		require.Greater(t, len(nodeIDs(data, "prepaidBalanceFunds")), 5)
@@ -98,7 +98,7 @@ func TestACustomersScanForDaysIsBoundedAndGoesOn(t *testing.T) {
 	assert.Empty(t, nodeIDs(page, "fund.days"))
 	assert.Equal(t, inDefaultOrder("DailyConsumptionSummary", rowsUnder(env, "DailyConsumptionSummary", "fundId", fund)),
 		walk(t, env, query, "fund.days", at(page, "fund.days.pageInfo.endCursor"), as))
-	relationCase{parent: lookup, field: "dailyConsumptionSummaries"}.assertCursorsHide(t, env, "foreign", as)
+	relationCase{parent: lookup, field: "dailyConsumptionSummaries"}.assertCursorsHideForeignIDs(t, env, as)
 }
 
 func TestASubscriptionsUsage(t *testing.T) {

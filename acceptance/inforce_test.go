@@ -12,11 +12,10 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
-// dayIn returns the date so many days from now in the zone.
-func dayIn(t *testing.T, zone string, days int) string {
+func todayIn(t *testing.T, zone string) string {
 	location, err := time.LoadLocation(zone)
 	require.NoError(t, err)
-	return time.Now().In(location).AddDate(0, 0, days).Format(time.DateOnly)
+	return time.Now().In(location).Format(time.DateOnly)
 }
 
 func spanHolds(start, end any, day string) bool {
@@ -82,7 +81,7 @@ func TestWhatIsInForceIsAConnectionEvenWhereExpansionsAreCut(t *testing.T) {
 			putChanged(env, "RatePlanCharge", rowByID(env, "RatePlanCharge", id), sandbox.Row{"updatedDate": "2020-01-01T00:00:00Z"})
 		}
 		putCharges(env, latest, "unstarted", 1, nil, nil)
-		current := chargesInForce(env, "subscriptionId", latest, dayIn(t, sandbox.TimeZone, 0))
+		current := chargesInForce(env, "subscriptionId", latest, todayIn(t, sandbox.TimeZone))
 		for _, as := range []gt.RequestOption{gt.Bearer(""), asCustomerOf(env, latest["accountId"].(string))} {
 			relationCase{amendedSubscription, "ratePlanCharges", `activeOn: "` + day + `"`, "RatePlanCharge", chargesInForce(env, "subscriptionId", latest, day), ""}.check(t, env, as)
 			relationCase{amendedSubscription, "ratePlans", `activeOn: "` + day + `"`, "RatePlan", plansInForce(env, latest, day), "id ID"}.check(t, env, as)
@@ -95,7 +94,7 @@ func TestASubscriptionWithItsChargesInForceIsOneCall(t *testing.T) {
 	env := start(t)
 	latest := latestNamed(env, amendedNumber)
 	putCharges(env, latest, "open", 1, "2026-01-01", nil)
-	for field, day := range map[string]string{"currentCharges": dayIn(t, sandbox.TimeZone, 0), `ratePlanCharges(activeOn: "2026-10-01")`: "2026-10-01"} {
+	for field, day := range map[string]string{"currentCharges": todayIn(t, sandbox.TimeZone), `ratePlanCharges(activeOn: "2026-10-01")`: "2026-10-01"} {
 		data := ask(t, env, "{ "+amendedSubscription+" { list: "+field+" { nodes { id name quantity } } } }")
 		assert.Equal(t, inDefaultOrder("RatePlanCharge", chargesInForce(env, "subscriptionId", latest, day)), nodeIDs(data, "subscription.list"))
 		assert.NotContains(t, each(at(data, "subscription.list.nodes"), "name"), "Team seats")
@@ -108,7 +107,7 @@ func TestCurrentChargesOfManyVersionsAreBatched(t *testing.T) {
 		data := ask(t, env, `{ subscriptions(first: 60) { nodes { name currentCharges(first: 20) { nodes { id } } } } }`)
 		assertCallsAtMost(t, env, 8)
 		for _, node := range at(data, "subscriptions.nodes").([]any) {
-			want := chargesInForce(env, "subscriptionId", latestNamed(env, at(node, "name")), dayIn(t, sandbox.TimeZone, 0))
+			want := chargesInForce(env, "subscriptionId", latestNamed(env, at(node, "name")), todayIn(t, sandbox.TimeZone))
 			assert.Equal(t, inDefaultOrder("RatePlanCharge", want), nodeIDs(node, "currentCharges"))
 		}
 	})
@@ -134,7 +133,7 @@ func TestInServiceGoesByDatesAndNotByStatus(t *testing.T) {
 
 	for _, node := range at(ask(t, env, `{ subscriptions(first: 99, versions: LATEST) { nodes { id inService } } }`), "subscriptions.nodes").([]any) {
 		row := rowByID(env, "ZuoraSubscription", at(node, "id"))
-		assert.Equal(t, spanHolds(row["subscriptionStartDate"], row["subscriptionEndDate"], dayIn(t, sandbox.TimeZone, 0)), at(node, "inService"), row["name"])
+		assert.Equal(t, spanHolds(row["subscriptionStartDate"], row["subscriptionEndDate"], todayIn(t, sandbox.TimeZone)), at(node, "inService"), row["name"])
 	}
 	assert.Len(t, env.Tenant.Calls(), 1)
 }
@@ -145,8 +144,8 @@ func TestTodayIsTheTenants(t *testing.T) {
 	for zone, begun := range map[string]bool{east: true, west: false} {
 		t.Run(zone, func(t *testing.T) {
 			env := start(t, gt.Setting("ZUORA_TIMEZONE", zone))
-			latest := putChanged(env, "ZuoraSubscription", latestNamed(env, amendedNumber), sandbox.Row{"subscriptionStartDate": dayIn(t, east, 0), "subscriptionEndDate": nil})
-			putCharges(env, latest, "new", 1, dayIn(t, east, 0), nil)
+			latest := putChanged(env, "ZuoraSubscription", latestNamed(env, amendedNumber), sandbox.Row{"subscriptionStartDate": todayIn(t, east), "subscriptionEndDate": nil})
+			putCharges(env, latest, "new", 1, todayIn(t, east), nil)
 			data := ask(t, env, "{ "+amendedSubscription+` { inService currentCharges(filter: {id: {eq: "new00000"}}) { nodes { id } } } }`)
 			assert.Equal(t, begun, at(data, "subscription.inService"))
 			assert.Equal(t, begun, len(nodeIDs(data, "subscription.currentCharges")) == 1)

@@ -143,12 +143,12 @@ func TestAPaymentFromAnotherAccount(t *testing.T) {
 
 		payments.rows = own
 		payments.check(t, env, as)
-		payments.assertCursorsHide(t, env, "foreign", as)
+		payments.assertCursorsHideForeignIDs(t, env, as)
 		// An InvoicePayment belongs to its invoice, and a PaymentApplication to the payer.
 		if !kind.options.NoInvoiceSettlement {
 			parts.rows = ownParts
 			parts.check(t, env, as)
-			parts.assertCursorsHide(t, env, "foreign", as)
+			parts.assertCursorsHideForeignIDs(t, env, as)
 		}
 		assert.NotContains(t, string(try(env, query, as).Data), `"foreign0`)
 		assert.Equal(t, calls, zuoraCallsShown(t, env, query, as))

@@ -116,7 +116,7 @@ func (r recipeRun) invoice(number string) sandbox.Row {
 }
 
 func (r recipeRun) showsCurrentPrices(subscription any, version sandbox.Row) {
-	charges := rowsInOrder("RatePlanCharge", chargesInForce(r.env, "subscriptionId", version, dayIn(r.T, sandbox.TimeZone, 0)), "")
+	charges := rowsInOrder("RatePlanCharge", chargesInForce(r.env, "subscriptionId", version, todayIn(r.T, sandbox.TimeZone)), "")
 	for i, node := range r.shows(at(subscription, "currentCharges"), "RatePlanCharge", charges) {
 		r.showsSome(at(node, "ratePlanChargeTiers"), "RatePlanChargeTier", rowsUnder(r.env, "RatePlanChargeTier", "ratePlanChargeId", charges[i]), 10, "")
 	}

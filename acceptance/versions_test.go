@@ -197,7 +197,7 @@ func TestACustomerSeesOnlyTheirOwnVersionsOfATransferredSubscription(t *testing.
 	} {
 		c.parent, c.rows = old, rowsUnder(env, c.object, "subscriptionId", own...)
 		c.check(t, env, as)
-		c.assertCursorsHide(t, env, "foreign", as)
+		c.assertCursorsHideForeignIDs(t, env, as)
 	}
 	assert.Equal(t, []string{sold["id"].(string)}, nodeIDs(ask(t, env, "{ "+amendedSubscription+" { versions { nodes { id } } } }", asCustomerOf(env, buyer)), "subscription.versions"))
 }
@@ -214,7 +214,7 @@ func TestBilledSubscriptionsFollowTheOwnerRule(t *testing.T) {
 	c.check(t, env, asCustomerOf(env, payer, holder))
 	c.rows = own
 	c.check(t, env, asCustomerOf(env, payer))
-	c.assertCursorsHide(t, env, "foreign", asCustomerOf(env, payer))
+	c.assertCursorsHideForeignIDs(t, env, asCustomerOf(env, payer))
 
 	data := ask(t, env, `{ accounts(first: 30) { nodes { id billedSubscriptions(first: 50) { nodes { id } } } } }`)
 	assertCallsAtMost(t, env, 3)

@@ -20,9 +20,9 @@ type warningCase struct {
 	warning, advice string
 }
 
-func (c warningCase) check(t *testing.T, env *gt.Env, as ...gt.RequestOption) {
+func (c warningCase) check(t *testing.T, env *gt.Env) {
 	t.Helper()
-	reply := try(env, c.query, as...)
+	reply := try(env, c.query)
 	assert.Empty(t, reply.Errors, c.query)
 	assert.Equal(t, c.calls, len(env.Tenant.Calls()), "the calls of %s", c.query)
 	warnings, given := reply.Extensions["warnings"]
