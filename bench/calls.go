@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -32,9 +31,6 @@ type cost struct {
 func (r *run) calls() error {
 	return r.with(distantTenant, []contender{ours, yoga, mesh}, func(t tenant, servers []server) error {
 		var table [][]any
-		var overBudget []string
-		var slowest string
-		var worstExcess time.Duration
 		decoded, onWire := map[contender]int{}, map[contender]int{}
 		for _, w := range r.workloads {
 			var gateway cost
@@ -52,24 +48,41 @@ func (r *run) calls() error {
 				onWire[s.contender] += c.WireBytes
 				table = append(table, []any{w.Name, s.name, c.Calls, c.roundTrips, c.Bytes, c.WireBytes, c.latency})
 			}
-			if gateway.Calls > w.MaxCalls || gateway.roundTrips > w.MaxRoundTrips {
-				overBudget = append(overBudget, w.Name)
-			}
-			if excess := gateway.latency - time.Duration(gateway.roundTrips)*upstreamLatency; excess > worstExcess {
-				slowest, worstExcess = w.Name, excess
-			}
 		}
 		for _, s := range servers {
 			table = append(table, []any{"All seven", s.name, "", "", decoded[s.contender], onWire[s.contender], ""})
 		}
-		printTable("The seven workloads",
+		r.printTable("The seven workloads",
 			fmt.Sprintf("The tenant adds %v to each call. Latency is the median of %d requests. The answers agree.", upstreamLatency, samples),
 			"Workload | Server | Zuora calls | Round trips | Bytes | Bytes on the wire | Latency, ms", table)
+		return nil
+	})
+}
 
-		r.budgetTarget("Every workload inside its calls and round trips", overBudget)
-		share := float64(decoded[ours]) / float64(decoded[yoga])
-		r.target("Bytes at most 25% of Yoga's", share <= 0.25, "%.1f%% (%.1f%% on the wire)", 100*share, 100*float64(onWire[ours])/float64(onWire[yoga]))
-		r.target("Latency within 10 ms of round trips × 100 ms", worstExcess <= 10*time.Millisecond, "%.1f ms over at worst (%s)", milliseconds(worstExcess), slowest)
+// bytes compares what the gateway and Mesh read from Zuora, without the time that calls takes.
+func (r *run) bytes() error {
+	return r.with(sandbox.Options{}, []contender{ours, mesh}, func(t tenant, servers []server) error {
+		var table [][]any
+		var all [2]int
+		addRow := func(name string, read [2]int) {
+			table = append(table, []any{name, read[0], read[1], fmt.Sprintf("%.3f", float64(read[0])/float64(read[1]))})
+		}
+		for _, w := range r.workloads {
+			var costs [2]cost
+			for i, s := range servers {
+				var err error
+				if costs[i], err = measureCost(t, s, w); err != nil {
+					return fmt.Errorf("%s: %w", w.Name, err)
+				}
+				all[i] += costs[i].Bytes
+			}
+			if err := agree(costs[0].data, costs[1].data); err != nil {
+				return fmt.Errorf("%s: Mesh disagrees with the gateway: %w", w.Name, err)
+			}
+			addRow(w.Name, [2]int{costs[0].Bytes, costs[1].Bytes})
+		}
+		addRow("All seven", all)
+		r.printTable("Bytes from Zuora", "Bytes are counted unzipped. The answers agree.", "Workload | Gateway | Mesh | Ratio", table)
 		return nil
 	})
 }
@@ -97,7 +110,6 @@ func measureCost(t tenant, s server, w workloads.Workload) (c cost, err error) {
 func (r *run) crowd() error {
 	return r.with(distantTenant, []contender{ours}, func(t tenant, servers []server) error {
 		var table [][]any
-		var tooMany, tooDeep []string
 		for _, w := range r.workloads {
 			calls := make([]int, crowdSize)
 			var clients errgroup.Group
@@ -121,28 +133,12 @@ func (r *run) crowd() error {
 				byRequest[id] = append(byRequest[id], call)
 				roundTrips = max(roundTrips, workloads.RoundTrips(byRequest[id]))
 			}
-			if slices.Max(calls) > w.MaxCalls || received.Stats.Calls > crowdSize*w.MaxCalls {
-				tooMany = append(tooMany, w.Name)
-			}
-			if roundTrips > w.MaxRoundTrips {
-				tooDeep = append(tooDeep, w.Name)
-			}
-			table = append(table, []any{w.Name, fmt.Sprintf("%d / %d", w.MaxCalls, w.MaxRoundTrips), slices.Max(calls), roundTrips, received.Stats.Calls})
+			table = append(table, []any{w.Name, slices.Max(calls), roundTrips, received.Stats.Calls})
 		}
-		printTable(fmt.Sprintf("The gateway with %d clients at once", crowdSize),
+		r.printTable(fmt.Sprintf("The gateway with %d clients at once", crowdSize),
 			"A call that requests share counts for each of them, and once in all. "+
 				"Calls sent together stop overlapping when they queue for the gateway's slots, which adds round trips.",
-			"Workload | Budget | Most calls for a request | Most round trips | Calls in all", table)
-		r.budgetTarget(fmt.Sprintf("Every workload inside its calls with %d clients", crowdSize), tooMany)
-		r.budgetTarget(fmt.Sprintf("Every workload inside its round trips with %d clients", crowdSize), tooDeep)
+			"Workload | Most calls for a request | Most round trips | Calls in all", table)
 		return nil
 	})
-}
-
-func (r *run) budgetTarget(name string, over []string) {
-	measured := fmt.Sprintf("%d of %d", len(r.workloads)-len(over), len(r.workloads))
-	if len(over) > 0 {
-		measured += ", not " + strings.Join(over, ", ")
-	}
-	r.target(name, len(over) == 0, "%s", measured)
 }

@@ -61,10 +61,10 @@ func agree(gateway, peer any) error {
 var faultCodes = []string{"UPSTREAM_ERROR", "UPSTREAM_TIMEOUT", "UPSTREAM_UNAVAILABLE", "THROTTLED"}
 
 // rightOrCoded checks that a reply differs from the fault-free data only by nulls that its errors account for.
-func rightOrCoded(want any, got reply) error {
+func rightOrCoded(want any, got reply, codes ...string) error {
 	failed := map[string]bool{}
 	for _, e := range got.Errors {
-		if !slices.Contains(faultCodes, e.Extensions.Code) {
+		if !slices.Contains(codes, e.Extensions.Code) {
 			return fmt.Errorf("an error has the code %q: %s", e.Extensions.Code, e.Message)
 		}
 		// A null rises from a failed field that cannot hold one.

@@ -49,6 +49,6 @@ func TestTheSoakAcceptsOnlyNullsThatACodedErrorExplains(t *testing.T) {
 		{"the gateway's own failure", `{"orders": null}`, failure("INTERNAL", `"orders"`), false},
 	} {
 		got := decode[reply](t, `{"data": `+c.data+c.errors+`}`)
-		assert.Equal(t, c.accepted, rightOrCoded(want, got) == nil, c.name)
+		assert.Equal(t, c.accepted, rightOrCoded(want, got, faultCodes...) == nil, c.name)
 	}
 }

@@ -108,7 +108,7 @@ func send(w http.ResponseWriter, r *http.Request) {
 	}
 	all := allWorkloads()
 	workload := all[slices.IndexFunc(all, func(w workloads.Workload) bool { return w.Name == b.Workload })]
-	s := server{ours, &process{url: b.Gateway}}
+	s := server{contender: ours, process: &process{url: b.Gateway}}
 	var clients errgroup.Group
 	clients.SetLimit(batchClients)
 	for n := range b.Requests {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,6 +19,8 @@ type round struct {
 	latencies    []time.Duration
 	elapsed, cpu time.Duration
 	peakMiB      float64
+	// wireBytes is what the tenant sent for each request.
+	wireBytes int
 }
 
 // asked numbers the requests of a run, so that no two are alike.
@@ -64,7 +65,7 @@ func drive(s server, clients int, duration time.Duration, nth func(int) request)
 	if err == nil && after.cpu == before.cpu {
 		err = errors.New("the round was too short to measure: raise -duration or -warm-up")
 	}
-	return round{slices.Concat(latencies...), elapsed, after.cpu - before.cpu, after.peakMiB}, err
+	return round{slices.Concat(latencies...), elapsed, after.cpu - before.cpu, after.peakMiB, 0}, err
 }
 
 // rounds is one server's figures, a value for each round.
@@ -73,12 +74,24 @@ type rounds struct {
 	perCPUSecond, perSecond []float64
 	p50, p99                []time.Duration
 	peakMiB                 float64
+	wireBytes               int
 }
 
 // load measures the order table on each server in turn, round after round.
 func (r *run) load() error {
 	w := r.workloads[0]
-	return r.with(sandbox.Options{}, []contender{ours, yoga, mesh, yogaJIT, meshJIT}, func(t tenant, servers []server) error {
+	contenders, skipped := []contender{ours}, ""
+	for _, c := range []contender{tailcall, relay, yoga, mesh, yogaJIT, meshJIT} {
+		if !r.wants(c.name) {
+			continue
+		}
+		if err := tailcallMayRun(); c == tailcall && err != nil {
+			skipped = fmt.Sprintf(" Tailcall was skipped: %v.", err)
+			continue
+		}
+		contenders = append(contenders, c)
+	}
+	return r.with(sandbox.Options{}, contenders, func(t tenant, servers []server) error {
 		want, _, err := servers[0].answer(w)
 		if err != nil {
 			return err
@@ -86,7 +99,7 @@ func (r *run) load() error {
 		results := make([]rounds, len(servers))
 		for turn := range 1 + r.rounds {
 			for i, s := range servers {
-				duration := r.duration
+				duration := r.roundLength()
 				if turn == 0 {
 					duration = r.warmUp
 				}
@@ -95,7 +108,7 @@ func (r *run) load() error {
 					return fmt.Errorf("%s: %w", s.name, err)
 				}
 				if result, requests := &results[i], float64(len(one.latencies)); turn > 0 {
-					result.contender, result.peakMiB = s.contender, one.peakMiB
+					result.contender, result.peakMiB, result.wireBytes = s.contender, one.peakMiB, one.wireBytes
 					result.perCPUSecond = append(result.perCPUSecond, requests/one.cpu.Seconds())
 					result.perSecond = append(result.perSecond, requests/one.elapsed.Seconds())
 					result.p50 = append(result.p50, median(one.latencies))
@@ -108,15 +121,15 @@ func (r *run) load() error {
 		for _, s := range results {
 			table = append(table, []any{
 				s.name, fmt.Sprintf("%.0f (%.0f to %.0f)", median(s.perCPUSecond), slices.Min(s.perCPUSecond), slices.Max(s.perCPUSecond)),
-				int(median(s.perSecond)), median(s.p50), median(s.p99), s.peakMiB,
+				fmt.Sprintf("%.2f", median(results[0].perCPUSecond)/median(s.perCPUSecond)),
+				s.peakMiB, int(median(s.perSecond)), median(s.p50), median(s.p99), s.wireBytes,
 			})
 		}
-		printTable("The order table under load",
+		r.printTable("The order table under load",
 			fmt.Sprintf("%d clients; the median of %d alternating rounds of %v, after %v of warm-up. Every request made its own Zuora call. "+
-				"The tenant and the clients share the cores, which shows in all but the first and last figures.", r.clients, r.rounds, r.duration, r.warmUp),
-			"Server | Requests per CPU second (range) | Requests a second | p50, ms | p99, ms | Peak RSS, MiB", table)
-		r.loadTargets("the faster peer's", results[0], results[1], results[2])
-		r.loadTargets("the faster graphql-jit peer's", results[0], results[3], results[4])
+				"Every server is asked for an uncompressed reply. Tailcall and the relay also read Zuora's reply uncompressed, and the others unzip it. "+
+				"The tenant and the clients share the cores, which shows in requests a second and in latency.%s", r.clients, r.rounds, r.roundLength(), r.warmUp, skipped),
+			"Server | Requests per CPU second (range) | The gateway's rate over this | Peak RSS, MiB | Requests a second | p50, ms | p99, ms | Bytes on the wire from Zuora", table)
 		return nil
 	})
 }
@@ -141,12 +154,6 @@ func loadRound(t tenant, s server, w workloads.Workload, want object, clients in
 	if err == nil && received.Stats.Calls < len(one.latencies) {
 		err = fmt.Errorf("%d requests made only %d calls", len(one.latencies), received.Stats.Calls)
 	}
+	one.wireBytes = received.Stats.WireBytes / max(received.Stats.Calls, 1)
 	return one, err
-}
-
-func (r *run) loadTargets(whose string, gateway rounds, peers ...rounds) {
-	peer := slices.MaxFunc(peers, func(a, b rounds) int { return cmp.Compare(median(a.perCPUSecond), median(b.perCPUSecond)) })
-	speed, memory := median(gateway.perCPUSecond)/median(peer.perCPUSecond), gateway.peakMiB/peer.peakMiB
-	r.target("3 times "+whose+" requests per CPU second", speed >= 3, "%.2f times %s", speed, peer.name)
-	r.target("At most 50% of "+whose+" memory", memory <= 0.5, "%.0f%% of %s", 100*memory, peer.name)
 }

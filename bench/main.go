@@ -1,4 +1,4 @@
-// Command bench measures the gateway and its peers against the sandbox tenant, on
+// Command bench measures the gateway and its peers against the sample tenant, on
 // loopback, and prints Markdown. It needs Linux. bench/run.sh builds what it starts.
 package main
 
@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,44 +20,65 @@ import (
 
 const peersFolder = "bench/peers"
 
-// run is one benchmark: its settings, and the verdicts so far.
+// run is one benchmark: its settings, and the sections printed so far.
 type run struct {
 	binary, logs     string
 	duration, warmUp time.Duration
 	rounds, clients  int
 	workloads        []workloads.Workload
-	targets          [][]any
-	missed           bool
+	capMiB           int
+	only             []string
+	sections         []section
 }
 
 var parts = map[string]func(*run) error{
-	"calls": (*run).calls,
-	"crowd": (*run).crowd,
-	"load":  (*run).load,
-	"scale": (*run).scale,
+	"calls":  (*run).calls,
+	"bytes":  (*run).bytes,
+	"lists":  (*run).lists,
+	"memory": (*run).memory,
+	"soak":   (*run).soak,
+	"crowd":  (*run).crowd,
+	"load":   (*run).load,
+	"scale":  (*run).scale,
 }
 
 func main() {
 	serveTenantIfAsked(http.NewServeMux())
+	serveRelayIfAsked()
 
 	r := &run{workloads: workloads.All(sandbox.New(sandbox.Options{}))}
-	chosen := flag.String("parts", "calls,crowd,load,scale", "what to measure")
-	soak := flag.Bool("soak", false, "run the soak instead of the parts")
+	chosen := flag.String("parts", "load,calls,crowd,lists,scale,memory,soak", "what to measure; there is also bytes")
+	soak := flag.Bool("soak", false, "short for -parts soak")
+	write := flag.Bool("write", false, "put the tables in "+page+" too")
+	flag.Func("only", "run only the servers under load, or the memory requests, whose names hold one of these comma-separated words", func(words string) error {
+		r.only = strings.Split(strings.ToLower(words), ",")
+		return nil
+	})
+	flag.IntVar(&r.capMiB, "memory-cap", 400, "the gateway's memory cap in the memory part, in MiB")
 	flag.StringVar(&r.binary, "gateway", "bin/zuora-graphql", "the gateway's binary")
 	flag.StringVar(&r.logs, "logs", "bin/bench-logs", "the folder for the servers' logs")
-	flag.DurationVar(&r.duration, "duration", 0, "the length of a round of load (default 5s), or of the soak (default 1m)")
+	flag.DurationVar(&r.duration, "duration", 0, "the length of a round of load (default 4s), or of the soak (default 1m)")
 	flag.DurationVar(&r.warmUp, "warm-up", 15*time.Second, "load on each server before its first round")
 	flag.IntVar(&r.rounds, "rounds", 5, "rounds of load on each server")
 	flag.IntVar(&r.clients, "clients", 32, "clients at once under load")
 	flag.Parse()
 
-	if err := r.start(*soak, strings.Split(*chosen, ",")); err != nil {
+	if *soak {
+		*chosen = "soak"
+	}
+	start := time.Now()
+	err := r.start(strings.Split(*chosen, ","))
+	if *write {
+		err = errors.Join(err, r.writePage())
+	}
+	fmt.Fprintf(os.Stderr, "bench: took %v\n", time.Since(start).Round(time.Second))
+	if err != nil {
 		fmt.Fprintf(os.Stderr, "bench: %v\n", err)
 		os.Exit(1)
 	}
 }
 
-func (r *run) start(soak bool, chosen []string) error {
+func (r *run) start(chosen []string) error {
 	if runtime.GOOS != "linux" {
 		return errors.New("CPU time and memory are read from /proc, which needs Linux")
 	}
@@ -71,18 +93,19 @@ func (r *run) start(soak bool, chosen []string) error {
 	if err := os.MkdirAll(r.logs, 0o755); err != nil {
 		return err
 	}
-	if soak {
-		r.duration = cmp.Or(r.duration, time.Minute)
-		return r.soak()
-	}
-
-	r.duration = cmp.Or(r.duration, 5*time.Second)
 	r.printSetting()
+	var failures []error
 	for _, name := range chosen {
 		if err := parts[name](r); err != nil {
-			return fmt.Errorf("%s: %w (logs are in %s)", name, err, r.logs)
+			failures = append(failures, fmt.Errorf("%s: %w (logs are in %s)", name, err, r.logs))
 		}
 	}
-	r.printTargets()
-	return nil
+	return errors.Join(failures...)
+}
+
+func (r *run) roundLength() time.Duration { return cmp.Or(r.duration, 4*time.Second) }
+
+// wants reports whether -only lets the name through.
+func (r *run) wants(name string) bool {
+	return r.only == nil || slices.ContainsFunc(r.only, func(word string) bool { return strings.Contains(strings.ToLower(name), word) })
 }

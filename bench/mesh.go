@@ -78,12 +78,7 @@ var (
 )
 
 var meshClients = map[string]meshClient{
-	"Order table": {meshList(meshOrderTable), func(data, _ object, _ asker) (object, error) {
-		orders := data["orders"].(object)
-		next := take(orders, "nextPage")
-		orders["pageInfo"] = object{"hasNextPage": next != nil, "endCursor": next}
-		return data, nil
-	}},
+	"Order table": {meshList(meshOrderTable), func(data, _ object, _ asker) (object, error) { return withPageInfo(data), nil }},
 
 	"Order detail": {meshList(meshOrderDetail), func(data, _ object, _ asker) (object, error) {
 		connect(data["orders"].(object)["nodes"], 10)
@@ -156,6 +151,14 @@ var meshClients = map[string]meshClient{
 		}
 		return object{"_entities": entities}, nil
 	}},
+}
+
+// withPageInfo gives a page of orders the gateway's pageInfo in place of Zuora's nextPage.
+func withPageInfo(data object) object {
+	orders := data["orders"].(object)
+	next := take(orders, "nextPage")
+	orders["pageInfo"] = object{"hasNextPage": next != nil, "endCursor": next}
+	return data
 }
 
 func meshList(query string) func(object) request {

@@ -23,12 +23,23 @@ type process struct {
 // startProcess runs the command with a free address in GATEWAY_ADDR, and waits until it answers.
 // The child inherits no environment, so every setting that is not given has its default.
 func startProcess(logFile string, env []string, name string, arguments ...string) (*process, error) {
-	free, err := net.Listen("tcp", "127.0.0.1:0")
+	address, err := freeAddress()
 	if err != nil {
 		return nil, err
 	}
-	address := free.Addr().String()
-	free.Close()
+	return startProcessAt(address, logFile, env, name, arguments...)
+}
+
+func freeAddress() (string, error) {
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	defer free.Close()
+	return free.Addr().String(), nil
+}
+
+func startProcessAt(address, logFile string, env []string, name string, arguments ...string) (*process, error) {
 	log, err := os.Create(logFile)
 	if err != nil {
 		return nil, err

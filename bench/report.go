@@ -16,27 +16,55 @@ import (
 	"time"
 )
 
+const page = "docs/performance.md"
+
+// section is a part of the report. Its text starts with its heading.
+type section struct{ heading, text string }
+
 // printTable prints a Markdown section. The header's cells are separated by " | ".
-func printTable(title, method, header string, rows [][]any) {
-	fmt.Printf("## %s\n\n", title)
+func (r *run) printTable(title, method, header string, rows [][]any) {
+	heading := "## " + title + "\n"
+	var text strings.Builder
+	fmt.Fprintln(&text, heading)
 	if method != "" {
-		fmt.Printf("%s\n\n", method)
+		fmt.Fprintf(&text, "%s\n\n", method)
 	}
-	fmt.Printf("| %s |\n|%s\n", header, strings.Repeat(" --- |", strings.Count(header, "|")+1))
+	fmt.Fprintf(&text, "| %s |\n|%s\n", header, strings.Repeat(" --- |", strings.Count(header, "|")+1))
 	for _, row := range rows {
 		for _, cell := range row {
 			switch cell := cell.(type) {
 			case time.Duration:
-				fmt.Printf("| %.1f ", milliseconds(cell))
+				fmt.Fprintf(&text, "| %.1f ", milliseconds(cell))
 			case float64:
-				fmt.Printf("| %.1f ", cell)
+				fmt.Fprintf(&text, "| %.1f ", cell)
 			default:
-				fmt.Printf("| %v ", cell)
+				fmt.Fprintf(&text, "| %v ", cell)
 			}
 		}
-		fmt.Println("|")
+		text.WriteString("|\n")
 	}
-	fmt.Println()
+	fmt.Println(&text)
+	r.sections = append(r.sections, section{heading, text.String()})
+}
+
+func (r *run) writePage() error {
+	text, err := os.ReadFile(page)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(page, []byte(withSections(string(text), r.sections)), 0o644)
+}
+
+// withSections puts each section in place of the one with its heading, or else at the end.
+func withSections(text string, sections []section) string {
+	for _, s := range sections {
+		before, rest, _ := strings.Cut(text, "\n"+s.heading)
+		text = before + "\n" + s.text
+		if next := strings.Index(rest, "\n## "); next >= 0 {
+			text += rest[next:]
+		}
+	}
+	return text
 }
 
 func (r *run) printSetting() {
@@ -55,25 +83,15 @@ func (r *run) printSetting() {
 	if version, err := exec.Command("node", "--version").Output(); err == nil {
 		rows = append(rows, []any{"Node", strings.TrimSpace(string(version))})
 	}
-	var peers struct{ Dependencies map[string]string }
+	var peers struct{ Dependencies, OptionalDependencies map[string]string }
 	if manifest, err := os.ReadFile(filepath.Join(peersFolder, "package.json")); err == nil && json.Unmarshal(manifest, &peers) == nil {
+		maps.Copy(peers.Dependencies, peers.OptionalDependencies)
 		for _, name := range slices.Sorted(maps.Keys(peers.Dependencies)) {
 			rows = append(rows, []any{name, peers.Dependencies[name]})
 		}
 	}
-	printTable("Hardware and versions", "", "Part | Version", rows)
+	r.printTable("Hardware and versions", "", "Part | Version", rows)
 }
-
-// target records a verdict for the last table.
-func (r *run) target(name string, met bool, format string, figures ...any) {
-	verdict := "met"
-	if !met {
-		verdict, r.missed = "**not met**", true
-	}
-	r.targets = append(r.targets, []any{name, fmt.Sprintf(format, figures...), verdict})
-}
-
-func (r *run) printTargets() { printTable("Targets", "", "Target | Measured | Verdict", r.targets) }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
 

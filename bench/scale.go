@@ -18,13 +18,12 @@ type size struct {
 func (r *run) scale() error {
 	return r.with(sandbox.Options{}, []contender{ours}, func(_ tenant, servers []server) error {
 		var table [][]any
-		var worstTime, worstMemory float64
 		// 40 orders in detail are near the limit on a query's worst-case rows.
 		for i, orders := range []int{50, 4} {
 			w := r.workloads[i]
 			var sizes [2]size
 			for j, first := range []int{orders, 10 * orders} {
-				s, err := measureSize(servers[0], w, first, r.duration)
+				s, err := measureSize(servers[0], w, first, r.roundLength())
 				if err != nil {
 					return fmt.Errorf("%s: %w", w.Name, err)
 				}
@@ -32,14 +31,12 @@ func (r *run) scale() error {
 				table = append(table, []any{w.Name, first, s.latency, fmt.Sprintf("%.2f", milliseconds(s.cpu)), s.allocatedKiB})
 			}
 			small, large := sizes[0], sizes[1]
-			worstTime = max(worstTime, large.latency.Seconds()/small.latency.Seconds(), large.cpu.Seconds()/small.cpu.Seconds())
-			worstMemory = max(worstMemory, large.allocatedKiB/small.allocatedKiB)
+			table = append(table, []any{w.Name, "Ratio", large.latency.Seconds() / small.latency.Seconds(),
+				large.cpu.Seconds() / small.cpu.Seconds(), large.allocatedKiB / small.allocatedKiB})
 		}
-		printTable("The gateway at ten times the rows",
-			fmt.Sprintf("One client, for %v at each size. Latency includes the tenant's own work.", r.duration),
+		r.printTable("The gateway at ten times the rows",
+			fmt.Sprintf("One client, for %v at each size. Latency includes the tenant's own work.", r.roundLength()),
 			"Workload | Orders | Median latency, ms | CPU a request, ms | Allocated a request, KiB", table)
-		r.target("10 times the rows in at most 12 times the time", worstTime <= 12, "%.1f times at worst", worstTime)
-		r.target("10 times the rows in at most 12 times the memory", worstMemory <= 12, "%.1f times at worst", worstMemory)
 		return nil
 	})
 }

@@ -17,36 +17,51 @@ import (
 // contender is one way to serve GraphQL over Zuora.
 type contender struct {
 	name string
-	// script is the peer's program. The gateway has none.
+	// script is a Node peer's program.
 	script string
 	jit    bool
 }
 
 var (
-	ours    = contender{name: "Gateway"}
-	yoga    = contender{name: "Yoga", script: "yoga.js"}
-	mesh    = contender{name: "Mesh", script: "mesh.js"}
-	yogaJIT = contender{name: "Yoga with graphql-jit", script: yoga.script, jit: true}
-	meshJIT = contender{name: "Mesh with graphql-jit", script: mesh.script, jit: true}
+	ours     = contender{name: "Gateway"}
+	tailcall = contender{name: "Tailcall"}
+	relay    = contender{name: "Relay"}
+	yoga     = contender{name: "Yoga", script: "yoga.js"}
+	mesh     = contender{name: "Mesh", script: "mesh.js"}
+	yogaJIT  = contender{name: "Yoga with graphql-jit", script: yoga.script, jit: true}
+	meshJIT  = contender{name: "Mesh with graphql-jit", script: mesh.script, jit: true}
 )
 
 // server is a running contender.
 type server struct {
 	contender
 	*process
+	// token is sent with each request, if there is one.
+	token string
 }
 
-func (r *run) startServer(c contender, tenantURL string) (server, error) {
-	command, env := []string{r.binary}, credentials(tenantURL)
-	if c != ours {
-		command, env = []string{"node", filepath.Join(peersFolder, "dist", c.script)}, append(env, "NODE_ENV=production")
+func (r *run) startServer(c contender, tenantURL string) (s server, err error) {
+	s.contender = c
+	logFile, env := r.logFile(c), credentials(tenantURL)
+	switch c {
+	case ours:
+		s.process, err = startProcess(logFile, env, r.binary)
+	case tailcall:
+		s.process, err = startTailcall(logFile, tenantURL)
+	case relay:
+		s.process, err = startRelay(logFile, tenantURL)
+	default:
+		arguments := []string{filepath.Join(peersFolder, "dist", c.script)}
+		if c.jit {
+			arguments = append(arguments, "--jit")
+		}
+		s.process, err = startProcess(logFile, append(env, "NODE_ENV=production"), "node", arguments...)
 	}
-	if c.jit {
-		command = append(command, "--jit")
-	}
-	logFile := filepath.Join(r.logs, strings.ToLower(strings.ReplaceAll(c.name, " ", "-"))+".log")
-	p, err := startProcess(logFile, env, command[0], command[1:]...)
-	return server{c, p}, err
+	return s, err
+}
+
+func (r *run) logFile(c contender) string {
+	return filepath.Join(r.logs, strings.ToLower(strings.ReplaceAll(c.name, " ", "-"))+".log")
 }
 
 // with starts a tenant and fresh servers for as long as the measuring takes.
@@ -82,6 +97,8 @@ type reply struct {
 		Path       []any
 		Extensions struct{ Code string }
 	}
+	// NextPage is in the relay's reply, which is Zuora's own.
+	NextPage   any
 	Extensions struct{ Cost struct{ ZuoraCalls int } }
 }
 
@@ -94,12 +111,23 @@ func (s server) post(question request) ([]byte, time.Duration, error) {
 	if err != nil {
 		return nil, 0, err
 	}
+	post, err := http.NewRequest(http.MethodPost, s.url+"/graphql", bytes.NewReader(encoded))
+	if err != nil {
+		return nil, 0, err
+	}
+	post.Header.Set("Content-Type", "application/json")
+	if s.token != "" {
+		post.Header.Set("Authorization", "Bearer "+s.token)
+	}
 	start := time.Now()
-	response, err := client.Post(s.url+"/graphql", "application/json", bytes.NewReader(encoded))
+	response, err := client.Do(post)
 	if err != nil {
 		return nil, 0, err
 	}
 	defer response.Body.Close()
+	if encoding := response.Header.Get("Content-Encoding"); encoding != "" {
+		return nil, 0, fmt.Errorf("%s sent %s unasked", s.name, encoding)
+	}
 	body, err := io.ReadAll(response.Body)
 	return body, time.Since(start), err
 }
@@ -118,6 +146,9 @@ func (s server) request(w workloads.Workload, variables object) request {
 	if s.script == mesh.script {
 		return meshClients[w.Name].request(variables)
 	}
+	if s.contender == tailcall || s.contender == relay {
+		return meshList(tailcallOrderTable)(variables)
+	}
 	return request{w.Query, variables}
 }
 
@@ -126,12 +157,18 @@ func (s server) answer(w workloads.Workload) (data object, waited time.Duration,
 	ask := func(question request) (object, error) {
 		answer, took, err := s.ask(question)
 		waited += took
+		if s.contender == relay {
+			return object{"orders": object{"nodes": answer.Data, "nextPage": answer.NextPage}}, err
+		}
 		data, _ := answer.Data.(object)
 		return data, err
 	}
 	data, err = ask(s.request(w, w.Variables))
 	if err == nil && s.script == mesh.script {
 		data, err = meshClients[w.Name].finish(data, w.Variables, ask)
+	}
+	if err == nil && (s.contender == tailcall || s.contender == relay) {
+		data = withPageInfo(data)
 	}
 	return data, waited, err
 }

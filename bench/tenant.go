@@ -2,17 +2,20 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"log"
 	"net/http"
+	"net/url"
 	"os"
 	"path/filepath"
+	"time"
 
 	"zuora-graphql/zuora/sandbox"
 )
 
 const tenantVariable, tallyRoute = "BENCH_TENANT", "/bench/tally"
 
-// tenant is the sandbox tenant in a process of its own, so that its work counts against nobody.
+// tenant is the sample tenant in a process of its own, so that its work counts against nobody.
 type tenant struct{ *process }
 
 // tally is what the tenant has received. Calls are there only if it records them.
@@ -67,7 +70,44 @@ func (t tenant) tally() (received tally, err error) {
 	return received, err
 }
 
-// credentials returns the settings that point a server at a sandbox tenant.
+// credentials returns the settings that point a server at a sample tenant.
 func credentials(tenantURL string) []string {
 	return []string{"ZUORA_BASE_URL=" + tenantURL, "ZUORA_CLIENT_ID=" + sandbox.ClientID, "ZUORA_CLIENT_SECRET=" + sandbox.ClientSecret}
+}
+
+const zuoraVersion = "2025-08-12"
+
+// signIn returns a token of the tenant's. One outlasts a benchmark.
+func signIn(tenantURL string) (string, error) {
+	response, err := http.PostForm(tenantURL+"/oauth/token",
+		url.Values{"client_id": {sandbox.ClientID}, "client_secret": {sandbox.ClientSecret}, "grant_type": {"client_credentials"}})
+	if err != nil {
+		return "", err
+	}
+	defer response.Body.Close()
+	var granted struct {
+		Token string `json:"access_token"`
+	}
+	err = json.NewDecoder(response.Body).Decode(&granted)
+	return granted.Token, err
+}
+
+// epoch is when the rows that a part makes for itself begin.
+var epoch = time.Date(2026, 1, 10, 0, 0, 0, 0, time.UTC)
+
+func rowID(prefix string, n int) string { return fmt.Sprintf("%s%0*d", prefix, 32-len(prefix), n) }
+
+// putRows adds rows whose default order is the order of their making.
+func putRows(books *sandbox.Tenant, kind, prefix string, count int, fields func(int) sandbox.Row) {
+	made := make([]sandbox.Row, count)
+	for i := range made {
+		made[i] = fields(i)
+		made[i]["id"], made[i]["updatedDate"] = rowID(prefix, i), epoch.Add(-time.Duration(i)*time.Minute).Format(time.RFC3339)
+	}
+	books.Put(kind, made...)
+}
+
+// putAccounts adds accounts whose ids are rowID("a", n).
+func putAccounts(books *sandbox.Tenant, count int) {
+	putRows(books, "Account", "a", count, func(i int) sandbox.Row { return sandbox.Row{"name": fmt.Sprint("Account ", i)} })
 }
