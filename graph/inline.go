@@ -1,10 +1,8 @@
 package graph
 
 import (
-	"bytes"
 	"context"
-	"io"
-	"sync"
+	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -26,14 +24,18 @@ type place struct {
 	typeName string
 	// keyBytes is what those fields' keys take in the reply.
 	keyBytes int
-	meter    *meter
+	// object and elements hold the latest value here. Each is written out before the next is made.
+	object    fieldSet
+	elements  *text
+	list      graphql.Array
+	execution *Execution
 }
 
 func placeOf(ctx context.Context) *place {
 	if p, ok := ctx.(*place); ok {
 		return p
 	}
-	return &place{Context: ctx, meter: meterOf(ctx)}
+	return &place{Context: ctx, execution: executionOf(ctx)}
 }
 
 // enter returns the place of the field. A new one has no Context yet.
@@ -43,7 +45,7 @@ func (p *place) enter(field *ast.Field) *place {
 			return known
 		}
 	}
-	p.below = append(p.below, &place{field: field, meter: p.meter})
+	p.below = append(p.below, &place{field: field, execution: p.execution})
 	return p.below[len(p.below)-1]
 }
 
@@ -51,24 +53,66 @@ func (p *place) enter(field *ast.Field) *place {
 func collectFields(ctx context.Context, operation *graphql.OperationContext, set ast.SelectionSet, satisfies []string) []graphql.CollectedField {
 	p := placeOf(ctx)
 	if p.typeName != satisfies[0] {
-		p.fields, p.typeName = graphql.CollectFields(operation, set, satisfies), satisfies[0]
-		p.keyBytes = keyBytes(p.fields)
+		if p.execution.planned {
+			p.fields = plannedFields(set, satisfies[0])
+		} else {
+			p.fields = graphql.CollectFields(operation, set, satisfies)
+		}
+		p.typeName, p.keyBytes = satisfies[0], keyBytes(p.fields)
 	}
-	p.meter.add(p.keyBytes)
+	p.execution.count(p.keyBytes)
 	return p.fields
 }
 
-// marshalSlice stands in for graphql.MarshalSliceConcurrently.
+// plannedFields reads a set that has only fields, or only a fragment for each type.
+func plannedFields(set ast.SelectionSet, typeName string) []graphql.CollectedField {
+	fields := make([]graphql.CollectedField, 0, len(set))
+	for _, selection := range set {
+		if field, ok := selection.(*ast.Field); ok {
+			fields = append(fields, graphql.CollectedField{Field: field, Selections: field.SelectionSet})
+		} else if fragment := selection.(*ast.InlineFragment); fragment.TypeCondition == typeName {
+			return plannedFields(fragment.SelectionSet, typeName)
+		}
+	}
+	return fields
+}
+
+// newFieldSet stands in for graphql.NewFieldSet.
+func newFieldSet(ctx context.Context, fields []graphql.CollectedField) *fieldSet {
+	p := placeOf(ctx)
+	p.object = fieldSet{fields: fields, Values: slices.Grow(p.object.Values[:0], len(fields))[:len(fields)], execution: p.execution}
+	return &p.object
+}
+
+// chunkBytes is where a long list's text is cut, so that it is not copied again and again as it grows.
+const chunkBytes = 128 << 10
+
+// marshalSlice stands in for graphql.MarshalSliceConcurrently. It writes each element at once,
+// so the next can reuse its places. Only a null stays as it is, since the caller looks for those.
 func marshalSlice(ctx context.Context, length int, _ int64, _ bool, element func(context.Context, int) graphql.Marshaler) graphql.Array {
-	elements := placeOf(ctx).enter(nil)
-	if elements.Context == nil {
-		elements.Context = graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: &elements.index})
+	p := placeOf(ctx).enter(nil)
+	if p.Context == nil {
+		p.Context, p.elements = graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: &p.index}), p.execution.borrow()
 	}
-	list := make(graphql.Array, length)
-	for i := range list {
-		elements.index = i
-		list[i] = element(elements, i)
+	list, json := p.list[:0], p.elements.json[:0]
+	for p.index = 0; p.index < length; p.index++ {
+		v := element(p, p.index)
+		if len(json) > 0 && (v == graphql.Null || len(json) > chunkBytes) {
+			list, json = append(list, &text{slices.Clone(json)}), json[:0]
+		}
+		switch {
+		case v == graphql.Null:
+			list = append(list, v)
+		case len(json) > 0:
+			json = appendValue(append(json, ','), v)
+		default:
+			json = appendValue(json, v)
+		}
 	}
+	if p.elements.json = json; len(json) > 0 {
+		list = append(list, p.elements)
+	}
+	p.list = list
 	return list
 }
 
@@ -99,7 +143,7 @@ func resolveField[T any](
 	result, err := resolve(ctx)
 	if err == nil {
 		if field.SelectionSet == nil {
-			placeOf(ctx).meter.add(valueBytes(result))
+			placeOf(ctx).execution.count(valueBytes(result))
 		}
 		return marshal(ctx, field.Selections, result.(T))
 	}
@@ -108,60 +152,4 @@ func resolveField[T any](
 	}
 	operation.Error(ctx, graphql.AddFieldLocationToError(ctx, err))
 	return graphql.Null
-}
-
-// fieldSet stands in for graphql.FieldSet.
-type fieldSet struct {
-	fields   []graphql.CollectedField
-	Values   []graphql.Marshaler
-	Invalids uint32
-}
-
-func newFieldSet(fields []graphql.CollectedField) *fieldSet {
-	return &fieldSet{fields: fields, Values: make([]graphql.Marshaler, len(fields))}
-}
-
-// MarshalGQL writes aliases as they are, since GraphQL names need no escape.
-func (s *fieldSet) MarshalGQL(w io.Writer) {
-	out := w.(*bytes.Buffer)
-	out.WriteByte('{')
-	for i, value := range s.Values {
-		if i > 0 {
-			out.WriteByte(',')
-		}
-		out.WriteByte('"')
-		out.WriteString(s.fields[i].Alias)
-		out.WriteString(`":`)
-		if name := shownTypeName(s.fields[i].Field); name != "" {
-			value = graphql.MarshalString(name)
-		}
-		value.MarshalGQL(out)
-	}
-	out.WriteByte('}')
-}
-
-// shownTypeName returns the value of a __typename under the schema that the caller sees, which the planner
-// leaves on the field. It is "" for other fields, and where the name is gqlgen's own.
-func shownTypeName(field *ast.Field) string {
-	if field.Name != "__typename" || field.ObjectDefinition == nil || field.ObjectDefinition.Kind != ast.Object {
-		return ""
-	}
-	return field.ObjectDefinition.Name
-}
-
-// maxPooledBytes keeps one huge reply from pinning its buffer.
-const maxPooledBytes = 1 << 20
-
-var scratch = sync.Pool{New: func() any { return new(bytes.Buffer) }}
-
-// render writes through a reused buffer, so that the reply's own is allocated once and not doubled up to size.
-func render(data graphql.Marshaler, reply *bytes.Buffer) {
-	buffer := scratch.Get().(*bytes.Buffer)
-	data.MarshalGQL(buffer)
-	if buffer.Cap() > maxPooledBytes {
-		*reply = *buffer
-		return
-	}
-	_, _ = buffer.WriteTo(reply)
-	scratch.Put(buffer)
 }

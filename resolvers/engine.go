@@ -60,6 +60,15 @@ type Result struct {
 	// OperationName is the name in the document, which a request need not repeat.
 	OperationName             string
 	EstimatedRows, ActualRows int
+
+	execution *graph.Execution
+}
+
+// Release lets the memory of Data be used again. It is optional.
+func (r *Result) Release() {
+	if r.execution != nil {
+		r.execution.End()
+	}
 }
 
 // Engine is safe for concurrent use.
@@ -118,7 +127,9 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		return result
 	}
 
-	ctx = graphql.WithOperationContext(graph.WithByteLimit(WithRows(ctx, loaded.Root), e.options.MaxReplyBytes), &graphql.OperationContext{
+	defer loaded.Release()
+	ctx, result.execution = graph.Begin(WithRows(ctx, loaded.Root), e.options.MaxReplyBytes)
+	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
 		Doc:                    operation.Document,
 		Operation:              &ast.OperationDefinition{Operation: ast.Query, SelectionSet: planned.Fields},
 		Variables:              operation.VariablesWithDefaults(),

@@ -65,10 +65,11 @@ func (s *Server) Serve(ctx context.Context) error {
 		ErrorLog:     logging.ForHTTPServer(s.log),
 	}
 	closeUnusedOnShutdown(server)
+	flushAfterEachReply(server)
 	defer server.Close()
 
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(s.listener) }()
+	go func() { failed <- server.Serve(joiningListener{s.listener}) }()
 	select {
 	case err := <-failed:
 		return err

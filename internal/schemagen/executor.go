@@ -16,7 +16,7 @@ var inlining = [][2]string{
 	{"graphql.MarshalSliceConcurrently(", "marshalSlice("},
 	{"graphql.ResolveField(", "resolveField("},
 	{"graphql.CollectFields(", "collectFields(ctx, "},
-	{"graphql.NewFieldSet(", "newFieldSet("},
+	{"graphql.NewFieldSet(", "newFieldSet(ctx, "},
 	{"data.MarshalGQL(&buf)", "render(data, &buf)"},
 	{"\tout.Dispatch(ctx)\n", ""},
 	{"deferred := graphql.NewDeferredGroup(ctx)", "var deferred graphql.DeferredGroup"},

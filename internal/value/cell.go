@@ -2,8 +2,8 @@
 package value
 
 import (
-	"bytes"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 	"unicode/utf8"
@@ -86,26 +86,23 @@ func (c *Cell) Size() int { return len(c.json) + len(`""`) }
 
 // Text returns the value as Compare and filters take it, or "" for null.
 func (c *Cell) Text() string {
-	for _, b := range c.json {
-		if b == '\\' && c.quoted {
-			text, _ := jx.DecodeStr(`"` + string(c.json) + `"`).Str() // checked when it was read
-			return text
-		}
+	if c.quoted && slices.Contains(c.json, '\\') {
+		text, _ := jx.DecodeStr(`"` + string(c.json) + `"`).Str() // checked when it was read
+		return text
 	}
 	return string(c.json)
 }
 
-// MarshalGQL writes the value as JSON, into the buffer that gqlgen always gives.
-func (c *Cell) MarshalGQL(w io.Writer) {
-	out := w.(*bytes.Buffer)
+// Append adds the value to out as JSON.
+func (c *Cell) Append(out []byte) []byte {
 	if c.quoted {
-		out.WriteByte('"')
+		return append(append(append(out, '"'), c.json...), '"')
 	}
-	out.Write(c.json)
-	if c.quoted {
-		out.WriteByte('"')
-	}
+	return append(out, c.json...)
 }
+
+// MarshalGQL makes Cell a scalar to gqlgen.
+func (c *Cell) MarshalGQL(w io.Writer) { _, _ = w.Write(c.Append(nil)) }
 
 // wholeNumber takes 12 and 12.0, within the 32 bits of GraphQL's Int.
 func wholeNumber(text []byte) ([]byte, bool) {

@@ -12,7 +12,7 @@ var localLayouts = [...]string{time.DateTime, "2006-01-02T15:04:05", time.DateOn
 // local says that the text had no offset, and was read in the zone.
 func instant(text []byte, zone *time.Location) (_ []byte, local, ok bool) {
 	var t time.Time
-	if t.UnmarshalText(text) == nil && text[13] == ':' && bytes.IndexByte(text, ',') < 0 {
+	if isUsualInstant(text) || t.UnmarshalText(text) == nil && text[13] == ':' && bytes.IndexByte(text, ',') < 0 {
 		return text, false, true
 	}
 	if t, err := time.Parse("2006-01-02T15:04:05Z0700", string(text)); err == nil {
@@ -53,7 +53,35 @@ func calendarDate(text []byte, zone *time.Location) ([]byte, bool) {
 		_, _, ok := instant(text, zone)
 		return text[:len(time.DateOnly)], ok
 	}
+	if isUsualDate(text) {
+		return text, true
+	}
 	// As RFC 3339 it takes the time package's fast path.
 	var midnight time.Time
 	return text, midnight.UnmarshalText(append(append(make([]byte, 0, 20), text...), "T00:00:00Z"...)) == nil
+}
+
+// Nearly every row has a date or two, so the forms that Zuora uses are checked without being parsed.
+
+// isUsualDate takes 2026-01-31, but leaves the days after the 28th to the time package.
+func isUsualDate(text []byte) bool {
+	return len(text) == len(time.DateOnly) && text[4] == '-' && text[7] == '-' &&
+		isPair(text, 0, 99) && isPair(text[2:], 0, 99) && isPair(text[5:], 1, 12) && isPair(text[8:], 1, 28)
+}
+
+// isUsualInstant takes whole seconds with Z or an offset.
+func isUsualInstant(text []byte) bool {
+	const offset = len("2006-01-02T15:04:05")
+	hasZone := len(text) == offset+1 && text[offset] == 'Z' ||
+		len(text) == offset+6 && (text[offset] == '+' || text[offset] == '-') && isClock(text[offset+1:])
+	return hasZone && isUsualDate(text[:10]) && text[10] == 'T' && isClock(text[11:]) && text[16] == ':' && isPair(text[17:], 0, 59)
+}
+
+func isClock(text []byte) bool {
+	return isPair(text, 0, 23) && text[2] == ':' && isPair(text[3:], 0, 59)
+}
+
+func isPair(text []byte, least, most byte) bool {
+	tens, ones := text[0]-'0', text[1]-'0'
+	return tens <= 9 && ones <= 9 && least <= 10*tens+ones && 10*tens+ones <= most
 }

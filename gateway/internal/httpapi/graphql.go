@@ -44,6 +44,7 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	hungUp := x.bodyRead && r.Context().Err() != nil
 	x.record.Rows, x.record.ZuoraCalls = x.result.ActualRows, x.scope.Sent()
 	x.write(s.options.Quota)
+	x.result.Release()
 
 	if hungUp {
 		// Its errors are only the cancellation's, and would pass for an outage.

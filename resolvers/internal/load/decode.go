@@ -19,6 +19,7 @@ type decoder struct {
 	pageSize int
 
 	// The rows of a call are cut from slabs, whose memory is taken from the allowance first.
+	space      *workspace
 	allowance  *zuora.Allowance
 	taken      int64
 	full       bool
@@ -32,15 +33,15 @@ type decoder struct {
 }
 
 // decode returns the page's rows as a portion that holds part of the allowance, or false if they do not fit in it.
-func decode(page zuora.Page, shape *plan.Shape, pageSize int, zone *time.Location, allowance *zuora.Allowance) (portion, bool) {
-	d := decoder{zone: zone, pageSize: pageSize, allowance: allowance, rows: len(page.Rows)}
+func (r *request) decode(page zuora.Page, shape *plan.Shape, pageSize int, allowance *zuora.Allowance) (portion, bool) {
+	d := decoder{zone: r.TimeZone, space: r.borrowSpace(), pageSize: pageSize, allowance: allowance, rows: len(page.Rows)}
 	size := 0
 	for _, row := range page.Rows {
 		size += len(row)
 	}
 	d.take(size)
 	d.reserve(shape)
-	records := make([]*Record, len(page.Rows))
+	records := d.space.pointers.take(len(page.Rows))
 	for i := 0; i < len(records) && !d.full; i++ {
 		d.scanner = scanner{json: page.Rows[i]}
 		d.peek()
@@ -63,41 +64,38 @@ func (d *decoder) take(bytes int) {
 
 // reserve makes slabs that fit one row at each level, which is exact where no list is expanded.
 func (d *decoder) reserve(shape *plan.Shape) {
-	var records, cells int
-	for _, level := range shape.Levels() {
-		records, cells = records+1, cells+len(level.Fields)
-	}
-	d.records, d.cells = newSlab[Record](d, d.rows*records), newSlab[value.Cell](d, d.rows*cells)
-	d.expansions, d.pointers = newSlab[expansion](d, d.rows*(records-1)), newSlab[*Record](d, d.rows*(records-1))
+	records, cells := shape.Size()
+	d.records, d.cells = newSlab(d, &d.space.records, d.rows*records), newSlab(d, &d.space.cells, d.rows*cells)
+	d.expansions, d.pointers = newSlab(d, &d.space.expansions, d.rows*(records-1)), newSlab(d, &d.space.pointers, d.rows*(records-1))
 }
 
-func newSlab[T any](d *decoder, length int) []T {
+func newSlab[T any](d *decoder, from *slab[T], length int) []T {
 	var item T
 	if d.take(length * int(unsafe.Sizeof(item))); d.full {
 		return nil
 	}
-	return make([]T, length)
+	return from.take(length)
 }
 
 // slabRows is how many rows a further slab is made for.
 const slabRows = 32
 
-func cut[T any](d *decoder, slab *[]T, length, perRow int) []T {
-	if len(*slab) < length {
-		if *slab = newSlab[T](d, max(length, slabRows*perRow)); d.full {
+func cut[T any](d *decoder, from *slab[T], rest *[]T, length, perRow int) []T {
+	if len(*rest) < length {
+		if *rest = newSlab(d, from, max(length, slabRows*perRow)); d.full {
 			return make([]T, length)
 		}
 	}
-	part := (*slab)[:length:length]
-	*slab = (*slab)[length:]
+	part := (*rest)[:length:length]
+	*rest = (*rest)[length:]
 	return part
 }
 
 func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool) {
-	record = &cut(d, &d.records, 1, 1)[0]
+	record = &cut(d, &d.space.records, &d.records, 1, 1)[0]
 	record.shape, record.pageSize = shape, d.pageSize
-	record.cells = cut(d, &d.cells, len(shape.Fields), len(shape.Fields))
-	record.expansions = cut(d, &d.expansions, len(shape.Children), len(shape.Children))
+	record.cells = cut(d, &d.space.cells, &d.cells, len(shape.Fields), len(shape.Fields))
+	record.expansions = cut(d, &d.space.expansions, &d.expansions, len(shape.Children), len(shape.Children))
 	empty = true
 	for d.enter(); d.more(); empty = false {
 		d.member(record, d.key())
@@ -141,7 +139,7 @@ func (d *decoder) expansion(into *expansion, shape *plan.Shape) {
 			d.expandedRow(into, shape)
 		}
 	}
-	into.records = cut(d, &d.pointers, len(d.pending)-start, 1)
+	into.records = cut(d, &d.space.pointers, &d.pointers, len(d.pending)-start, 1)
 	copy(into.records, d.pending[start:])
 	d.pending = d.pending[:start]
 }

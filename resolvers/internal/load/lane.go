@@ -118,7 +118,9 @@ func (l *lane) spawn(record *Record, selection *plan.Selection, parent *Node) an
 	if record == nil && selection.Object != nil {
 		return nil
 	}
-	node := &Node{request: l.request, record: record, selection: selection}
+	space := l.space.Load()
+	node := &space.nodes.take(1)[0]
+	node.request, node.record, node.selection = l.request, record, selection
 	if record != nil {
 		if l.rows.Add(1) > int64(l.MaxRows) {
 			l.stop(problem.New(problem.CostLimitExceeded,
@@ -130,7 +132,7 @@ func (l *lane) spawn(record *Record, selection *plan.Selection, parent *Node) an
 	if len(selection.Links) == 0 || !l.grow(len(selection.Links)*linkBytes) {
 		return node
 	}
-	node.answers = make([]outcome, len(selection.Links))
+	node.answers = space.outcomes.take(len(selection.Links))
 	if n := len(l.fresh); n == 0 || l.fresh[n-1].selection != selection {
 		l.fresh = append(l.fresh, &step{selection: selection})
 	}

@@ -60,6 +60,8 @@ type Result struct {
 	Warnings []problem.Warning
 	// Stopped is set when the rows passed a limit. There is then no answer.
 	Stopped *problem.Error
+
+	space *workspace
 }
 
 // request is the state of one operation, which its lanes share.
@@ -70,6 +72,7 @@ type request struct {
 	today    string
 	budget   budget
 	memory   memory
+	space    atomic.Pointer[workspace]
 	warnings warnings
 
 	rows    atomic.Int64
@@ -86,6 +89,7 @@ func (t *Tenant) Load(ctx context.Context, operation *plan.Operation, policy acc
 	ctx, r.cancel = context.WithCancel(ctx)
 	defer r.cancel()
 	r.budget.open(ctx, operation)
+	r.space.Store(&noWorkspace)
 
 	first := &lane{request: r, loaders: &loaders{}}
 	root := first.spawn(nil, operation.Root, nil)
@@ -97,7 +101,7 @@ func (t *Tenant) Load(ctx context.Context, operation *plan.Operation, policy acc
 	if err := r.stopped.Load(); err != nil {
 		return Result{Stopped: err}
 	}
-	return Result{Root: root, Rows: int(r.rows.Load()), Warnings: r.warnings.list()}
+	return Result{Root: root, Rows: int(r.rows.Load()), Warnings: r.warnings.list(), space: r.space.Load()}
 }
 
 // stop gives up the whole operation. Failing only some fields would leave it to a race which.

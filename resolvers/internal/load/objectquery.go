@@ -87,7 +87,7 @@ func (r *request) objectQuery(ctx context.Context, l listing, send sender) (port
 		}
 		page, err := send(zuora.WithAllowance(ctx, allowance), shape, &query)
 		if err == nil {
-			got, fits := decode(page, shape, query.PageSize, r.TimeZone, allowance)
+			got, fits := r.decode(page, shape, query.PageSize, allowance)
 			if got.next = page.Next; fits {
 				r.learn(ctx, l.need.Object, f.suspects, last)
 				return got, nil

@@ -3,7 +3,6 @@ package load
 import (
 	"fmt"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -42,7 +41,9 @@ func TestResumingAfterALostRowFollowsTheTenantsCollation(t *testing.T) {
 		if c.next != "" {
 			resume.after.Next = place{value: c.next, id: c.next}.digest()
 		}
-		page, _ := decode(zuora.Page{Rows: rows}, shape, 0, time.UTC, nil)
+		r := &request{Tenant: &Tenant{}}
+		r.space.Store(&noWorkspace)
+		page, _ := r.decode(zuora.Page{Rows: rows}, shape, 0, nil)
 		marks, err := resume.pass(marksOf(page.records), true)
 		var got []string
 		for _, m := range marks {

@@ -127,7 +127,7 @@ func (r *request) fetchRows(ctx context.Context, shape *plan.Shape, send func(co
 	if err != nil {
 		return portion{}, err
 	}
-	got, fits := decode(page, shape, 0, r.TimeZone, r.memory.rows)
+	got, fits := r.decode(page, shape, 0, r.memory.rows)
 	if !fits {
 		return portion{}, r.tooMuchRead()
 	}

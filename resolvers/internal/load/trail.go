@@ -23,7 +23,7 @@ type trail struct {
 }
 
 // marksOf marks rows that stand at the start of their list.
-func marksOf(records []*Record) []mark { return new(trail).mark(records) }
+func marksOf(records []*Record) []mark { return new(trail).mark(records, make([]mark, len(records))) }
 
 func (t *trail) step(record *Record) mark {
 	t.last.record = record
@@ -34,8 +34,7 @@ func (t *trail) step(record *Record) mark {
 	return t.last
 }
 
-func (t *trail) mark(records []*Record) []mark {
-	marks := make([]mark, len(records))
+func (t *trail) mark(records []*Record, marks []mark) []mark {
 	for i, record := range records {
 		if marks[i] = t.step(record); i > 0 {
 			marks[i-1].following = record
@@ -45,8 +44,8 @@ func (t *trail) mark(records []*Record) []mark {
 }
 
 // follow marks the rows of a portion that the caller may see.
-func (t *trail) follow(got portion, visible []*Record) []mark {
-	marks := t.mark(visible)
+func (t *trail) follow(got portion, visible []*Record, space *workspace) []mark {
+	marks := t.mark(visible, space.marks.take(len(visible)))
 	if got.tokenAfter != nil {
 		for i := range marks {
 			marks[i] = mark{record: marks[i].record, token: got.tokenAfter(i)}

@@ -118,7 +118,7 @@ func sampleSize(got portion) int {
 
 func (w *walk) take(ctx context.Context, one *walker, got portion, visible []*Record) error {
 	list, last := w.list, got.next == ""
-	marks, err := one.resume.pass(one.path.follow(got, visible), last)
+	marks, err := one.resume.pass(one.path.follow(got, visible, w.space.Load()), last)
 	if err != nil {
 		return err
 	}

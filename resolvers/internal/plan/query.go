@@ -17,6 +17,16 @@ func (s *Shape) Levels() []*Shape {
 	return levels
 }
 
+// Size returns how many levels the shape has, and how many fields in them all.
+func (s *Shape) Size() (levels, fields int) {
+	levels, fields = 1, len(s.Fields)
+	for _, child := range s.Children {
+		l, f := child.Size()
+		levels, fields = levels+l, fields+f
+	}
+	return levels, fields
+}
+
 // Params returns the level's fields as a request names them.
 func (s *Shape) Params() []string {
 	params := make([]string, 0, len(s.Fields)+len(s.Custom))
