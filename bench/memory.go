@@ -99,10 +99,10 @@ func outcomeOf(body []byte) (string, error) {
 	first := got.Errors[0]
 	outcome := "`" + first.Extensions.Code + "`"
 	if limit := limitName.FindString(first.Message); limit != "" {
-		outcome += " (`" + limit + "`)"
+		outcome += " at " + limit
 	}
 	if cmp.Or(string(got.Data), "null") != "null" {
-		outcome = fmt.Sprintf("Data, and %d of %s", len(got.Errors), outcome)
+		outcome = fmt.Sprintf("Data, with %d errors listed: %s", len(got.Errors), outcome)
 	}
 	if code := first.Extensions.Code; code != "COST_LIMIT_EXCEEDED" && !slices.Contains(faultCodes, code) {
 		return outcome, fmt.Errorf("%.300s", first.Message)
@@ -110,4 +110,4 @@ func outcomeOf(body []byte) (string, error) {
 	return outcome, nil
 }
 
-var limitName = regexp.MustCompile(`GATEWAY_\w+`)
+var limitName = regexp.MustCompile(`the limit of \d+ \w+`)
