@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"zuora-graphql/internal/logging"
@@ -9,18 +10,33 @@ import (
 )
 
 func schemaCommand() command {
-	return command{flags: newFlags("schema"), summary: "Print the subgraph's schema. It needs no credentials.", run: printSchema}
+	flags := newFlags("schema")
+	client := flags.Bool("client", false, "print it for code generators, with Relay's node and no federation parts")
+	customer := flags.Bool("customer", false, "print it as --client does, without what customers may not read")
+	run := func(_ context.Context, in invocation) error {
+		switch {
+		case *client && *customer:
+			return errors.New("give one of --client and --customer; see --help")
+		case *client:
+			return printSchema(in, (*resolvers.Schema).ClientSDL)
+		case *customer:
+			return printSchema(in, (*resolvers.Schema).CustomerSDL)
+		}
+		return printSchema(in, (*resolvers.Schema).SubgraphSDL)
+	}
+	return command{flags: flags, summary: "Print the subgraph's schema. It needs no credentials.", run: run}
 }
 
-func printSchema(_ context.Context, in invocation) error {
+func printSchema(in invocation, sdl func(*resolvers.Schema) string) error {
 	s, err := in.loadForSchema()
 	if err != nil {
 		return err
 	}
+	// No sample custom fields: a build that publishes the schema has no credentials either.
 	schema, err := resolvers.NewSchema(s, nil, logging.New(in.stderr, s.LogLevel))
 	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(in.stdout, schema.SubgraphSDL())
+	_, err = io.WriteString(in.stdout, sdl(schema))
 	return err
 }

@@ -17,7 +17,7 @@ import (
 
 // commands returns every command, in the order of --help. Each has a file of its own.
 func commands() []command {
-	return []command{serveCommand(), doctorCommand(), schemaCommand(), tokenCommand(), versionCommand(), helpCommand()}
+	return []command{serveCommand(), doctorCommand(), discoverCommand(), schemaCommand(), tokenCommand(), versionCommand(), helpCommand()}
 }
 
 func main() {

@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/internal/tenantfile"
 	"zuora-graphql/zuora/sandbox"
 )
 
@@ -43,6 +44,60 @@ func TestCommands(t *testing.T) {
 	}
 }
 
+func TestEachFormOfTheSchema(t *testing.T) {
+	committed, err := os.ReadFile("schema.graphqls")
+	require.NoError(t, err)
+	subgraph, err := runLine(t, "schema")
+	require.NoError(t, err)
+	assert.True(t, string(committed) == subgraph, "with no setting, schema prints schema.graphqls")
+
+	const tenant = " --gateway-tenant-file internal/tenantfile/sample.json"
+	for line, want := range map[string]struct{ has, lacks string }{
+		"schema":                     {`@key\(`, `Region__c:|interface Node`},
+		"schema" + tenant:            {`Region__c: String`, `interface Node`},
+		"schema --client":            {`(?s)\bnode\(.*billingRuns|billingRuns.*\bnode\(`, `Region__c:|@key|@link|_entities`},
+		"schema --customer" + tenant: {`type Account implements Node`, `Region__c:|billingRuns|@key`},
+		"schema --customer --gateway-customer-custom-fields Region__c" + tenant: {`Region__c: String`, `Segment__c:`},
+		"schema --client --gateway-type-prefix Acme":                            {`type AcmeAccount implements Node`, `type Account`},
+	} {
+		out, err := runLine(t, line)
+		require.NoError(t, err, line)
+		assert.True(t, regexp.MustCompile(want.has).MatchString(out), line)
+		assert.Empty(t, regexp.MustCompile(want.lacks).FindString(out), line)
+	}
+}
+
+func TestDiscoverPrintsOnlyTheFileOnStandardOutput(t *testing.T) {
+	discoverAt := func(options sandbox.Options, secret string) (file, caveats string, calls int, err error) {
+		options.Record = true
+		tenant := sandbox.New(options)
+		server := httptest.NewServer(tenant)
+		defer server.Close()
+		var out, log bytes.Buffer
+		err = run(t.Context(), []string{"discover"},
+			[]string{"ZUORA_BASE_URL=" + server.URL, "ZUORA_CLIENT_ID=" + sandbox.ClientID, "ZUORA_CLIENT_SECRET=" + secret}, &out, &log)
+		return out.String(), log.String(), len(tenant.Calls()), err
+	}
+
+	file, caveats, calls, err := discoverAt(sandbox.Options{}, sandbox.ClientSecret)
+	require.NoError(t, err)
+	assert.Equal(t, string(tenantfile.Sample().Bytes()), file)
+	assert.Empty(t, caveats)
+	assert.Equal(t, 2, calls)
+
+	file, caveats, _, err = discoverAt(sandbox.Options{NoDefinitions: true}, sandbox.ClientSecret)
+	require.NoError(t, err)
+	described, err := tenantfile.Parse([]byte(file))
+	require.NoError(t, err)
+	assert.Len(t, described.Objects["Account"], len(tenantfile.Sample().Objects["Account"]))
+	assert.Contains(t, caveats, `Add "indexed": true`)
+
+	file, caveats, _, err = discoverAt(sandbox.Options{}, "hunter2")
+	require.Error(t, err)
+	assert.Empty(t, file)
+	assert.NotContains(t, err.Error()+caveats, "hunter2")
+}
+
 func TestStartUpErrors(t *testing.T) {
 	manifest := filepath.Join(t.TempDir(), "manifest.json")
 	require.NoError(t, os.WriteFile(manifest, []byte("{\n,}"), 0o600))
@@ -55,6 +110,8 @@ func TestStartUpErrors(t *testing.T) {
 		"--gateway-graphiql maybe":         `unknown command "maybe"`,
 		"schema --gateway-type-prefix 1st": "GATEWAY_TYPE_PREFIX",
 		"--env-file none.env":              "none.env",
+		"schema --client --customer":       "give one of",
+		"discover --client":                "not defined: -client",
 		"schema extra":                     "too many arguments",
 		"token A99999999":                  `no account "A99999999"`,
 		"--zuora-client-id id":             "ZUORA_BASE_URL and ZUORA_CLIENT_SECRET must be set",
