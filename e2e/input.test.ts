@@ -43,8 +43,7 @@ async function send(query: string, variables: string) {
 }
 
 /** Names the reason why the gateway answers a request that graphql-js refuses. Released queries may depend on each. */
-function leniency({ type, query, variables }: InputCase) {
-  if (query.includes(": {}") && !query.includes("__type(") && !query.includes("__schema")) return "{} for a flag or an enum";
+function leniency({ type, variables }: InputCase) {
   if (variables === `{"v": "desc"}`) return "an enum in another case";
   if (type === "String!" && /^\{"v": -?\d/.test(variables)) return "a number for a type's name";
 }

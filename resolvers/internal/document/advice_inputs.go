@@ -66,10 +66,10 @@ func (e explainer) sortFields(input *ast.Definition) *ast.Definition {
 }
 
 // forMember says what to write in place of a member that a filter, scan, sort or set of operators lacks.
-func (e explainer) forMember(parent *ast.Definition, name string) string {
+func (e explainer) forMember(t *ast.Type, name string) string {
+	parent := e.typeOf(t)
 	names := fieldNames(parent)
-	stem, isFilter := strings.CutSuffix(parent.Name, "Filter")
-	stem = strings.TrimSuffix(stem, "Scan")
+	stem := strings.TrimSuffix(strings.TrimSuffix(parent.Name, "Filter"), "Scan")
 	o := objectOf(stem)
 	if member := meantOf(o, name, names); member != "" {
 		return didYouMean(member)
@@ -79,11 +79,7 @@ func (e explainer) forMember(parent *ast.Definition, name string) string {
 			return fmt.Sprintf("Write `{field: %s, direction: DESC}`.", value)
 		}
 	}
-	var scanned []string
-	if isFilter {
-		scanned = fieldNames(e.schema.Types[stem+"Scan"])
-	}
-	member := meantOf(o, name, scanned)
+	member := meantOf(o, name, fieldNames(e.inScan(t)))
 	switch {
 	case member == "or":
 		return "Zuora has no `or`, but the gateway has: write `scan: {or: [{…}, {…}]}` in place of `filter`."
@@ -99,6 +95,29 @@ func (e explainer) forMember(parent *ast.Definition, name string) string {
 		return fmt.Sprintf("Write `customFields: [{name: %q, eq: …}]`.", name)
 	}
 	return cmp.Or(forCondition(o, name, names), nearestOrAll(name, names))
+}
+
+// inScan returns the type that the value would have if it were moved from filter to scan, or nil if it cannot be.
+func (e explainer) inScan(t *ast.Type) *ast.Definition {
+	scanFor := func(filter string) *ast.Definition {
+		if stem, isFilter := strings.CutSuffix(filter, "Filter"); isFilter {
+			return e.schema.Types[stem+"Scan"]
+		}
+		return nil
+	}
+	// Many members have the same operators, but each has a type reference of its own, which tells where the value stands.
+	for _, holder := range e.schema.Types {
+		for _, member := range holder.Fields {
+			if member.Type != t && member.Type.Elem != t {
+				continue
+			}
+			if scan := scanFor(holder.Name); scan != nil && scan.Fields.ForName(member.Name) != nil {
+				return e.typeOf(scan.Fields.ForName(member.Name).Type)
+			}
+			return nil
+		}
+	}
+	return scanFor(t.Name())
 }
 
 // forCondition knows a condition on a related row, and an operator that is joined to its field, as in status_in.

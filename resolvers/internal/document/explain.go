@@ -44,9 +44,9 @@ func (e explainer) unknownType(name string) string {
 	return e.with(fmt.Sprintf("Unknown type %q.", name), name, func() string { return e.forType(name) })
 }
 
-func (e explainer) unknownMember(parent *ast.Definition, name string) string {
-	return e.with(fmt.Sprintf("Field %q is not defined by type %q.", name, parent.Name), name,
-		func() string { return e.forMember(parent, name) })
+func (e explainer) unknownMember(t *ast.Type, name string) string {
+	return e.with(fmt.Sprintf("Field %q is not defined by type %q.", name, t.Name()), name,
+		func() string { return e.forMember(t, name) })
 }
 
 func missingMember(parent *ast.Definition, f *ast.FieldDefinition) string {

@@ -23,29 +23,40 @@ func (r *Reader) checkLiterals(events *core.Events, report reporter) {
 			r.checkMembers(v, report)
 		}
 	})
-	// gqlgen reads introspection's arguments itself, and takes an empty object for its own failure.
-	events.OnField(func(_ *core.Walker, field *ast.Field) {
-		if field.Definition == nil || field.Name != "__type" && (field.ObjectDefinition == nil || !field.ObjectDefinition.BuiltIn) {
-			return
-		}
-		for _, argument := range field.Arguments {
-			if v := strayObject(argument.Value); v != nil {
+	checkArguments := func(arguments ast.ArgumentList, among func(*ast.Definition) bool) {
+		for _, argument := range arguments {
+			if v := strayObject(argument.Value, among); v != nil {
 				report(v.Position, r.explain.wrongValue(v.ExpectedType, foundInQuery(v)))
 			}
 		}
+	}
+	events.OnField(func(_ *core.Walker, field *ast.Field) {
+		// gqlgen reads introspection's arguments itself, and takes an empty object for its own failure.
+		if field.Name == "__type" {
+			checkArguments(field.Arguments, isPlainLeaf)
+		} else {
+			checkArguments(field.Arguments, isChoice)
+		}
 	})
+	events.OnDirective(func(_ *core.Walker, directive *ast.Directive) { checkArguments(directive.Arguments, isChoice) })
 }
 
-// strayObject returns a {} that stands, at any depth of the value, for an enum or one of GraphQL's own scalars.
-func strayObject(v *ast.Value) *ast.Value {
+// isChoice holds for a flag or an enum, where the planner would take {} for one of the choices.
+func isChoice(d *ast.Definition) bool { return d.Name == "Boolean" || d.Kind == ast.Enum }
+
+// isPlainLeaf holds for an enum or one of GraphQL's own scalars.
+func isPlainLeaf(d *ast.Definition) bool { return d.BuiltIn || d.Kind == ast.Enum }
+
+// strayObject returns a {} that stands, at any depth of the value, for one of the types.
+func strayObject(v *ast.Value, among func(*ast.Definition) bool) *ast.Value {
 	if v == nil || v.Definition == nil {
 		return nil
 	}
-	if v.Kind == ast.ObjectValue && len(v.Children) == 0 && (v.Definition.BuiltIn || v.Definition.Kind == ast.Enum) {
+	if v.Kind == ast.ObjectValue && len(v.Children) == 0 && among(v.Definition) {
 		return v
 	}
 	for _, child := range v.Children {
-		if stray := strayObject(child.Value); stray != nil {
+		if stray := strayObject(child.Value, among); stray != nil {
 			return stray
 		}
 	}
@@ -53,7 +64,7 @@ func strayObject(v *ast.Value) *ast.Value {
 }
 
 // literalFits is more lenient than GraphQL in two ways that a released query may depend on:
-// an Int of up to 64 bits, and {} for any type, are left to the planner.
+// an Int of up to 64 bits, and {} for a text or a number, are left to the planner, which fails only their root field.
 func literalFits(v *ast.Value) bool {
 	expected := v.Definition
 	if v.Kind == ast.NullValue {
@@ -86,7 +97,7 @@ func (r *Reader) checkMembers(object *ast.Value, report reporter) {
 	for _, member := range object.Children {
 		if member.Value.ExpectedType == nil {
 			allKnown = false
-			report(member.Position, r.explain.unknownMember(object.Definition, member.Name))
+			report(member.Position, r.explain.unknownMember(object.ExpectedType, member.Name))
 		}
 	}
 	// A misspelt member is one mistake, not two.

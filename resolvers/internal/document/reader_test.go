@@ -78,6 +78,41 @@ func TestAdviceIsInTheCallersNames(t *testing.T) {
 	}
 }
 
+func TestScanIsAdvisedOnlyWhereItHasTheOperator(t *testing.T) {
+	reader := NewReader(graph.Schema(), 1000, true)
+	const takes, move = "It takes eq, ne, in, isNull, startsWith.", "move this condition from `filter` to `scan`"
+	for _, c := range []struct{ query, variables, advice string }{
+		{`{ dailyConsumptionSummaries(scan: {usageChargeNumber: {contains: "1"}}) { __typename } }`, `{}`, takes},
+		{`query ($s: DailyConsumptionSummaryScan) { dailyConsumptionSummaries(scan: $s) { __typename } }`, `{"s": {"or": {"usageChargeNumber": {"contains": "1"}}}}`, takes},
+		{`{ accounts(filter: {name: {contains: "1"}}) { __typename } }`, `{}`, move},
+		{`{ accounts(filter: {customFields: [{name: "A__c", contains: "1"}]}) { __typename } }`, `{}`, move},
+		{listAccounts, `{"f": {"name": {"contains": "1"}}}`, move},
+		{listAccounts, `{"f": {"customFields": {"name": "A__c", "contains": "1"}}}`, move},
+	} {
+		_, refusal := reader.Read(c.query, "", decoded(t, c.variables))
+		require.Len(t, refusal, 1, c.query)
+		assert.Contains(t, refusal[0].Message, c.advice)
+	}
+}
+
+func TestAnEmptyObjectIsNoFlagOrEnum(t *testing.T) {
+	reader := NewReader(graph.Schema(), 1000, true)
+	for _, query := range []string{
+		`{ accounts(filter: {name: {isNull: {}}}) { __typename } }`,
+		`{ accounts(scan: {or: [{autoPay: {eq: {}}}]}) { __typename } }`,
+		`{ accounts(sort: {field: NAME, direction: {}}) { __typename } }`,
+		`{ subscriptions(versions: {}) { __typename } }`,
+		`{ subscription(id: "1") { invoiceItems(allVersions: {}) { __typename } } }`,
+		`{ __typename @include(if: {}) }`,
+		`{ ... @skip(if: {}) { __typename } }`,
+		`{ __schema { queryType { fields(includeDeprecated: {}) { name } } } }`,
+	} {
+		_, refusal := reader.Read(query, "", nil)
+		require.Len(t, refusal, 1, query)
+		assert.Regexp(t, `cannot represent .* value: \{\}\.`, refusal[0].Message)
+	}
+}
+
 func BenchmarkCachedQueryWithVariables(b *testing.B) {
 	reader := NewReader(graph.Schema(), 1000, true)
 	variables := decoded(b, `{"n": 20, "f": {"status": {"in": ["Active", "Draft"]}, "balance": {"gt": 0}}, "s": {"field": "NAME"}}`)

@@ -25,7 +25,7 @@ func (r *Reader) variables(operation *ast.OperationDefinition, sent map[string]a
 			if v.Type.NonNull && v.DefaultValue == nil {
 				return nil, variableError(v, nil, "was not provided. "+whereToSend(v.Variable, sent))
 			}
-			if stray := strayObject(v.DefaultValue); stray != nil {
+			if stray := strayObject(v.DefaultValue, isPlainLeaf); stray != nil {
 				return nil, variableError(v, nil, "has an invalid default: "+r.explain.wrongValue(stray.ExpectedType, foundInQuery(stray)))
 			}
 			continue
@@ -76,7 +76,7 @@ func (r *Reader) coerce(t *ast.Type, input any) (value any, changed bool, bad *b
 	}
 	definition := r.schema.Types[t.Name()]
 	if object, isObject := input.(map[string]any); isObject && definition.Kind == ast.InputObject {
-		return r.coerceObject(definition, object)
+		return r.coerceObject(t, definition, object)
 	}
 	if input != nil {
 		value, changed, fits = coerceLeaf(definition, input)
@@ -113,12 +113,12 @@ func (r *Reader) coerceList(element *ast.Type, input any) (any, bool, *badValue)
 	return list, true, nil
 }
 
-func (r *Reader) coerceObject(definition *ast.Definition, input map[string]any) (any, bool, *badValue) {
+func (r *Reader) coerceObject(t *ast.Type, definition *ast.Definition, input map[string]any) (any, bool, *badValue) {
 	object, copied := input, false
 	var first *badValue
 	var firstName string
 	for name, member := range input {
-		value, changed, bad := r.coerceMember(definition, name, member)
+		value, changed, bad := r.coerceMember(t, definition, name, member)
 		switch {
 		case bad != nil && (first == nil || name < firstName): // the same one, in whatever order the map is walked
 			first, firstName = bad, name
@@ -144,14 +144,14 @@ func (r *Reader) coerceObject(definition *ast.Definition, input map[string]any) 
 	return object, copied, nil
 }
 
-func (r *Reader) coerceMember(parent *ast.Definition, name string, input any) (any, bool, *badValue) {
+func (r *Reader) coerceMember(t *ast.Type, parent *ast.Definition, name string, input any) (any, bool, *badValue) {
 	if f := parent.Fields.ForName(name); f != nil {
 		return r.coerce(f.Type, input)
 	}
 	if name == "__typename" { // which clients send back with the objects of a reply
 		return input, false, nil
 	}
-	return nil, false, &badValue{explain: func() string { return r.explain.unknownMember(parent, name) }}
+	return nil, false, &badValue{explain: func() string { return r.explain.unknownMember(t, name) }}
 }
 
 func isRequired(f *ast.FieldDefinition) bool { return f.Type.NonNull && f.DefaultValue == nil }

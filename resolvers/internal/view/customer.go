@@ -39,6 +39,11 @@ func (v *View) readable(policy access.Policy) types {
 	}
 	for all.dropDangling() {
 	}
+	for _, d := range all {
+		for _, f := range d.Fields { // dropDangling has made them copies
+			f.Arguments = without(f.Arguments, func(a *ast.ArgumentDefinition) bool { return forbidsArgument(policy, f, a.Name) })
+		}
+	}
 	reached := types{}
 	all.reach(queryType, reached)
 	for _, d := range reached {
@@ -86,6 +91,22 @@ func (v *View) forbidsMember(policy access.Policy, o *catalog.Object, name strin
 		return err != nil
 	case name == "inService":
 		return forbidsFields(policy, o, o.InService.Start, o.InService.End)
+	}
+	return false
+}
+
+// forbidsArgument knows the arguments that ask about a field of the rows, and so are refused where it is hidden.
+func forbidsArgument(policy access.Policy, f *ast.FieldDefinition, name string) bool {
+	switch name {
+	case "number":
+		o := catalog.TypeNamed(f.Type.Name())
+		return forbidsFields(policy, o, o.Number)
+	case "activeOn":
+		o := listedBy(f)
+		for o.InForce.AnyOf != "" {
+			o = o.Relation(o.InForce.AnyOf).To
+		}
+		return forbidsFields(policy, o, o.InForce.Start, o.InForce.End)
 	}
 	return false
 }

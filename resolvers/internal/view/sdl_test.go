@@ -92,6 +92,17 @@ func TestACustomersSDLLeavesOutWhatTheOperatorHides(t *testing.T) {
 	}
 }
 
+func TestACustomersSDLLeavesOutArgumentsOnHiddenFields(t *testing.T) {
+	v := build(t, Options{})
+	hidden := load(t, v.CustomerSDL(hiding(t, "Invoice.invoiceNumber", "RatePlanCharge.effectiveEndDate")))
+	usual := load(t, v.CustomerSDL(hiding(t)))
+	for _, c := range [][3]string{{"Query", "invoice", "number"}, {"RatePlan", "ratePlanCharges", "activeOn"}, {"ZuoraSubscription", "ratePlans", "activeOn"}} {
+		assert.NotNil(t, usual.Types[c[0]].Fields.ForName(c[1]).Arguments.ForName(c[2]), c)
+		assert.Nil(t, hidden.Types[c[0]].Fields.ForName(c[1]).Arguments.ForName(c[2]), c)
+	}
+	assert.NotNil(t, hidden.Query.Fields.ForName("order").Arguments.ForName("number"))
+}
+
 func TestACustomersSDLIsValidWhateverIsHidden(t *testing.T) {
 	v, random := build(t, Options{Tenant: tenant}), rand.New(rand.NewPCG(1, 2))
 	for _, share := range []float64{0.2, 0.7, 1} {
