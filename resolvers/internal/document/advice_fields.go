@@ -29,6 +29,8 @@ func (e explainer) forField(parent *ast.Definition, name string) string {
 		return cmp.Or(didYouMean(prefixed(name, names)), nearest(name, names))
 	case parent.Fields.ForName("nodes") != nil || parent.Fields.ForName("node") != nil:
 		return cmp.Or(e.oneLevelDown(parent, name), nearest(name, names), takes(names))
+	case catalog.IsCustomName(name) && objectOf(parent.Name) == catalog.CustomObject:
+		return fmt.Sprintf("Write `customFields(names: [%q])`.", name)
 	case catalog.IsCustomName(name) && parent.Fields.ForName("customFields") != nil:
 		typed := slices.DeleteFunc(names, func(name string) bool { return !catalog.IsCustomName(name) })
 		return strings.TrimSpace(fmt.Sprintf("Write `customFields(names: [%q])`. A custom field has a field of its own only "+

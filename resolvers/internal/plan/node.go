@@ -35,16 +35,30 @@ var homes = func() map[*catalog.Object]*catalog.Relation {
 
 func homeOf(o *catalog.Object) *catalog.Relation { return homes[o] }
 
+// parseNodeID returns a nil object for a text that NodeID cannot have returned.
+func parseNodeID(text string) (o *catalog.Object, scope, id string) {
+	raw, err := base64.RawURLEncoding.Strict().DecodeString(text)
+	parts := strings.SplitN(string(raw), ":", 3)
+	if err != nil || len(parts) < 3 || parts[2] == "" {
+		return nil, "", ""
+	}
+	o, scope, id = catalog.TypeNamed(parts[0]), parts[1], parts[2]
+	switch {
+	case o == nil || o.ID() == nil,
+		o == catalog.CustomObject && !isCustomObjectName(scope),
+		o != catalog.CustomObject && homeOf(o) == nil && scope != "":
+		return nil, "", ""
+	}
+	return o, scope, id
+}
+
 func (p *planner) node(f *field, at place) *Link {
 	text, _ := p.arguments(f)["nodeId"].(string)
-	raw, _ := base64.RawURLEncoding.DecodeString(text)
-	parts := strings.SplitN(string(raw), ":", 3)
-	o := catalog.TypeNamed(parts[0])
-	if len(parts) < 3 || o == nil || o.ID() == nil || o == catalog.CustomObject && !isCustomObjectName(parts[1]) {
+	o, scope, id := parseNodeID(text)
+	if o == nil {
 		f.SelectionSet = ast.SelectionSet{}
 		return &Link{Err: p.reject(at, "nodeId is not a row's nodeId. To find a row by Zuora's id, use its type's own lookup")}
 	}
-	scope, id := parts[1], parts[2]
 	link := p.single(f, at, o, nil)
 	link.Keys = []Key{{Node: link.Node, Field: o.ID(), Value: id}}
 	if o == catalog.CustomObject {
@@ -64,6 +78,8 @@ func (p *planner) node(f *field, at place) *Link {
 	parent := p.selection(at, home.From, nil, owned)
 	parent.read("id")
 	parent.addLink(&f.Field, link.Within)
+	// The list is the only way to these rows, so what closes it closes them.
+	forbidden = firstOf(forbidden, p.Policy.Member(home.From, home.Name))
 	link.Keys[0] = Key{Node: parent, Field: home.From.ID(), Value: scope, Err: forbidden}
 	return link
 }
