@@ -1,86 +1,37 @@
 // The second subgraphs, the join and the omit command are read from docs/federation.md, so its advice is what is tested.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
-import { composeServices as composeWithApollo } from "@apollo/composition";
-import { ApolloGateway, LocalGraphQLDataSource, RemoteGraphQLDataSource } from "@apollo/gateway";
-import { ApolloServer } from "@apollo/server";
-import { ApolloServerPluginUsageReportingDisabled } from "@apollo/server/plugin/disabled";
-import { startStandaloneServer } from "@apollo/server/standalone";
-import { buildSubgraphSchema } from "@apollo/subgraph";
 import { composeServices as composeWithGuild } from "@theguild/federation-composition";
-import { parse } from "graphql";
-import { bearer, command, inRepository, query, startGateway } from "./gateway";
-
-// Otherwise @apollo/gateway probes cloud metadata addresses and reports to Apollo.
-process.env.APOLLO_TELEMETRY_DISABLED = "true";
+import { bearer, command, inRepository, query, sampleTenantFile, startGateway } from "./gateway";
+import { block, page } from "./manual";
+import { compose, composers, startSupergraph } from "./supergraph";
 
 const gateway = await startGateway();
 after(gateway.stop);
 const sdl = command("schema");
+const ours = (sdl: string) => ({ sdl, url: gateway.url });
 
-const manual = readFileSync(inRepository("docs/federation.md"), "utf8");
-const block = (title: string) => manual.split(`\`\`\`gql\n# ${title}\n`)[1].split("```")[0];
-const [support, shop, join] = ["The support subgraph", "The shop subgraph", "A join across both"].map(block);
+const manual = page("federation");
+const [support, shop, join] = ["The support subgraph", "The shop subgraph", "A join across both"].map((title) => block(manual, title));
 
 const omit = (...names: string[]) =>
   execFileSync(process.execPath, [inRepository("examples/federation/omit.mjs"), ...names], { input: sdl, encoding: "utf8", stdio: "pipe" });
 const sdlForShop = omit(.../omit\.mjs (.*) > /.exec(manual)![1].split(" "));
 
-const composers = { "@apollo/composition": composeWithApollo, "@theguild/federation-composition": composeWithGuild };
-type Composer = (typeof composers)[keyof typeof composers];
-
-const compose = (composer: Composer, ours: string, theirs: string) =>
-  composer([
-    { name: "zuora", url: `${gateway.url}/graphql`, typeDefs: parse(ours) },
-    { name: "other", url: "in-process", typeDefs: parse(theirs) },
-  ]);
-
-/** Serves the supergraph and returns its URL, with the number of Zuora calls behind each request to our subgraph. */
-async function startSupergraph(composer: Composer, ours: string, theirs: string, resolvers: Record<string, any>) {
-  const { supergraphSdl, errors } = compose(composer, ours, theirs);
-  assert.deepEqual(errors?.map((error) => error.message), undefined);
-  const zuoraCalls: number[] = [];
-  const server = new ApolloServer({
-    plugins: [ApolloServerPluginUsageReportingDisabled()],
-    gateway: new ApolloGateway({
-      supergraphSdl: supergraphSdl!,
-      buildService: ({ name, url }) =>
-        name === "other"
-          ? new LocalGraphQLDataSource(buildSubgraphSchema({ typeDefs: parse(theirs), resolvers }))
-          : new RemoteGraphQLDataSource({
-              url,
-              willSendRequest({ request, context }) {
-                if (context.authorization) request.http?.headers.set("authorization", context.authorization);
-              },
-              didReceiveResponse({ response }) {
-                zuoraCalls.push(response.extensions?.cost?.zuoraCalls);
-                return response;
-              },
-            }),
-    }),
-  });
-  const { url } = await startStandaloneServer(server, {
-    listen: { host: "127.0.0.1", port: 0 },
-    context: async ({ req }) => ({ authorization: req.headers.authorization }),
-  });
-  after(() => server.stop());
-  return { url: url.replace(/\/$/, ""), zuoraCalls };
-}
-
 const accounts: any[] = (await query(gateway.url, "{ accounts(first: 200) { nodes { id accountNumber name balance billTo { workEmail } } } }")).data.accounts.nodes;
 const [mine] = accounts;
 const token = command("token", mine.accountNumber);
 
-test("the schema command prints what _service does", async () => {
-  assert.equal((await query(gateway.url, "{ _service { sdl } }")).data._service.sdl.trim(), sdl);
+test("the schema command prints what _service does, given the same tenant file", async () => {
+  const printed = command("schema", "--gateway-tenant-file", sampleTenantFile);
+  assert.ok((await query(gateway.url, "{ _service { sdl } }")).data._service.sdl.trim() === printed);
 });
 
 for (const [by, composer] of Object.entries(composers)) {
   test(`a supergraph composed by ${by}`, async (t) => {
     const planOf = (account: any) => `Plan of ${account.accountNumber}`;
-    const { url, zuoraCalls } = await startSupergraph(composer, sdl, support, {
+    const { url, zuoraCalls } = await startSupergraph(composer, ours(sdl), support, {
       Query: { tickets: () => accounts.map(({ accountNumber }) => ({ subject: "Help", account: { accountNumber } })) },
       Account: { supportPlan: planOf },
     });
@@ -113,10 +64,10 @@ for (const [by, composer] of Object.entries(composers)) {
   });
 
   test(`${by} refuses another Account and Order, until ours are trimmed`, async () => {
-    assert.match(String(compose(composer, sdl, shop).errors), /Order\.status/);
+    assert.match(String(compose(composer, ours(sdl), shop).errors), /Order\.status/);
 
     const theirs = { id: "shop-1", accountNumber: mine.accountNumber, name: "The shop's name" };
-    const { url } = await startSupergraph(composer, sdlForShop, shop, {
+    const { url } = await startSupergraph(composer, ours(sdlForShop), shop, {
       Query: { orders: () => [{ id: "1", status: 2, account: theirs }] },
       Account: { __resolveReference: ({ accountNumber }: any) => (accountNumber === theirs.accountNumber ? theirs : null) },
     });
@@ -131,7 +82,7 @@ for (const [by, composer] of Object.entries(composers)) {
   test(`${by} merges an Account that has Zuora's id, and a shared PageInfo`, async () => {
     const { url } = await startSupergraph(
       composer,
-      omit("Account.name", "Query.account"),
+      ours(omit("Account.name", "Query.account")),
       `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
        type Query { account: Account, page: PageInfo }
        type Account @key(fields: "id") { id: ID!, name: String, since: Date }
@@ -141,6 +92,22 @@ for (const [by, composer] of Object.entries(composers)) {
     );
     assert.deepEqual(await query(url, "{ account { name balance } }"), { data: { account: { name: "Theirs", balance: mine.balance } } });
   });
+
+  test(`${by} takes a supergraph that has its own Node, node and PageInfo`, async () => {
+    const { url } = await startSupergraph(
+      composer,
+      ours(sdl),
+      `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
+       type Query { node(id: ID!): Node, page: PageInfo }
+       interface Node { id: ID! }
+       type Account implements Node @key(fields: "id") { id: ID! }
+       type Ticket implements Node { id: ID! }
+       type PageInfo @shareable { hasNextPage: Boolean!, hasPreviousPage: Boolean!, startCursor: String, endCursor: String }`,
+      { Query: { node: (_: unknown, { id }: any) => ({ __typename: "Account", id }) } },
+    );
+    const reply = await query(url, `{ node(id: "${mine.id}") { id ... on Account { name } } accounts(first: 1) { pageInfo { hasNextPage } } }`);
+    assert.deepEqual(reply, { data: { node: { id: mine.id, name: mine.name }, accounts: { pageInfo: { hasNextPage: true } } } });
+  });
 }
 
 test("the two mistakes that the manual warns of compose, and then give no data", async () => {
@@ -148,8 +115,8 @@ test("the two mistakes that the manual warns of compose, and then give no data",
     extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key"])
     type Query { theirs: ${type} }
     type ${type} @key(fields: "id") { id: ID! }`;
-  const ask = async (ours: string, type: string, id: string) => {
-    const { url } = await startSupergraph(composeWithGuild, ours, theirs(type), { Query: { theirs: () => ({ id }) } });
+  const ask = async (published: string, type: string, id: string) => {
+    const { url } = await startSupergraph(composeWithGuild, ours(published), theirs(type), { Query: { theirs: () => ({ id }) } });
     return query(url, "{ theirs { balance } }");
   };
   assert.deepEqual(await ask(sdl, "Account", "shop-1"), { data: { theirs: { balance: null } } });

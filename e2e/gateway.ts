@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 
 export const inRepository = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
+export const sampleTenantFile = inRepository("internal/tenantfile/sample.json");
+
 // The developer's own settings could point a test at a real tenant.
 const cleanEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(ZUORA|GATEWAY|OTEL)_/.test(name)));
 
