@@ -108,7 +108,7 @@ func (p *planner) connection(f *field, at place, o *catalog.Object, parent *Sele
 		link.Err = p.readList(link, at, arguments, rule)
 	}
 	indirect := under != nil && (under.Detour != nil || under.Join != nil)
-	if !p.Policy.Staff() && (list.Mixed || indirect || list.Versions != catalog.OwnVersion) {
+	if !p.Policy.Staff() && (rule.Mixed && under != nil || indirect || list.Versions != catalog.OwnVersion) {
 		at.aside, link.Node.Aside = true, true
 	}
 	list.Mixed = list.Mixed || link.Node.Checks&NotWithheld != 0
