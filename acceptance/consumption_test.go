@@ -156,7 +156,7 @@ func TestAWalkGoesOnWhenZOQLComesOrGoes(t *testing.T) {
 }
 
 func TestUsageIsFoundUnderEveryAccountThatHeldTheSubscription(t *testing.T) {
-	onEachKind(t, map[string]tenantKind{"ZOQL": {}, "SOAP": indexKinds["SOAP"]}, func(t *testing.T, env *gt.Env, _ tenantKind) {
+	onEachKind(t, map[string]tenantKind{"ZOQL": {}, "SOAP": indexKinds["SOAP"], "no ZOQL": zoqlRefused}, func(t *testing.T, env *gt.Env, _ tenantKind) {
 		first := latestNamed(env, "A-S00000046")
 		for _, number := range []string{"A00000010", "A00000011"} {
 			amendSubscription(env, "A-S00000046", sandbox.Row{"accountId": accountID(env, number)})

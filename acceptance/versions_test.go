@@ -153,7 +153,7 @@ func TestAnAmendmentBetweenTwoPagesEndsNoWalk(t *testing.T) {
 	t.Parallel()
 	for field, object := range map[string]string{
 		"invoiceItems(allVersions: true":    "InvoiceItem",
-		"processedUsages(allVersions: true": "ProcessedUsage", "usages(": "Usage",
+		"processedUsages(allVersions: true": "ProcessedUsage", "usages(": "Usage", "amendments(allVersions: true": "Amendment",
 	} {
 		t.Run(object, func(t *testing.T) {
 			env := start(t)

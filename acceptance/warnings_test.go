@@ -54,6 +54,10 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{inShowcaseAccount(`paid: billedSubscriptions { edges { node { cmrr } } }`), 2, "OTHER_VERSIONS account.paid", "versions: LATEST"},
 		{`{ subscriptions(first: 99) { nodes { id } } }`, 1, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
 		{`{ accounts(first: 20) { nodes { subscriptions(first: 20) { nodes { id } } } } }`, 1, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
+		{inShowcaseAccount(`subscriptions { totalCount }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
+		{`{ subscriptions { totalCount } }`, 6, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
+		{`{ accounts(first: 20) { nodes { subscriptions(filter: {status: {ne: "Draft"}}) { totalCount } } } }`, 2, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
+		{inShowcaseAccount(`subscriptions(versions: LATEST) { totalCount }`), 1, "", ""},
 		{inShowcaseAccount(`subscriptions(versions: ALL) { nodes { cmrr } }`), 1, "", ""},
 		{inShowcaseAccount(`subscriptions(versions: LATEST) { nodes { cmrr } }`), 1, "", ""},
 		{`{ subscriptions(first: 5, filter: {isLatestVersion: {eq: false}}) { nodes { id } } }`, 1, "", ""},
@@ -78,6 +82,7 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 
 		{`{ orders { nodes { id } } }`, 1, "MORE_ROWS orders", "`first`"},
 		{inShowcaseAccount(`invoices { nodes { id } }`), 1, "MORE_ROWS account.invoices", "pageInfo"},
+		{`{ accounts(first: 2, sort: {field: ACCOUNT_NUMBER, direction: ASC}) { nodes { orders { nodes { id } } } } }`, 3, "MORE_ROWS accounts.nodes.orders", "`first`"},
 		{`{ orders(first: 10) { nodes { id } } }`, 1, "", ""},
 		{`{ orders { nodes { id } pageInfo { hasNextPage } } }`, 1, "", ""},
 		{inShowcaseAccount(`invoices { totalCount nodes { id } }`), 2, "", ""},

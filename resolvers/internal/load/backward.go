@@ -99,7 +99,7 @@ func (b *listBatch) findBound(s *subject) []job {
 	order, o := b.list.Order, b.need.Object
 	lean := b.under(b.listing(), []*subject{s})
 	lean.need = plan.Need{Object: o, Selections: []*plan.Selection{b.link.Lean()}}
-	search := &boundSearch{listBatch: b, subject: s, reader: b.request.reader(b.reversed(lean, false), "")}
+	search := &boundSearch{listBatch: b, subject: s, reader: b.reader(b.reversed(lean, false), "")}
 	if b.list.Before != nil && b.list.Before.Null {
 		return search.walk("")
 	}

@@ -46,6 +46,7 @@ type heap struct {
 	seen, count int
 	// closed parents need no more rows. Those that are apart have calls of their own.
 	closed, apart bool
+	superseded    bool
 }
 
 const sampleCount = 2
@@ -58,7 +59,7 @@ func (b *listBatch) newGather(group []*subject, so gathering) *gather {
 	if b.list.Backward {
 		l = b.reversed(l, true)
 	}
-	g := &gather{listBatch: b, gathering: so, reader: b.request.reader(b.under(l, group), ""), sorter: b.subjects.sorter(group), members: group}
+	g := &gather{listBatch: b, gathering: so, reader: b.reader(b.under(l, group), ""), sorter: b.sorter(group), members: group}
 	g.empty()
 	return g
 }
@@ -119,6 +120,7 @@ func (g *gather) share(ctx context.Context, records []*Record) error {
 	g.useful = len(marks) - len(passed)
 	for _, m := range passed {
 		h := g.heaps[g.sorter.of(m.record)]
+		h.superseded = h.superseded || m.record.superseded()
 		if h.count++; h.closed {
 			continue
 		}
@@ -162,13 +164,13 @@ func (g *gather) next() []job {
 	for _, s := range g.members {
 		h := g.heaps[s]
 		if !h.closed && (ended || g.satisfied(h.rows)) {
-			if h.closed, s.run = true, (run{rows: h.rows}); g.list.Backward {
+			if h.closed, s.run = true, (run{rows: h.rows, more: !g.list.Backward && h.count > len(h.rows)}); g.list.Backward {
 				s.run.rows = g.turnedRound(h.rows)
 			}
 			closed++
 		}
 		if ended && !h.apart && g.list.Before == nil {
-			s.run.count, s.run.counted = h.count, true
+			s.run.count, s.run.counted, s.run.superseded = h.count, true, h.superseded
 		}
 	}
 	open := g.open()

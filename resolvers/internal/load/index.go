@@ -80,7 +80,8 @@ func (b *listBatch) readIndex(ctx context.Context, fields []*catalog.Field, test
 	index, sorter := map[*subject][]*Record{}, b.sorter(b.all)
 	for _, record := range records {
 		s := sorter.of(record)
-		if s == nil {
+		// A tenant might pass over a filter that it does not support.
+		if s == nil || record.text(b.key) != "" && !s.owns(record, b.key) {
 			return nil, false
 		}
 		index[s] = append(index[s], record)
@@ -156,8 +157,14 @@ func sweep(l listing, relation *catalog.Relation, s *subject) listing {
 }
 
 func whereToLook(relation *catalog.Relation, s *subject) (keys []string) {
-	for _, name := range relation.Detour.From {
-		keys = append(keys, s.parent.hint(name))
+	parents := s.versions
+	if parents == nil {
+		parents = []*Record{s.parent}
+	}
+	for _, parent := range parents {
+		for _, name := range relation.Detour.From {
+			keys = append(keys, parent.hint(name))
+		}
 	}
 	return distinct(keys)
 }

@@ -23,12 +23,14 @@ type run struct {
 	// count is the whole list's length, if it is counted.
 	count   int
 	counted bool
-	err     error
+	// superseded is set when old versions are among the counted rows.
+	superseded bool
+	err        error
 }
 
 // pageInHand returns the run of a list whose rows are all there, in order.
 func pageInHand(marks []mark, list *plan.List, first int) run {
-	result := run{count: len(marks), counted: true}
+	result := run{count: len(marks), counted: true, superseded: anySuperseded(marks)}
 	past := func(c *cursor.Cursor, beyond int) int {
 		i, _ := slices.BinarySearchFunc(marks, placeOf(c), func(m mark, at place) int {
 			if order := usualOrdering.compare(list.Order, m.record.place(list.Order), at); order != 0 {
@@ -184,6 +186,9 @@ func (l *lane) answerList(e edge, from run) {
 	}
 	e.answer(page, nil)
 	l.watch(page)
+	if list.WantsCount && from.counted {
+		l.watchCount(page, from.superseded)
+	}
 }
 
 func lastOf(marks []mark, count int) []mark { return marks[max(0, len(marks)-count):] }

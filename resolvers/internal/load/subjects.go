@@ -13,7 +13,9 @@ import (
 type subject struct {
 	parent *Record
 	keys   []string
-	run    run
+	// versions are those that the keys are of, where they had to be read.
+	versions []*Record
+	run      run
 	// sampled is how many rows a call for it alone brought, or more than a page if there were more.
 	sampled int
 	sums    ledger
@@ -88,7 +90,7 @@ func (ss *subjects) readOtherVersions(ctx context.Context, r *request, parentKey
 			numbers = append(numbers, parent.hint(ss.relation.From.Number))
 		}
 	}
-	return r.readVersions(ctx, ss.relation.From, numbers)
+	return r.readVersions(ctx, ss.relation, numbers)
 }
 
 func (s *subject) takeVersions(found keyRows, versions catalog.Versions) {
@@ -98,7 +100,7 @@ func (s *subject) takeVersions(found keyRows, versions catalog.Versions) {
 	if versions == catalog.LatestVersion {
 		found.records = found.records[len(found.records)-1:]
 	}
-	s.keys = s.keys[:0]
+	s.keys, s.versions = s.keys[:0], found.records
 	for _, version := range found.records {
 		s.keys = append(s.keys, version.id())
 	}

@@ -170,6 +170,9 @@ func (t *tally) add(ctx context.Context, records []*Record) error {
 		}
 		err = cmp.Or(err, unreadable)
 		t.book(s, at, one)
+		if m.record.superseded() {
+			s.run.superseded = true
+		}
 	}
 	return err
 }

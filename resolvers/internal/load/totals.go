@@ -126,7 +126,7 @@ func (b *tallyBatch) deliver(l *lane) {
 		if b.list != nil {
 			page := e.node.answers[e.link.Slot].value.(*Page)
 			page.count, page.countErr = cmp.Or(s.sums[period{}], &entry{}).count, s.run.err
-			l.watchCount(page)
+			l.watchCount(page, s.run.superseded)
 		} else if s.run.err != nil {
 			e.answer(nil, s.run.err)
 		} else if totals := byPeriod(s.sums, e); l.grow(pageBytes + len(totals)*rowBytes) {

@@ -71,6 +71,10 @@ func compareVersions(a, b *Record) int {
 	return value.Compare(catalog.Int, a.hint(version), b.hint(version))
 }
 
+func anySuperseded(marks []mark) bool {
+	return len(marks) > 0 && marks[0].record.shape.Object.Latest != "" && slices.ContainsFunc(marks, func(m mark) bool { return m.record.superseded() })
+}
+
 // amended reports whether the row is known to have other versions.
 func (r *Record) amended() bool {
 	o := r.shape.Object
@@ -86,9 +90,14 @@ func (r *Record) otherVersionsMatter(versions catalog.Versions) bool {
 	return versions == catalog.AllVersions && (r.superseded() || r.hint(r.shape.Object.Version) != "1")
 }
 
-// readVersions returns every version of the rows with these numbers, oldest first.
-func (r *request) readVersions(ctx context.Context, o *catalog.Object, numbers []string) byKey {
-	need := plan.Need{Object: o, Selections: []*plan.Selection{plan.Select(o, 0, "id", o.Version)}}
+// readVersions returns every version of the relation's parents with these numbers, oldest first.
+func (r *request) readVersions(ctx context.Context, relation *catalog.Relation, numbers []string) byKey {
+	o := relation.From
+	fields := []string{"id", o.Version}
+	if relation.Detour != nil {
+		fields = append(fields, relation.Detour.From...)
+	}
+	need := plan.Need{Object: o, Selections: []*plan.Selection{plan.Select(o, 0, fields...)}}
 	found := r.readByKey(ctx, listing{need: need}, o.Field(o.Number), numbers)
 	for _, versions := range found {
 		slices.SortStableFunc(versions.records, compareVersions)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
 )
@@ -14,6 +15,7 @@ import (
 type walk struct {
 	*listBatch
 	reader  reader
+	after   *cursor.Cursor
 	bound   string
 	walkers []*walker
 	// wide asks for a full page, to learn the list's size.
@@ -38,15 +40,21 @@ func (b *listBatch) bound() string {
 }
 
 func (b *listBatch) newWalk(l listing, group []*subject, bound string) *walk {
-	if bound != "" {
-		l.tests = append(slices.Clip(l.tests), rangeTest(l.order, bound, true))
+	w := &walk{listBatch: b, after: b.list.After, bound: bound}
+	tag := b.keysTag(l)
+	if w.after != nil && isStale(w.after.Page, tag) {
+		w.after = byValueAlone(*w.after, l.order)
+		w.bound = w.after.Bound
 	}
-	w := &walk{listBatch: b, bound: bound}
+	if w.bound != "" {
+		l.tests = append(slices.Clip(l.tests), rangeTest(l.order, w.bound, true))
+	}
 	var token string
-	if b.list.After != nil {
-		token = b.list.After.Page
+	if w.after != nil {
+		token = w.after.Page
 	}
-	w.reader = b.request.reader(l, token)
+	w.reader = b.reader(l, token)
+	w.reader.from = tagged(w.reader.from, tag)
 	for _, s := range group {
 		w.walkers = append(w.walkers, w.newWalker(s))
 	}
@@ -58,7 +66,7 @@ func (w *walk) newWalker(s *subject) *walker {
 	s.run = run{}
 	return &walker{
 		subject: s, path: trail{mark{token: w.reader.start, bound: w.bound}},
-		resume: resumer{after: list.After, order: list.Order}, stop: stopper{before: list.Before, order: list.Order},
+		resume: resumer{after: w.after, order: list.Order}, stop: stopper{before: list.Before, order: list.Order},
 	}
 }
 
@@ -136,6 +144,7 @@ func (w *walk) take(ctx context.Context, one *walker, got portion, visible []*Re
 		return err
 	}
 	result := &one.run
+	result.superseded = result.superseded || anySuperseded(marks)
 	if result.count += len(marks); result.rows == nil {
 		result.rows = marks
 	} else {
@@ -149,10 +158,10 @@ func (w *walk) take(ctx context.Context, one *walker, got portion, visible []*Re
 	case list.Backward:
 		result.rows = lastOf(result.rows, w.first+1)
 	case !one.resume.done() || one.stop.doubt:
-	case len(result.rows) >= w.enough:
-		one.done, result.more = true, len(result.rows) == w.first
 	case len(result.rows) == w.first && !w.sieved() && !got.unsure:
 		one.done, result.more = true, true
+	case len(result.rows) >= w.enough:
+		one.done = true
 	}
 	return nil
 }

@@ -81,9 +81,8 @@ func (r *request) watch(page *Page) {
 		r.warnings.add(link.Path, problem.MoreRows,
 			"This list has more rows than it shows. Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`.")
 	}
-	if watches(plan.SupersededRows) && slices.ContainsFunc(page.marks, func(m mark) bool { return m.record.superseded() }) {
-		r.warnings.add(link.Path, problem.OtherVersions,
-			"This list holds old versions of subscriptions, so some appear more than once. Give `versions: LATEST` for one row each, or `versions: ALL` if you mean every version.")
+	if watches(plan.SupersededRows) && anySuperseded(page.marks) {
+		r.warnOfOldVersions(link.Path)
 	}
 	if watches(plan.AmendedParent) && parent.record.amended() {
 		r.warnings.add(link.Path, problem.OtherVersions,
@@ -99,10 +98,22 @@ func (r *request) watch(page *Page) {
 	}
 }
 
-func (r *request) watchCount(page *Page) {
-	if list := page.link.List; list.Doubts != nil && page.countErr == nil {
+func (r *request) watchCount(page *Page, superseded bool) {
+	list := page.link.List
+	if page.countErr != nil {
+		return
+	}
+	if list.Doubts != nil {
 		r.warnings.noteRows(page.link, page.count > 0)
 	}
+	if superseded && list.Watch&plan.SupersededRows != 0 {
+		r.warnOfOldVersions(page.link.Path)
+	}
+}
+
+func (r *request) warnOfOldVersions(path string) {
+	r.warnings.add(path, problem.OtherVersions,
+		"This list holds old versions of subscriptions, so some appear more than once. Give `versions: LATEST` for one row each, or `versions: ALL` if you mean every version.")
 }
 
 func (r *request) notInForce(m mark) bool {

@@ -92,6 +92,9 @@ func (l *Link) Lean() *Selection {
 		lean := Select(l.Node.Object, l.Node.Checks, "id")
 		lean.CustomName, lean.Aside = l.Node.CustomName, l.Node.Aside
 		l.readInto(lean)
+		if o := lean.Object; o.Latest != "" {
+			lean.hints.add(o.Field(o.Latest))
+		}
 		l.List.lean = lean
 	})
 	return l.List.lean
@@ -126,7 +129,7 @@ func (p *planner) connection(f *field, at place, o *catalog.Object, parent *Sele
 	}
 	showsMore := p.page(f, at, link, size)
 	if size.asked != size.most && !showsMore {
-		list.Watch, list.WantsMore = list.Watch|MoreRows, true
+		list.Watch |= MoreRows
 	}
 	p.watchInForce(link, version)
 	link.readInto(link.Node)
