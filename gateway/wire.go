@@ -92,7 +92,7 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		NewestPDF:  client.NewestPDF,
 	}
 	if s.GraphiQL {
-		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox()})
+		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox(), Open: s.Open(), TypePrefix: s.TypePrefix, ClientSDL: schema.ClientSDL})
 	}
 	g.handler = httpapi.New(api)
 	return nil

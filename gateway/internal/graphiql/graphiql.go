@@ -16,10 +16,18 @@ import (
 //go:embed page.html pins.txt examples static
 var embedded embed.FS
 
+// ownFiles are the page's own scripts and styles, in the order they load.
+var ownFiles = []string{"config.js", "caller.js", "footer.js", "start.js", "start.css"}
+
 // Options say what the page is in front of.
 type Options struct {
 	// Sandbox labels the data as a sample and has the page ask for each reply's Zuora calls.
 	Sandbox bool
+	// Open is whether no sign-in is configured. Together with Sandbox it offers "View as customer".
+	Open bool
+	// With a TypePrefix, the examples take their roots' names from ClientSDL.
+	TypePrefix string
+	ClientSDL  func() string
 }
 
 // Handler serves the page at / and its files under /graphiql/. Every URL in the page is relative.
@@ -49,11 +57,12 @@ type site struct {
 	Config          config
 }
 
-// config is what static/start.js reads.
+// config is what static/config.js reads.
 type config struct {
 	Sandbox  bool              `json:"sandbox"`
 	Headers  map[string]string `json:"headers"`
 	Examples []string          `json:"examples"`
+	Customer *customer         `json:"customer,omitempty"`
 }
 
 type link struct{ URL, Integrity string }
@@ -62,14 +71,13 @@ func newSite(options Options, files fs.FS) *site {
 	s := &site{
 		page:   template.Must(template.ParseFS(files, "page.html")),
 		assets: map[string]*asset{},
-		Config: config{Sandbox: options.Sandbox, Headers: map[string]string{}},
+		Config: config{Sandbox: options.Sandbox, Headers: map[string]string{"X-Show-Caller": "true"}, Examples: readExamples(options, files)},
 	}
 	if options.Sandbox {
 		s.Config.Headers["X-Zuora-Explain"] = "true"
 	}
-	examples, _ := fs.Glob(files, "examples/*.graphql") // Only a bad pattern fails.
-	for _, name := range examples {
-		s.Config.Examples = append(s.Config.Examples, string(mustRead(files, name)))
+	if options.Sandbox && options.Open {
+		s.Config.Customer = sampleCustomer()
 	}
 
 	for _, pin := range readPins(files) {
@@ -81,7 +89,7 @@ func newSite(options Options, files fs.FS) *site {
 		s.FromCDN = true
 		s.addLink(pin.name, link{pin.cdnURL(), pin.integrity})
 	}
-	for _, name := range []string{"start.js", "start.css"} {
+	for _, name := range ownFiles {
 		s.addAsset(name, mustRead(files, "static/"+name))
 	}
 	return s
@@ -132,10 +140,12 @@ func sources(nonce string, links []link) string {
 }
 
 // mustRead reads a file that every build embeds.
-func mustRead(files fs.FS, name string) []byte {
-	body, err := fs.ReadFile(files, name)
+func mustRead(files fs.FS, name string) []byte { return must(fs.ReadFile(files, name)) }
+
+// must is for work on what the build itself holds, which no request or setting can make fail.
+func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
 	}
-	return body
+	return value
 }

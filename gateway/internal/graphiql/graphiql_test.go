@@ -24,8 +24,9 @@ func build(fetched string) fstest.MapFS {
 		"pins.txt":           {Data: []byte("# A comment.\r\nlibrary.js library@1.2.3 dist/umd.js " + integrity([]byte(library)) + "\r\n")},
 		"examples/1.graphql": {Data: []byte("# </script><b>\n{ a }")},
 	}
-	for _, name := range []string{"page.html", "static/start.js", "static/start.css"} {
-		files[name] = &fstest.MapFile{Data: mustRead(embedded, name)}
+	files["page.html"] = &fstest.MapFile{Data: mustRead(embedded, "page.html")}
+	for _, name := range ownFiles {
+		files["static/"+name] = &fstest.MapFile{Data: mustRead(embedded, "static/"+name)}
 	}
 	if fetched != "" {
 		files["static/npm/library.js"] = &fstest.MapFile{Data: []byte(fetched)}
@@ -82,7 +83,9 @@ func TestEachPageHasItsOwnNonce(t *testing.T) {
 }
 
 func TestConfigHoldsExamplesAsTextAndExplainsOnlyTheSandbox(t *testing.T) {
-	for sandbox, headers := range map[bool]map[string]string{true: {"X-Zuora-Explain": "true"}, false: {}} {
+	for sandbox, headers := range map[bool]map[string]string{
+		true: {"X-Show-Caller": "true", "X-Zuora-Explain": "true"}, false: {"X-Show-Caller": "true"},
+	} {
 		page := getPage(handler(Options{Sandbox: sandbox}, build(""))).Body.String()
 		text := regexp.MustCompile(`application/json">(.*?)</script>`).FindStringSubmatch(page)[1]
 		var got config

@@ -30,6 +30,7 @@ type exchange struct {
 	// strict is whether the reply is application/graphql-response+json, whose status tells of request errors.
 	strict   bool
 	bodyRead bool
+	caller   *shownCaller
 	scope    zuora.Scope
 	result   resolvers.Result
 	record   telemetry.Request
@@ -86,7 +87,7 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 
 	caller, refusal := o.Auth.Caller(r)
 	if refusal == nil {
-		x.record.Caller = callerLabel(caller)
+		x.record.Caller, x.caller = callerLabel(caller), s.showCaller(r.Header, caller)
 		refusal = o.Limiter.Admit(ctx, caller)
 	}
 	if refusal != nil {
@@ -124,7 +125,7 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	x.scope.TrackID, x.scope.MaxCalls = x.record.ID, limits.MaxCalls
 	x.scope.Caller, x.scope.Customer = request.Caller.Subject, !request.Caller.Staff
 	if request.Caller.Staff {
-		x.scope.NoCache, x.scope.Explain = wantsFresh(x.r.Header), wantsExplain(x.r.Header)
+		x.scope.NoCache, x.scope.Explain = wantsFresh(x.r.Header), isOn(x.r.Header, explainHeader)
 	}
 	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
 	defer cancel()

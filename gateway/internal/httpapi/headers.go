@@ -11,9 +11,11 @@ import (
 )
 
 const (
-	requestIDHeader = "X-Request-Id"
-	jsonType        = "application/json"
-	strictType      = "application/graphql-response+json"
+	requestIDHeader  = "X-Request-Id"
+	explainHeader    = "X-Zuora-Explain"
+	showCallerHeader = "X-Show-Caller"
+	jsonType         = "application/json"
+	strictType       = "application/graphql-response+json"
 )
 
 // Values that every reply shares, and that nothing may change.
@@ -94,7 +96,7 @@ func wantsFresh(header http.Header) bool {
 	return false
 }
 
-func wantsExplain(header http.Header) bool {
-	value := header.Get("X-Zuora-Explain")
+func isOn(header http.Header, name string) bool {
+	value := header.Get(name)
 	return value == "1" || strings.EqualFold(value, "true")
 }

@@ -108,6 +108,10 @@ func (x *exchange) writeExtensions(body *bytes.Buffer, quota func() (int, bool))
 	// Counting the calls that check a row's owner would tell a foreign row from a missing one.
 	writeCount(body, `,"zuoraCalls":`, x.record.ZuoraCalls-x.scope.SentAside())
 	body.WriteByte('}')
+	if x.caller != nil {
+		body.WriteString(`,"caller":`)
+		writeJSON(body, x.caller)
+	}
 	if len(x.result.Warnings) > 0 {
 		body.WriteString(`,"warnings":`)
 		writeJSON(body, x.result.Warnings)

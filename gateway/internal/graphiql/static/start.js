@@ -1,17 +1,13 @@
+/// <reference path="config.js" />
+/// <reference path="caller.js" />
+/// <reference path="footer.js" />
 "use strict";
 
 /**
- * @typedef {{ field: string, method: string, url: string, zoql?: string, status: number, bytes: number, ms: number }} Call
- * @typedef {{ cost: { zuoraCalls: number, actualRows: number }, zuora?: { calls: Call[] } }} Extensions
+ * @typedef {{ query: string, operationName?: string }} Operation
+ * @typedef {{ headers?: Record<string, string> }} FetchOptions
  * @typedef {{ tabs: { response: string | null }[], activeTabIndex: number }} Tabs
  */
-
-/** @param {string} id */
-const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-
-/** @type {{ headers: Record<string, string>, examples: string[], sandbox: boolean }} */
-const config = JSON.parse(element("config").textContent);
-const h = React.createElement;
 
 const send = GraphiQL.createFetcher({
   url: new URL("graphql", location.href).href,
@@ -21,18 +17,32 @@ const send = GraphiQL.createFetcher({
 
 /**
  * For a moment after a change of tab, GraphiQL still names the last tab's operation.
- * @param {{ query: string, operationName?: string }} request
- * @param {unknown} options
+ * @param {Operation} operation
  */
-function fetcher(request, options) {
-  let { operationName } = request;
+function nameOf({ query, operationName }) {
   try {
-    const only = GraphiQL.GraphQL.getOperationAST(GraphiQL.GraphQL.parse(request.query));
-    if (only) operationName = only.name?.value;
+    const only = GraphiQL.GraphQL.getOperationAST(GraphiQL.GraphQL.parse(query));
+    return only ? only.name?.value : operationName;
   } catch {
-    // The gateway reports the syntax error.
+    return operationName; // The gateway reports the syntax error.
   }
-  return send({ ...request, operationName }, options);
+}
+
+/** @type {(operation: Operation, options?: FetchOptions) => Promise<unknown>} */
+async function sendSignedIn(operation, options) {
+  const headers = Object.entries(options?.headers ?? {});
+  const typed = headers.find(([name]) => isAuthorization(name));
+  if (typed) session.signIn(String(typed[1]));
+  const { authorization } = session.state;
+  if (authorization && !typed) headers.push(["Authorization", authorization]);
+  try {
+    const reply = await send({ ...operation, operationName: nameOf(operation) }, { ...options, headers: Object.fromEntries(headers) });
+    session.record(authorization, seenIn(reply));
+    return reply;
+  } catch (error) {
+    session.record(authorization, { failed: true });
+    throw error;
+  }
 }
 
 /**
@@ -68,32 +78,27 @@ function openStorage() {
   }
 }
 
-/** @type {(n: number, noun: string) => string} */
-const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
-
 /**
- * Calls puts a reply's extensions in view, since they come after all of its data.
- * @param {{ extensions: Extensions }} props
+ * The explorer sorts the roots by their keys and shows their names, so numbered keys keep the schema's order.
+ * @param {any} schema
  */
-function Calls({ extensions }) {
-  const calls = extensions.zuora?.calls ?? [];
-  return h(
-    "section",
-    { className: "calls", "aria-label": "Zuora calls" },
-    h("h2", null, `${count(extensions.cost.zuoraCalls, "Zuora call")} for ${count(extensions.cost.actualRows, "row")}`),
-    calls.map((call, index) =>
-      h(
-        "p",
-        { key: index },
-        h("small", null, `${call.field} · ${call.status} · ${count(call.bytes, "byte")} · ${call.ms.toFixed(1)} ms`),
-        h("code", null, `${call.method} ${call.url}`.replace(/[?&]/g, "\n  $&"), call.zoql && `\n  ${call.zoql}`),
-      ),
-    ),
-  );
+function withNumberedRoots(schema) {
+  const query = schema.getQueryType();
+  const roots = Object.fromEntries(Object.values(query.getFields()).map((root, index) => [`root${String(index).padStart(4, "0")}`, root]));
+  const numbered = Object.create(query, { getFields: { value: () => roots } });
+  return Object.create(schema, { getQueryType: { value: () => numbered } });
+}
+
+function Explorer() {
+  const { schema } = GraphiQL.React.useSchemaStore();
+  const numbered = React.useMemo(() => schema && withNumberedRoots(schema), [schema]);
+  // As it opens, the explorer scrolls to the query's last argument, far from the first roots.
+  React.useEffect(() => void document.querySelector(".graphiql-plugin")?.scrollTo(0, 0), [!schema]);
+  return GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false, schema: numbered }).content();
 }
 
 const storage = openStorage();
-const plugins = [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })];
+const plugins = [{ ...GraphiQLPluginExplorer.explorerPlugin(), content: Explorer }];
 const defaultTabs = config.examples.map((query) => ({ query }));
 
 /**
@@ -112,11 +117,18 @@ function App() {
   const [response, setResponse] = React.useState(null);
   const extensions = React.useMemo(() => extensionsOf(response), [response]);
   const onTabChange = React.useCallback((/** @type {Tabs} */ state) => setResponse(state.tabs[state.activeTabIndex].response), []);
+  // A new fetcher makes GraphiQL fetch the schema again, and that reply names the caller.
+  const fetcher = React.useMemo(() => sendSignedIn.bind(null), [useSession().authorization]);
   return h(
-    GraphiQL,
-    { fetcher, storage, plugins, defaultTabs, onTabChange, shouldPersistHeaders: false, defaultEditorToolsVisibility: "headers" },
-    h(GraphiQL.Logo, null, "zuora-graphql", config.sandbox && h("span", { className: "sample" }, "sample data")),
-    extensions?.cost && h(GraphiQL.Footer, null, h(Calls, { extensions })),
+    React.Fragment,
+    null,
+    h(CallerBar),
+    h(
+      GraphiQL,
+      { fetcher, storage, plugins, defaultTabs, onTabChange, shouldPersistHeaders: false, defaultEditorToolsVisibility: false },
+      h(GraphiQL.Logo, null, h(HeaderWatcher)),
+      extensions?.cost && h(GraphiQL.Footer, null, h(Calls, { extensions })),
+    ),
   );
 }
 
