@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import type { Page } from "playwright-core";
-import { money } from "../examples/portal/src/format";
+import { nextBillDay } from "../examples/portal/src/dates";
+import { money, sum } from "../examples/portal/src/format";
 import { launch, openPage } from "./browser";
-import { answers, query, startPortal } from "./gateway";
+import { answers, bearer, command, query, type Reply, startPortal } from "./gateway";
 
 const browser = await launch();
 after(() => browser.close());
@@ -16,6 +18,9 @@ const { account } = (
     `{ account(number: "A00000001") {
       name balance currency
       invoices(first: 99, filter: { status: { eq: "Posted" } }, sort: { field: INVOICE_DATE, direction: DESC }) { nodes { invoiceNumber } }
+      prepaidBalanceFunds(sort: { field: START_DATE, direction: DESC }) {
+        nodes { fundedBalance balance dailyConsumptionSummaries(first: 500) { nodes { transactionDate dailyTotalQuantity } } }
+      }
       usageTotals(from: "2020-01-01", to: "2029-12-31") { periodStart uom quantity }
     } }`,
   )
@@ -24,9 +29,47 @@ const invoiceNumbers: string[] = account.invoices.nodes.map((invoice: any) => in
 
 const rows = (page: Page) => page.getByRole("rowheader");
 const loadMore = (page: Page) => page.getByRole("button", { name: "Load more" });
+const section = (page: Page, name: string) => page.getByRole("region", { name });
+const usageChart = (page: Page) => section(page, "Usage by month").locator(".chart");
+const fundChart = (page: Page) => section(page, "Prepaid drawdown by day").locator(".chart");
+const invoiceRow = (page: Page, number: string) => page.getByRole("row").filter({ has: page.getByRole("rowheader", { name: number }) });
 
-test("the portal shows the customer's account and pages through every invoice once", async () => {
+interface Operation { operationName: string; query: string; variables: Record<string, any> }
+
+/** Lets a test change one operation on its way to the gateway, and its data on the way back. */
+const intercept = (page: Page, name: string, { send = (_: Operation) => {}, receive = (_data: any) => {} }) =>
+  page.route("**/graphql", async (route) => {
+    const operation: Operation = route.request().postDataJSON();
+    if (operation?.operationName !== name) return route.fallback();
+    send(operation);
+    const response = await route.fetch({ postData: JSON.stringify(operation) });
+    const json = await response.json();
+    receive(json.data);
+    await route.fulfill({ response, json });
+  });
+
+/** Opens a page on the given day. The gateway's clock cannot be set, so what it would answer for today is asked by date. */
+async function openOn(date: string) {
+  const opened = await openPage(browser, { timezoneId: "America/Los_Angeles" });
+  await opened.page.clock.setFixedTime(`${date}T20:00:00Z`);
+  await intercept(opened.page, "Plan", {
+    send(operation) {
+      operation.query = operation.query.replace("inService", `inService(on: "${date}")`).replace("currentCharges(", `currentCharges: ratePlanCharges(activeOn: "${date}", `);
+    },
+  });
+  return opened;
+}
+
+async function linesOf(page: Page, name: string) {
+  const lines = section(page, name).getByRole("listitem");
+  await lines.first().waitFor();
+  return (await lines.allInnerTexts()).map((text) => text.trim().replace(/\n+/g, " | "));
+}
+
+test("the portal shows the customer's account and pages through every invoice once, with no warning", async () => {
   const { page, problems } = await openPage(browser);
+  const replies: Promise<Reply>[] = [];
+  page.on("response", (response) => response.request().method() === "POST" && replies.push(response.json()));
   await page.goto(portal.url);
   assert.equal(await page.getByRole("heading", { level: 1 }).textContent(), account.name);
   assert.equal(await page.locator("dd").first().textContent(), money(account.balance, account.currency));
@@ -40,19 +83,188 @@ test("the portal shows the customer's account and pages through every invoice on
   await rows(page).nth(invoiceNumbers.length - 1).waitFor();
   assert.deepEqual(await rows(page).allTextContents(), invoiceNumbers);
   assert.equal(await loadMore(page).count(), 0);
+
+  const paidWith = (number: string) => invoiceRow(page, number).locator(".paid-with div").allTextContents();
+  assert.deepEqual(await paidWith("INV00000958"), []);
+  assert.deepEqual(await paidWith("INV00000817"), ["Visa •••• 4752"]);
+  assert.deepEqual(await paidWith("INV00000603"), ["Visa •••• 4752 (2 payments)"]);
+  assert.deepEqual(await paidWith("INV00000502"), ["Visa •••• 4752", "Credit"]);
+  // Another account paid a part of this one.
+  assert.deepEqual(await paidWith("INV00000764"), ["Visa •••• 4752", "Other payment"]);
+  assert.match(await invoiceRow(page, "INV00000603").innerText(), /\$773\.50 open\s+due /);
+
+  for (const part of [fundChart(page), usageChart(page), section(page, "Next bill").getByText("before tax"), page.getByRole("article").first()]) await part.waitFor();
+  assert.deepEqual((await Promise.all(replies)).flatMap((reply) => [...(reply.errors ?? []), ...(reply.extensions.warnings ?? [])]), []);
   assert.deepEqual(problems, []);
+});
+
+test("the portal's gateway hides what the docs recommend", async () => {
+  const asCustomer = (text: string) => query(portal.api, text, bearer(command("token")));
+  assert.equal((await asCustomer("{ subscriptions { nodes { cancelReason } } }")).errors?.[0].extensions.code, "FORBIDDEN");
+});
+
+test("a payment with no card is not called one, and a failed payment did not pay", async () => {
+  const { page } = await openPage(browser);
+  await intercept(page, "Invoices", {
+    receive(data) {
+      const [unpaid, , paid] = data.account.invoices.edges.map((edge: any) => edge.node.payments.nodes);
+      unpaid.push({ ...paid[0], id: "failed", status: "Error" });
+      Object.assign(paid[0], { type: "External", paymentMethodSnapshot: null });
+    },
+  });
+  await page.goto(portal.url);
+  await rows(page).first().waitFor();
+  assert.deepEqual((await page.locator(".paid-with").allTextContents()).slice(0, 3), ["", "", "Offline payment"]);
+});
+
+test("an invoice downloads as a PDF under its number, by a link made at the click", async () => {
+  const { page, problems } = await openPage(browser);
+  const linksAsked: string[] = [];
+  page.on("request", (request) => request.postData()?.includes("pdfUrl") && linksAsked.push(request.postDataJSON().operationName));
+  await page.goto(portal.url);
+  await rows(page).first().waitFor();
+  for (const [clicks, number] of [invoiceNumbers[0], invoiceNumbers[2], invoiceNumbers[0]].entries()) {
+    assert.equal(linksAsked.length, clicks);
+    const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: `Download ${number}` }).click()]);
+    assert.equal(download.suggestedFilename(), `${number}.pdf`);
+    const bytes = readFileSync(await download.path(), "latin1");
+    assert.match(bytes, /^%PDF-1\.[^]*%%EOF\s*$/);
+    assert.ok(bytes.includes(number));
+  }
+  assert.deepEqual(linksAsked, Array(3).fill("InvoicePdf"));
+  assert.deepEqual(problems, []);
+});
+
+test("a refused download says why, saves nothing, and can be tried again", async () => {
+  const { page } = await openPage(browser);
+  let [refusals, downloads] = [1, 0];
+  await intercept(page, "InvoicePdf", { receive: (data) => void (refusals-- > 0 && (data.invoice.pdfUrl = data.invoice.pdfUrl.slice(0, -8))) });
+  page.on("download", () => downloads++);
+  await page.goto(portal.url);
+  await page.getByRole("button", { name: `Download ${invoiceNumbers[0]}` }).click();
+  await page.getByRole("alert").getByText("This link is not valid.").waitFor();
+  await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "Try again" }).click()]);
+  assert.deepEqual([downloads, await page.getByRole("alert").count()], [1, 0]);
+});
+
+test("the plan has each charge in force at its price, and the next bill says what it leaves out", async () => {
+  const { page, problems } = await openOn("2026-12-18");
+  await page.goto(portal.url);
+  assert.deepEqual(await linesOf(page, "Current plan"), [
+    "Business seats | 32 × $49.00 per Seat / month",
+    "Priority support | $250.00 / month",
+    "API calls | $0.40 per 1K API Calls",
+    "Data processed | $0.15 per GB",
+    "Insights workspace | $190.00 / month",
+    "Advanced security | $120.00 / month | billed every quarter",
+    "AI credit pack | $400.00 / month | billed every quarter",
+    "AI credit drawdown | $0.00 per Credit",
+  ]);
+
+  assert.ok((await linesOf(page, "Next bill")).includes("Advanced security | A-S00000092 · Dec 24, 2026 – Mar 23, 2027 | $360.00"));
+  const bill = await section(page, "Next bill").innerText();
+  assert.match(bill, /\$1,840\.68 before tax and renewals[^]*by Jan 1, 2027/);
+  assert.deepEqual(await section(page, "Next bill").locator(".notice").allTextContents(), [
+    "A-S00000001 is set to renew on Jan 1, 2027. The charges of its new term come on top of this.",
+  ]);
+  assert.deepEqual(problems, []);
+});
+
+test("a month with nothing to bill is not shown as a bill of zero", async () => {
+  const { page } = await openOn("2026-12-18");
+  const everyFourMonths = bearer(command("token", "A00000017")).Authorization;
+  await page.route("**/graphql", (route) => route.continue({ headers: { ...route.request().headers(), authorization: everyFourMonths } }));
+  await page.goto(portal.url);
+  await page.getByText("nothing is left to bill to this account by Dec 18, 2026.").waitFor();
+  await page.getByRole("button", { name: "Look a month further" }).click();
+  await section(page, "Next bill").getByText("left to bill by Jan 18, 2027.").waitFor();
+});
+
+test("tiers, discounts and credits are shown for what they are", async () => {
+  const { page } = await openOn("2026-12-18");
+  await intercept(page, "Plan", {
+    receive(data) {
+      const subscription = data.account.subscriptions.nodes.find(({ name }: any) => name === "A-S00000046");
+      const [charge] = subscription.currentCharges.nodes;
+      const variant = (name: string, fields: object, ...tiers: object[]) => ({
+        ...charge, id: name, name, ...fields,
+        ratePlanChargeTiers: { ...charge.ratePlanChargeTiers, nodes: tiers.map((tier, index) => ({ ...charge.ratePlanChargeTiers.nodes[0], id: name + index, ...tier })) },
+      });
+      subscription.currentCharges.nodes = [
+        variant("Discount", {}, { price: "0", discountPercentage: "12.5" }),
+        variant("Seats", { chargeModel: "Tiered Pricing", quantity: "12", uom: "Seat", listPriceBase: "Per Billing Period", billingPeriod: "Annual" },
+          { tier: 2, startingUnit: "11", price: "8", priceFormat: "Per Unit" }, { tier: 1, endingUnit: "10", price: "100" }),
+      ];
+      data.account.subscriptions.nodes = [subscription];
+    },
+  });
+  await intercept(page, "NextBill", {
+    receive({ account: { billingPreview: preview } }) {
+      const line = (chargeAmount: string | null, amountWithoutTax: string | null = null) => ({ ...preview.invoiceItems[0], chargeAmount, amountWithoutTax });
+      [preview.invoiceItems, preview.creditMemoItems] = [[line("9007199254740993.1"), line("0.2")], [line(null, "1.25")]];
+    },
+  });
+  await page.goto(portal.url);
+  assert.deepEqual(await linesOf(page, "Current plan"), [
+    "Discount | 12.5% off",
+    "Seats | Tiered Pricing, 12 Seat | 0–10: $100.00 / year | 11 and up: $8.00 per Seat / year",
+  ]);
+  assert.match((await linesOf(page, "Next bill"))[1], /^Credit for .* -\$1\.25$/);
+  assert.equal(await section(page, "Next bill").locator("strong").textContent(), "$9,007,199,254,740,992.05");
+});
+
+test("years later, when the terms and the funds have ended, the page still tells the truth", async () => {
+  const { page, problems } = await openOn("2031-02-14");
+  await page.goto(portal.url);
+  assert.deepEqual(await linesOf(page, "Current plan"), ["Insights workspace | $190.00 / month"]);
+  await page.getByText("A-S00000001 is not in service today: from Jan 1, 2026 until Jan 1, 2027.").waitFor();
+  assert.ok((await linesOf(page, "Next bill")).includes("Insights workspace | A-S00000046 · Jan 10, 2027 – Mar 9, 2031 | $9,500.00"));
+  await page.getByText("unused when the fund ended").waitFor();
+  await fundChart(page).waitFor();
+  assert.deepEqual(problems, []);
+});
+
+test("the next bill day keeps to short months and crosses the year", () => {
+  for (const [cycleDay, from, next] of [
+    [1, "2026-12-18", "2027-01-01"], [18, "2026-12-18", "2026-12-18"], [31, "2027-02-01", "2027-02-28"], [30, "2028-01-31", "2028-02-29"],
+  ] as const) {
+    assert.equal(nextBillDay(cycleDay, from), next);
+  }
+});
+
+test("each fund's chart holds its exact drawdown by day, however short the pages", async () => {
+  const { page, problems } = await openOn("2026-12-18");
+  await intercept(page, "Drawdown", { send: (operation) => void (operation.query = operation.query.replace("first: 500", "first: 35")) });
+  await page.goto(portal.url);
+  assert.ok(account.prepaidBalanceFunds.nodes.length > 1);
+  for (const [index, fund] of account.prepaidBalanceFunds.nodes.entries()) {
+    const days: string[][] = fund.dailyConsumptionSummaries.nodes.map((row: any) => [row.transactionDate, sum([row.dailyTotalQuantity])]).sort();
+    await page.getByLabel("Recent funds").selectOption({ index });
+    await fundChart(page).locator(`time[datetime="${days[0][0]}"]`).waitFor();
+    const bars = await fundChart(page).locator("li").evaluateAll((items) => items.map((item) => [item.querySelector("time")!.dateTime, item.querySelector("data")!.value]));
+    assert.deepEqual(bars, days);
+    assert.equal(sum([fund.balance, ...bars.map((bar) => bar[1])]), sum([fund.fundedBalance]));
+  }
+  assert.deepEqual(problems, []);
+});
+
+test("nothing is wider than a phone", async () => {
+  const { page } = await openPage(browser, { viewport: { width: 360, height: 740 } });
+  await page.goto(portal.url);
+  for (const part of [fundChart(page), usageChart(page), rows(page).first(), page.getByRole("article").first()]) await part.waitFor();
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
 });
 
 test("the chart holds each unit's exact totals, in the right months west of UTC", async () => {
   const { page } = await openPage(browser, { timezoneId: "America/Los_Angeles" });
   await page.goto(portal.url);
-  await page.locator(".chart").waitFor();
+  await usageChart(page).waitFor();
   const units = await page.getByRole("group", { name: "Unit" }).getByRole("button").all();
   assert.ok(units.length > 0);
   for (const button of units) {
     await button.click();
     const unit = await button.textContent();
-    const bars = await page.locator(".chart li").evaluateAll((items) =>
+    const bars = await usageChart(page).locator("li").evaluateAll((items) =>
       items.map((item) => ({ month: item.querySelector("time")!.dateTime, label: item.querySelector("time")!.textContent, value: item.querySelector("data")!.value })),
     );
     assert.equal(bars.length, 12);
@@ -76,8 +288,7 @@ test("the portal shows that it is loading, says what failed, and tries again", a
   await (await firstRequest)();
   await page.getByRole("alert").getByText("We could not load your account.").waitFor();
   await page.getByRole("button", { name: "Try again" }).click();
-  await page.locator(".chart").waitFor();
-  await loadMore(page).waitFor();
+  for (const part of [usageChart(page), fundChart(page), loadMore(page)]) await part.waitFor();
 
   await page.route("**/graphql", (route) => route.abort(), { times: 1 });
   await loadMore(page).click();

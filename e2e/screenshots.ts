@@ -8,15 +8,14 @@ try {
   await query(gateway.url, "{ orders { nodes { id } } }"); // The first call waits for the sample data.
   await page.goto(gateway.url);
   await runTab(page);
-  await page.getByRole("button", { name: "Hide editor tools" }).click();
   await page.mouse.click(700, 0);
   await page.getByRole("region", { name: "Zuora calls" }).waitFor();
   await page.screenshot({ path: inRepository("docs/graphiql.png") });
 
-  await page.setViewportSize({ width: 1080, height: 860 });
+  await page.setViewportSize({ width: 1140, height: 860 });
   await page.goto(portal.url);
-  await page.locator(".chart").waitFor();
-  await page.getByRole("table").waitFor();
+  await page.locator(".chart").nth(1).waitFor();
+  await page.waitForFunction(() => !document.querySelector(".loading"));
   await page.screenshot({ path: inRepository("examples/portal/screenshot.png"), fullPage: true });
 } finally {
   await Promise.all([browser.close(), gateway.stop(), portal.stop()]);

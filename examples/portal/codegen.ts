@@ -3,7 +3,7 @@ import type { CodegenConfig } from "@graphql-codegen/cli";
 export default {
   // The second file declares federation's directives, which the first uses.
   schema: ["../../schema.graphqls", "../../graph/federation.graphqls"],
-  documents: "src/*.tsx",
+  documents: "src/*.{ts,tsx}",
   generates: {
     "src/gql/": {
       preset: "client",

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts a gateway on the sandbox tenant and the portal, signed in as a customer. Ctrl-C stops both.
+# Starts a gateway on the sample tenant and the portal, signed in as a customer. Ctrl-C stops both.
 # Arguments are passed to `zuora-graphql token`, so an account number picks another customer.
 set -euo pipefail
 cd "$(dirname "$0")"
@@ -29,7 +29,7 @@ go build -C ../.. -o "$work/zuora-graphql" .
 token=$("$work/zuora-graphql" token "$@")
 
 GATEWAY_ADDR=127.0.0.1:$api_port GATEWAY_CORS_ORIGINS=http://127.0.0.1:$portal_port,http://localhost:$portal_port \
-  "$work/zuora-graphql" &
+  GATEWAY_CUSTOMER_HIDE=drafts,unreleased,ZuoraSubscription.cancelReason "$work/zuora-graphql" &
 gateway=$!
 VITE_GATEWAY_URL=http://127.0.0.1:$api_port/graphql VITE_TOKEN=$token \
   node_modules/.bin/vite --host 127.0.0.1 --port "$portal_port" --strictPort --clearScreen false </dev/null &

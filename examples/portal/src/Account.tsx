@@ -1,7 +1,11 @@
 import { useQuery } from "@apollo/client/react";
+import { today } from "./dates";
 import { day, money } from "./format";
+import { Fund } from "./Fund";
 import { graphql } from "./gql";
 import { Invoices } from "./Invoices";
+import { NextBill } from "./NextBill";
+import { Plan } from "./Plan";
 import { Failure, Loading } from "./states";
 import { Usage } from "./Usage";
 
@@ -16,6 +20,7 @@ const query = graphql(`
         currency
         balance
         autoPay
+        billCycleDay
         paymentTerm
         lastInvoiceDate
         billTo { id firstName lastName workEmail }
@@ -54,8 +59,13 @@ export function Account() {
           <dd>{account.billTo?.workEmail}</dd>
         </div>
       </dl>
-      <Usage accountId={account.id} lastMonth={account.lastInvoiceDate ?? new Date().toISOString()} />
+      <div className="pair">
+        <Plan accountId={account.id} />
+        <NextBill accountId={account.id} currency={account.currency} billCycleDay={account.billCycleDay || 1} />
+      </div>
       <Invoices accountId={account.id} />
+      <Fund accountId={account.id} />
+      <Usage accountId={account.id} lastMonth={account.lastInvoiceDate ?? today()} />
     </>
   );
 }

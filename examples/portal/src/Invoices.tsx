@@ -1,8 +1,24 @@
 import { useQuery } from "@apollo/client/react";
 import { useState } from "react";
-import { day, type Decimal, isZero, money } from "./format";
+import { downloadInvoice } from "./download";
+import { day, isZero, money, negate } from "./format";
 import { graphql } from "./gql";
+import type { InvoiceRowFragment } from "./gql/graphql";
+import { paidWith } from "./paidWith";
 import { Failure, Loading } from "./states";
+
+graphql(`
+  fragment InvoiceRow on Invoice {
+    id invoiceNumber invoiceDate dueDate currency amount balance paymentAmount creditMemoAmount
+    payments(first: 10) {
+      nodes {
+        id status type amount
+        paymentMethodSnapshot { id type creditCardType creditCardMaskNumber bankTransferAccountNumberMask achAccountNumberMask }
+      }
+      pageInfo { hasNextPage }
+    }
+  }
+`);
 
 const query = graphql(`
   query Invoices($accountId: ID!, $after: String) {
@@ -16,7 +32,7 @@ const query = graphql(`
       ) {
         edges {
           cursor
-          node { id invoiceNumber invoiceDate dueDate currency amount balance }
+          node { ...InvoiceRow }
         }
         pageInfo { hasNextPage endCursor }
       }
@@ -50,22 +66,15 @@ export function Invoices({ accountId }: { accountId: string }) {
             <thead>
               <tr>
                 <th>Invoice</th>
-                <th className="wide">Issued</th>
-                <th className="wide">Due</th>
+                <th>Issued</th>
+                <th>Paid with</th>
                 <th className="number">Amount</th>
                 <th className="number">Status</th>
+                <th className="number">Download</th>
               </tr>
             </thead>
             <tbody>
-              {invoices.edges.map(({ node }) => (
-                <tr key={node.id}>
-                  <th scope="row">{node.invoiceNumber}</th>
-                  <td className="wide">{day(node.invoiceDate)}</td>
-                  <td className="wide">{day(node.dueDate)}</td>
-                  <td className="number">{money(node.amount, node.currency)}</td>
-                  <td className="number">{node.balance && <Status balance={node.balance} currency={node.currency} />}</td>
-                </tr>
-              ))}
+              {invoices.edges.map(({ node }) => <Row key={node.id} invoice={node} />)}
             </tbody>
           </table>
           {pageError ? (
@@ -83,7 +92,46 @@ export function Invoices({ accountId }: { accountId: string }) {
   );
 }
 
-function Status({ balance, currency }: { balance: Decimal; currency?: string | null }) {
-  if (isZero(balance)) return <span className="badge paid">Paid</span>;
-  return <span className="badge open">{money(balance, currency)} open</span>;
+function Row({ invoice }: { invoice: InvoiceRowFragment }) {
+  const [downloading, setDownloading] = useState(false);
+  const [error, setError] = useState<Error>();
+
+  async function download() {
+    setError(undefined);
+    setDownloading(true);
+    await downloadInvoice(invoice.id).catch(setError);
+    setDownloading(false);
+  }
+
+  return (
+    <>
+      <tr>
+        <th scope="row">{invoice.invoiceNumber}</th>
+        <td className="issued">{day(invoice.invoiceDate)}</td>
+        <td className="paid-with">{paidWith(invoice).map((name) => <div key={name}>{name}</div>)}</td>
+        <td className="number amount">{money(invoice.amount, invoice.currency)}</td>
+        <td className="number status"><Status invoice={invoice} /></td>
+        <td className="number download">
+          <button aria-label={`Download ${invoice.invoiceNumber} as PDF`} disabled={downloading} onClick={download}>PDF</button>
+        </td>
+      </tr>
+      {error && (
+        <tr className="failed">
+          <td colSpan={6}><Failure what={`the PDF of ${invoice.invoiceNumber}`} error={error} retry={download} /></td>
+        </tr>
+      )}
+    </>
+  );
+}
+
+function Status({ invoice: { balance, currency, dueDate, paymentAmount } }: { invoice: InvoiceRowFragment }) {
+  if (!balance) return null;
+  if (isZero(balance)) return <span className="badge paid">{isZero(paymentAmount ?? "0") ? "Settled" : "Paid"}</span>;
+  if (balance.startsWith("-")) return <span className="badge paid">{money(negate(balance), currency)} in credit</span>;
+  return (
+    <>
+      <span className="badge open">{money(balance, currency)} open</span>
+      <small>due {day(dueDate)}</small>
+    </>
+  );
 }

@@ -1,6 +1,8 @@
 import { useQuery } from "@apollo/client/react";
 import { useState } from "react";
-import { day, type Decimal, quantity } from "./format";
+import { Chart } from "./Chart";
+import { dateOf } from "./dates";
+import { day } from "./format";
 import { graphql } from "./gql";
 import { Failure, Loading } from "./states";
 
@@ -16,8 +18,7 @@ const query = graphql(`
 /** Usage charts the twelve months that end with the one holding the date lastMonth. */
 export function Usage({ accountId, lastMonth }: { accountId: string; lastMonth: string }) {
   const last = new Date(lastMonth);
-  const date = (monthsOn: number, dayOfMonth: number) =>
-    new Date(Date.UTC(last.getUTCFullYear(), last.getUTCMonth() + monthsOn, dayOfMonth)).toISOString().slice(0, 10);
+  const date = (monthsOn: number, dayOfMonth: number) => dateOf(last.getUTCFullYear(), last.getUTCMonth() + monthsOn, dayOfMonth);
   const months = Array.from({ length: 12 }, (_, index) => date(index - 11, 1));
 
   const { data, error, refetch } = useQuery(query, { variables: { accountId, from: date(-11, 1), to: date(1, 0) } });
@@ -27,7 +28,9 @@ export function Usage({ accountId, lastMonth }: { accountId: string; lastMonth: 
 
   // The gateway leaves out months with no usage.
   const bars = months.map((month) => ({
-    month,
+    date: month.slice(0, 7),
+    name: day(month, { month: "long", year: "numeric" }),
+    label: day(month, { month: "short" }),
     value: totals.find((total) => total.periodStart === month && total.uom === units[chosen])?.quantity ?? "0",
   }));
 
@@ -53,23 +56,5 @@ export function Usage({ accountId, lastMonth }: { accountId: string; lastMonth: 
         <Chart bars={bars} />
       )}
     </section>
-  );
-}
-
-const rounded = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
-
-function Chart({ bars }: { bars: { month: string; value: Decimal }[] }) {
-  // Floats are good enough for a bar's height. Its title has the exact figure.
-  const highest = Math.max(...bars.map((bar) => Number(bar.value)), Number.MIN_VALUE);
-  return (
-    <ol className="chart">
-      {bars.map(({ month, value }) => (
-        <li key={month} title={`${day(month, { month: "long", year: "numeric" })}: ${quantity(value)}`}>
-          <data value={value}>{rounded.format(value)}</data>
-          <span className="bar" style={{ height: `${Math.max(0, Number(value) / highest) * 9}rem` }} />
-          <time dateTime={month.slice(0, 7)}>{day(month, { month: "short" })}</time>
-        </li>
-      ))}
-    </ol>
   );
 }

@@ -1,3 +1,5 @@
+import Big from "big.js";
+
 /** Intl formats such a string digit for digit, so it never has to become a float. */
 export type Decimal = `${number}`;
 
@@ -10,7 +12,11 @@ export function money(amount: Maybe<Decimal>, currency: Maybe<string>): string {
   return new Intl.NumberFormat("en-US", { ...style, maximumFractionDigits: 9 }).format(amount);
 }
 
-export const quantity = (value: Decimal) => new Intl.NumberFormat("en-US", { maximumFractionDigits: 9 }).format(value);
+export const quantity = (value: Maybe<Decimal>) => (value ? new Intl.NumberFormat("en-US", { maximumFractionDigits: 9 }).format(value) : missing);
+
+export const sum = (values: Decimal[]) => values.reduce((total, value) => total.plus(value), Big(0)).toFixed() as Decimal;
+
+export const negate = (value: Decimal) => Big(0).minus(value).toFixed() as Decimal;
 
 export const isZero = (value: Decimal) => !/[1-9]/.test(value);
 
