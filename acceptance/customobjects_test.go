@@ -108,3 +108,13 @@ func TestCustomObjectsRefuseBadNamesAndCustomers(t *testing.T) {
 		assert.Empty(t, env.Tenant.Calls())
 	}
 }
+
+func TestWhatOneCustomObjectLacksAnotherMayHave(t *testing.T) {
+	env := start(t)
+	env.Tenant.PutCustom("boat", sandbox.Row{"id": "1", "hull__c": "oak"})
+	lacking := try(env, `{ customObjects(name: "car", first: 1) { nodes { customFields(names: ["hull__c"]) } } }`)
+	assert.Equal(t, []string{"UNKNOWN_CUSTOM_FIELD"}, customFieldWarnings(lacking))
+	reply := try(env, `{ customObjects(name: "boat", scan: {customFields: [{name: "hull__c", eq: "oak"}]}) { nodes { customFields(names: ["hull__c"]) } } }`)
+	assert.JSONEq(t, `{"customObjects": {"nodes": [{"customFields": {"hull__c": "oak"}}]}}`, string(reply.Data), string(reply.Body))
+	assert.Empty(t, customFieldWarnings(reply))
+}

@@ -131,3 +131,25 @@ func TestNodeKeepsToWhatTheOperatorHides(t *testing.T) {
 		assert.Empty(t, env.Tenant.Calls())
 	}
 }
+
+func TestNodeIsNullForAStrangerAndForARowThatIsGone(t *testing.T) {
+	t.Parallel()
+	for _, tenant := range nodeTenants {
+		env := gatewaytest.Start(t, gatewaytest.SignIn(), gatewaytest.Tenant(tenant))
+		isNull := func(reply gatewaytest.Reply) {
+			t.Helper()
+			assert.Equal(t, `{"node":null}`, string(reply.Data))
+			assert.Empty(t, reply.Errors)
+		}
+		stranger := gatewaytest.Bearer(env.CustomerToken("stranger"))
+		for _, c := range nodeCases(t, env) {
+			if c.owner != "" {
+				isNull(askNode(env, c.object.Name, c.nodeID, stranger))
+			}
+		}
+		account := accountID(env, sandbox.UsualAccount)
+		for _, gone := range []string{"Account::gone", "Account::" + sandbox.ShowcaseAccount, "CustomObject:car:gone", "UsageHistoryRecord:gone:1", "UsageHistoryRecord:" + account + ":gone"} {
+			isNull(askNode(env, "Account", nodeIDFrom(gone)))
+		}
+	}
+}

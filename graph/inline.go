@@ -145,7 +145,8 @@ func resolveField[T any](
 		if field.SelectionSet == nil {
 			placeOf(ctx).execution.count(valueBytes(result))
 		}
-		return marshal(ctx, field.Selections, result.(T))
+		typed, _ := result.(T) // fails only for a nil interface, such as a Node that was not found
+		return marshal(ctx, field.Selections, typed)
 	}
 	if plain {
 		ctx = graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: field})

@@ -94,7 +94,8 @@ func refusedCustomFilter(failure *zuora.Error, query zuora.Query) error {
 // learn remembers, of what a call that worked left out, only what is the tenant's own
 // refusal: not a passing event, and not something that this request's size or input caused.
 func (r *request) learn(ctx context.Context, o *catalog.Object, suspects []refusal, last *failedCall) {
-	if last == nil {
+	// Refusals are kept by object, and what one custom object lacks another may have.
+	if last == nil || o == catalog.CustomObject {
 		return
 	}
 	// Zuora's word that it lacks a field is enough, unless that word could be an echo of the caller's.
