@@ -71,3 +71,11 @@ func TestAPreviewThatFailsCostsOnlyItsField(t *testing.T) {
 	assert.Nil(t, at(ask(t, env, `{ account(number: "A00000001") { `+nextBill+` } }`, asCustomerOf(env, accountID(env, sandbox.UsualAccount))), "account"))
 	assert.Len(t, env.Tenant.Calls(), 1, "another account is not previewed")
 }
+
+func TestThePreviewGoesOnIntoATermThatRenewsByItself(t *testing.T) {
+	env := start(t)
+	renewing := latestNamed(env, "A-S00000001")
+	require.Equal(t, []any{true, "2027-01-01"}, []any{renewing["autoRenew"], renewing["termEndDate"]})
+	data := ask(t, env, `{ account(number: "A00000001") { billingPreview(targetDate: "2027-01-01") { invoiceItems { subscriptionNumber serviceStartDate } } } }`)
+	assert.Contains(t, at(data, "account.billingPreview.invoiceItems"), map[string]any{"subscriptionNumber": "A-S00000001", "serviceStartDate": "2027-01-01"})
+}

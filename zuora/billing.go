@@ -65,7 +65,7 @@ func (c *Client) applicationParts(ctx context.Context, invoiceID string) (Page, 
 }
 
 // BillingPreview returns the whole reply, with invoiceItems and perhaps creditMemoItems, on what an account would be
-// billed up to a date such as 2026-01-31. Evergreen subscriptions are included. Zuora stores nothing for it.
+// billed up to a date such as 2026-01-31. Evergreen subscriptions and automatic renewals are included. Zuora stores nothing for it.
 //
 // https://developer.zuora.com/v1-api-reference/api/operation/POST_BillingPreview/
 func (c *Client) BillingPreview(ctx context.Context, accountID, targetDate string) (Row, error) {
@@ -79,6 +79,7 @@ func (c *Client) BillingPreview(ctx context.Context, accountID, targetDate strin
 	body.Obj(func(e *jx.Encoder) {
 		e.Field("accountId", func(e *jx.Encoder) { e.Str(accountID) })
 		e.Field("targetDate", func(e *jx.Encoder) { e.Str(targetDate) })
+		e.Field("assumeRenewal", func(e *jx.Encoder) { e.Str("Autorenew") }) // by default Zuora stops at the end of each term
 		e.Field("includingEvergreenSubscription", func(e *jx.Encoder) { e.Bool(true) })
 	})
 	r := c.postRequest("/v1/operations/billing-preview", body.Bytes())

@@ -150,7 +150,7 @@ func TestBillingPreview(t *testing.T) {
 	const preview = `{"invoiceItems":[{"chargeAmount":1.10}],"success":true}`
 	withStub(t, Config{}, after(latency, first(1, says(http.StatusOK, `{"success":true}`), func(w http.ResponseWriter, r *http.Request) {
 		assert.Equal(t, "POST /v1/operations/billing-preview", r.Method+" "+r.URL.Path)
-		assert.JSONEq(t, `{"accountId":"a\"1","targetDate":"2027-01-31","includingEvergreenSubscription":true}`, bodyOf(r))
+		assert.JSONEq(t, `{"accountId":"a\"1","targetDate":"2027-01-31","assumeRenewal":"Autorenew","includingEvergreenSubscription":true}`, bodyOf(r))
 		fmt.Fprint(w, preview)
 	})), func(t *testing.T, s *stub) {
 		require.Empty(t, together(3, func(int) error {

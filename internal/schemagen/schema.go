@@ -180,7 +180,7 @@ func (s *sdl) object(o *catalog.Object) {
 	}
 	if o.Preview {
 		s.field("billingPreview", []argument{{"targetDate: Date!", "Charges due up to and including this day are previewed."}}, catalog.BillingPreview.Name,
-			"The next bill: what has not been billed yet and falls due by the date, evergreen subscriptions included. It costs a Zuora call for each account.")
+			"The next bill: what has not been billed yet and falls due by the date, evergreen subscriptions included. Terms that are set to renew by themselves are taken to renew. It costs a Zuora call for each account.")
 	}
 	s.line("}")
 }
