@@ -147,7 +147,7 @@ test("a refused download says why, saves nothing, and can be tried again", async
   assert.deepEqual([downloads, await page.getByRole("alert").count()], [1, 0]);
 });
 
-test("the plan has each charge in force at its price, and the next bill says what it leaves out", async () => {
+test("the plan has each charge in force at its price, and the next bill includes a term that renews", async () => {
   const { page, problems } = await openOn("2026-12-18");
   await page.goto(portal.url);
   assert.deepEqual(await linesOf(page, "Current plan"), [
@@ -161,12 +161,11 @@ test("the plan has each charge in force at its price, and the next bill says wha
     "AI credit drawdown | $0.00 per Credit",
   ]);
 
-  assert.ok((await linesOf(page, "Next bill")).includes("Advanced security | A-S00000092 · Dec 24, 2026 – Mar 23, 2027 | $360.00"));
-  const bill = await section(page, "Next bill").innerText();
-  assert.match(bill, /\$1,840\.68 before tax and renewals[^]*by Jan 1, 2027/);
-  assert.deepEqual(await section(page, "Next bill").locator(".notice").allTextContents(), [
-    "A-S00000001 is set to renew on Jan 1, 2027. The charges of its new term come on top of this.",
-  ]);
+  const lines = await linesOf(page, "Next bill");
+  assert.ok(lines.includes("Advanced security | A-S00000092 · Dec 24, 2026 – Mar 23, 2027 | $360.00"));
+  // This subscription's term ends on Jan 1, and is set to renew.
+  assert.ok(lines.includes("Business seats | A-S00000001 · Jan 1, 2027 – Jan 31, 2027 | $1,568.00"));
+  assert.match(await section(page, "Next bill").innerText(), /\$3,658\.68 before tax\n[^]*by Jan 1, 2027/);
   assert.deepEqual(problems, []);
 });
 

@@ -20,10 +20,6 @@ const query = graphql(`
         invoiceItems { ...PreviewLine }
         creditMemoItems { ...PreviewLine }
       }
-      billedSubscriptions(first: 50, versions: LATEST, filter: { status: { eq: "Active" } }) {
-        nodes { id name autoRenew termEndDate }
-        pageInfo { hasNextPage }
-      }
     }
   }
 `);
@@ -32,16 +28,8 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
   const [monthsLater, setMonthsLater] = useState(0);
   const date = nextBillDay(billCycleDay, today(), monthsLater);
   const { data, error, refetch } = useQuery(query, { variables: { accountId, date } });
-  const { billingPreview: preview, billedSubscriptions: subscriptions } = data?.account ?? {};
-  const items = preview?.invoiceItems ?? [];
-  const lines = [...byCharge(items, false), ...byCharge(preview?.creditMemoItems ?? [], true)];
-
-  // A preview may stop at the end of a term, even one that renews by itself.
-  const leftOut = (subscriptions?.nodes ?? []).filter(
-    ({ name, autoRenew, termEndDate: end }) =>
-      autoRenew && end && end <= date && !items.some((item) => item.subscriptionNumber === name && (item.serviceStartDate ?? "") >= end),
-  );
-  const renews = leftOut.length > 0 || subscriptions?.pageInfo.hasNextPage;
+  const preview = data?.account?.billingPreview;
+  const lines = [...byCharge(preview?.invoiceItems ?? [], false), ...byCharge(preview?.creditMemoItems ?? [], true)];
 
   return (
     <section className="card" aria-labelledby="next-bill">
@@ -50,7 +38,7 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
         <Failure what="your next bill" error={error} retry={refetch} />
       ) : !data ? (
         <Loading what="your next bill" />
-      ) : lines.length === 0 && !renews ? (
+      ) : lines.length === 0 ? (
         <>
           <p className="empty">So far, nothing is left to bill to this account by {day(date)}.</p>
           <button className="more" onClick={() => setMonthsLater(monthsLater + 1)}>Look a month further</button>
@@ -58,19 +46,9 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
       ) : (
         <>
           <p className="total">
-            {lines.length === 0 ? (
-              <strong>Not known yet</strong>
-            ) : (
-              <><strong>{money(total(lines.map((line) => line.amount)), currency)}</strong> before tax{renews && " and renewals"}</>
-            )}
+            <strong>{money(total(lines.map((line) => line.amount)), currency)}</strong> before tax
           </p>
-          <p className="note">An estimate of what is left to bill by {day(date)}. Usage counts as recorded so far.</p>
-          {leftOut.map(({ id, name, termEndDate }) => (
-            <p className="notice" key={id}>
-              {name} is set to renew on {day(termEndDate)}. The charges of its new term come on top of this.
-            </p>
-          ))}
-          {subscriptions?.pageInfo.hasNextPage && <p className="notice">The charges of terms that renew by then may come on top of this.</p>}
+          <p className="note">An estimate of what is left to bill by {day(date)}. It includes automatic renewals, and usage as recorded so far.</p>
           <ul className="lines">
             {lines.map(({ key, name, detail, amount }) => (
               <li key={key}>
