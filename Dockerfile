@@ -10,7 +10,7 @@ COPY . .
 COPY --from=graphiql /graphiql/static/npm gateway/internal/graphiql/static/npm
 ARG TARGETOS TARGETARCH VERSION=dev
 RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH \
-    go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /zuora-graphql .
+    go build -tags grpcnotrace -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /zuora-graphql .
 
 # The binary is static and carries its time zones, so it needs only certificates.
 FROM scratch

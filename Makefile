@@ -1,12 +1,14 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+# The trace exporter links gRPC, whose debug page would keep every library's unused methods in the binary.
+TAGS := -tags grpcnotrace
 LINT := bin/golangci-lint-v2.15.0
 
 .PHONY: run test test-long lint generate generated-check schema-check compatibility-check baselines e2e portal bench dist
 
 run: ## Start the gateway with GraphiQL inside
 	@gateway/internal/graphiql/fetch.sh
-	go run .
+	go run $(TAGS) .
 
 test: ## Run the Go tests, which need no Node
 	go test ./...
@@ -54,5 +56,5 @@ dist: ## Build static binaries with GraphiQL inside
 	@for platform in $(PLATFORMS); do \
 		os=$${platform%/*} arch=$${platform#*/}; out=dist/zuora-graphql-$$os-$$arch; \
 		if [ $$os = windows ]; then out=$$out.exe; fi; echo $$out; \
-		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags "-s -w -X main.version=$(VERSION)" -o $$out . || exit 1; \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build $(TAGS) -trimpath -ldflags "-s -w -X main.version=$(VERSION)" -o $$out . || exit 1; \
 	done

@@ -7,6 +7,7 @@ import (
 
 	"zuora-graphql/gateway"
 	"zuora-graphql/internal/httpserver"
+	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
 )
 
@@ -15,6 +16,11 @@ func serveCommand() command {
 }
 
 func serve(ctx context.Context, in invocation) error {
+	if !logging.IsTerminal(in.stderr) {
+		batcher := logging.NewBatcher(in.stderr)
+		defer batcher.Flush()
+		in.stderr = batcher
+	}
 	s, log, err := in.load()
 	if err != nil {
 		return err

@@ -9,7 +9,7 @@ import (
 
 // heapFloor is how far the heap may grow before it is collected, however little of it is live.
 // The gateway keeps little and allocates much, so Go's own floor has it collecting all the time.
-const heapFloor = 32 << 20
+const heapFloor = 16 << 20
 
 // goHeapFloor is Go's own floor at GOGC=100. It grows in step with GOGC.
 const goHeapFloor = 4 << 20

@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
   [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci
   [ -d dist ] && [ -z "$(find ./*.ts -newer dist/serve.js)" ] || npm run --silent build
 ) >&2
-go build -o bin/zuora-graphql .
+go build -tags grpcnotrace -o bin/zuora-graphql .
 go build -o bin/bench ./bench
 
 # Tailcall runs only where loopback is the whole network, so everything runs there.

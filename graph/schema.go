@@ -8,6 +8,30 @@ import "github.com/vektah/gqlparser/v2/ast"
 func init() {
 	// gqlparser declares @defer in every schema, but the gateway answers in one piece.
 	delete(parsedSchema.Directives, "defer")
+	dropPositions(parsedSchema)
+}
+
+// dropPositions forgets where in the source the types' members stand. Nothing reads
+// that, and it is a third of the objects that every garbage collection would visit.
+func dropPositions(schema *ast.Schema) {
+	ofType := func(t *ast.Type) {
+		for ; t != nil; t = t.Elem {
+			t.Position = nil
+		}
+	}
+	for _, definition := range schema.Types {
+		for _, field := range definition.Fields {
+			field.Position = nil
+			ofType(field.Type)
+			for _, argument := range field.Arguments {
+				argument.Position = nil
+				ofType(argument.Type)
+			}
+		}
+		for _, choice := range definition.EnumValues {
+			choice.Position = nil
+		}
+	}
 }
 
 // Schema returns the schema, with federation's own types and fields.

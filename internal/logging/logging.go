@@ -14,10 +14,16 @@ import (
 
 // New returns a logger that is readable on a terminal and writes JSON anywhere else.
 func New(out io.Writer, level zerolog.Level) zerolog.Logger {
-	if file, ok := out.(*os.File); ok && isatty.IsTerminal(file.Fd()) {
+	if IsTerminal(out) {
 		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly}
 	}
 	return zerolog.New(out).Level(level).With().Timestamp().Logger()
+}
+
+// IsTerminal reports whether a person is watching what is written there.
+func IsTerminal(out io.Writer) bool {
+	file, ok := out.(*os.File)
+	return ok && isatty.IsTerminal(file.Fd())
 }
 
 // ForHTTPServer turns net/http's own errors into log lines like any other.

@@ -6,7 +6,7 @@ import (
 	"crypto/rand"
 	"embed"
 	"fmt"
-	"html/template"
+	"io"
 	"io/fs"
 	"net/http"
 	"strings"
@@ -49,12 +49,12 @@ func handler(options Options, files fs.FS) http.Handler {
 }
 
 type site struct {
-	page   *template.Template
+	page   string
 	assets map[string]*asset
 
-	Scripts, Styles []link
-	FromCDN         bool
-	Config          config
+	scripts, styles []link
+	fromCDN         bool
+	config          config
 }
 
 // config is what static/config.js reads.
@@ -69,15 +69,14 @@ type link struct{ URL, Integrity string }
 
 func newSite(options Options, files fs.FS) *site {
 	s := &site{
-		page:   template.Must(template.ParseFS(files, "page.html")),
 		assets: map[string]*asset{},
-		Config: config{Sandbox: options.Sandbox, Headers: map[string]string{"X-Show-Caller": "true"}, Examples: readExamples(options, files)},
+		config: config{Sandbox: options.Sandbox, Headers: map[string]string{"X-Show-Caller": "true"}, Examples: readExamples(options, files)},
 	}
 	if options.Sandbox {
-		s.Config.Headers["X-Zuora-Explain"] = "true"
+		s.config.Headers["X-Zuora-Explain"] = "true"
 	}
 	if options.Sandbox && options.Open {
-		s.Config.Customer = sampleCustomer()
+		s.config.Customer = sampleCustomer()
 	}
 
 	for _, pin := range readPins(files) {
@@ -86,12 +85,13 @@ func newSite(options Options, files fs.FS) *site {
 			s.addAsset(pin.name, body)
 			continue
 		}
-		s.FromCDN = true
+		s.fromCDN = true
 		s.addLink(pin.name, link{pin.cdnURL(), pin.integrity})
 	}
 	for _, name := range ownFiles {
 		s.addAsset(name, mustRead(files, "static/"+name))
 	}
+	s.page = s.fill(string(mustRead(files, "page.html")))
 	return s
 }
 
@@ -103,9 +103,9 @@ func (s *site) addAsset(name string, body []byte) {
 
 func (s *site) addLink(name string, l link) {
 	if strings.HasSuffix(name, ".css") {
-		s.Styles = append(s.Styles, l)
+		s.styles = append(s.styles, l)
 	} else {
-		s.Scripts = append(s.Scripts, l)
+		s.scripts = append(s.scripts, l)
 	}
 }
 
@@ -120,12 +120,8 @@ func (s *site) servePage(w http.ResponseWriter) {
 	header.Set("Content-Security-Policy", fmt.Sprintf(
 		"default-src 'none'; script-src %s; style-src %s; connect-src 'self'; font-src data:; img-src data:; "+
 			"base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-		sources(nonce, s.Scripts), sources(nonce, s.Styles)))
-	// The template is fixed, so an error means that the client has gone.
-	_ = s.page.Execute(w, struct {
-		*site
-		Nonce string
-	}{s, nonce})
+		sources(nonce, s.scripts), sources(nonce, s.styles)))
+	_, _ = io.WriteString(w, strings.ReplaceAll(s.page, nonceMark, nonceAttribute(nonce))) // an error means that the client has gone
 }
 
 // sources allows a CDN's files one by one, since its host serves all of npm.

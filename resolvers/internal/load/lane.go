@@ -2,6 +2,7 @@ package load
 
 import (
 	"context"
+	"slices"
 
 	"zuora-graphql/internal/answer"
 	"zuora-graphql/internal/problem"
@@ -133,10 +134,22 @@ func (l *lane) spawn(record *Record, selection *plan.Selection, parent *Node) an
 		return node
 	}
 	node.answers = space.outcomes.take(len(selection.Links))
+	last := l.stepFor(selection)
+	last.nodes = append(last.nodes, node)
+	return node
+}
+
+// expect makes room for so many more rows at the place.
+func (l *lane) expect(selection *plan.Selection, rows int) {
+	if len(selection.Links) > 0 && rows > 0 {
+		last := l.stepFor(selection)
+		last.nodes = slices.Grow(last.nodes, rows)
+	}
+}
+
+func (l *lane) stepFor(selection *plan.Selection) *step {
 	if n := len(l.fresh); n == 0 || l.fresh[n-1].selection != selection {
 		l.fresh = append(l.fresh, &step{selection: selection})
 	}
-	last := l.fresh[len(l.fresh)-1]
-	last.nodes = append(last.nodes, node)
-	return node
+	return l.fresh[len(l.fresh)-1]
 }

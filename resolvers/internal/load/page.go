@@ -170,6 +170,7 @@ func (l *lane) answerList(e edge, from run) {
 	if !l.grow(pageBytes + len(page.marks)*rowBytes) {
 		return
 	}
+	l.expect(e.link.Node, len(page.marks))
 	page.rows = make([]answer.Row, len(page.marks))
 	for i, m := range page.marks {
 		page.rows[i] = l.spawn(m.record, e.link.Node, e.node)

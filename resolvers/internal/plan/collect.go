@@ -16,12 +16,13 @@ type field struct{ ast.Field }
 // each visits the keys that the set gives a value of the type, and returns them as a set with no fragment.
 // visit must plan a field's own SelectionSet and replace it.
 func (p *planner) each(set ast.SelectionSet, typeName string, at place, visit func(*field, place)) ast.SelectionSet {
-	c := collector{planner: p, typeName: typeName, byKey: make(map[string]*field, len(set))}
+	c := collector{planner: p, typeName: typeName, fields: make([]field, 0, len(set))}
 	c.collect(set)
 	// gqlgen compares every key of a set with every other.
 	p.addSteps(stepsPerSet + len(c.fields)*len(c.fields)/256)
 	flat := make(ast.SelectionSet, len(c.fields))
-	for i, f := range c.fields {
+	for i := range c.fields {
+		f := &c.fields[i]
 		inside := at.enter(f)
 		p.checkDepth(inside.depth)
 		// An alias may be as long as the body allows, and every row repeats it.
@@ -43,9 +44,10 @@ func (p *planner) each(set ast.SelectionSet, typeName string, at place, visit fu
 type collector struct {
 	*planner
 	typeName string
-	fields   []*field
-	byKey    map[string]*field
-	spread   map[string]bool
+	fields   []field
+	// byKey holds the places in fields, once they are too many to search.
+	byKey  map[string]int
+	spread map[string]bool
 }
 
 func (c *collector) collect(set ast.SelectionSet) {
@@ -77,7 +79,7 @@ func (c *collector) collect(set ast.SelectionSet) {
 }
 
 func (c *collector) add(source *ast.Field) {
-	if f := c.byKey[source.Alias]; f != nil {
+	if f := c.find(source.Alias); f != nil {
 		if f.Name != source.Name || !c.sameArguments(f.Arguments, source.Arguments) {
 			c.stopped = problem.New(problem.ValidationFailed,
 				"Fields %.80q conflict because they are different fields or have differing arguments. Give them different aliases.", f.Alias)
@@ -86,12 +88,35 @@ func (c *collector) add(source *ast.Field) {
 		f.SelectionSet = append(f.SelectionSet, source.SelectionSet...)
 		return
 	}
-	f := &field{*source}
+	f := field{*source}
 	// The document is shared between requests, so appending must copy.
 	f.SelectionSet = f.SelectionSet[:len(f.SelectionSet):len(f.SelectionSet)]
 	f.Directives = nil
-	c.byKey[f.Alias] = f
 	c.fields = append(c.fields, f)
+}
+
+// fewKeys is how many keys are searched faster than a map of them is made.
+const fewKeys = 16
+
+func (c *collector) find(key string) *field {
+	if len(c.fields) <= fewKeys {
+		for i := range c.fields {
+			if c.fields[i].Alias == key {
+				return &c.fields[i]
+			}
+		}
+		return nil
+	}
+	if c.byKey == nil {
+		c.byKey = map[string]int{}
+	}
+	for i := len(c.byKey); i < len(c.fields); i++ {
+		c.byKey[c.fields[i].Alias] = i
+	}
+	if i, found := c.byKey[key]; found {
+		return &c.fields[i]
+	}
+	return nil
 }
 
 func (c *collector) sameArguments(a, b ast.ArgumentList) bool {
