@@ -3,6 +3,7 @@ package load
 import (
 	"sync"
 	"sync/atomic"
+	"unsafe"
 
 	"zuora-graphql/internal/value"
 )
@@ -19,35 +20,35 @@ type workspace struct {
 	outcomes   slab[outcome]
 }
 
-const workspaceRows = 256
-
-var workspaces = sync.Pool{New: func() any {
-	w := new(workspace)
-	w.records.items, w.cells.items = make([]Record, workspaceRows), make([]value.Cell, 4*workspaceRows)
-	w.expansions.items, w.pointers.items = make([]expansion, workspaceRows/2), make([]*Record, workspaceRows)
-	w.marks.items = make([]mark, workspaceRows/2)
-	w.nodes.items, w.outcomes.items = make([]Node, workspaceRows), make([]outcome, workspaceRows/2)
-	return w
-}}
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // noWorkspace allocates all that is asked of it.
 var noWorkspace workspace
 
+// slab grows, between requests, to what the last one asked of it.
 type slab[T any] struct {
 	items []T
-	used  atomic.Int64
+	asked atomic.Int64
 }
 
+// maxSlabBytes keeps one huge reply from pinning its memory.
+const maxSlabBytes = 256 << 10
+
 func (s *slab[T]) take(length int) []T {
-	if int(s.used.Load())+length <= len(s.items) {
-		if end := int(s.used.Add(int64(length))); end <= len(s.items) {
-			return s.items[end-length : end : end]
-		}
+	if end := s.asked.Add(int64(length)); end <= int64(len(s.items)) {
+		return s.items[int(end)-length : end : end]
 	}
 	return make([]T, length)
 }
 
-func (s *slab[T]) reset() { clear(s.items[:min(int(s.used.Swap(0)), len(s.items))]) }
+func (s *slab[T]) reset() {
+	var item T
+	if length := int(min(s.asked.Swap(0), maxSlabBytes/int64(unsafe.Sizeof(item)))); length > len(s.items) {
+		s.items = make([]T, length)
+	} else {
+		clear(s.items[:length])
+	}
+}
 
 // borrowSpace is called once Zuora has answered, so that a request holds none while it waits for its first rows.
 func (r *request) borrowSpace() *workspace {
