@@ -11,11 +11,11 @@ run: ## Start the gateway with GraphiQL inside
 	go run $(TAGS) .
 
 test: ## Run the Go tests, which need no Node
-	go test ./...
+	go test -short ./...
 
-test-long: ## Run them with the race detector, and with more random queries
+test-long: ## Run them with the race detector, the slow ones too, and then more random queries
 	go test -race -timeout 30m ./...
-	go test ./acceptance -seeds 500
+	go test ./acceptance -run Random -seeds 500
 
 lint: $(LINT)
 	go vet ./...
