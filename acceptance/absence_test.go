@@ -27,7 +27,7 @@ func TestALocatorsColumnsDoNotLimitTheNextPage(t *testing.T) {
 			return at(ask(t, env, `{ processedUsages(first: 3) { nodes { id } pageInfo { endCursor } } }`), "processedUsages.pageInfo.endCursor").(string)
 		}
 		// The first release wrote no columns into its cursors.
-		released, err := cursor.Parse(narrow())
+		released, err := cursor.Open(narrow(), nil)
 		require.NoError(t, err)
 		released.Page = strings.Replace(released.Page, "=Id", "", 1)
 		for _, after := range []string{narrow(), released.String()} {

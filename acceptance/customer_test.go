@@ -95,7 +95,7 @@ func TestCursorsOfAMixedListNameNoForeignRow(t *testing.T) {
 
 	edges := at(ask(t, env, `{ subscription(id: "s1") { invoiceItems { edges { cursor } } } }`, customer), "subscription.invoiceItems.edges")
 	for i, text := range each(edges, "cursor") {
-		parsed, err := cursor.Parse(text)
+		parsed, err := cursor.Open(text, nil)
 		require.NoError(t, err)
 		zuoras, _ := base64.RawStdEncoding.DecodeString(strings.NewReplacer("-", "+", "_", "/", "=", "").Replace(parsed.Page))
 		for _, id := range ids {
@@ -113,7 +113,7 @@ func TestACursorAroundAnotherAccountsLocatorShowsNothing(t *testing.T) {
 		nodes { accountId } pageInfo { endCursor } } } }`
 	endCursor := func(number string, caller gatewaytest.RequestOption) cursor.Cursor {
 		data := ask(t, env, query, caller, gatewaytest.Variables(vars{"number": number}))
-		parsed, err := cursor.Parse(at(data, "account.processedUsages.pageInfo.endCursor").(string))
+		parsed, err := cursor.Open(at(data, "account.processedUsages.pageInfo.endCursor").(string), nil)
 		require.NoError(t, err)
 		return parsed
 	}

@@ -76,7 +76,7 @@ func TestACustomersUnfinishedScanNamesNoForeignRow(t *testing.T) {
 	customer := gatewaytest.Bearer(env.CustomerToken("mine"))
 	query := `query ($after: String) { subscription(id: "s1") { invoiceItems(after: $after, scan: {chargeName: {contains: "eat"}}) ` + pageOfIDs + ` } }`
 	after := at(ask(t, env, query, customer), "subscription.invoiceItems.pageInfo.endCursor").(string)
-	_, err := cursor.Parse(after)
+	_, err := cursor.Open(after, nil)
 	require.Error(t, err, "it is sealed")
 	assert.Equal(t, ids[450:451], walk(t, env.Replica(), query, "subscription.invoiceItems", after, customer))
 

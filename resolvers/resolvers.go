@@ -8,7 +8,7 @@ import (
 	"zuora-graphql/internal/answer"
 )
 
-// Root is gqlgen's root resolver.
+// Root is gqlgen's root resolver, for a program that runs the generated schema itself.
 type Root struct{}
 
 // Query returns the resolver of the root fields.

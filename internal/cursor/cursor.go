@@ -101,10 +101,7 @@ func (c Cursor) bytes() []byte {
 	return binary.BigEndian.AppendUint32(out, crc32.ChecksumIEEE(out))
 }
 
-// Parse reads a cursor that is not sealed.
-func Parse(text string) (Cursor, error) { return Open(text, nil) }
-
-// Open reads any cursor.
+// Open reads a cursor. Without a sealer it reads only those that are not sealed.
 func Open(text string, sealer Sealer) (Cursor, error) {
 	if len(text) > maxLength {
 		return Cursor{}, ErrMalformed

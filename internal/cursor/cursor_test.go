@@ -19,7 +19,7 @@ var stored = cursor.Cursor{
 }
 
 func TestFormat1Opens(t *testing.T) {
-	got, err := cursor.Parse(format1)
+	got, err := cursor.Open(format1, nil)
 	require.NoError(t, err)
 	assert.Equal(t, stored, got)
 }
@@ -48,7 +48,7 @@ func TestAnyDamageIsRefused(t *testing.T) {
 		changed := []byte(format1)
 		changed[i] ^= 1
 		for _, damaged := range []string{format1[:i], string(changed), format1[:i] + "\n" + format1[i:]} {
-			_, err := cursor.Parse(damaged)
+			_, err := cursor.Open(damaged, nil)
 			assert.ErrorIs(t, err, cursor.ErrMalformed, damaged)
 		}
 	}
@@ -59,14 +59,14 @@ func FuzzParse(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if parsed, err := cursor.Parse(text); err == nil {
+		if parsed, err := cursor.Open(text, nil); err == nil {
 			assert.Equal(t, text, parsed.String())
 		}
 		if len(text) > 1000 {
 			return
 		}
 		made := cursor.Cursor{Page: text, Value: text, ID: text, Skip: len(text), Bound: text[len(text)/2:], Next: uint64(len(text) % 2)}
-		parsed, err := cursor.Parse(made.String())
+		parsed, err := cursor.Open(made.String(), nil)
 		require.NoError(t, err)
 		assert.Equal(t, made, parsed)
 	})

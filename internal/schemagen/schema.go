@@ -155,11 +155,12 @@ func (s *sdl) object(o *catalog.Object) {
 		s.field("customFields", []argument{names}, "JSON", customFieldsDoc)
 	}
 	for r := range o.AllRelations() {
-		if r.To.ID() == nil {
+		switch {
+		case r.To.ID() == nil:
 			s.member(r.Name+": ["+r.To.Name+"!]!", r.Doc)
-		} else if r.Many {
+		case r.Many:
 			s.connection(r.Name, r.To, r, r.Doc)
-		} else {
+		default:
 			s.member(r.Name+": "+r.To.Name, r.Doc, rowCaveat(r.To))
 		}
 	}
