@@ -50,7 +50,7 @@ func TestEveryFieldAndRelationCanBeRead(t *testing.T) {
 	j := &judge{t: t, env: env, books: booksOf(env), token: env.StaffKey}
 	for _, o := range catalog.Objects() {
 		rows := j.books.rows[o]
-		require.NotEmpty(t, rows, "the sandbox tenant has no %s", o.Name)
+		require.NotEmpty(t, rows, "the sample tenant has no %s", o.Name)
 		var fields []*pick
 		for i := range o.Fields {
 			if f := &o.Fields[i]; f != o.ID() {
@@ -61,7 +61,7 @@ func TestEveryFieldAndRelationCanBeRead(t *testing.T) {
 		for i := range o.Relations {
 			r := &o.Relations[i]
 			at := slices.IndexFunc(rows, func(row sandbox.Row) bool { return len(j.books.related(r, row)) > 0 })
-			require.GreaterOrEqual(t, at, 0, "no row of the sandbox tenant has %s.%s", o.Name, r.Name)
+			require.GreaterOrEqual(t, at, 0, "no row of the sample tenant has %s.%s", o.Name, r.Name)
 			j.check(j.books.reach(t, o, rows[at], relationPick(r)))
 		}
 	}

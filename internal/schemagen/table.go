@@ -11,6 +11,7 @@ func objectTable() string {
 	var t text
 	t.line("<!-- %s -->\n\n# Objects\n", notice)
 	t.line("Fields, filters and relations are described in [schema.graphqls](../schema.graphqls) and in GraphiQL's docs.")
+	t.line("Object Query and ZOQL are two of [Zuora's APIs](zuora.md): its REST API for lists and lookups, and its older SQL-like query language.")
 	t.line("An object with no roots is reached only through a relation. The last column is what a [customer](security.md) may read.\n")
 	t.line("| Type | List and lookup | Number | Zuora source | Fields | Customers |")
 	t.line("| --- | --- | --- | --- | --- | --- |")

@@ -1,5 +1,5 @@
 // Package catalog describes Zuora's objects as data, one file an object. The
-// schema, the models, the planner and the sandbox tenant are all driven by it.
+// schema, the models, the planner and the sample tenant are all driven by it.
 package catalog
 
 import (

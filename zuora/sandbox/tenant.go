@@ -1,4 +1,4 @@
-// Package sandbox is the built-in tenant: an http.Handler that speaks Zuora's
+// Package sandbox is the sample tenant: an http.Handler that speaks Zuora's
 // protocol strictly, over the made-up books of a small SaaS company. It shares
 // no code with the client, so the two cannot agree on the same mistake.
 //

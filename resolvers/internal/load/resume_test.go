@@ -12,7 +12,7 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-// The sandbox tenant sorts in one way only, and a real one may sort in another.
+// The sample tenant sorts in one way only, and a real one may sort in another.
 func TestResumingAfterALostRowFollowsTheTenantsCollation(t *testing.T) {
 	account := catalog.Named("Account")
 	name := account.Field("name")
