@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"zuora-graphql/internal/cursor"
 	gt "zuora-graphql/internal/gatewaytest"
 	"zuora-graphql/zuora/sandbox"
 )
@@ -164,6 +165,22 @@ func TestAnAmendmentBetweenTwoPagesEndsNoWalk(t *testing.T) {
 			assert.ElementsMatch(t, idsOf(rowsUnder(env, object, "subscriptionId", versionsNamed(env, amendedNumber)...)), append(each(at(page, "nodes"), "id"), rest...))
 		})
 	}
+}
+
+// A scan that read no row since it resumed leaves such a cursor.
+func TestAnAmendmentExpiresACursorThatNamesNoRow(t *testing.T) {
+	env := start(t)
+	query := `query ($after: String) { ` + amendedSubscription + ` { amendments(allVersions: true, first: 1, after: $after) ` + pageOfIDs + ` } }`
+	place, err := cursor.Open(at(ask(t, env, query), "subscription.amendments.pageInfo.endCursor").(string), nil)
+	require.NoError(t, err)
+	require.NotEmpty(t, place.Page)
+	place.Value, place.ID = "", ""
+	after := gt.Variables(vars{"after": place.String()})
+	assert.Len(t, nodeIDs(ask(t, env, query, after), "subscription.amendments"), 1)
+
+	amendSubscription(env, amendedNumber, sandbox.Row{})
+	reply := try(env, query, after)
+	assert.Equal(t, []string{"CURSOR_EXPIRED"}, reply.Codes(), string(reply.Body))
 }
 
 func TestACustomerSeesOnlyTheirOwnVersionsOfATransferredSubscription(t *testing.T) {

@@ -48,3 +48,6 @@ func byValueAlone(c cursor.Cursor, order plan.Order) *cursor.Cursor {
 	}
 	return &c
 }
+
+// placeLost is the source for a stale cursor that names no row, and so has no value to go on from.
+func placeLost(context.Context, string, int) (portion, error) { return portion{}, errPlaceLost }

@@ -42,7 +42,8 @@ func (b *listBatch) bound() string {
 func (b *listBatch) newWalk(l listing, group []*subject, bound string) *walk {
 	w := &walk{listBatch: b, after: b.list.After, bound: bound}
 	tag := b.keysTag(l)
-	if w.after != nil && isStale(w.after.Page, tag) {
+	stale := w.after != nil && isStale(w.after.Page, tag)
+	if stale {
 		w.after = byValueAlone(*w.after, l.order)
 		w.bound = w.after.Bound
 	}
@@ -55,6 +56,9 @@ func (b *listBatch) newWalk(l listing, group []*subject, bound string) *walk {
 	}
 	w.reader = b.reader(l, token)
 	w.reader.from = tagged(w.reader.from, tag)
+	if stale && w.after.ID == "" {
+		w.reader.from = placeLost
+	}
 	for _, s := range group {
 		w.walkers = append(w.walkers, w.newWalker(s))
 	}
