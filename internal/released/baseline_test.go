@@ -1,6 +1,7 @@
 package released
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
 	"maps"
@@ -63,18 +64,54 @@ func readBaselines(t *testing.T, pattern string) map[string]string {
 	return texts
 }
 
+// store writes what the release stored as JSON: the mark, and then the items under the key, a line each.
+func store[T any](t *testing.T, name, key string, items []T) {
+	t.Helper()
+	lines := joined(items, ",\n    ", func(item T) string {
+		line, err := json.Marshal(item)
+		require.NoError(t, err)
+		return string(line)
+	})
+	writeBaseline(t, "stored/"+*record+"/"+name, fmt.Sprintf("{\n  \"generated\": %q,\n  %q: [\n    %s\n  ]\n}\n", generatedMark(), key, lines))
+}
+
+// stored returns what each release stored, by the release's name.
+func stored[T any](t *testing.T, name, key string) map[string][]T {
+	t.Helper()
+	releases := map[string][]T{}
+	for path, text := range readBaselines(t, "stored/*/"+name) {
+		var file map[string]json.RawMessage
+		var items []T
+		require.NoError(t, json.Unmarshal([]byte(text), &file), path)
+		require.NoError(t, json.Unmarshal(file[key], &items), path)
+		require.NotEmpty(t, items, path)
+		releases[filepath.Base(filepath.Dir(path))] = items
+	}
+	return releases
+}
+
 // facts are lines of text that are true of a release, and must stay true.
 type facts map[string]bool
 
 func (f facts) add(format string, args ...any) { f[fmt.Sprintf(format, args...)] = true }
 
-// check fails for each line of the matching baselines that is not among the facts.
-// When recording, it first writes the facts to the named baseline.
+// check compares the facts with the matching baselines. When recording, it first writes them to the named one.
 func (f facts) check(t *testing.T, pattern, name string) {
 	t.Helper()
 	if *record != "" {
-		writeBaseline(t, name, "# "+generatedMark()+"\n"+strings.Join(slices.Sorted(maps.Keys(f)), "\n")+"\n")
+		f.write(t, name)
 	}
+	f.compare(t, pattern)
+}
+
+func (f facts) write(t *testing.T, name string) {
+	t.Helper()
+	writeBaseline(t, name, "# "+generatedMark()+"\n"+strings.Join(slices.Sorted(maps.Keys(f)), "\n")+"\n")
+}
+
+// compare fails for each line of the matching baselines that is not among the facts.
+func (f facts) compare(t *testing.T, pattern string) {
+	t.Helper()
 	for path, text := range readBaselines(t, pattern) {
 		lines := strings.Split(strings.TrimSpace(text), "\n")[1:]
 		require.NotEmpty(t, lines, path)

@@ -15,8 +15,9 @@ func (p program) checkNames(t *testing.T) {
 	found := facts{}
 	help, _ := p.run("--help")
 	p.addCommands(found, help)
+	addCommandFlags(found, help)
 	p.addSettings(found, help)
-	gateway := p.serve(t)
+	gateway := p.serve(t, "GATEWAY_REDIS_URL=redis://"+startRedis(t))
 	gateway.addRoutes(t, found)
 	gateway.addMetrics(t, found)
 	addCodes(t, found)
@@ -34,6 +35,15 @@ func (p program) addCommands(found facts, help string) {
 		}
 		if _, ok := p.run(command); ok {
 			found.add("command %s", command)
+		}
+	}
+}
+
+// addCommandFlags finds the flags that --help lists under a command.
+func addCommandFlags(found facts, help string) {
+	for _, command := range regexp.MustCompile(`(?m)^  ([a-z]+).*\n((?:      .*\n)+)`).FindAllStringSubmatch(help, -1) {
+		for _, flag := range regexp.MustCompile(`(?m)^ +(--[a-z-]+)`).FindAllStringSubmatch(command[2], -1) {
+			found.add("command %s has the flag %s", command[1], flag[1])
 		}
 	}
 }
@@ -58,12 +68,12 @@ func (p program) addSettings(found facts, help string) {
 func (s server) addRoutes(t *testing.T, found facts) {
 	const get, post = http.MethodGet, http.MethodPost
 	for _, route := range []struct{ method, path, body string }{
-		{get, "/", ""}, {get, "/healthz", ""}, {get, "/readyz", ""}, {get, "/metrics", ""},
+		{get, "/", ""}, {get, "/healthz", ""}, {get, "/readyz", ""}, {get, "/metrics", ""}, {get, "/pdf/no-link", ""},
 		{get, "/graphql?query={__typename}", ""},
 		{post, "/graphql", `{"query":"{__typename}"}`}, {post, "/graphql/", `{"query":"{__typename}"}`},
 	} {
 		answer := s.send(t, route.method, route.path, "", []byte(route.body))
-		mediaType, _, _ := mime.ParseMediaType(answer.contentType)
+		mediaType, _, _ := mime.ParseMediaType(answer.header.Get("Content-Type"))
 		found.add("route %s %s gives %d %s", route.method, route.path, answer.status, mediaType)
 	}
 }

@@ -26,6 +26,9 @@ func TestTheProgram(t *testing.T) {
 	p := program(binary)
 	t.Run("names", p.checkNames)
 	t.Run("cursors", p.checkCursors)
+	t.Run("node ids", p.checkNodeIDs)
+	t.Run("PDF links", p.checkPDFLinks)
+	t.Run("tenant files", p.checkTenantFiles)
 	t.Run("Redis keys", p.checkRedisKeys)
 }
 
@@ -82,8 +85,9 @@ func signIn(t *testing.T) (settings []string, customerToken string) {
 }
 
 type reply struct {
-	status            int
-	contentType, body string
+	status int
+	header http.Header
+	body   string
 }
 
 func (s server) send(t *testing.T, method, path, token string, body []byte) reply {
@@ -99,7 +103,7 @@ func (s server) send(t *testing.T, method, path, token string, body []byte) repl
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
 	require.NoError(t, err)
-	return reply{response.StatusCode, response.Header.Get("Content-Type"), string(text)}
+	return reply{response.StatusCode, response.Header, string(text)}
 }
 
 func (s server) post(t *testing.T, token string, params map[string]any) string {

@@ -15,22 +15,27 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
-// checkRedisKeys guards how the keys follow from the settings, the caller and the call, so that replicas
-// of two releases find each other's entries. TestStoredFormats in package redisstate pins the values.
-func (p program) checkRedisKeys(t *testing.T) {
+func startRedis(t *testing.T) string {
 	addr := freeAddr(t)
 	host, port, _ := net.SplitHostPort(addr)
 	// The slow log then holds every command, and so the keys that last only as long as a call.
 	listen(t, addr, exec.Command("redis-server", "--bind", host, "--port", port, "--save", "", "--dir", t.TempDir(),
 		"--slowlog-log-slower-than", "0", "--slowlog-max-len", "10000"))
+	return addr
+}
+
+// checkRedisKeys guards how the keys follow from the settings, the caller and the call, so that replicas
+// of two releases find each other's entries. TestStoredFormats in package redisstate pins the values.
+func (p program) checkRedisKeys(t *testing.T) {
+	addr := startRedis(t)
 	settings, customerToken := signIn(t)
-	url, tenant := fixedTenant(t)
-	gateway := p.serve(t, slices.Concat(settings, tenant, []string{
+	tenant := serveTenant(t, sandbox.Options{}, longLists)
+	gateway := p.serve(t, slices.Concat(settings, tenant.settings(), []string{
 		"GATEWAY_REDIS_URL=redis://" + addr, "GATEWAY_CACHE_TTL=1m", "GATEWAY_STAFF_RATE=100",
 		"ZUORA_ENTITY_ID=entity", "ZUORA_ORG_IDS=org1,org2", "ZUORA_VERSION=2025-08-12",
 	})...)
 	// The tenant's part of a key follows from its port, so it is worked out here and not stored.
-	digest := sha256.Sum256([]byte(url + " " + sandbox.ClientID + " entity org1,org2 2025-08-12"))
+	digest := sha256.Sum256([]byte(tenant.url + " " + sandbox.ClientID + " entity org1,org2 2025-08-12"))
 	tenantPart := fmt.Sprintf("{%x}", digest[:16])
 
 	for _, query := range []string{`{ accounts(first: 1) { nodes { id } } }`, `{ processedUsages(filter: {id: {eq: "p1"}}) { nodes { id } } }`} {
