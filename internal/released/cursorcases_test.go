@@ -122,6 +122,8 @@ var cursorsToStore = []cursorCase{
 	{Name: "in the default order", List: `invoices(PAGE) ROWS`, Pages: []int{110}, Changes: []string{"invoice deleted"}},
 	{Name: "among ties", List: `invoices(PAGE, sort: {field: AMOUNT, direction: ASC}) ROWS`, Pages: []int{9},
 		Changes: []string{"invoice deleted"}, OnlyAfter: true},
+	{Name: "a tie that only the following row settles", Pages: []int{2}, Changes: []string{"invoice deleted"}, OnlyAfter: true,
+		List: `invoices(PAGE, filter: {id: {in: ["n0", "n40", "n23"]}}, sort: {field: AMOUNT, direction: ASC}) ROWS`},
 
 	{Name: "a customer's, under a parent", Customer: true, List: underA1 + `{ invoices(PAGE) ROWS }`, Pages: []int{110}},
 	{Name: "a customer's, backward", Customer: true, Backward: true, List: `invoices(PAGE) ROWS`, Pages: []int{5, 5}},
