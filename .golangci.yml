@@ -33,13 +33,14 @@ linters:
         shared:
           files:
             - ${base-path}/internal/**
-            - "!${base-path}/internal/{doctor,gatewaytest,released,schemagen}/**"
+            - "!${base-path}/internal/{cli,doctor,gatewaytest,released,schemagen}/**"
             - "!$test"
           deny:
             - *gateway
             - *harness
             - *resolvers
             - { pkg: zuora-graphql/graph, desc: graph imports the shared packages }
+            - { pkg: zuora-graphql/internal/cli, desc: only main imports the commands }
             - { pkg: zuora-graphql/internal/doctor, desc: a tool may import any floor }
         zuora:
           files: ["${base-path}/zuora/**", "${base-path}/internal/loopback/**"]

@@ -22,8 +22,12 @@ type program string
 func TestTheProgram(t *testing.T) {
 	requireCheckout(t)
 	binary := filepath.Join(t.TempDir(), "zuora-graphql.exe")
-	goTool(t, *checkout, "build", "-buildvcs=false", "-o", binary, ".")
+	goTool(t, *checkout, "build", "-buildvcs=false", "-ldflags", "-X main.version=v0-linked", "-o", binary, ".")
 	p := program(binary)
+	t.Run("the linker's version", func(t *testing.T) {
+		out, _ := p.run("version")
+		require.Contains(t, out, "v0-linked")
+	})
 	t.Run("names", p.checkNames)
 	t.Run("cursors", p.checkCursors)
 	t.Run("node ids", p.checkNodeIDs)

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -11,16 +11,14 @@ func versionCommand() command {
 }
 
 func printVersion(_ context.Context, in invocation) error {
-	_, err := fmt.Fprintln(in.stdout, "zuora-graphql", buildVersion())
+	_, err := fmt.Fprintln(in.stdout, "zuora-graphql", in.version)
 	return err
 }
 
-// version is set by -ldflags "-X main.version=...".
-var version string
-
-func buildVersion() string {
-	if version != "" {
-		return version
+// buildVersion falls back on the version that the go command stamped.
+func buildVersion(linked string) string {
+	if linked != "" {
+		return linked
 	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -29,6 +29,7 @@ func newFlags(command string) *flag.FlagSet { return flag.NewFlagSet(command, fl
 type invocation struct {
 	input          settings.Input
 	operands       []string
+	version        string
 	stdout, stderr io.Writer
 }
 

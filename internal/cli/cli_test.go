@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"bufio"
@@ -22,6 +22,13 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
+// root is the repository's, as seen from this package.
+const root = "../.."
+
+func run(ctx context.Context, args, environ []string, stdout, stderr io.Writer) error {
+	return Program{Args: args, Environ: environ, Stdout: stdout, Stderr: stderr}.Run(ctx)
+}
+
 func runLine(t *testing.T, line string, environ ...string) (string, error) {
 	var out bytes.Buffer
 	err := run(t.Context(), strings.Fields(line), append(environ, "GATEWAY_ADDR=127.0.0.1:0"), &out, io.Discard)
@@ -32,8 +39,8 @@ func TestCommands(t *testing.T) {
 	for line, want := range map[string]string{
 		"--help":        "ZUORA_CLIENT_SECRET_FILE, --zuora-client-secret-file",
 		"doctor --help": "GATEWAY_MAX_DEPTH, --gateway-max-depth (default 25)",
-		"version":       "zuora-graphql " + buildVersion(),
-		"--version":     "zuora-graphql " + buildVersion(),
+		"version":       "zuora-graphql " + buildVersion(""),
+		"--version":     "zuora-graphql " + buildVersion(""),
 		"schema":        `@key(fields: "id")`,
 	} {
 		// A half-set tenant stops none of these.
@@ -45,13 +52,13 @@ func TestCommands(t *testing.T) {
 }
 
 func TestEachFormOfTheSchema(t *testing.T) {
-	committed, err := os.ReadFile("schema.graphqls")
+	committed, err := os.ReadFile(root + "/schema.graphqls")
 	require.NoError(t, err)
 	subgraph, err := runLine(t, "schema")
 	require.NoError(t, err)
 	assert.True(t, string(committed) == subgraph, "with no setting, schema prints schema.graphqls")
 
-	const tenant = " --gateway-tenant-file internal/tenantfile/sample.json"
+	const tenant = " --gateway-tenant-file ../tenantfile/sample.json"
 	for line, want := range map[string]struct{ has, lacks string }{
 		"schema":                     {`@key\(`, `Region__c:|interface Node`},
 		"schema" + tenant:            {`Region__c: String`, `interface Node`},
@@ -194,11 +201,4 @@ func TestTheQueryThatTheLogSuggestsWorks(t *testing.T) {
 
 	stop()
 	assert.NoError(t, <-done)
-}
-
-func TestTheHeapFloorGivesWayToALargeHeap(t *testing.T) {
-	assert.Equal(t, 100*heapFloor/goHeapFloor, gcPercent(0))
-	assert.Equal(t, 300, gcPercent(heapFloor/4))
-	assert.Equal(t, 100, gcPercent(heapFloor/2))
-	assert.Equal(t, 100, gcPercent(heapFloor*10))
 }

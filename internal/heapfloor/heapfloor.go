@@ -1,4 +1,5 @@
-package main
+// Package heapfloor keeps the garbage collector from running while the heap is small.
+package heapfloor
 
 import (
 	"os"
@@ -14,8 +15,8 @@ const heapFloor = 16 << 20
 // goHeapFloor is Go's own floor at GOGC=100. It grows in step with GOGC.
 const goHeapFloor = 4 << 20
 
-// keepHeapFloor retunes the collector after each cycle, unless GOGC is set. The runtime puts GOMEMLIMIT first by itself.
-func keepHeapFloor() {
+// Keep retunes the collector after each cycle, unless GOGC is set. The runtime puts GOMEMLIMIT first by itself.
+func Keep() {
 	if os.Getenv("GOGC") == "" {
 		retune(struct{}{})
 	}

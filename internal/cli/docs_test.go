@@ -1,7 +1,8 @@
-package main
+package cli
 
 import (
 	"encoding/json"
+	"io/fs"
 	"maps"
 	"net/http/httptest"
 	"os"
@@ -18,16 +19,17 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
+// readPages returns the pages by their paths from the repository's root.
 func readPages(t *testing.T, patterns ...string) map[string]string {
 	pages := map[string]string{}
 	for _, pattern := range patterns {
-		paths, err := filepath.Glob(pattern)
+		paths, err := fs.Glob(os.DirFS(root), pattern)
 		require.NoError(t, err)
 		require.NotEmpty(t, paths, pattern)
 		for _, path := range paths {
-			text, err := os.ReadFile(path)
+			text, err := os.ReadFile(filepath.Join(root, path))
 			require.NoError(t, err)
-			pages[path] = strings.ReplaceAll(string(text), "\r\n", "\n")
+			pages[filepath.FromSlash(path)] = strings.ReplaceAll(string(text), "\r\n", "\n")
 		}
 	}
 	return pages
@@ -97,7 +99,7 @@ func TestDocsShowTheRealDoctorReport(t *testing.T) {
 	page := manual(t)[filepath.Join("docs", "getting-started.md")]
 	server := httptest.NewServer(sandbox.New(sandbox.Options{DisabledObjects: []string{"Ramp"}}))
 	defer server.Close()
-	report, err := runLine(t, "doctor --env-file gateway.env.example",
+	report, err := runLine(t, "doctor --env-file "+root+"/gateway.env.example",
 		"ZUORA_BASE_URL="+server.URL, "ZUORA_CLIENT_ID="+sandbox.ClientID, "ZUORA_CLIENT_SECRET="+sandbox.ClientSecret, "ZUORA_TIMEZONE="+sandbox.TimeZone)
 	require.NoError(t, err, report)
 
@@ -159,7 +161,7 @@ func TestDocsLinksLeadSomewhere(t *testing.T) {
 			if link[1] != "" {
 				target = filepath.Join(filepath.Dir(path), link[1])
 			}
-			_, err := os.Stat(target)
+			_, err := os.Stat(filepath.Join(root, target))
 			assert.NoError(t, err, path)
 			if anchor != "" {
 				assert.Contains(t, anchors(pages[target]), anchor, "%s links to %s", path, target)

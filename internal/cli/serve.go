@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -25,7 +25,7 @@ func serve(ctx context.Context, in invocation) error {
 	if err != nil {
 		return err
 	}
-	g, err := gateway.New(gateway.Config{Settings: s.Given, Logger: &log, Version: buildVersion()})
+	g, err := gateway.New(gateway.Config{Settings: s.Given, Logger: &log, Version: in.version})
 	if err != nil {
 		return err
 	}
@@ -34,16 +34,16 @@ func serve(ctx context.Context, in invocation) error {
 	if err != nil {
 		return err
 	}
-	logAddresses(server, s, log)
+	logAddresses(server, s, in.version, log)
 	return server.Serve(ctx)
 }
 
 // sampleQuery has no quotes, so that it survives being copied out of a JSON log.
 const sampleQuery = "{orders(first:3){nodes{orderNumber status account{name balance}}}}"
 
-func logAddresses(server *httpserver.Server, s *settings.Settings, log zerolog.Logger) {
+func logAddresses(server *httpserver.Server, s *settings.Settings, version string, log zerolog.Logger) {
 	url := server.URL()
-	log.Info().Str("addr", server.Addr()).Str("version", buildVersion()).Msg("Listening on " + url + "/graphql")
+	log.Info().Str("addr", server.Addr()).Str("version", version).Msg("Listening on " + url + "/graphql")
 	if s.GraphiQL {
 		log.Info().Msg("GraphiQL is at " + url + "/")
 	}
