@@ -15,7 +15,7 @@ test: ## Run the Go tests, which need no Node
 
 test-long: ## Run them with the race detector, the slow ones too, and then more random queries
 	go test -race -timeout 30m ./...
-	go test ./acceptance -run Random -seeds 500
+	go test ./acceptance/property -run Random -seeds 500
 
 lint: $(LINT)
 	go vet ./...

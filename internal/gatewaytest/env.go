@@ -1,4 +1,5 @@
 // Package gatewaytest boots the real gateway over loopback HTTP against a recording sample tenant.
+// It also has what tests need to read its replies, and to read and change the tenant's rows.
 package gatewaytest
 
 import (
@@ -126,3 +127,20 @@ func (b *logBuffer) Write(line []byte) (int, error) {
 	defer b.mu.Unlock()
 	return b.text.Write(line)
 }
+
+var (
+	// NoRateLimit lets a customer send any number of requests.
+	NoRateLimit = Setting("GATEWAY_CUSTOMER_RATE", "0")
+	// OpenRegion lets customers read the custom field Region__c.
+	OpenRegion = Setting("GATEWAY_CUSTOMER_CUSTOM_FIELDS", "Region__c")
+)
+
+// StartParallel boots a gateway for one parallel test.
+func StartParallel(t *testing.T, options ...Option) *Env {
+	t.Helper()
+	t.Parallel()
+	return Start(t, options...)
+}
+
+// EmptyTenant starts without the sample company.
+var EmptyTenant = Tenant(sandbox.Options{Empty: true})

@@ -102,3 +102,8 @@ func (e *Env) CustomerToken(accountIDs ...string) string {
 	assert.NoError(e.t, err)
 	return token
 }
+
+// AsCustomerOf sends a request as the customer who has the accounts.
+func AsCustomerOf(env *Env, accountIDs ...string) RequestOption {
+	return Bearer(env.CustomerToken(accountIDs...))
+}

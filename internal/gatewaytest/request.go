@@ -5,10 +5,14 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"net"
 	"net/http"
 	"strings"
+	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 // Reply is the gateway's answer. The fields after Body are set if it is JSON.
@@ -125,4 +129,19 @@ func (e *Env) send(method, path string, body io.Reader, r *request) Reply {
 		assert.NoError(e.t, json.Unmarshal(reply.Body, &reply), "the reply is not JSON: %s", reply.Body)
 	}
 	return reply
+}
+
+// Download follows a PDF link as a browser does, with no token.
+func Download(env *Env, link string, options ...RequestOption) Reply {
+	return env.Do(http.MethodGet, link, nil, append(options, Bearer(""))...)
+}
+
+// Dial opens a bare connection to the gateway, which closes when the test ends.
+func Dial(t *testing.T, env *Env) net.Conn {
+	t.Helper()
+	conn, err := net.Dial("tcp", strings.TrimPrefix(env.URL, "http://"))
+	require.NoError(t, err)
+	t.Cleanup(func() { conn.Close() })
+	require.NoError(t, conn.SetDeadline(time.Now().Add(8*time.Second)))
+	return conn
 }

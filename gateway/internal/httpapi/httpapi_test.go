@@ -25,7 +25,7 @@ import (
 	"zuora-graphql/resolvers"
 )
 
-// These tests need an engine of their own. The routes' other tests are in package acceptance.
+// These tests need an engine of their own. The routes' other tests are in acceptance/operations.
 func serverAround(t testing.TB, logs io.Writer, execute func(context.Context, resolvers.Request) resolvers.Result) *Server {
 	s, err := settings.Input{}.Settings()
 	require.NoError(t, err)

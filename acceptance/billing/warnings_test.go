@@ -1,0 +1,160 @@
+package billing
+
+import (
+	"fmt"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	gt "zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/zuora/sandbox"
+)
+
+// warningCase is a query, its calls, and its one warning as "CODE path" with words from the message, or none.
+type warningCase struct {
+	query           string
+	calls           int
+	warning, advice string
+}
+
+func (c warningCase) check(t *testing.T, env *gt.Env) {
+	t.Helper()
+	reply := gt.Try(env, c.query)
+	assert.Empty(t, reply.Errors, c.query)
+	assert.Equal(t, c.calls, len(env.Tenant.Calls()), "the calls of %s", c.query)
+	warnings, given := reply.Extensions["warnings"]
+	if c.warning == "" {
+		assert.False(t, given, "%s: %v", c.query, warnings)
+		return
+	}
+	if assert.True(t, given, c.query) && assert.Len(t, warnings, 1, c.query) {
+		code, path, _ := strings.Cut(c.warning, " ")
+		assert.Equal(t, code, gt.At(warnings, "0.code"), c.query)
+		assert.Equal(t, "["+strings.ReplaceAll(path, ".", " ")+"]", fmt.Sprint(gt.At(warnings, "0.path")), c.query)
+		assert.Contains(t, gt.At(warnings, "0.message"), c.advice, c.query)
+	}
+}
+
+func inShowcaseAccount(selection string) string {
+	return `{ account(number: "A00000001") { ` + selection + ` } }`
+}
+
+func inAmendedSubscription(selection string) string {
+	return "{ " + amendedSubscription + " { " + selection + " } }"
+}
+
+func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
+	env := gt.StartParallel(t)
+	first, id := subscriptionByID(gt.RowsThat(versionsNamed(env, amendedNumber), func(v sandbox.Row) bool { return v["version"] == 1 })[0]), gt.AccountID(env, sandbox.ShowcaseAccount)
+	for _, c := range []warningCase{
+		{inShowcaseAccount(`subscriptions { nodes { cmrr } }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
+		{inShowcaseAccount(`paid: billedSubscriptions { edges { node { cmrr } } }`), 2, "OTHER_VERSIONS account.paid", "versions: LATEST"},
+		{`{ subscriptions(first: 99) { nodes { id } } }`, 1, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
+		{`{ accounts(first: 20) { nodes { subscriptions(first: 20) { nodes { id } } } } }`, 1, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
+		{inShowcaseAccount(`subscriptions { totalCount }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
+		{`{ subscriptions { totalCount } }`, 6, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
+		{`{ accounts(first: 20) { nodes { subscriptions(filter: {status: {ne: "Draft"}}) { totalCount } } } }`, 2, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
+		{inShowcaseAccount(`subscriptions(versions: LATEST) { totalCount }`), 1, "", ""},
+		{inShowcaseAccount(`subscriptions(versions: ALL) { nodes { cmrr } }`), 1, "", ""},
+		{inShowcaseAccount(`subscriptions(versions: LATEST) { nodes { cmrr } }`), 1, "", ""},
+		{`{ subscriptions(first: 5, filter: {isLatestVersion: {eq: false}}) { nodes { id } } }`, 1, "", ""},
+		{`{ subscriptions(first: 50, filter: {version: {eq: 1}}) { nodes { id } } }`, 1, "", ""},
+		{`{ subscriptions(first: 50, filter: {status: {eq: "Active"}}) { nodes { id } } }`, 1, "", ""},
+		{`{ subscriptions(first: 99, filter: {id: {ne: "none"}}) { nodes { id } } }`, 1, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
+		{inAmendedSubscription(`versions { nodes { id } }`), 2, "", ""},
+		{inAmendedSubscription(`invoiceItems(first: 50) { nodes { id } }`), 1, "OTHER_VERSIONS subscription.invoiceItems", "allVersions: true"},
+		{inAmendedSubscription(`amendments { nodes { id } }`), 2, "OTHER_VERSIONS subscription.amendments", "allVersions: true"},
+		{"{ " + first + " { amendments { totalCount } } }", 2, "OTHER_VERSIONS subscription.amendments", "allVersions: true"},
+		{inAmendedSubscription(`amendments(allVersions: false) { nodes { id } }`), 2, "", ""},
+		{inAmendedSubscription(`amendments(allVersions: true) { nodes { id } }`), 3, "", ""},
+		{`{ subscription(number: "A-S00000046") { amendments { nodes { id } } } }`, 2, "", ""},
+
+		{inAmendedSubscription(`ratePlanCharges { nodes { quantity } }`), 1, "NOT_IN_FORCE subscription.ratePlanCharges", "currentCharges"},
+		{inAmendedSubscription(`ratePlans { nodes { ratePlanCharges { nodes { quantity } } } }`), 1, "NOT_IN_FORCE subscription.ratePlans.nodes.ratePlanCharges", "activeOn"},
+		{inAmendedSubscription(`ratePlanCharges { nodes { quantity effectiveEndDate } }`), 1, "", ""},
+		{inAmendedSubscription(`ratePlanCharges(activeOn: "2026-02-01") { nodes { quantity } }`), 1, "", ""},
+		{inAmendedSubscription(`currentCharges { nodes { quantity } }`), 1, "", ""},
+		{"{ " + first + " { ratePlanCharges { nodes { quantity } } } }", 1, "", ""},
+		{`{ subscription(number: "A-S00000046") { ratePlanCharges { nodes { quantity } } } }`, 1, "", ""},
+
+		{`{ orders { nodes { id } } }`, 1, "MORE_ROWS orders", "`first`"},
+		{inShowcaseAccount(`invoices { nodes { id } }`), 1, "MORE_ROWS account.invoices", "pageInfo"},
+		{`{ accounts(first: 2, sort: {field: ACCOUNT_NUMBER, direction: ASC}) { nodes { orders { nodes { id } } } } }`, 3, "MORE_ROWS accounts.nodes.orders", "`first`"},
+		{`{ orders(first: 10) { nodes { id } } }`, 1, "", ""},
+		{`{ orders { nodes { id } pageInfo { hasNextPage } } }`, 1, "", ""},
+		{inShowcaseAccount(`invoices { totalCount nodes { id } }`), 2, "", ""},
+		{`{ account(number: "A00000010") { invoices { nodes { id } } } }`, 1, "", ""},
+
+		{`{ account(id: "A00000001") { id } }`, 1, "WRONG_KEY account", "Give it as `number`"},
+		{`{ account(number: "` + id + `") { id } }`, 1, "WRONG_KEY account", "Give it as `id`"},
+		{`{ account(number: " A00000001") { id } }`, 1, "WRONG_KEY account", "space"},
+		{`{ invoices(filter: {accountId: {eq: "A00000001"}}) { nodes { id } } }`, 1, "WRONG_KEY invoices", "`accountId` takes an id"},
+		{`{ invoices(filter: {invoiceNumber: {eq: "INV00000817 "}}) { totalCount } }`, 1, "WRONG_KEY invoices", "space"},
+		{`{ account(number: "A99999999") { id } }`, 2, "", ""},
+		{`{ account(id: "` + strings.Repeat("0", 32) + `") { id } }`, 1, "", ""},
+		{`{ invoices(first: 1, filter: {accountId: {in: ["A00000001", "` + id + `"]}}) { nodes { id } } }`, 1, "", ""},
+
+		{`{ invoices(filter: {status: {eq: "Psoted"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE invoices", `nearest is "Posted"`},
+		{`{ subscriptions(filter: {status: {in: ["Canceled"]}}) { totalCount } }`, 1, "UNKNOWN_VALUE subscriptions", `nearest is "Cancelled"`},
+		{`{ accounts(first: 5) { nodes { invoices(filter: {status: {eq: "Paid"}}) { nodes { id } } } } }`, 2, "UNKNOWN_VALUE accounts.nodes.invoices", "Posted"},
+		{`{ invoices(first: 1, filter: {status: {in: ["Psoted", "Draft"]}}) { nodes { id } } }`, 1, "", ""},
+		{`{ invoices(filter: {status: {eq: "posted"}, amount: {lt: -99999}}) { nodes { id } } }`, 1, "", ""},
+
+		{`{ accounts(first: 5) { nodes { customFields(names: ["Regoin__c"]) } } }`, 2, "UNKNOWN_CUSTOM_FIELD accounts.nodes.customFields", "Regoin__c"},
+		{`{ accounts(first: 5) { nodes { customFields(names: ["Regoin__c"]) } } }`, 1, "UNKNOWN_CUSTOM_FIELD accounts.nodes.customFields", "Regoin__c"},
+		{`{ accounts(first: 5) { nodes { customFields(names: ["Region__c"]) all: customFields } } }`, 1, "", ""},
+	} {
+		c.check(t, env)
+	}
+}
+
+func TestASingleVersionTenantHasNoOtherVersionsToWarnOf(t *testing.T) {
+	env := versionKinds["single version, not refusing"].start(t)
+	warningCase{query: inShowcaseAccount(`subscriptions { nodes { cmrr } }`), calls: 1}.check(t, env)
+	warningCase{query: inAmendedSubscription(`amendments { nodes { id } }`), calls: 2}.check(t, env)
+	warningCase{inAmendedSubscription(`ratePlanCharges { nodes { quantity } }`), 1, "NOT_IN_FORCE subscription.ratePlanCharges", "currentCharges"}.check(t, env)
+}
+
+func TestWarningsTellACustomerNothingOfOtherAccounts(t *testing.T) {
+	env := gt.StartParallel(t)
+	own := gt.AccountID(env, sandbox.UsualAccount)
+	as := gt.AsCustomerOf(env, own)
+	warnings := func(query string) string {
+		reply := gt.Try(env, query, as)
+		require.Empty(t, reply.Errors)
+		return fmt.Sprint(reply.Extensions["warnings"])
+	}
+	for _, query := range []string{`{ account(id: %q) { id } }`, `{ account(number: %q) { id } }`, `{ invoices(filter: {accountId: {eq: %q}}) { nodes { id } } }`} {
+		assert.Equal(t, strings.ReplaceAll(warnings(fmt.Sprintf(query, "A99999999")), "A99999999", "A00000001"), warnings(fmt.Sprintf(query, "A00000001")))
+	}
+	const billed = `{ account(number: "A00000010") { billedSubscriptions { nodes { id } } } }`
+	before := warnings(billed)
+	gt.PutRows(env, "ZuoraSubscription", "foreign", 20, gt.With(sandbox.Row{"accountId": gt.AccountID(env, sandbox.ShowcaseAccount), "invoiceOwnerId": own, "isLatestVersion": false}))
+	assert.Equal(t, before, warnings(billed))
+}
+
+func TestAnUnsetTimeZoneIsWarnedOfWhereAnAnswerUsesIt(t *testing.T) {
+	sample := gt.StartParallel(t)
+	zuora := httptest.NewServer(sample.Tenant)
+	t.Cleanup(zuora.Close)
+	unset := sample.Replica(gt.Setting("ZUORA_BASE_URL", zuora.URL), gt.Setting("ZUORA_CLIENT_ID", sandbox.ClientID), gt.Setting("ZUORA_CLIENT_SECRET", sandbox.ClientSecret))
+	set := unset.Replica(gt.Setting("ZUORA_TIMEZONE", "UTC"))
+	for _, c := range []warningCase{
+		{query: inAmendedSubscription(`inService`), calls: 1, warning: "TIMEZONE_UNSET subscription.inService"},
+		{query: inAmendedSubscription(`currentCharges { nodes { id } }`), calls: 1, warning: "TIMEZONE_UNSET subscription.currentCharges"},
+		{query: inShowcaseAccount(`usageTotals(from: "2026-01-01", to: "2026-01-31") { quantity }`), calls: 2, warning: "TIMEZONE_UNSET account.usageTotals"},
+		{query: inShowcaseAccount(`usageHistory(first: 3) { nodes { startDateTime } }`), calls: 2, warning: "TIMEZONE_UNSET account.usageHistory.nodes.startDateTime"},
+		{query: inShowcaseAccount(`billingPreview(targetDate: "2027-01-31") { invoiceItems { chargeDate } }`), calls: 2, warning: "TIMEZONE_UNSET account.billingPreview.invoiceItems.chargeDate"},
+		{query: inAmendedSubscription(`createdDate inService(on: "2026-02-01") ratePlanCharges(activeOn: "2026-02-01") { nodes { id } }`), calls: 1},
+		{query: inShowcaseAccount(`invoiceTotals(from: "2026-01-01", to: "2026-01-31") { amount }`), calls: 2},
+	} {
+		c.advice = "ZUORA_TIMEZONE"
+		c.check(t, unset)
+		c.warning = ""
+		c.check(t, set)
+		c.check(t, sample)
+	}
+}
