@@ -24,6 +24,55 @@ linters:
           deny:
             - &gateway { pkg: zuora-graphql/gateway, desc: imports point down from gateway }
             - &harness { pkg: zuora-graphql/internal/gatewaytest, desc: the test harness imports gateway }
+        # The loader: load, then list, stream, and source beside paging, then row and plan. schedule stands alone.
+        list:
+          files: ["${base-path}/resolvers/internal/list/**", "!$test"]
+          deny:
+            - &load { pkg: zuora-graphql/resolvers/internal/load, desc: the loader's imports point down from load }
+        stream:
+          files: ["${base-path}/resolvers/internal/stream/**", "!$test"]
+          deny:
+            - *load
+            - &list { pkg: zuora-graphql/resolvers/internal/list, desc: list puts the operators together }
+        source:
+          files: ["${base-path}/resolvers/internal/source/**", "!$test"]
+          deny:
+            - *load
+            - *list
+            - &stream { pkg: zuora-graphql/resolvers/internal/stream, desc: operators read from sources }
+            - &paging { pkg: zuora-graphql/resolvers/internal/paging, desc: paging lies beside source }
+            - { pkg: zuora-graphql/internal/access, desc: a source knows no callers }
+        paging:
+          files: ["${base-path}/resolvers/internal/paging/**", "!$test"]
+          deny:
+            - *load
+            - *list
+            - *stream
+            - &source { pkg: zuora-graphql/resolvers/internal/source, desc: this package makes no call }
+            - &schedule { pkg: zuora-graphql/resolvers/internal/schedule, desc: this package makes no call }
+        row:
+          files: ["${base-path}/resolvers/internal/row/**", "!$test"]
+          deny:
+            - *load
+            - *list
+            - *stream
+            - *source
+            - *paging
+            - *schedule
+        plan:
+          files: ["${base-path}/resolvers/internal/plan/**", "!$test"]
+          deny:
+            - *load
+            - *list
+            - *stream
+            - *source
+            - *paging
+            - *schedule
+            - { pkg: zuora-graphql/resolvers/internal/row, desc: the planner sees no rows }
+        schedule:
+          files: ["${base-path}/resolvers/internal/schedule/**", "!$test"]
+          deny:
+            - { pkg: zuora-graphql/resolvers, desc: schedule knows no rows }
         graph:
           files: ["${base-path}/graph/**", "!$test"]
           deny:

@@ -11,14 +11,14 @@ import (
 // The generated executor calls these in place of gqlgen's own. Every row is in
 // memory before it runs, so they do without goroutines, middleware and @defer.
 
-// place is the context of one place in the reply. Every row of a list passes
+// frame is the context of one place in the reply. Every row of a list passes
 // through the same places, so each is made once and then reused.
-type place struct {
+type frame struct {
 	context.Context
 	// field is nil for a list's elements, which have an index instead.
 	field *ast.Field
 	index int
-	below []*place
+	below []*frame
 	// fields are those collected for the latest type seen here.
 	fields   []graphql.CollectedField
 	typeName string
@@ -31,27 +31,27 @@ type place struct {
 	execution *Execution
 }
 
-func placeOf(ctx context.Context) *place {
-	if p, ok := ctx.(*place); ok {
+func frameOf(ctx context.Context) *frame {
+	if p, ok := ctx.(*frame); ok {
 		return p
 	}
-	return &place{Context: ctx, execution: executionOf(ctx)}
+	return &frame{Context: ctx, execution: executionOf(ctx)}
 }
 
-// enter returns the place of the field. A new one has no Context yet.
-func (p *place) enter(field *ast.Field) *place {
+// enter returns the frame of the field. A new one has no Context yet.
+func (p *frame) enter(field *ast.Field) *frame {
 	for _, known := range p.below {
 		if known.field == field {
 			return known
 		}
 	}
-	p.below = append(p.below, &place{field: field, execution: p.execution})
+	p.below = append(p.below, &frame{field: field, execution: p.execution})
 	return p.below[len(p.below)-1]
 }
 
 // collectFields stands in for graphql.CollectFields.
 func collectFields(ctx context.Context, operation *graphql.OperationContext, set ast.SelectionSet, satisfies []string) []graphql.CollectedField {
-	p := placeOf(ctx)
+	p := frameOf(ctx)
 	if p.typeName != satisfies[0] {
 		if p.execution.planned {
 			p.fields = plannedFields(set, satisfies[0])
@@ -79,7 +79,7 @@ func plannedFields(set ast.SelectionSet, typeName string) []graphql.CollectedFie
 
 // newFieldSet stands in for graphql.NewFieldSet.
 func newFieldSet(ctx context.Context, fields []graphql.CollectedField) *fieldSet {
-	p := placeOf(ctx)
+	p := frameOf(ctx)
 	p.object = fieldSet{fields: fields, Values: slices.Grow(p.object.Values[:0], len(fields))[:len(fields)], execution: p.execution}
 	return &p.object
 }
@@ -88,9 +88,9 @@ func newFieldSet(ctx context.Context, fields []graphql.CollectedField) *fieldSet
 const chunkBytes = 128 << 10
 
 // marshalSlice stands in for graphql.MarshalSliceConcurrently. It writes each element at once,
-// so the next can reuse its places. Only a null stays as it is, since the caller looks for those.
+// so the next can reuse its frames. Only a null stays as it is, since the caller looks for those.
 func marshalSlice(ctx context.Context, length int, _ int64, _ bool, element func(context.Context, int) graphql.Marshaler) graphql.Array {
-	p := placeOf(ctx).enter(nil)
+	p := frameOf(ctx).enter(nil)
 	if p.Context == nil {
 		p.Context, p.elements = graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: &p.index}), p.execution.borrow()
 	}
@@ -130,7 +130,7 @@ func resolveField[T any](
 	// The planner leaves an object whose fields are all skipped an empty set, not a nil one.
 	plain := field.SelectionSet == nil && len(field.Definition.Arguments) == 0
 	if !plain {
-		inside := placeOf(ctx).enter(field.Field)
+		inside := frameOf(ctx).enter(field.Field)
 		if inside.Context == nil {
 			own, err := fieldContext(ctx, field)
 			if err != nil {
@@ -143,7 +143,7 @@ func resolveField[T any](
 	result, err := resolve(ctx)
 	if err == nil {
 		if field.SelectionSet == nil {
-			placeOf(ctx).execution.count(valueBytes(result))
+			frameOf(ctx).execution.count(valueBytes(result))
 		}
 		typed, _ := result.(T) // fails only for a nil interface, such as a Node that was not found
 		return marshal(ctx, field.Selections, typed)

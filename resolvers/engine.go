@@ -21,6 +21,8 @@ import (
 	"zuora-graphql/resolvers/internal/document"
 	"zuora-graphql/resolvers/internal/load"
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/zuora"
 )
 
@@ -60,6 +62,8 @@ type Result struct {
 	// OperationName is the name in the document, which a request need not repeat.
 	OperationName             string
 	EstimatedRows, ActualRows int
+	// PlannedCalls is set for a customer, who is not told the real number of Zuora calls. It rests on the query alone.
+	PlannedCalls int
 
 	execution *graph.Execution
 }
@@ -75,7 +79,7 @@ func (r *Result) Release() {
 type Engine struct {
 	options   Options
 	documents *document.Reader
-	tenant    *load.Tenant
+	loader    *load.Loader
 	executor  graphql.ExecutableSchema
 }
 
@@ -85,10 +89,10 @@ func New(client *zuora.Client, options Options) *Engine {
 	return &Engine{
 		options:   options,
 		documents: document.NewReader(view.Schema(), options.MaxTokens, options.Introspection),
-		tenant: load.NewTenant(client, load.Options{
-			TimeZone: options.TimeZone, ExpandLists: options.ExpandLists, MaxRows: options.MaxRows, MaxBytes: options.MaxReadBytes,
-			Sealer: options.Sealer, Links: options.Links, Log: options.Log, OnBatch: options.OnBatch,
-		}),
+		loader: &load.Loader{
+			Tenant:   source.NewTenant(client, source.Options{ExpandLists: options.ExpandLists, Log: options.Log, OnBatch: options.OnBatch}),
+			TimeZone: options.TimeZone, MaxRows: options.MaxRows, Sealer: options.Sealer, Links: options.Links,
+		},
 		executor: graph.NewExecutableSchema(graph.Config{Schema: view.Schema(), Resolvers: query{view.SubgraphSDL}}),
 	}
 }
@@ -121,13 +125,17 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		return result
 	}
 	result.EstimatedRows = planned.Rows
-	loaded := e.tenant.Load(ctx, planned, policy, request.Caller.Subject)
+	if !request.Caller.Staff {
+		result.PlannedCalls = planned.Calls()
+	}
+	memory := row.NewMemory(e.options.MaxReadBytes, e.options.TimeZone)
+	defer memory.Release()
+	loaded := e.loader.Load(ctx, planned, memory, policy, request.Caller.Subject)
 	if loaded.Stopped != nil {
 		result.fail(loaded.Stopped)
 		return result
 	}
 
-	defer loaded.Release()
 	ctx, result.execution = graph.Begin(WithRows(ctx, loaded.Root), e.options.MaxReplyBytes)
 	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
 		Doc:                    operation.Document,

@@ -11,7 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"zuora-graphql/internal/problem"
-	"zuora-graphql/resolvers/internal/load"
+	"zuora-graphql/resolvers/internal/source"
 )
 
 // These bound a reply in which every row fails. A path can be long, since it repeats the query's aliases.
@@ -33,7 +33,7 @@ type presenter struct {
 }
 
 func (p *presenter) present(ctx context.Context, err error) *gqlerror.Error {
-	known := load.Problem(err)
+	known := source.Problem(err)
 	if known == nil {
 		if known = errInternal; !p.logged {
 			p.logged = true

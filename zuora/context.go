@@ -15,7 +15,7 @@ import (
 //   - NoCache makes every call [Fresh].
 //   - Explain keeps every data call for the method Calls.
 //
-// The methods Sent and SentAside count the calls that reached Zuora.
+// The method Sent counts the calls that reached Zuora.
 type Scope = pipeline.Scope
 
 // Call is one exchange with Zuora, or one answered without it, as Config.OnCall and Scope.Calls report it.
@@ -52,10 +52,10 @@ func WithCause(ctx context.Context, field string) context.Context {
 	return pipeline.With(ctx, func(o *pipeline.Options) { o.Cause = field })
 }
 
-// Aside returns a context whose calls are also counted by SentAside.
-func Aside(ctx context.Context) context.Context {
-	return pipeline.With(ctx, func(o *pipeline.Options) { o.Aside = true })
-}
+// Aside returns the context as it is.
+//
+// Deprecated: no count of calls can hide which rows exist, so calls are no longer counted apart.
+func Aside(ctx context.Context) context.Context { return ctx }
 
 // Fresh returns a context whose calls neither read the cache nor join calls in flight. Their replies are still stored.
 func Fresh(ctx context.Context) context.Context {

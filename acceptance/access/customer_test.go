@@ -88,7 +88,7 @@ func TestCursorsOfAMixedListNameNoForeignRow(t *testing.T) {
 	for i, text := range gt.Each(edges, "cursor") {
 		parsed, err := cursor.Open(text, nil)
 		require.NoError(t, err)
-		zuoras, _ := base64.RawStdEncoding.DecodeString(strings.NewReplacer("-", "+", "_", "/", "=", "").Replace(parsed.Page))
+		zuoras, _ := base64.RawStdEncoding.DecodeString(strings.NewReplacer("-", "+", "_", "/", "=", "").Replace(parsed.Token.Page))
 		for _, id := range ids {
 			if strings.Contains(parsed.ID+string(zuoras), id) {
 				assert.Contains(t, own, id, "in cursor %d", i)
@@ -109,7 +109,7 @@ func TestACursorAroundAnotherAccountsLocatorShowsNothing(t *testing.T) {
 		return parsed
 	}
 	forged := endCursor(sandbox.ShowcaseAccount, customer)
-	forged.Page, forged.Skip = endCursor(sandbox.LargeAccount, gt.Bearer(env.StaffKey)).Page, 0
+	forged.Token, forged.Skip = endCursor(sandbox.LargeAccount, gt.Bearer(env.StaffKey)).Token, 0
 	reply := gt.Try(env, query, customer, gt.Variables(gt.Vars{"number": sandbox.ShowcaseAccount, "after": forged.String()}))
 	assert.NotEmpty(t, env.Tenant.Calls())
 	assert.NotContains(t, string(reply.Body), gt.AccountID(env, sandbox.LargeAccount))

@@ -173,7 +173,7 @@ func TestAnAmendmentExpiresACursorThatNamesNoRow(t *testing.T) {
 	query := `query ($after: String) { ` + amendedSubscription + ` { amendments(allVersions: true, first: 1, after: $after) ` + gt.PageOfIDs + ` } }`
 	place, err := cursor.Open(gt.At(gt.Ask(t, env, query), "subscription.amendments.pageInfo.endCursor").(string), nil)
 	require.NoError(t, err)
-	require.NotEmpty(t, place.Page)
+	require.NotEmpty(t, place.Token.Page)
 	place.Value, place.ID = "", ""
 	after := gt.Variables(gt.Vars{"after": place.String()})
 	assert.Len(t, gt.NodeIDs(gt.Ask(t, env, query, after), "subscription.amendments"), 1)

@@ -29,7 +29,7 @@ func TestALocatorsColumnsDoNotLimitTheNextPage(t *testing.T) {
 		// The first release wrote no columns into its cursors.
 		released, err := cursor.Open(narrow(), nil)
 		require.NoError(t, err)
-		released.Page = strings.Replace(released.Page, "=Id", "", 1)
+		released.Token.Page = strings.Replace(released.Token.Page, "=Id", "", 1)
 		for _, after := range []string{narrow(), released.String()} {
 			assert.Equal(t, want, gt.At(gt.Ask(t, env, wide, gt.Variables(gt.Vars{"first": 3, "after": after})), "processedUsages.nodes"))
 		}

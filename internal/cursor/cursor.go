@@ -3,9 +3,9 @@
 // Users store cursors, so every release must read every earlier format. Format 1
 // is unpadded base64url of
 //
-//	version(1) list(8) parent(8) seen(8) null(1) skip(uvarint) page value id crc32(4)
+//	version(1) list(8) parent(8) seen(8) null(1) skip(uvarint) token value id crc32(4)
 //
-// where page, value and id are each a uvarint length and then bytes. Format 2 has
+// where token, value and id are each a uvarint length and then bytes. Format 2 has
 // `bound next(8)` before the checksum, and is written only where one of them is set.
 // Format 3 is the version byte and then one of the others, sealed.
 //
@@ -47,9 +47,9 @@ type Sealer interface {
 type Cursor struct {
 	// List and Parent are digests of what was listed, and for which parent row.
 	List, Parent uint64
-	// Page is the source's own token for a place at or before the row. Empty is the start.
-	Page string
-	// Skip is how many rows lay between Page and the place when the cursor was made.
+	// Token is the source's own place at or before the row.
+	Token Token
+	// Skip is how many rows lay between Token and the place when the cursor was made.
 	Skip int
 	// Value, Null and ID find the row again in a sorted list.
 	Value string
@@ -57,7 +57,7 @@ type Cursor struct {
 	ID    string
 	// Seen is a digest of the skipped rows' ids, for a list with no set order.
 	Seen uint64
-	// Bound is a sort value that the list was filtered to start at. Page is good only under that filter.
+	// Bound is a sort value that the list was filtered to start at. Token is good only under that filter.
 	Bound string
 	// Next is a digest of the following row's value and id, which finds the place when the row itself has gone.
 	Next uint64
@@ -82,7 +82,7 @@ func (c Cursor) Sealed(sealer Sealer) string {
 }
 
 func (c Cursor) bytes() []byte {
-	out := append(make([]byte, 0, 128+len(c.Page)), format1)
+	out := append(make([]byte, 0, 128+len(c.Token.Page)), format1)
 	for _, digest := range [...]uint64{c.List, c.Parent, c.Seen} {
 		out = binary.BigEndian.AppendUint64(out, digest)
 	}
@@ -91,7 +91,7 @@ func (c Cursor) bytes() []byte {
 		null = 1
 	}
 	out = binary.AppendUvarint(append(out, null), uint64(c.Skip))
-	for _, text := range [...]string{c.Page, c.Value, c.ID} {
+	for _, text := range [...]string{c.Token.String(), c.Value, c.ID} {
 		out = appendText(out, text)
 	}
 	if c.Bound != "" || c.Next != 0 {
@@ -133,7 +133,8 @@ func decode(raw []byte) (Cursor, error) {
 	}
 	c.Skip = int(skip)
 	rest := raw[header+size:]
-	fields := []*string{&c.Page, &c.Value, &c.ID}
+	var token string
+	fields := []*string{&token, &c.Value, &c.ID}
 	if raw[0] == format2 {
 		fields = append(fields, &c.Bound)
 	}
@@ -144,6 +145,7 @@ func decode(raw []byte) (Cursor, error) {
 		}
 		*field, rest = string(rest[size:size+int(length)]), rest[size+int(length):]
 	}
+	c.Token = parseToken(token)
 	if raw[0] == format2 && len(rest) >= 8 {
 		c.Next = binary.BigEndian.Uint64(rest)
 	}

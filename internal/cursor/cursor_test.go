@@ -15,7 +15,7 @@ const format1 = "AXF5Q6yVZ8DrPfQfOlkMZWEAAAAAAAAABwCMAQxXM3NpYjNKa1pYSj0ZMjAyNi0
 
 var stored = cursor.Cursor{
 	List: cursor.Digest("Order", "", "updateddate.DESC"), Parent: cursor.Digest("8ad0"),
-	Page: "W3sib3JkZXJ=", Skip: 140, Value: "2026-06-05T06:00:35+01:00", ID: "8ad096f6", Seen: 7,
+	Token: cursor.Token{Page: "W3sib3JkZXJ="}, Skip: 140, Value: "2026-06-05T06:00:35+01:00", ID: "8ad096f6", Seen: 7,
 }
 
 func TestFormat1Opens(t *testing.T) {
@@ -65,7 +65,7 @@ func FuzzParse(f *testing.F) {
 		if len(text) > 1000 {
 			return
 		}
-		made := cursor.Cursor{Page: text, Value: text, ID: text, Skip: len(text), Bound: text[len(text)/2:], Next: uint64(len(text) % 2)}
+		made := cursor.Cursor{Token: cursor.Token{Keys: cursor.KeysTag([]string{text}), Unflagged: true, Page: text}, Value: text, ID: text, Skip: len(text), Bound: text[len(text)/2:], Next: uint64(len(text) % 2)}
 		parsed, err := cursor.Open(made.String(), nil)
 		require.NoError(t, err)
 		assert.Equal(t, made, parsed)

@@ -105,8 +105,11 @@ func (x *exchange) write(quota func() (int, bool)) {
 func (x *exchange) writeExtensions(body *bytes.Buffer, quota func() (int, bool)) {
 	writeCount(body, `"extensions":{"cost":{"estimatedRows":`, x.result.EstimatedRows)
 	writeCount(body, `,"actualRows":`, x.record.Rows)
-	// Counting the calls that check a row's owner would tell a foreign row from a missing one.
-	writeCount(body, `,"zuoraCalls":`, x.record.ZuoraCalls-x.scope.SentAside())
+	calls := x.record.ZuoraCalls
+	if x.scope.Customer {
+		calls = x.result.PlannedCalls // the real number would tell a hidden row from a missing one
+	}
+	writeCount(body, `,"zuoraCalls":`, calls)
 	body.WriteByte('}')
 	if x.caller != nil {
 		body.WriteString(`,"caller":`)

@@ -1,26 +1,42 @@
 package load
 
 import (
+	"cmp"
 	"context"
-	"strings"
 
 	"zuora-graphql/internal/answer"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream/visible"
+	"zuora-graphql/zuora/catalog"
 )
+
+// keyKind is what keys must have in common to share a call.
+type keyKind struct {
+	field      *catalog.Field
+	customName string
+	// lists keeps a row from bringing lists that only another key asked for.
+	lists  string
+	expand source.Expansions
+}
 
 // keyBatch loads rows of one object by id or by number: lookups, entities and to-one relations alike.
 type keyBatch struct {
-	wants
+	demand
 	kind keyKind
 	keys []string
-	// takers receive the keys' rows.
-	takers []func(*lane, *Record, error)
-	rows   []keyResult
+	// takers receive the keys' rows. With an error they get no lane.
+	takers   []taker
+	found    []source.Lookup
+	verdicts visible.Verdicts
 }
 
-func (w *wave) addKey(link *plan.Link, key plan.Key, mode expansionMode, take func(*lane, *Record, error)) {
-	kind := keyKind{key.Field, key.Node.CustomName, key.Node.Lists(), mode, key.Node.Aside}
+type taker func(*lane, visible.Row, error)
+
+func (w *wave) addKey(link *plan.Link, key plan.Key, expand source.Expansions, take taker) {
+	kind := keyKind{key.Field, key.Node.CustomName, key.Node.Lists(), expand}
 	b := batchFor(w, kind, func() *keyBatch { return &keyBatch{kind: kind} })
 	b.add(link, key.Node)
 	b.keys, b.takers = append(b.keys, key.Value), append(b.takers, take)
@@ -34,23 +50,26 @@ func (w *wave) addKeys(e edge) {
 			found[i].Err = key.Err
 			continue
 		}
-		w.addKey(e.link, key, expandAny, func(l *lane, record *Record, err error) {
-			if found[i] = (answer.Found{Row: l.spawn(record, key.Node, nil), Err: err}); record == nil && err == nil {
-				l.warnOfKey(e.link.Path, key)
+		w.addKey(e.link, key, source.ExpandAny, func(l *lane, shown visible.Row, err error) {
+			if found[i] = (answer.Found{Err: err}); err != nil {
+				return
+			}
+			if found[i].Row = l.spawn(shown, key.Node, nil); found[i].Row == nil {
+				e.node.tree.warnings.ofKey(e.link.Path, key)
 			}
 		})
 	}
 }
 
 func (w *wave) addToOne(e edge) {
-	relation, record := e.link.Relation, e.node.record
-	if !record.has(relation.ForeignKey) {
-		w.addReload(e, expandNone)
+	relation, record := e.link.Relation, e.node.record()
+	if !record.Has(relation.ForeignKey) {
+		w.addReload(e, source.ExpandNone)
 		return
 	}
-	foreignKey := record.cell(relation.ForeignKey)
+	foreignKey := record.Cell(relation.ForeignKey)
 	if foreignKey.Unreadable() {
-		e.answer(nil, unreadable(relation.From, relation.ForeignKey))
+		e.answer(nil, row.Unreadable(relation.From, relation.ForeignKey))
 	}
 	if foreignKey.Null() {
 		return
@@ -59,57 +78,52 @@ func (w *wave) addToOne(e edge) {
 	if relation.ByNumber {
 		key.Field = relation.To.Field(relation.To.Number)
 	}
-	w.addKey(e.link, key, expandAny, func(l *lane, record *Record, err error) {
-		e.answer(l.spawn(record, e.link.Node, e.node), err)
+	w.addKey(e.link, key, source.ExpandAny, func(l *lane, shown visible.Row, err error) {
+		if e.answer(nil, err); err == nil {
+			e.answer(l.spawn(shown, e.link.Node, e.node), nil)
+		}
 	})
 }
 
 // addReload reads the edge's own row again: for a relation that only its expansion can give, or for a key that was not read.
-func (w *wave) addReload(e edge, mode expansionMode) {
+func (w *wave) addReload(e edge, expand source.Expansions) {
 	relation := e.link.Relation
-	key := plan.Key{Node: e.link.Through(), Field: relation.From.ID(), Value: e.node.record.id()}
-	w.addKey(e.link, key, mode, func(l *lane, record *Record, err error) {
-		switch {
+	key := plan.Key{Node: e.link.Reload(), Field: relation.From.ID(), Value: e.node.record().ID()}
+	w.addKey(e.link, key, expand, func(l *lane, shown visible.Row, err error) {
+		switch record := shown.Record(); {
 		case err != nil:
 			e.answer(nil, err)
 		case record == nil:
 			e.answer(nil, problem.New(problem.UpstreamError, "This %s was deleted while it was being read. Try again.", relation.From.Name))
-		case mode == expandFully && record.expanded(relation) == nil:
-			e.answer(nil, refused(relation.To))
+		case expand == source.ExpandFully && record.Expansion(relation) == nil:
+			e.answer(nil, source.Refused(relation.To))
 		default:
-			// The next round of settling finds what it needs here.
+			// The copy shares the node's answers, and settling it finds what the link needs.
 			again := *e.node
-			again.record = record
-			l.fresh = append(l.fresh, &step{selection: key.Node, nodes: []*Node{&again}})
+			again.row = shown
+			l.fresh = append(l.fresh, &siblings{selection: key.Node, nodes: []*Node{&again}})
 		}
 	})
 }
 
-func (b *keyBatch) fetch(ctx context.Context, t *task) {
-	b.rows = t.loaders.get(t.request, b.kind, b.need).loadAll(ctx, b.keys)
-	checks := b.need.Checks()
-	if checks == 0 {
-		return
+func (b *keyBatch) fetch(ctx context.Context, l *lane) {
+	b.found = l.loaders.Load(ctx, b.need, b.kind.expand, b.kind.field, b.keys)
+	records := make([]*row.Record, len(b.found))
+	for i, found := range b.found {
+		records[i] = found.Data
 	}
-	var records []*Record
-	for _, row := range b.rows {
-		if row.Data != nil {
-			records = append(records, row.Data)
-		}
-	}
-	checked := t.check(ctx, records, checks)
-	for i, row := range b.rows {
-		if v := checked[row.Data]; row.Data != nil && !v.allowed {
-			b.rows[i] = keyResult{Error: v.err}
-		}
-	}
+	b.verdicts = l.request.checker.Check(ctx, records)
 }
 
 func (b *keyBatch) deliver(l *lane) {
 	for i, take := range b.takers {
-		take(l, b.rows[i].Data, b.rows[i].Error)
+		shown, err := b.verdicts.Row(b.found[i].Data)
+		take(l, shown, cmp.Or(b.found[i].Error, err))
 	}
 }
 
-// sameKey is the form in which Zuora's filters compare keys.
-func sameKey(key string) string { return strings.ToLower(key) }
+func (b *keyBatch) fail(err error) {
+	for _, take := range b.takers {
+		take(nil, visible.Row{}, err)
+	}
+}

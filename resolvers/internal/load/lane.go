@@ -2,25 +2,29 @@ package load
 
 import (
 	"context"
-	"slices"
 
 	"zuora-graphql/internal/answer"
-	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/schedule"
+	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream/visible"
 	"zuora-graphql/zuora"
 )
 
 // lane loads one branch of the reply, a wave at a time, beside the other lanes.
 type lane struct {
-	*request
-	loaders *loaders
-	// fresh holds the nodes whose links are still to be answered, and uncounted the pages that still lack their totalCount.
-	fresh     []*step
-	uncounted []edge
+	request *request
+	loaders *source.Loaders
+	// fresh holds the nodes whose links are still to be answered, and uncounted the connections that still lack their totalCount.
+	fresh     []*siblings
+	uncounted []*Connection
+	// spare and spareAnswers are cut up for new nodes, which saves allocating each.
+	spare        []Node
+	spareAnswers []outcome
 }
 
-// step is the nodes at one place of the reply.
-type step struct {
+// siblings are the nodes at one place of the query.
+type siblings struct {
 	selection *plan.Selection
 	nodes     []*Node
 }
@@ -33,123 +37,100 @@ type edge struct {
 
 func (e edge) answer(value any, err error) { e.node.answers[e.link.Slot] = outcome{value, err} }
 
-// run goes on until the branch is loaded. The budget counts the lane as running until then.
+// run goes on until the branch is loaded.
 func (l *lane) run(ctx context.Context) {
-	defer l.budget.finish()
-	for (len(l.fresh) > 0 || len(l.uncounted) > 0) && l.stopped.Load() == nil {
+	tree := l.request.tree
+	for (len(l.fresh) > 0 || len(l.uncounted) > 0) && tree.stopped.Load() == nil {
 		var next wave
-		for len(l.fresh) > 0 && l.stopped.Load() == nil {
-			steps := l.fresh
+		for len(l.fresh) > 0 && tree.stopped.Load() == nil {
+			fresh := l.fresh
 			l.fresh = nil
-			l.settle(ctx, steps, &next)
+			l.settle(ctx, fresh, &next)
 		}
-		for _, e := range l.uncounted {
-			next.addCount(e)
+		for _, c := range l.uncounted {
+			next.addCount(c)
 		}
 		l.uncounted = nil
 		l.fetch(ctx, &next)
 	}
 }
 
-// fetch runs the wave's batches side by side, and waits for those that stay in the lane.
+// fetch runs the wave. A batch gets a lane of its own if it is slow, or if nothing below it can share a call with the others.
 func (l *lane) fetch(ctx context.Context, w *wave) {
-	if len(w.batches) == 1 {
-		l.newTask(w.batches[0], func() {}).fetch(ctx)
-		w.batches[0].deliver(l)
-		return
-	}
 	contested := w.contested()
-	stays := make([]chan bool, len(w.batches))
+	batches, failures := make([]schedule.Batch, len(w.batches)), make([]error, len(w.batches))
 	for i, b := range w.batches {
-		stays[i] = make(chan bool, 1)
-		l.lanes.Go(func() { l.fetchBeside(ctx, b, b.wanted().reach().Common(contested) == plan.ObjectSet{}, stays[i]) })
-	}
-	for i, b := range w.batches {
-		if <-stays[i] {
-			b.deliver(l)
+		asked := b.asked()
+		independent := asked.reach().Common(contested) == plan.ObjectSet{}
+		batches[i] = schedule.Batch{
+			Name: asked.path, Scans: asked.scans, Apart: asked.slow || independent,
+			Fetch: func(ctx context.Context) {
+				failures[i] = schedule.Try(func() { b.fetch(zuora.WithCause(ctx, asked.path), l) })
+			},
+			Continue: func() {
+				own := &lane{request: l.request, loaders: l.loaders}
+				if asked.slow || !independent {
+					own.loaders = l.request.session.Loaders()
+				}
+				own.deliver(b, failures[i])
+				own.run(ctx)
+			},
 		}
+	}
+	l.request.schedule.Wave(ctx, batches, func(i int) { l.deliver(w.batches[i], failures[i]) })
+}
+
+// deliver has a panic cost the batch's own fields, and no others.
+func (l *lane) deliver(b batch, panicked error) {
+	if panicked == nil {
+		panicked = schedule.Try(func() { b.deliver(l) })
+	}
+	if panicked != nil {
+		b.fail(panicked)
 	}
 }
 
-// fetchBeside says on stays whether the lane is to deliver the batch. One that is slow, or that
-// is independent because nothing below it can share a call with the others, gets a lane of its own.
-func (l *lane) fetchBeside(ctx context.Context, b batch, independent bool, stays chan<- bool) {
-	var own *lane
-	t := l.newTask(b, func() {
-		if own == nil {
-			own = &lane{request: l.request, loaders: &loaders{}}
-			l.budget.start()
-			stays <- false
-		}
-	})
-	if slow := b.wanted().slow; slow || independent {
-		if t.leaveWave(); !slow {
-			own.loaders = l.loaders
-		}
-	}
-	err := try(func() { t.fetch(ctx) })
-	switch {
-	case own == nil:
-		stays <- err == nil
-	case err == nil:
-		if err = try(func() { b.deliver(own) }); err == nil {
-			err = try(func() { own.run(ctx) })
-			break
-		}
-		fallthrough
-	default:
-		l.budget.finish()
-	}
-	if err != nil {
-		l.panicked.Store(&err)
-		l.cancel()
-	}
+// plant returns the root of the reply.
+func (l *lane) plant(selection *plan.Selection) *Node {
+	root := &Node{tree: l.request.tree, selection: selection}
+	l.enlist(root)
+	return root
 }
 
-func (t *task) fetch(ctx context.Context) {
-	w := t.batch.wanted()
-	if ctx = zuora.WithCause(ctx, w.path); w.need.Selections[0].Aside {
-		ctx = zuora.Aside(ctx)
-	}
-	t.batch.fetch(ctx, t)
-}
-
-// spawn places a record in the reply. A missing record is a nil row.
-func (l *lane) spawn(record *Record, selection *plan.Selection, parent *Node) answer.Row {
-	if record == nil && selection.Object != nil {
+// spawn places a row in the reply. No row is a nil one.
+func (l *lane) spawn(shown visible.Row, selection *plan.Selection, parent *Node) answer.Row {
+	record, tree := shown.Record(), l.request.tree
+	if record == nil {
 		return nil
 	}
-	space := l.space.Load()
-	node := &space.nodes.take(1)[0]
-	node.request, node.record, node.selection = l.request, record, selection
-	if record != nil {
-		if l.rows.Add(1) > int64(l.MaxRows) {
-			l.stop(problem.New(problem.CostLimitExceeded,
-				"This query's answer has more than the limit of %d rows. Give its connections a smaller `first`, or split it.", l.MaxRows))
-		}
-		node.superseded = record.superseded() || selection.Object.Latest == "" && parent != nil && parent.superseded
-		l.notice(node)
-	}
-	if len(selection.Links) == 0 || !l.grow(len(selection.Links)*linkBytes) {
-		return node
-	}
-	node.answers = space.outcomes.take(len(selection.Links))
-	last := l.stepFor(selection)
-	last.nodes = append(last.nodes, node)
+	tree.countRow()
+	node := &take(&l.spare, 1)[0]
+	*node = Node{tree: tree, row: shown, selection: selection}
+	node.superseded = record.Superseded() || selection.Object.Latest == "" && parent != nil && parent.superseded
+	tree.warnings.notice(node)
+	l.enlist(node)
 	return node
 }
 
-// expect makes room for so many more rows at the place.
-func (l *lane) expect(selection *plan.Selection, rows int) {
-	if len(selection.Links) > 0 && rows > 0 {
-		last := l.stepFor(selection)
-		last.nodes = slices.Grow(last.nodes, rows)
+// enlist has the node's links answered next.
+func (l *lane) enlist(node *Node) {
+	links := len(node.selection.Links)
+	if links == 0 || !node.tree.grow(links*linkBytes) {
+		return
 	}
+	node.answers = take(&l.spareAnswers, links)
+	if n := len(l.fresh); n == 0 || l.fresh[n-1].selection != node.selection {
+		l.fresh = append(l.fresh, &siblings{selection: node.selection})
+	}
+	last := l.fresh[len(l.fresh)-1]
+	last.nodes = append(last.nodes, node)
 }
 
-func (l *lane) stepFor(selection *plan.Selection) *step {
-	if n := len(l.fresh); n == 0 || l.fresh[n-1].selection != selection {
-		l.fresh = append(l.fresh, &step{selection: selection})
+func take[T any](spare *[]T, length int) []T {
+	if len(*spare) < length {
+		*spare = make([]T, max(length, 32))
 	}
-	return l.fresh[len(l.fresh)-1]
+	taken := (*spare)[:length:length]
+	*spare = (*spare)[length:]
+	return taken
 }

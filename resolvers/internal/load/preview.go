@@ -1,65 +1,54 @@
 package load
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
-	"zuora-graphql/zuora"
-	"zuora-graphql/zuora/catalog"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
+	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
 // previewBatch previews the next bill of many accounts, at a call each.
 type previewBatch struct {
-	wants
-	edges    []edge
-	previews map[string]*keyResult
+	demand
+	edges
+	accounts []string
+	// previews and failures follow accounts.
+	previews []*row.Record
+	failures []error
+	verdicts visible.Verdicts
 }
 
-type previewBatchName struct {
-	date  string
-	aside bool
-}
+type previewBatchName string
 
 func (w *wave) addPreview(e edge) {
-	b := batchFor(w, previewBatchName{e.link.Preview, e.link.Node.Aside}, func() *previewBatch { return &previewBatch{wants: wants{slow: true}} })
+	b := batchFor(w, previewBatchName(e.link.Preview), func() *previewBatch { return &previewBatch{demand: demand{slow: true}} })
 	b.add(e.link, e.link.Node)
 	b.edges = append(b.edges, e)
 }
 
-// wholeReply is the tenant as a preview has it, with all its lists inside.
-type wholeReply struct{ noExpansions }
-
-func (wholeReply) Expands(*catalog.Relation) bool { return true }
-
-func (b *previewBatch) fetch(ctx context.Context, t *task) {
-	shape := b.need.Shape(wholeReply{})
-	b.previews = map[string]*keyResult{}
-	var jobs []job
+func (b *previewBatch) fetch(ctx context.Context, l *lane) {
+	seen := map[string]bool{}
 	for _, e := range b.edges {
-		account := e.node.record.id()
-		if b.previews[account] != nil {
-			continue
+		if account := e.node.record().ID(); !seen[account] {
+			seen[account], b.accounts = true, append(b.accounts, account)
 		}
-		result := &keyResult{}
-		b.previews[account] = result
-		jobs = append(jobs, oneCall{
-			do: func(ctx context.Context) {
-				got, err := t.fetchRows(ctx, shape, func(ctx context.Context) (zuora.Page, error) {
-					row, err := t.client.BillingPreview(ctx, account, e.link.Preview)
-					return zuora.Page{Rows: []zuora.Row{row}}, err
-				})
-				if result.Error = explain(b.need.Object, err); err == nil {
-					result.Data = got.records[0]
-				}
-			},
-			fail: func(err error) { result.Error = err },
-		})
 	}
-	t.run(ctx, jobs)
+	b.previews, b.failures = make([]*row.Record, len(b.accounts)), make([]error, len(b.accounts))
+	schedule.Parallel(ctx, len(b.accounts), func(ctx context.Context, i int) {
+		if b.failures[i] = schedule.Wait(ctx); b.failures[i] == nil {
+			b.previews[i], b.failures[i] = l.request.session.Preview(ctx, b.need, b.accounts[i], b.edges[0].link.Preview)
+		}
+	})
+	b.verdicts = l.request.checker.Check(ctx, b.previews)
 }
 
 func (b *previewBatch) deliver(l *lane) {
 	for _, e := range b.edges {
-		result := b.previews[e.node.record.id()]
-		e.answer(l.spawn(result.Data, e.link.Node, e.node), result.Error)
+		i := slices.Index(b.accounts, e.node.record().ID())
+		shown, err := b.verdicts.Row(b.previews[i])
+		e.answer(l.spawn(shown, e.link.Node, e.node), cmp.Or(b.failures[i], err))
 	}
 }

@@ -2,6 +2,7 @@ package load
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,10 +11,13 @@ import (
 
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/stream"
+	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
 // warnings holds one warning of each code for each field of the query. They rest only on rows that the caller is shown.
 type warnings struct {
+	today string
 	mu    sync.Mutex
 	given map[warningName]string
 	// found says, of each list with a value that looks mistaken, whether any parent had rows in it.
@@ -53,8 +57,8 @@ func (w *warnings) noteRows(link *plan.Link, found bool) {
 func (w *warnings) list() (all []problem.Warning) {
 	for link, found := range w.found {
 		if !found {
-			for _, doubt := range link.List.Doubts {
-				w.add(link.Path, doubt.Code, "%s", doubt.Message)
+			for _, mistake := range link.List.Mistakes {
+				w.add(link.Path, mistake.Code, "%s", mistake.Message)
 			}
 		}
 	}
@@ -67,74 +71,71 @@ func (w *warnings) list() (all []problem.Warning) {
 }
 
 // watch looks at a page for what would mislead the query's author.
-func (r *request) watch(page *Page) {
-	link, parent := page.link, page.node
+func (w *warnings) watch(page *Connection, tester stream.Tester) {
+	link, parent := page.edge.link, page.edge.node
 	list := link.List
-	if list.Doubts != nil && list.WantsRows {
-		r.warnings.noteRows(link, len(page.marks) > 0 || page.hasNext || page.hasPrevious || list.After != nil || list.Before != nil)
+	if list.Mistakes != nil && list.WantsRows {
+		w.noteRows(link, len(page.rows) > 0 || page.HasNext() || page.HasPrevious() || list.After != nil || list.Before != nil)
 	}
 	if list.Watch == 0 {
 		return
 	}
 	watches := func(what plan.Watch) bool { return list.Watch&what != 0 }
-	if watches(plan.MoreRows) && page.hasNext {
-		r.warnings.add(link.Path, problem.MoreRows,
+	if watches(plan.MoreRows) && page.HasNext() {
+		w.add(link.Path, problem.MoreRows,
 			"This list has more rows than it shows. Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`.")
 	}
-	if watches(plan.SupersededRows) && anySuperseded(page.marks) {
-		r.warnOfOldVersions(link.Path)
+	if watches(plan.SupersededRows) && slices.ContainsFunc(page.rows, func(r stream.Row) bool { return r.Record().Superseded() }) {
+		w.ofOldVersions(link.Path)
 	}
-	if watches(plan.AmendedParent) && parent.record.amended() {
-		r.warnings.add(link.Path, problem.OtherVersions,
+	if watches(plan.AmendedParent) && parent.record().Amended() {
+		w.add(link.Path, problem.OtherVersions,
 			"This subscription has other versions, and this list holds only this version's rows. Give `allVersions: true` for them all, or `allVersions: false` if you mean this version.")
 	}
-	if watches(plan.RowsNotInForce) && !parent.superseded && slices.ContainsFunc(page.marks, r.notInForce) {
-		r.warnings.add(link.Path, problem.NotInForce,
+	if watches(plan.RowsNotInForce) && !parent.superseded && w.anyNotInForce(page, tester) {
+		w.add(link.Path, problem.NotInForce,
 			"Some of these charges have ended or have not begun. For those in force, use the subscription's `currentCharges` or give `activeOn`. "+
 				"To tell them apart, select `effectiveStartDate` and `effectiveEndDate`.")
 	}
 	if watches(plan.GuessedToday) {
-		r.warnOfZone(link.Path)
+		w.ofZone(link.Path)
 	}
 }
 
-func (r *request) watchCount(page *Page, superseded bool) {
-	list := page.link.List
-	if page.countErr != nil {
-		return
+func (w *warnings) watchCount(page *Connection, sums stream.Sums) {
+	link := page.edge.link
+	if link.List.Mistakes != nil {
+		w.noteRows(link, page.count > 0)
 	}
-	if list.Doubts != nil {
-		r.warnings.noteRows(page.link, page.count > 0)
-	}
-	if superseded && list.Watch&plan.SupersededRows != 0 {
-		r.warnOfOldVersions(page.link.Path)
+	if sums.Superseded && link.List.Watch&plan.SupersededRows != 0 {
+		w.ofOldVersions(link.Path)
 	}
 }
 
-func (r *request) warnOfOldVersions(path string) {
-	r.warnings.add(path, problem.OtherVersions,
+func (w *warnings) ofOldVersions(path string) {
+	w.add(path, problem.OtherVersions,
 		"This list holds old versions of subscriptions, so some appear more than once. Give `versions: LATEST` for one row each, or `versions: ALL` if you mean every version.")
 }
 
-func (r *request) notInForce(m mark) bool {
-	o := m.record.shape.Object
-	if !m.record.has(o.Field(o.InForce.Start)) || !m.record.has(o.Field(o.InForce.End)) {
-		return false
+func (w *warnings) anyNotInForce(page *Connection, tester stream.Tester) bool {
+	o := page.edge.link.Node.Object
+	rows := make([]visible.Row, len(page.rows))
+	for i, r := range page.rows {
+		rows[i] = r.Row
 	}
-	holds, err := m.record.holdsOn(o.InForce, r.today)
-	return !holds && err == nil
+	return slices.Contains(tester.Test(context.Background(), plan.InForce(o, o.InForce, w.today), rows), stream.Truth{})
 }
 
 // notice looks at a row's own values.
-func (r *request) notice(node *Node) {
-	record := node.record
+func (w *warnings) notice(node *Node) {
+	record := node.record()
 	for _, n := range node.selection.Notices {
-		if n.Custom == nil && (n.Time == nil || record.cell(n.Time).Local()) {
-			r.warnOfZone(n.Path)
+		if n.Custom == nil && (n.Time == nil || record.Cell(n.Time).Local()) {
+			w.ofZone(n.Path)
 		}
 		for _, name := range n.Custom {
-			if slices.Contains(record.shape.Lacking, strings.ToLower(name)) {
-				r.warnings.add(n.Path, problem.UnknownCustomField,
+			if slices.Contains(record.Shape().Lacking, strings.ToLower(name)) {
+				w.add(n.Path, problem.UnknownCustomField,
 					"Zuora has no custom field %s on %s, so it is null. Check its spelling, or select `customFields` with no names to see those that have a value.",
 					name, node.TypeName())
 			}
@@ -142,13 +143,13 @@ func (r *request) notice(node *Node) {
 	}
 }
 
-func (r *request) warnOfZone(path string) {
-	r.warnings.add(path, problem.TimeZoneUnset,
+func (w *warnings) ofZone(path string) {
+	w.add(path, problem.TimeZoneUnset,
 		"This answer rests on the tenant's time zone, which the gateway has only guessed. Its operator should set ZUORA_TIMEZONE.")
 }
 
-func (r *request) warnOfKey(path string, key plan.Key) {
-	if doubt := plan.KeyDoubt(key.Node.Object, key.Field, key.Value); doubt != "" {
-		r.warnings.add(path, problem.WrongKey, "%s", doubt)
+func (w *warnings) ofKey(path string, key plan.Key) {
+	if mistake := plan.KeyMistake(key.Node.Object, key.Field, key.Value); mistake != "" {
+		w.add(path, problem.WrongKey, "%s", mistake)
 	}
 }

@@ -5,14 +5,16 @@ import (
 	"slices"
 
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
 // batch is the links of a wave that can share calls.
 type batch interface {
-	// fetch runs beside other batches. deliver then gives each link its answer.
-	fetch(ctx context.Context, t *task)
+	asked() *demand
+	// fetch runs beside other batches. Then deliver gives each link its answer, or fail gives it the error.
+	fetch(ctx context.Context, l *lane)
 	deliver(l *lane)
-	wanted() *wants
+	fail(err error)
 }
 
 // wave is what is to be fetched next.
@@ -38,8 +40,8 @@ func batchFor[B batch](w *wave, name any, create func() B) B {
 func (w *wave) contested() (objects plan.ObjectSet) {
 	var seen plan.ObjectSet
 	for _, b := range w.batches {
-		if !b.wanted().slow {
-			reach := b.wanted().reach()
+		if !b.asked().slow {
+			reach := b.asked().reach()
 			objects.AddAll(seen.Common(reach))
 			seen.AddAll(reach)
 		}
@@ -47,52 +49,46 @@ func (w *wave) contested() (objects plan.ObjectSet) {
 	return objects
 }
 
-// wants is the part that all batches have: whom they serve.
-type wants struct {
+// demand is what a batch's links ask for.
+type demand struct {
 	need plan.Need
 	path string
-	// slow batches may take many round trips, so no wave waits for them.
-	slow bool
+	// slow batches may take many round trips, so no wave waits for them. Those that are scans may end in short pages.
+	slow, scans bool
 }
 
-func (w *wants) wanted() *wants { return w }
+func (d *demand) asked() *demand { return d }
 
-func (w *wants) add(link *plan.Link, selection *plan.Selection) {
-	if w.path == "" {
-		w.path, w.need.Object = link.Path, selection.Object
+func (d *demand) add(link *plan.Link, selection *plan.Selection) {
+	if d.path == "" {
+		d.path, d.need.Object = link.Path, selection.Object
 	}
-	if n := len(w.need.Selections); n == 0 || w.need.Selections[n-1] != selection && !slices.Contains(w.need.Selections, selection) {
-		w.need.Selections = append(w.need.Selections, selection)
+	if n := len(d.need.Selections); n == 0 || d.need.Selections[n-1] != selection && !slices.Contains(d.need.Selections, selection) {
+		d.need.Selections = append(d.need.Selections, selection)
 	}
 }
 
-func (w *wants) reach() (objects plan.ObjectSet) {
-	objects.Add(w.need.Object)
-	for _, s := range w.need.Selections {
+func (d *demand) reach() (objects plan.ObjectSet) {
+	objects.Add(d.need.Object)
+	for _, s := range d.need.Selections {
 		objects.AddAll(s.Below)
 	}
 	return objects
 }
 
-// queue puts the edge in the wave, unless its answer needs no call.
-func (l *lane) queue(e edge, w *wave) {
-	link := e.link
-	switch {
-	case link.Keys != nil:
-		w.addKeys(e)
-	case link.Totals != nil:
-		w.addTotals(e)
-	case link.Preview != "":
-		w.addPreview(e)
-	case link.List != nil && link.List.Empty:
-		l.answerList(e, run{counted: true})
-	case link.Relation != nil && link.Relation.OnlyExpands():
-		w.addReload(e, expandFully)
-	case link.List == nil:
-		w.addToOne(e)
-	case !link.List.WantsRows && !indirect(link.Relation):
-		l.answerList(e, run{})
-	default:
-		w.addList(e)
+// edges are those of a batch in which each gets one answer.
+type edges []edge
+
+func (es edges) parents() []visible.Row {
+	rows := make([]visible.Row, len(es))
+	for i, e := range es {
+		rows[i] = e.node.row
+	}
+	return rows
+}
+
+func (es edges) fail(err error) {
+	for _, e := range es {
+		e.answer(nil, err)
 	}
 }

@@ -88,7 +88,7 @@ func memberNames(object map[string]any) []string {
 }
 
 // day reads a date that must be given.
-func (p *planner) day(at place, arguments map[string]any, name string) string {
+func (p *planner) day(at location, arguments map[string]any, name string) string {
 	text, err := value.Parse(catalog.Date, arguments[name])
 	if err != nil {
 		_ = p.reject(at, "%s %v", name, err)
@@ -97,7 +97,7 @@ func (p *planner) day(at place, arguments map[string]any, name string) string {
 }
 
 // optionalDay returns "" for a date that is not given.
-func (p *planner) optionalDay(at place, arguments map[string]any, name string) string {
+func (p *planner) optionalDay(at location, arguments map[string]any, name string) string {
 	if arguments[name] == nil {
 		return ""
 	}

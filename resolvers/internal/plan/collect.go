@@ -15,7 +15,7 @@ type field struct{ ast.Field }
 
 // each visits the keys that the set gives a value of the type, and returns them as a set with no fragment.
 // visit must plan a field's own SelectionSet and replace it.
-func (p *planner) each(set ast.SelectionSet, typeName string, at place, visit func(*field, place)) ast.SelectionSet {
+func (p *planner) each(set ast.SelectionSet, typeName string, at location, visit func(*field, location)) ast.SelectionSet {
 	c := collector{planner: p, typeName: typeName, fields: make([]field, 0, len(set))}
 	c.collect(set)
 	// gqlgen compares every key of a set with every other.

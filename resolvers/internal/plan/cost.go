@@ -86,12 +86,12 @@ func (c *cost) checkDepth(depth int) {
 var usualLengths = map[string]int{"types": 400, "fields": 10, "inputFields": 3, "enumValues": 3, "possibleTypes": 2, "directives": 8}
 
 // introspection plans a field that reads no row, and is exempt from the depth limit.
-func (p *planner) introspection(f *field, at place) {
+func (p *planner) introspection(f *field, at location) {
 	if len(f.SelectionSet) == 0 {
 		return
 	}
 	length := max(1, usualLengths[f.Name])
-	at = place{copies: at.copies.times(copies{length, length})}
+	at = location{copies: at.copies.times(copies{length, length})}
 	if f.Name == "_service" {
 		// The SDL is as large as this many values.
 		p.addValues(once, 20_000*len(f.SelectionSet))

@@ -16,10 +16,10 @@ func (l *Link) Expandable() bool {
 		return false
 	case list == nil:
 		return true
-	case list.Empty, r.Detour != nil, r.Join != nil, list.Versions == catalog.AllVersions:
+	case list.Strategy == Empty, list.Strategy.Indirect(), list.Versions == catalog.AllVersions:
 		return false
 	}
-	return r.OnlyExpands() || list.After == nil && list.Before == nil && len(list.Filter) == 0 && list.Order.Known()
+	return list.Strategy == Expanded || list.After == nil && list.Before == nil && len(list.Filter) == 0 && list.Order.Known()
 }
 
 // firstStep returns the relation that is expanded for the link, and what is wanted of its rows.
@@ -46,7 +46,7 @@ func (l *Link) unlikely(rows int) bool {
 // rowsToProve is how long an expanded list must be allowed to grow to answer the link.
 func (l *Link) rowsToProve() int {
 	list := l.List
-	if list.After != nil || list.Before != nil || list.Backward || list.Scan != nil || list.Latest || list.ActiveOn != "" || !list.WantsRows {
+	if list.After != nil || list.Before != nil || list.Backward || list.Where != nil || list.Latest || !list.WantsRows {
 		return zuora.MaxPageSize
 	}
 	rows := list.First

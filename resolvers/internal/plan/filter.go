@@ -17,11 +17,11 @@ var operators = map[string]zuora.Operator{
 	"contains": contains, "endsWith": endsWith, "notIn": notIn,
 }
 
-// tests reads the conditions of a filter or a scan, in an order that does not depend on how they were written.
-func (p *planner) tests(at place, o *catalog.Object, argument string, filter map[string]any) (all []Test, failed *problem.Error) {
-	add := func(on Test, where string, conditions map[string]any, denied *problem.Error) {
-		tests, err := p.fieldTests(at, on, where, conditions)
-		all, failed = append(all, tests...), firstOf(failed, err, denied)
+// conditions reads the conditions of a filter or a scan, in an order that does not depend on how they were written.
+func (p *planner) conditions(at location, o *catalog.Object, argument string, filter map[string]any) (all []Condition, failed *problem.Error) {
+	add := func(on Condition, where string, given map[string]any, denied *problem.Error) {
+		conditions, err := p.fieldConditions(at, on, where, given)
+		all, failed = append(all, conditions...), firstOf(failed, err, denied)
 	}
 	for _, name := range memberNames(filter) {
 		input := filter[name]
@@ -29,44 +29,44 @@ func (p *planner) tests(at place, o *catalog.Object, argument string, filter map
 			continue
 		}
 		if f := o.Field(name); f != nil {
-			add(Test{Field: f}, argument+"."+name, asObject(input), p.Policy.Field(o, f))
+			add(Condition{Field: f}, argument+"."+name, asObject(input), p.Policy.Field(o, f))
 			continue
 		}
 		if f := p.View.CustomField(o, name); f != nil {
-			add(Test{Field: f, Custom: true}, argument+"."+name, asObject(input), p.customField(o, f.Wire))
+			add(Condition{Field: f, Custom: true}, argument+"."+name, asObject(input), p.customField(o, f.Wire))
 			continue
 		}
 		for _, item := range asList(input) {
-			conditions := maps.Clone(asObject(item))
-			name, _ := conditions["name"].(string)
-			delete(conditions, "name")
+			given := maps.Clone(asObject(item))
+			name, _ := given["name"].(string)
+			delete(given, "name")
 			if err := firstOf(p.checkCustomName(at, argument+".customFields", name), p.invalid, p.stopped); err != nil {
 				return nil, err
 			}
 			untyped := &catalog.Field{Name: name, Wire: name, Param: name, Kind: catalog.JSON}
-			add(Test{Field: untyped, Custom: true}, argument+".customFields."+name, conditions, p.customField(o, name))
+			add(Condition{Field: untyped, Custom: true}, argument+".customFields."+name, given, p.customField(o, name))
 		}
 	}
 	return all, failed
 }
 
-// fieldTests reads the operators on one field. Generated clients send null for those that they do not use.
-func (p *planner) fieldTests(at place, on Test, where string, conditions map[string]any) ([]Test, *problem.Error) {
-	var tests []Test
+// fieldConditions reads the operators on one field. Generated clients send null for those that they do not use.
+func (p *planner) fieldConditions(at location, on Condition, where string, given map[string]any) ([]Condition, *problem.Error) {
+	var conditions []Condition
 	p.addSteps(1)
-	names := memberNames(conditions)
+	names := memberNames(given)
 	for _, name := range names {
-		input, test := conditions[name], on
-		switch test.Operator = operators[name]; {
+		input, condition := given[name], on
+		switch condition.Operator = operators[name]; {
 		case input == nil:
 			continue
 		case name == "isNull" && input == true:
-			test.Operator = zuora.EQ
+			condition.Operator = zuora.EQ
 		case name == "isNull":
-			test.Operator = zuora.NE
+			condition.Operator = zuora.NE
 		default:
 			items := []any{input}
-			if test.Operator == zuora.IN || test.Operator == notIn {
+			if condition.Operator == zuora.IN || condition.Operator == notIn {
 				items = asList(input)
 			}
 			for _, item := range items {
@@ -77,16 +77,16 @@ func (p *planner) fieldTests(at place, on Test, where string, conditions map[str
 				if err != nil {
 					return nil, p.reject(at, "%s.%s %v", where, name, err)
 				}
-				test.Values = append(test.Values, text)
+				condition.Values = append(condition.Values, text)
 			}
-			slices.SortFunc(test.Values, compareText)
-			test.Values = slices.CompactFunc(test.Values, strings.EqualFold)
+			slices.SortFunc(condition.Values, compareText)
+			condition.Values = slices.CompactFunc(condition.Values, strings.EqualFold)
 		}
-		tests = append(tests, test)
+		conditions = append(conditions, condition)
 	}
-	if tests == nil && len(names) > 0 {
+	if conditions == nil && len(names) > 0 {
 		// Ignoring them all would widen the list in silence.
 		return nil, p.reject(at, "%s.%s is null. Leave it out, or use isNull to match rows with no value", where, names[0])
 	}
-	return tests, nil
+	return conditions, nil
 }

@@ -11,7 +11,7 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
+func (p *planner) lookup(f *field, at location, o *catalog.Object) *Link {
 	arguments := p.arguments(f)
 	link := p.single(f, at, o, nil)
 	argument, key := "id", Key{Node: link.Node, Field: o.ID()}
@@ -32,7 +32,7 @@ func (p *planner) lookup(f *field, at place, o *catalog.Object) *Link {
 }
 
 // customObject reads the name of the custom object that the rows are of, if they are of one.
-func (p *planner) customObject(at place, s *Selection, arguments map[string]any) *problem.Error {
+func (p *planner) customObject(at location, s *Selection, arguments map[string]any) *problem.Error {
 	if s.Object != catalog.CustomObject {
 		return nil
 	}
@@ -46,7 +46,7 @@ func (p *planner) customObject(at place, s *Selection, arguments map[string]any)
 var isCustomObjectName = regexp.MustCompile(`^\w{1,100}$`).MatchString
 
 // entities plans _entities. A bad representation costs only its own place in the list.
-func (p *planner) entities(f *field, at place) *Link {
+func (p *planner) entities(f *field, at location) *Link {
 	representations := asList(p.arguments(f)["representations"])
 	p.addRepresentations(len(representations))
 	if p.addRows(copies{len(representations), len(representations)}); p.stopped != nil {
@@ -62,7 +62,7 @@ func (p *planner) entities(f *field, at place) *Link {
 		if key.Err == nil {
 			owned, forbidden := p.Policy.Row(o)
 			if byObject[o] == nil {
-				byObject[o] = p.selection(at, o, nil, owned)
+				byObject[o] = p.selection(o, nil, owned)
 				nodes = append(nodes, byObject[o])
 			}
 			key.Node, key.Err = byObject[o], firstOf(forbidden, p.Policy.Field(o, key.Field))

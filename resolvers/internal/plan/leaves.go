@@ -9,11 +9,11 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-// Leaf is a value that is not one of the catalog's fields. It has Day or Typed, or else it is customFields.
+// Leaf is a value that is not one of the catalog's fields. It has Holds or Typed, or else it is customFields.
 type Leaf struct {
 	Err *problem.Error
-	// Day is the date that inService asks about.
-	Day string
+	// Holds gives a flag, such as inService.
+	Holds *Predicate
 	// Typed is a custom field that the schema has as a field of its own.
 	Typed *catalog.Field
 	// Names is nil for all custom fields. AsAsked keys the answer by Names, with null for those that a row lacks.
@@ -32,7 +32,7 @@ type Notice struct {
 // withArguments makes gqlgen give a field its own context, through which it finds its leaf.
 var withArguments = &ast.FieldDefinition{Name: "customFields", Arguments: ast.ArgumentDefinitionList{{Name: "names"}}}
 
-func (p *planner) leaf(s *Selection, f *field, at place, denied *problem.Error) {
+func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Error) {
 	o := s.Object
 	var leaf *Leaf
 	switch f.Name {
@@ -59,7 +59,7 @@ func (p *planner) leaf(s *Selection, f *field, at place, denied *problem.Error) 
 		s.leaves = map[*ast.Field]*Leaf{}
 	}
 	s.leaves[&f.Field] = leaf
-	if leaf.Err = firstOf(denied, leaf.Err); leaf.Err != nil || leaf.Day != "" {
+	if leaf.Err = firstOf(denied, leaf.Err); leaf.Err != nil || leaf.Holds != nil {
 		return
 	}
 	s.allCustom = s.allCustom || !leaf.AsAsked
@@ -75,16 +75,17 @@ func (s *Selection) readCustom(names ...string) {
 	}
 }
 
-func (p *planner) inService(s *Selection, f *field, at place) *Leaf {
+func (p *planner) inService(s *Selection, f *field, at location) *Leaf {
 	span := s.Object.InService
-	s.read(span.Start, span.End)
-	leaf := &Leaf{Day: p.optionalDay(at, p.arguments(f), "on"), Err: p.spanDenied(s.Object, span)}
-	if leaf.Day == "" {
-		leaf.Day = p.today()
+	day := p.optionalDay(at, p.arguments(f), "on")
+	if day == "" {
+		day = p.today()
 		if p.ZoneGuessed {
 			s.Notices = append(s.Notices, Notice{Path: at.path})
 		}
 	}
+	leaf := &Leaf{Holds: InForce(s.Object, span, day), Err: p.spanDenied(s.Object, span)}
+	s.readPredicate(leaf.Holds)
 	return leaf
 }
 
@@ -97,7 +98,7 @@ func (p *planner) spanDenied(o *catalog.Object, span *catalog.Span) *problem.Err
 	return firstOf(p.Policy.Member(o, span.Start), p.Policy.Member(o, span.End))
 }
 
-func (p *planner) customFields(f *field, at place) *Leaf {
+func (p *planner) customFields(f *field, at location) *Leaf {
 	leaf := &Leaf{}
 	names := p.arguments(f)["names"]
 	if names == nil {
@@ -125,7 +126,7 @@ func (p *planner) customField(o *catalog.Object, name string) *problem.Error {
 
 const maxNameLength = 128
 
-func (p *planner) checkCustomName(at place, argument, name string) *problem.Error {
+func (p *planner) checkCustomName(at location, argument, name string) *problem.Error {
 	if !catalog.IsCustomName(name) || len(name) > maxNameLength {
 		return p.reject(at, "%s has %.80q, which is not the name of a custom field. Those end in __c, __QT or __NS", argument, name)
 	}

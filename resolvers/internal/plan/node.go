@@ -52,7 +52,7 @@ func parseNodeID(text string) (o *catalog.Object, scope, id string) {
 	return o, scope, id
 }
 
-func (p *planner) node(f *field, at place) *Link {
+func (p *planner) node(f *field, at location) *Link {
 	text, _ := p.arguments(f)["nodeId"].(string)
 	o, scope, id := parseNodeID(text)
 	if o == nil {
@@ -71,11 +71,12 @@ func (p *planner) node(f *field, at place) *Link {
 
 	p.scans++
 	list := &List{First: 1, Order: Order{Field: o.DefaultSort()}, WantsRows: true}
-	list.Scan = &Scan{Tests: []Test{{Field: o.ID(), Operator: zuora.EQ, Values: []string{id}}}}
+	list.Scan = &Predicate{Conditions: []Condition{{Field: o.ID(), Operator: zuora.EQ, Values: []string{id}}}}
+	list.Where, list.Strategy = list.Scan, strategyOf(list, home)
 	list.readInto(link.Node)
 	link.Within = &Link{Path: at.path, Relation: home, Node: link.Node, List: list}
 	owned, forbidden := p.Policy.Row(home.From)
-	parent := p.selection(at, home.From, nil, owned)
+	parent := p.selection(home.From, nil, owned)
 	parent.read("id")
 	parent.addLink(&f.Field, link.Within)
 	// The list is the only way to these rows, so what closes it closes them.

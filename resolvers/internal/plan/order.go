@@ -44,7 +44,7 @@ func (o Order) TakesRange() bool {
 	return o.Field != nil && o.Field.Kind.Ordered() && o.Field.Is(catalog.Filter)
 }
 
-func (p *planner) order(at place, link *Link, sort map[string]any) *problem.Error {
+func (p *planner) order(at location, link *Link, sort map[string]any) *problem.Error {
 	list, o := link.List, link.Node.Object
 	if sort == nil {
 		return nil
@@ -64,7 +64,7 @@ func goesBackward(o *catalog.Object, f *catalog.Field) bool {
 	return Order{Field: f}.TakesRange() || o.Source == catalog.Expansion
 }
 
-func (p *planner) checkBackward(at place, link *Link) *problem.Error {
+func (p *planner) checkBackward(at location, link *Link) *problem.Error {
 	list, o := link.List, link.Node.Object
 	if !list.Backward && list.Before == nil || goesBackward(o, list.Order.Field) {
 		return nil

@@ -13,7 +13,7 @@ import (
 )
 
 // size reads first and last, and returns how many rows the page can hold.
-func (p *planner) size(at place, list *List, arguments map[string]any) copies {
+func (p *planner) size(at location, list *List, arguments map[string]any) copies {
 	first, last := arguments["first"], arguments["last"]
 	switch {
 	case first == nil && last == nil:
@@ -30,7 +30,7 @@ func (p *planner) size(at place, list *List, arguments map[string]any) copies {
 	return copies{list.First, list.First}
 }
 
-func (p *planner) count(at place, name, cursorName string, input any) int {
+func (p *planner) count(at location, name, cursorName string, input any) int {
 	if text, isText := input.(string); isText {
 		_ = p.reject(at, "%s must be a number, not the text %.20q. Send it without quotes", name, text)
 		return 0
@@ -46,7 +46,7 @@ func (p *planner) count(at place, name, cursorName string, input any) int {
 
 // digest is part of the cursor format: stored cursors stop working if its input changes.
 // What a list did not have in format 1 is added only where it is used.
-func digest(link *Link, filter []Test, scan *Scan) uint64 {
+func digest(link *Link, filter []Condition, scan *Predicate) uint64 {
 	list := link.List
 	parts := append(make([]string, 0, 16), link.Node.Object.Name, "", list.Order.String())
 	if r := link.Relation; r != nil {
@@ -72,16 +72,16 @@ func digest(link *Link, filter []Test, scan *Scan) uint64 {
 	return cursor.Digest(parts...)
 }
 
-func describe(parts []string, tests []Test) []string {
-	parts = append(parts, strconv.Itoa(len(tests)))
-	for _, t := range tests {
-		parts = append(parts, strings.ToLower(t.Field.Name), string(t.Operator), strconv.Itoa(len(t.Values)))
-		parts = append(parts, t.Values...)
+func describe(parts []string, conditions []Condition) []string {
+	parts = append(parts, strconv.Itoa(len(conditions)))
+	for _, c := range conditions {
+		parts = append(parts, strings.ToLower(c.Field.Name), string(c.Operator), strconv.Itoa(len(c.Values)))
+		parts = append(parts, c.Values...)
 	}
 	return parts
 }
 
-func (p *planner) cursors(at place, link *Link, arguments map[string]any) (err *problem.Error) {
+func (p *planner) cursors(at location, link *Link, arguments map[string]any) (err *problem.Error) {
 	list := link.List
 	if list.After, err = p.cursor(at, list, "after", arguments); err != nil {
 		return err
@@ -99,7 +99,7 @@ func (p *planner) cursors(at place, link *Link, arguments map[string]any) (err *
 }
 
 // cursor takes the empty text for no cursor, since generated clients send it for the first page.
-func (p *planner) cursor(at place, list *List, name string, arguments map[string]any) (*cursor.Cursor, *problem.Error) {
+func (p *planner) cursor(at location, list *List, name string, arguments map[string]any) (*cursor.Cursor, *problem.Error) {
 	input := arguments[name]
 	if input == nil || input == "" {
 		return nil, nil

@@ -44,9 +44,7 @@ type Selection struct {
 	// CustomName says which custom object the rows are of.
 	CustomName string
 	Checks     Checks
-	// Aside marks rows whose number of calls can depend on other accounts' rows, and so is not shown.
-	Aside bool
-	Links []*Link
+	Links      []*Link
 	// Below holds every object that the links lead to, however deep.
 	Below ObjectSet
 	// Tested are the fields by which the gateway itself picks the rows.
@@ -54,12 +52,12 @@ type Selection struct {
 	// Notices are the selected values that can call for a warning.
 	Notices []Notice
 
-	// hints are read only for a warning's sake, and are left out where the tenant lacks them.
-	fields, hints fieldSet
-	custom        []string
-	allCustom     bool
-	// aids are links that the gateway needs expanded for its own use.
-	aids []*Link
+	// optional fields are read only for a warning's sake, and are left out where the tenant lacks them.
+	fields, optional fieldSet
+	custom           []string
+	allCustom        bool
+	// ownLinks lead to rows that the gateway reads for its own use, and are no part of the reply.
+	ownLinks []*Link
 	// denied holds why the caller may not read a selected field, by its index.
 	denied    map[int]*problem.Error
 	pdfDenied *problem.Error
@@ -71,7 +69,7 @@ type Selection struct {
 }
 
 // Link is a field that leads to other rows. Unless Err is set, it has one of
-// Keys, List, Totals and Preview, or else it is a to-one relation.
+// Keys, List and Preview, or else it is a to-one relation.
 type Link struct {
 	// Slot is the link's index in its selection's Links.
 	Slot int
@@ -89,14 +87,15 @@ type Link struct {
 	// Within is set where a row can be looked up only in its parent's list. Keys then names the parent.
 	Within *Link
 	List   *List
+	// Totals is set where the field gives sums of the List, and not its rows.
 	Totals *Totals
 	// Preview is a billing preview's target date.
 	Preview string
 
 	// via is what is wanted of the rows that the relation's expansion passes through.
-	via         *Selection
-	throughOnce sync.Once
-	through     *Selection
+	via        *Selection
+	reloadOnce sync.Once
+	reload     *Selection
 }
 
 // Key names one row by its id or number.
@@ -160,12 +159,12 @@ func Select(o *catalog.Object, checks Checks, names ...string) *Selection {
 	return s
 }
 
-// Through returns a selection of the link alone, on the rows that it starts from.
-func (l *Link) Through() *Selection {
-	l.throughOnce.Do(func() {
-		l.through = Select(l.Relation.From, 0, "id")
-		l.through.Links, l.through.Aside = []*Link{l}, l.Node.Aside
-		l.through.reach(l.Node)
+// Reload returns a selection of the link alone, on the rows that it starts from.
+func (l *Link) Reload() *Selection {
+	l.reloadOnce.Do(func() {
+		l.reload = Select(l.Relation.From, 0, "id")
+		l.reload.Links = []*Link{l}
+		l.reload.reach(l.Node)
 	})
-	return l.through
+	return l.reload
 }

@@ -42,7 +42,7 @@ func TestPlans(t *testing.T) {
 			require.Nil(t, refusal)
 
 			var out strings.Builder
-			fmt.Fprintf(&out, "at most %d rows\n", operation.Rows)
+			fmt.Fprintf(&out, "at most %d rows; calls: %d\n", operation.Rows, operation.Calls())
 			for _, link := range operation.Root.Links {
 				describeCall(t, &out, link)
 			}
@@ -68,16 +68,20 @@ func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
 		fmt.Fprintf(out, "\n%s: %s\n", link.Path, link.Err.Code)
 		return
 	}
+	if link.List != nil && link.List.Strategy == plan.Empty {
+		fmt.Fprintf(out, "\n%s: %s\n", link.Path, link.List.Strategy)
+		return
+	}
 	o := link.Node.Object
 	shape := plan.Need{Object: o, Selections: []*plan.Selection{link.Node}}.Shape(usualTenant{})
 	query := shape.Query(func(*plan.Shape) bool { return false })
 	fmt.Fprintf(out, "\n%s: %s\n", link.Path, query.Path)
-	if r := link.Relation; r != nil {
+	if r := link.Relation; r != nil && r.Key != "" {
 		fmt.Fprintf(out, "  batched by %s\n", r.Key)
 	}
 	if link.List != nil {
-		fmt.Fprintf(out, "  pageSize=%d\n  sort[]=%s\n", shape.PageSize(link.List.First), link.List.Order)
-		for _, condition := range plan.Conditions(o, link.List.Tests()) {
+		fmt.Fprintf(out, "  strategy: %s\n  pageSize=%d\n  sort[]=%s\n", link.List.Strategy, shape.PageSize(link.List.First), link.List.Order)
+		for _, condition := range plan.ForZuora(o, link.List.Conditions()) {
 			filter, err := condition.Filter()
 			require.NoError(t, err)
 			fmt.Fprintf(out, "  filter[]=%s\n", filter)

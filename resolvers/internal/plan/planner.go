@@ -46,18 +46,16 @@ type planner struct {
 	invalid *problem.Error
 }
 
-// place is where in the reply the planner stands.
-type place struct {
+// location is where in the reply the planner stands.
+type location struct {
 	path   string
 	depth  int
 	copies copies
-	// aside is set at and below a list that may hold other accounts' rows.
-	aside bool
 	// version is the subscription whose plans and charges these are, where the query seems to mean its present state.
 	version *Selection
 }
 
-func (at place) enter(f *field) place {
+func (at location) enter(f *field) location {
 	if at.path != "" {
 		at.path += "."
 	}
@@ -82,7 +80,7 @@ var rootObjects = func() map[string]*catalog.Object {
 func Build(request Request) (*Operation, *problem.Error) {
 	p := &planner{Request: request, cost: cost{limits: request.Limits}}
 	root := &Selection{}
-	fields := p.each(p.Operation.SelectionSet, "Query", place{copies: once}, func(f *field, at place) {
+	fields := p.each(p.Operation.SelectionSet, "Query", location{copies: once}, func(f *field, at location) {
 		var link *Link
 		p.invalid = nil
 		if ours := p.View.OurRoot(f.Name); ours != "" {
@@ -121,9 +119,9 @@ func (p *planner) today() string {
 	return p.date
 }
 
-// selection starts what is wanted of the object's rows at the place.
-func (p *planner) selection(at place, o *catalog.Object, under *catalog.Relation, owned bool) *Selection {
-	s := &Selection{Object: o, Aside: at.aside}
+// selection starts what is wanted of the object's rows.
+func (p *planner) selection(o *catalog.Object, under *catalog.Relation, owned bool) *Selection {
+	s := &Selection{Object: o}
 	if owned {
 		s.Checks |= Owned
 	}
@@ -135,9 +133,9 @@ func (p *planner) selection(at place, o *catalog.Object, under *catalog.Relation
 }
 
 // rowsOf plans a field whose type is the selection's object, and adds what it wants to the selection.
-func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at place) ast.SelectionSet {
+func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at location) ast.SelectionSet {
 	o := s.Object
-	return p.each(set, o.Name, at, func(f *field, at place) {
+	return p.each(set, o.Name, at, func(f *field, at location) {
 		if scalar := o.Field(f.Name); scalar != nil {
 			p.scalar(s, scalar, at)
 			return
@@ -153,7 +151,7 @@ func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at place) ast.Selec
 	})
 }
 
-func (p *planner) link(from *Selection, f *field, at place) *Link {
+func (p *planner) link(from *Selection, f *field, at location) *Link {
 	o := from.Object
 	if i := slices.IndexFunc(o.Totals, func(t catalog.Totals) bool { return t.Name == f.Name }); i >= 0 {
 		return p.totals(from, f, at, &o.Totals[i])
@@ -176,7 +174,7 @@ func (p *planner) link(from *Selection, f *field, at place) *Link {
 	return link
 }
 
-func (p *planner) scalar(s *Selection, f *catalog.Field, at place) {
+func (p *planner) scalar(s *Selection, f *catalog.Field, at location) {
 	if err := p.Policy.Field(s.Object, f); err != nil {
 		if s.denied == nil {
 			s.denied = map[int]*problem.Error{}
@@ -191,9 +189,9 @@ func (p *planner) scalar(s *Selection, f *catalog.Field, at place) {
 }
 
 // single plans a field that gives one row: a lookup, or the to-one relation.
-func (p *planner) single(f *field, at place, o *catalog.Object, r *catalog.Relation) *Link {
+func (p *planner) single(f *field, at location, o *catalog.Object, r *catalog.Relation) *Link {
 	owned, forbidden := p.Policy.Row(o)
-	link := &Link{Path: at.path, Relation: r, Node: p.selection(at, o, nil, owned), Err: forbidden}
+	link := &Link{Path: at.path, Relation: r, Node: p.selection(o, nil, owned), Err: forbidden}
 	p.addRows(at.copies)
 	// A foreign key names the version of its own day on purpose.
 	if at.version = nil; r == nil || r.ByNumber {
@@ -211,7 +209,7 @@ func versionOrNil(s *Selection) *Selection {
 }
 
 // reject fails the root field for a bad argument at the place. The result is for callers that must stop early.
-func (p *planner) reject(at place, format string, args ...any) *problem.Error {
+func (p *planner) reject(at location, format string, args ...any) *problem.Error {
 	err := problem.New(problem.BadUserInput, format, args...)
 	err.Message = at.path + ": " + strings.TrimSuffix(err.Message, ".") + "."
 	p.invalid = firstOf(p.invalid, err)

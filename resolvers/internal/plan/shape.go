@@ -98,10 +98,10 @@ func (h shaper) fill(s *Shape, need Need) {
 			*child = in.Need
 		}
 	}
-	var hints fieldSet
+	var optional fieldSet
 	for _, selection := range need.Selections {
 		l.fields.addAll(selection.fields)
-		hints.addAll(selection.hints)
+		optional.addAll(selection.optional)
 		s.Custom, s.AllCustom, s.Checks = append(s.Custom, selection.custom...), s.AllCustom || selection.allCustom, s.Checks|selection.Checks
 		selection.eachLink(l.consider)
 	}
@@ -110,7 +110,7 @@ func (h shaper) fill(s *Shape, need Need) {
 	for _, selection := range need.Selections {
 		selection.eachLink(l.serve)
 	}
-	l.finish(hints)
+	l.finish(optional)
 	for i, child := range s.Children {
 		h.fill(child, l.below[i])
 		s.longest = max(s.longest, child.longest)
@@ -118,7 +118,7 @@ func (h shaper) fill(s *Shape, need Need) {
 }
 
 func (s *Selection) eachLink(visit func(*Link)) {
-	for _, links := range [...][]*Link{s.Links, s.aids} {
+	for _, links := range [...][]*Link{s.Links, s.ownLinks} {
 		for _, link := range links {
 			visit(link)
 		}
@@ -212,14 +212,14 @@ func (l *level) addChecks() {
 	}
 }
 
-func (l *level) finish(hints fieldSet) {
+func (l *level) finish(optional fieldSet) {
 	o := l.Object
 	if o.ID() != nil && l.needsID() {
 		l.fields.add(o.ID())
 	}
 	l.slots = make([]uint8, len(o.Fields))
 	for i := range o.Fields {
-		if f := &o.Fields[i]; l.fields.has(i) || hints.has(i) && !l.tenant.Lacks(o, f.Param) {
+		if f := &o.Fields[i]; l.fields.has(i) || optional.has(i) && !l.tenant.Lacks(o, f.Param) {
 			l.Fields = append(l.Fields, f)
 			l.slots[i] = uint8(len(l.Fields))
 		}

@@ -30,8 +30,8 @@ func (p *planner) coverage(list *List, parent *Selection, under *catalog.Relatio
 		parent.read(from.Number)
 	}
 	if list.Versions != catalog.OwnVersion || list.Watch&AmendedParent != 0 {
-		parent.hints.add(from.Field(from.Latest))
-		parent.hints.add(from.Field(from.Version))
+		parent.optional.add(from.Field(from.Latest))
+		parent.optional.add(from.Field(from.Version))
 	}
 	detour := under.Detour
 	if under.Join != nil {
@@ -55,24 +55,24 @@ func ShareOf(r *catalog.Relation) *catalog.Share {
 	return r.To.Share
 }
 
-// versions reads the argument of that name. tests are all the caller's conditions.
-func (p *planner) versions(link *Link, arguments map[string]any, tests []Test) {
+// versions reads the argument of that name. conditions are all the caller's conditions.
+func (p *planner) versions(link *Link, arguments map[string]any, conditions []Condition) {
 	o := link.Node.Object
 	if o.Latest == "" {
 		return
 	}
 	link.List.Latest = isEnum(arguments["versions"], "LATEST")
-	chosen := arguments["versions"] != nil || link.Relation != nil && link.Relation.ByNumber || slices.ContainsFunc(tests, func(t Test) bool {
-		namesRows := t.Field == o.ID() && (t.Operator == zuora.EQ || t.Operator == zuora.IN)
-		return t.Field.Name == o.Latest || t.Field.Name == o.Version || namesRows
+	chosen := arguments["versions"] != nil || link.Relation != nil && link.Relation.ByNumber || slices.ContainsFunc(conditions, func(c Condition) bool {
+		namesRows := c.Field == o.ID() && (c.Operator == zuora.EQ || c.Operator == zuora.IN)
+		return c.Field.Name == o.Latest || c.Field.Name == o.Version || namesRows
 	})
 	if !chosen {
 		link.List.Watch |= SupersededRows
-		link.Node.hints.add(o.Field(o.Latest))
+		link.Node.optional.add(o.Field(o.Latest))
 	}
 }
 
-func (p *planner) activeOn(at place, link *Link, arguments map[string]any) *problem.Error {
+func (p *planner) activeOn(at location, link *Link, arguments map[string]any) *problem.Error {
 	list, o := link.List, link.Node.Object
 	if link.Relation != nil && link.Relation.InForceToday {
 		list.ActiveOn = p.today()
@@ -96,12 +96,12 @@ func (p *planner) watchInForce(link *Link, version *Selection) {
 	}
 	start, end := rows.Object.Field(span.Start), rows.Object.Field(span.End)
 	if rows.fields.has(start.Index) || rows.fields.has(end.Index) ||
-		slices.ContainsFunc(list.Scan.All(), func(t Test) bool { return t.Field == start || t.Field == end }) {
+		slices.ContainsFunc(list.Scan.All(), func(c Condition) bool { return c.Field == start || c.Field == end }) {
 		return
 	}
 	list.Watch |= RowsNotInForce
-	rows.hints.add(start)
-	rows.hints.add(end)
-	version.hints.add(version.Object.Field(version.Object.Latest))
+	rows.optional.add(start)
+	rows.optional.add(end)
+	version.optional.add(version.Object.Field(version.Object.Latest))
 	p.today()
 }

@@ -49,7 +49,7 @@ func (p *Pipeline) send(t *task, granted permit) (got *reply) {
 	}()
 
 	busy := granted.pool.Busy()
-	t.starter.Scope.countSent(t.starter.Aside)
+	t.starter.Scope.sent.Add(1)
 	got = p.spend(t, granted)
 	if cancelled = got.failure != nil && t.ctx.Err() != nil; cancelled {
 		if t.timedOut.Load() {

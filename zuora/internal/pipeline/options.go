@@ -4,9 +4,9 @@ import "context"
 
 // Options are what a context says of the calls made on it. Package zuora has a function for each.
 type Options struct {
-	Scope              *Scope
-	Cause              string
-	Aside, Fresh, Once bool
+	Scope       *Scope
+	Cause       string
+	Fresh, Once bool
 	// Previous is the page that the call continues.
 	Previous  *Page
 	Allowance *Allowance

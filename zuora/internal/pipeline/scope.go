@@ -29,9 +29,9 @@ type Scope struct {
 	// Explain keeps every data call for Calls.
 	Explain bool
 
-	asked, sent, aside atomic.Int64
-	mu                 sync.Mutex
-	calls              []Call
+	asked, sent atomic.Int64
+	mu          sync.Mutex
+	calls       []Call
 	// anonymous stands in for a customer's empty Caller.
 	anonymous string
 }
@@ -72,15 +72,10 @@ func CallsLeft(ctx context.Context) int {
 // Sent returns how many data calls the scope made or joined, retries included, sign-ins and cache hits not.
 func (s *Scope) Sent() int { return int(s.sent.Load()) }
 
-// SentAside returns how many of those were made under Aside.
-func (s *Scope) SentAside() int { return int(s.aside.Load()) }
-
-func (s *Scope) countSent(aside bool) {
-	s.sent.Add(1)
-	if aside {
-		s.aside.Add(1)
-	}
-}
+// SentAside returns 0.
+//
+// Deprecated: calls are no longer counted apart.
+func (s *Scope) SentAside() int { return 0 }
 
 // Calls returns the data calls so far in the order of their start, if Explain is set.
 func (s *Scope) Calls() []Call {

@@ -79,7 +79,7 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 		}
 		if call := t.last; !call.Start.IsZero() {
 			if call.Joined = !call.Cached; call.Joined {
-				from.Scope.countSent(from.Aside)
+				from.Scope.sent.Add(1)
 			}
 			p.report(from, r, call)
 		}

@@ -1,0 +1,159 @@
+package list
+
+import (
+	"context"
+	"slices"
+
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
+	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream"
+	"zuora-graphql/zuora"
+)
+
+// indexed reads a relation whose key only ZOQL can filter on. Where ZOQL cannot serve, it scans for the rows.
+func (b *batch) indexed(ctx context.Context) {
+	// Only a scan's cursor holds one of Zuora's.
+	scanning := b.list.After != nil && b.list.After.Token.Page != ""
+	if scanning || !source.AtOneMoment(b.reader.session, func(m *source.Moment) bool { return b.fromIndex(ctx, m) }) {
+		b.scanWithin(ctx)
+	}
+}
+
+// fromIndex reports whether it has answered.
+func (b *batch) fromIndex(ctx context.Context, m *source.Moment) bool {
+	o := b.query.Need.Object
+	lean := plan.Need{Object: o, Selections: []*plan.Selection{b.list.Lean}}.With(b.list.Order.Field)
+	conditions := b.list.Conditions()
+	if scan := b.list.Scan; scan != nil {
+		conditions = slices.Concat(conditions, scan.Conditions)
+	}
+	index, err := m.Index(ctx, lean, conditions, b.parents)
+	if index == nil {
+		return false
+	}
+	found := make([]source.Found, len(b.pages))
+	for i := range found {
+		found[i] = source.Found{Records: index.Rows[i], Err: err}
+	}
+	if index.Exact {
+		b.fillIn(ctx, m, b.inOrder(ctx, found))
+		return true
+	}
+	ids := make([][]string, len(found))
+	for i, f := range found {
+		ids[i] = idsOf(f.Records)
+	}
+	all := slices.Concat(ids...)
+	if len(all)/zuora.MaxIn >= schedule.Share(ctx) {
+		return false
+	}
+	byID := m.ByKey(ctx, b.unordered(), o.ID(), all)
+	for i := range found {
+		if found[i].Err == nil {
+			found[i].Records, found[i].Err = byID.Of(ids[i]...)
+		}
+	}
+	for i, rows := range b.inOrder(ctx, found) {
+		b.pages[i] = stream.PageOf(rows, b.list)
+	}
+	return true
+}
+
+func idsOf(records []*row.Record) []string {
+	ids := make([]string, len(records))
+	for i, record := range records {
+		ids[i] = record.ID()
+	}
+	return ids
+}
+
+// fillIn makes pages of whole lists whose rows have only what picks and orders them. It reads in full just the rows that
+// are shown. Each keeps the place that it had, and is checked again: one that no longer belongs gives way to the next.
+func (b *batch) fillIn(ctx context.Context, m *source.Moment, lists []stream.Rows) {
+	full := map[string]stream.Rows{}
+	for {
+		var ids []string
+		for i := range lists {
+			b.pages[i] = stream.PageOf(lists[i], b.list)
+			for _, r := range b.shown(b.pages[i].Items) {
+				if _, read := full[r.Record().ID()]; !read {
+					ids = append(ids, r.Record().ID())
+				}
+			}
+		}
+		if ids == nil {
+			return
+		}
+		for i, rows := range b.readAgain(ctx, m, ids) {
+			full[ids[i]] = rows
+		}
+		for i, rows := range lists {
+			lists[i] = withFullRows(rows, full)
+		}
+	}
+}
+
+// shown returns the rows of the longest page that is asked for.
+func (b *batch) shown(items []stream.Row) []stream.Row {
+	if b.list.Backward {
+		return items[max(0, len(items)-b.size.First):]
+	}
+	return items[:min(len(items), b.size.First)]
+}
+
+// readAgain returns, for each id, a list of its row, or an empty one if the row is gone or no longer passes.
+func (b *batch) readAgain(ctx context.Context, m *source.Moment, ids []string) []stream.Rows {
+	need := b.query.Need
+	byID := m.ByKey(ctx, source.Query{Need: need}, need.Object.ID(), ids)
+	found := make([]source.Found, len(ids))
+	for i, id := range ids {
+		if found[i].Records, found[i].Err = byID.Of(id); found[i].Err == nil {
+			found[i].Records, found[i].Err = b.reader.session.Matching(found[i].Records, b.list.Conditions())
+		}
+	}
+	return postFilter(stream.Check(ctx, b.reader.checker, found), b.list, b.reader.tester).Next(ctx, 0).Lists
+}
+
+func withFullRows(rows stream.Rows, full map[string]stream.Rows) stream.Rows {
+	kept := rows.Items[:0]
+	for _, r := range rows.Items {
+		switch again, read := full[r.Record().ID()]; {
+		case !read:
+			kept = append(kept, r)
+		case again.End != stream.Whole:
+			return stream.Fail(again.Why)
+		case len(again.Items) > 0:
+			kept = append(kept, stream.Row{Row: again.Items[0].Row, At: r.At})
+		}
+	}
+	rows.Items = kept
+	return rows
+}
+
+// scanWithin finds the parents' rows among others. Parents whose rows lie in the same list share one scan.
+func (b *batch) scanWithin(ctx context.Context) {
+	var groups [][]*source.Parent
+	var queries []source.Query
+	indexes := map[string]int{}
+	for _, p := range b.parents.All {
+		q, name := b.parents.Within(b.query, p)
+		if _, known := indexes[name]; !known {
+			indexes[name], groups, queries = len(groups), append(groups, nil), append(queries, q)
+		}
+		groups[indexes[name]] = append(groups[indexes[name]], p)
+	}
+	schedule.Parallel(ctx, len(groups), func(ctx context.Context, i int) {
+		group := groups[i]
+		pages := source.AtOneMoment(b.reader.session, func(m *source.Moment) *stream.Pages {
+			in := stream.ByParent{In: b.between(m, queries[i], ""), Parents: len(group), ParentOf: b.parents.Matcher(group), Others: true}
+			pages := b.newPages(in, len(group))
+			pages.Run(ctx)
+			return pages
+		})
+		for j, p := range group {
+			b.pages[p.Index] = pages.Page(j)
+		}
+	})
+}

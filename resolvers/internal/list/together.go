@@ -1,0 +1,204 @@
+package list
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"zuora-graphql/internal/cursor"
+	"zuora-graphql/resolvers/internal/paging"
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
+	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream"
+	"zuora-graphql/zuora"
+)
+
+// Many parents' rows are read as one list, which is one call while they have few each. When pages come back
+// full, parents that have enough are left out, so that a huge one cannot starve the rest. If pages stay full,
+// a sample shows how many rows a parent usually has, and the parents are split into groups that fit a page.
+// Zuora's cursors are not known to survive a change of filter, so each new group starts afresh.
+
+// sizing is what has been learnt of how many rows the parents have.
+type sizing struct {
+	fullPages int
+	// usual is how many rows a parent has, up to one more than a page. It is zero until a sample shows it.
+	usual int
+	// sample asks for that beside the next page.
+	sample bool
+}
+
+// regrouping is the parents that a group leaves to be read again.
+type regrouping struct {
+	groups [][]*source.Parent
+	sizing sizing
+}
+
+func (b *batch) readGroups(ctx context.Context, groups [][]*source.Parent, known sizing) {
+	list := b.list
+	schedule.Parallel(ctx, len(groups), func(ctx context.Context, i int) {
+		group := groups[i]
+		reversed := list.Strategy == plan.Reversed && len(group[0].Keys) <= b.query.Limits().Keys
+		switch {
+		case reversed, len(group) > 1 && list.After == nil && list.Before == nil && !list.Backward:
+			rest := source.AtOneMoment(b.reader.session, func(m *source.Moment) regrouping { return b.together(m, group, known).read(ctx) })
+			b.readGroups(ctx, rest.groups, rest.sizing)
+		case len(group) > 1:
+			b.readGroups(ctx, singles(group), known)
+		default:
+			b.alone(ctx, group[0])
+		}
+	})
+}
+
+// group is parents whose rows are read as one list.
+type group struct {
+	batch   *batch
+	parents []*source.Parent
+	sizing  sizing
+	counted *stream.Counted
+	pages   *stream.Pages
+	// wasted counts the rows so far that came for parents which had enough.
+	wasted int
+}
+
+func (b *batch) together(m *source.Moment, parents []*source.Parent, known sizing) *group {
+	q, list := b.query, b.list
+	if list.Strategy == plan.Reversed {
+		q = b.reversed(q, true)
+	}
+	in := b.open(m, b.parents.Under(q, parents), cursor.Token{})
+	if list.Before != nil {
+		in = stream.Keep{In: in, Test: func(record *row.Record) bool { return paging.SideOf(record, list.Before, list.Order) == paging.Earlier }}
+	}
+	counted := &stream.Counted{In: stream.ByParent{In: in, Parents: len(parents), ParentOf: b.parents.Router(parents)}, Order: list.Order}
+	return &group{batch: b, parents: parents, sizing: known, counted: counted, pages: b.newPages(counted, len(parents))}
+}
+
+// read goes on while that is cheaper than starting again in other groups, and gives the batch the pages that it has.
+func (g *group) read(ctx context.Context) regrouping {
+	want := max(len(g.parents)*g.batch.size.Enough, zuora.MaxPageSize)
+	if len(g.parents) == 1 && !g.batch.list.PostFiltered() {
+		want = 2*g.batch.size.First + 10 // room for the ties at both ends of a backward page
+	}
+	for open := g.open(); len(open) > 0; want = max(want, zuora.MaxPageSize) {
+		step, useful := g.step(ctx, open, want)
+		if errors.Is(step.Lists[0].Why, stream.ErrNoParent) {
+			return regrouping{singles(g.keep(open)), g.sizing}
+		}
+		answered := len(open)
+		if open = g.open(); len(open) == 0 || len(g.parents) == 1 || step.Page.Unsure {
+			continue
+		}
+		if size := g.groupSize(open, answered-len(open), useful, len(step.Page.Records)); size > 0 {
+			return regrouping{schedule.Evenly(g.keep(open), size), g.sizing}
+		}
+	}
+	g.keep(nil)
+	return regrouping{}
+}
+
+func (g *group) open() (open []int) {
+	for i := range g.parents {
+		if g.pages.Open(i) {
+			open = append(open, i)
+		}
+	}
+	return open
+}
+
+// keep gives the batch the pages of all but the open parents, and returns those.
+func (g *group) keep(open []int) (parents []*source.Parent) {
+	for i, p := range g.parents {
+		if slices.Contains(open, i) {
+			parents = append(parents, p)
+		} else {
+			g.batch.pages[p.Index] = g.pages.Page(i)
+		}
+	}
+	return parents
+}
+
+// step reads a page, and beside it a sample if one is asked for. useful counts its rows that open parents needed.
+func (g *group) step(ctx context.Context, open []int, want int) (step stream.Step, useful int) {
+	before := make([]int, len(open))
+	for j, i := range open {
+		before[j] = g.counted.Rows(i)
+	}
+	if !g.sizing.sample {
+		step = g.pages.Step(ctx, want)
+	} else {
+		step = g.stepWithSample(ctx, open, want)
+	}
+	for j, i := range open {
+		useful += max(0, g.counted.Rows(i)-before[j]-max(0, g.pages.Kept(i)-g.batch.size.Enough))
+	}
+	g.wasted += len(step.Page.Records) - useful
+	return step, useful
+}
+
+// stepWithSample takes the smaller of two middling parents for the usual one. Their calls also answer them.
+func (g *group) stepWithSample(ctx context.Context, open []int, want int) (step stream.Step) {
+	bySize := slices.SortedStableFunc(slices.Values(open), func(a, b int) int { return cmp.Compare(g.counted.Rows(a), g.counted.Rows(b)) })
+	chosen := [...]int{bySize[len(open)/3], bySize[len(open)/3+len(open)/4]}
+	var samples [len(chosen)]*group
+	schedule.Parallel(ctx, 1+len(chosen), func(ctx context.Context, i int) {
+		if i == len(chosen) {
+			step = g.pages.Step(ctx, want)
+			return
+		}
+		samples[i] = source.AtOneMoment(g.batch.reader.session, func(m *source.Moment) *group {
+			one := g.batch.together(m, g.parents[chosen[i]:][:1], g.sizing)
+			one.pages.Step(ctx, want)
+			return one
+		})
+	})
+	g.sizing.sample, g.sizing.usual = false, len(step.Page.Records)+1
+	for i, one := range samples {
+		page := one.pages.Page(0)
+		if page.End == stream.Whole {
+			g.sizing.usual = min(g.sizing.usual, max(1, one.counted.Rows(0)))
+		}
+		if page.End != stream.Stopped && g.pages.Open(chosen[i]) {
+			g.pages.Answer(chosen[i], page)
+		}
+	}
+	return step
+}
+
+// groupSize decides, after a full page of so many rows, in groups of what size the open parents start again. Zero is to go on.
+func (g *group) groupSize(open []int, answered, useful, page int) (size int) {
+	list, enough, usual := g.batch.list, g.batch.size.Enough, g.sizing.usual
+	var lacking, unread, repeated int
+	for _, i := range open {
+		lacking += enough - g.pages.Kept(i)
+		unread += max(0, usual-g.counted.Rows(i))
+		repeated += g.counted.Rows(i)
+	}
+	// Leaving out the answered parents is worth reading again as many rows as a page holds, or as they have cost.
+	if len(open) < len(g.parents) && repeated < max(page, g.wasted) {
+		size = len(open)
+	}
+	g.sizing.fullPages++
+	// A scan needs every row of an open parent, and no other way reads them in fewer calls.
+	goingWell := answered >= len(open) || 2*useful >= page && (list.Scans() || lacking <= 2*page)
+	switch {
+	case g.sizing.fullPages < 2+g.batch.size.First/100 || goingWell: // one huge parent can fill that many
+		return size
+	case len(open) <= 3:
+		return 1
+	case usual == 0:
+		g.sizing.sample = true
+		return size
+	}
+	fit := max(1, (page-1)/usual)
+	if !list.PostFiltered() {
+		fit = max(fit, useful/min(usual, enough))
+	}
+	if unread <= 2*page || fit >= len(open) {
+		return size
+	}
+	return fit
+}

@@ -1,0 +1,44 @@
+package row
+
+import (
+	"sync/atomic"
+	"time"
+
+	"zuora-graphql/internal/problem"
+	"zuora-graphql/zuora"
+)
+
+// Memory bounds what one request holds: replies being read, decoded rows, and the tree that is made of them.
+type Memory struct {
+	Rows *zuora.Allowance
+	// Expansions is for calls that expand lists, which can bring far more rows than
+	// the reply shows. Once it is used up, lists are read by calls of their own.
+	Expansions *zuora.Allowance
+
+	limit int64
+	zone  *time.Location
+	space atomic.Pointer[workspace]
+}
+
+// NewMemory allows so many bytes. Times that Zuora sends without an offset are read in the zone.
+func NewMemory(bytes int64, zone *time.Location) *Memory {
+	return &Memory{Rows: zuora.NewAllowance(bytes), Expansions: zuora.NewAllowance(bytes / 2), limit: bytes, zone: zone}
+}
+
+// Zone returns the tenant's time zone.
+func (m *Memory) Zone() *time.Location { return m.zone }
+
+// Full returns the error of a request that needs more.
+func (m *Memory) Full() *problem.Error {
+	return problem.New(problem.CostLimitExceeded,
+		"This query needs more than the limit of %d bytes of Zuora's rows (GATEWAY_MAX_READ_BYTES). Ask for fewer rows or fields.", m.limit)
+}
+
+// Held is the memory that one call's records take.
+type Held struct {
+	allowance *zuora.Allowance
+	bytes     int64
+}
+
+// Release gives it back, where none of the records is kept.
+func (h Held) Release() { h.allowance.Return(h.bytes) }

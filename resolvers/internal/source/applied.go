@@ -1,0 +1,207 @@
+package source
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
+	"zuora-graphql/zuora"
+	"zuora-graphql/zuora/catalog"
+)
+
+// applications reads the rows of one relation that each set an amount against their parent, such as an invoice's
+// payment applications. Where Zuora cannot filter them by the parent, it tries the parent's expansion, then the rows of
+// the parent's account, and last the route that takes a call for each parent. The parent's own total shows when rows are missing.
+type applications struct {
+	moment   *Moment
+	relation *catalog.Relation
+	query    Query
+	// found follows the parents' All.
+	found []applied
+}
+
+// applied is what has been found for one parent.
+type applied struct {
+	Found
+	// whole is set once Zuora has named every row, and read once some route has been read to its end.
+	whole, read bool
+	// served is set once the rows' own route has answered, so that a later refusal does not mean that the tenant lacks them.
+	served bool
+}
+
+// lacked reports whether Zuora refused the rows as a whole, which is how a tenant says that it keeps them elsewhere.
+func (a applied) lacked() bool { return !a.served && rejected(a.Err) }
+
+func (m *Moment) applications(relation *catalog.Relation, need plan.Need, parents *Parents) *applications {
+	o := relation.To
+	need = need.With(o.ID(), relation.ForeignKey, o.Relation(o.Share.Of).ForeignKey, o.Field(o.Share.Amount))
+	if o.Share.Status != "" {
+		need = need.With(o.Field(o.Share.Status))
+	}
+	return &applications{m, relation, Query{Need: need}, make([]applied, len(parents.All))}
+}
+
+// Applied returns all of each parent's rows, for a relation whose rows have a Share. They follow the parents' All.
+func (m *Moment) Applied(ctx context.Context, need plan.Need, parents *Parents) []Found {
+	a := m.applications(parents.relation, need, parents)
+	a.read(ctx, parents.All)
+	a.complete(ctx, parents.All, a.readOther(ctx, parents))
+	found := make([]Found, len(a.found))
+	for i := range found {
+		found[i] = a.found[i].Found
+	}
+	return found
+}
+
+// readOther explains in one call the totals of parents that were paid before the tenant kept these rows,
+// which would otherwise take a call each. It returns nil where that would save nothing.
+func (a *applications) readOther(ctx context.Context, parents *Parents) *applications {
+	from, open := a.relation.From, a.incomplete(parents.All, nil)
+	i := slices.IndexFunc(from.Derived, func(r catalog.Relation) bool { return r.Join != nil && r.Join.Usual == a.relation.Name })
+	if i < 0 || len(open) < 2 {
+		return nil
+	}
+	r := from.Relation(from.Derived[i].Join.Other)
+	other := a.moment.applications(r, plan.Need{Object: r.To}, parents)
+	other.read(ctx, open)
+	return other
+}
+
+func (a *applications) read(ctx context.Context, parents []*Parent) {
+	if a.relation.Detour == nil {
+		found := a.moment.ByKey(ctx, a.query, a.relation.ForeignKey, keysOf(parents))
+		for _, p := range parents {
+			a.found[p.Index] = applied{Found: found[sameKey(p.Keys[0])], whole: true}
+		}
+		return
+	}
+	a.fromExpansion(ctx, parents)
+	a.fromAccounts(ctx, slices.DeleteFunc(slices.Clone(parents), func(p *Parent) bool { return a.found[p.Index].whole }))
+}
+
+// fromExpansion asks in a call of its own, since many tenants lack this expansion and would refuse the parents' call with it.
+func (a *applications) fromExpansion(ctx context.Context, parents []*Parent) {
+	tenant, from := a.moment.session.tenant, a.relation.From
+	if !(attempt{tenant: tenant}).Expands(a.relation) {
+		return
+	}
+	need := plan.Need{Object: from, Inside: &plan.Inside{Relation: a.relation, Need: a.query.Need}}
+	found := a.moment.ByKey(ctx, Query{Need: need, exact: true}, from.ID(), keysOf(parents))
+	for _, p := range parents {
+		again, err := found.Of(p.Keys[0])
+		if failure := failureOf(err); failure != nil && rejected(failure) && failure.Mentions(a.relation.Segment) {
+			tenant.refusals.rememberOnce(expansionRefused(a.relation))
+		}
+		if len(again) == 0 {
+			continue
+		}
+		if records, whole := again[0].WholeList(a.relation); whole {
+			a.found[p.Index] = applied{Found: Found{Records: records}, whole: true}
+		}
+	}
+}
+
+// fromAccounts gives up once it has cost as many calls as asking for each parent would.
+func (a *applications) fromAccounts(ctx context.Context, parents []*Parent) {
+	groups := schedule.Evenly(parents, zuora.MaxIn)
+	a.moment.Parallel(ctx, len(groups), func(ctx context.Context, m *Moment, i int) {
+		var accounts []string
+		for _, p := range groups[i] {
+			accounts = append(accounts, whereToLook(a.relation, p)...)
+		}
+		if len(accounts) == 0 {
+			return
+		}
+		q := a.query.Where(oneOf(a.relation.To.Field(a.relation.Detour.Within), distinct(accounts)))
+		q.Expand = ExpandNoLists
+		records, err := m.drain(ctx, q, zuora.MaxPageSize, len(groups[i])+1, nil)
+		for _, p := range groups[i] {
+			if errors.Is(err, errTooLong) {
+				a.found[p.Index].served = true
+			} else {
+				a.found[p.Index] = applied{Found: Found{a.against(p, records), err}, read: true, served: err == nil}
+			}
+		}
+	})
+}
+
+// against returns the records that are set against the parent.
+func (a *applications) against(p *Parent, records []*row.Record) []*row.Record {
+	return slices.DeleteFunc(slices.Clone(records), func(record *row.Record) bool {
+		return sameKey(record.Text(a.relation.ForeignKey)) != sameKey(p.Keys[0])
+	})
+}
+
+func (a *applications) incomplete(parents []*Parent, other *applications) []*Parent {
+	return slices.DeleteFunc(slices.Clone(parents), func(p *Parent) bool {
+		found := a.found[p.Index]
+		return found.whole || found.Err != nil || found.read && !fallsShort(p, a, other)
+	})
+}
+
+// complete asks Zuora for each parent whose rows may be incomplete, such as one that another account paid.
+func (a *applications) complete(ctx context.Context, parents []*Parent, other *applications) {
+	open, o := a.incomplete(parents, other), a.relation.To
+	of := o.Relation(o.Share.Of).ForeignKey
+	part := plan.Need{Object: o}.With(of).Shape(noExpansions{})
+	keys := make([][]string, len(open))
+	a.moment.Parallel(ctx, len(open), func(ctx context.Context, m *Moment, i int) {
+		page, err := m.fetch(ctx, part, func(ctx context.Context) (zuora.Page, error) {
+			return m.session.tenant.client.ApplicationParts(ctx, open[i].Keys[0])
+		})
+		for _, record := range page.Records {
+			keys[i] = append(keys[i], record.Text(of))
+		}
+		keys[i], a.found[open[i].Index].Err = distinct(keys[i]), err
+	})
+	byKey := a.moment.ByKey(ctx, a.query, of, slices.Concat(keys...))
+	for i, p := range open {
+		found := &a.found[p.Index]
+		// The parts need not name what was taken back in full, so rows already found stay unless they were read again.
+		found.Records = slices.DeleteFunc(found.Records, func(record *row.Record) bool {
+			return slices.ContainsFunc(keys[i], func(key string) bool { return sameKey(key) == sameKey(record.Text(of)) })
+		})
+		records, err := byKey.Of(keys[i]...)
+		found.Records, found.Err = append(found.Records, a.against(p, records)...), cmp.Or(found.Err, err)
+	}
+}
+
+func amountOf(record *row.Record) decimal.Decimal {
+	o := record.Object()
+	return record.Cell(o.Field(o.Share.Amount)).Number()
+}
+
+// total returns what the parent says its rows add up to, and false if it does not say.
+func (a *applications) total(p *Parent) (decimal.Decimal, bool) {
+	cell := p.Record.Cell(a.relation.From.Field(a.relation.To.Share.Total))
+	return cell.Number(), !cell.Null()
+}
+
+// fallsShort reports whether the rows found add up to less than the parent says. other may be nil.
+func fallsShort(p *Parent, usual, other *applications) bool {
+	var sum decimal.Decimal
+	for _, record := range standing(p, usual, other) {
+		sum = sum.Add(amountOf(record))
+	}
+	total, _ := usual.total(p)
+	return sum.LessThan(total)
+}
+
+// standing returns the parent's rows whose amounts count.
+func standing(p *Parent, sources ...*applications) (records []*row.Record) {
+	for _, a := range sources {
+		if a != nil {
+			records = append(records, a.found[p.Index].Records...)
+		}
+	}
+	return slices.DeleteFunc(records, func(record *row.Record) bool {
+		share := record.Object().Share
+		return slices.ContainsFunc(share.Void, func(void string) bool { return sameKey(void) == sameKey(record.Named(share.Status)) })
+	})
+}

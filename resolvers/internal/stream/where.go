@@ -1,0 +1,133 @@
+package stream
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/stream/visible"
+)
+
+// Where keeps the rows for which the predicate holds. A list stops before a row of which that cannot be told.
+type Where struct {
+	In        Stream
+	Predicate *plan.Predicate
+	Tester    Tester
+}
+
+// Next is Stream's.
+func (w Where) Next(ctx context.Context, want int) Step {
+	step := w.In.Next(ctx, want)
+	var all []visible.Row
+	for _, rows := range step.Lists {
+		for _, r := range rows.Items {
+			all = append(all, r.Row)
+		}
+	}
+	truths := w.Tester.Test(ctx, w.Predicate, all)
+	for i, rows := range step.Lists {
+		step.Lists[i], truths = passing(rows, truths), truths[len(rows.Items):]
+	}
+	return step
+}
+
+func passing(rows Rows, truths []Truth) Rows {
+	items := rows.Items
+	rows.Items, rows.Sure = nil, false
+	for i, r := range items {
+		if why := truths[i].Err; why != nil {
+			if rows = (Rows{Items: rows.Items, Why: why}); i > 0 {
+				rows.Reached = &items[i-1].At
+			}
+			break
+		}
+		if truths[i].Holds {
+			rows.Items = append(rows.Items, r)
+		}
+	}
+	return rows
+}
+
+// Truth is whether a predicate holds for a row. With an Err that cannot be told, and Holds is false.
+type Truth struct {
+	Holds bool
+	Err   error
+}
+
+func (t Truth) fails() bool { return !t.Holds && t.Err == nil }
+
+func (t Truth) and(other Truth) Truth {
+	if t.fails() || other.fails() {
+		return Truth{}
+	}
+	return Truth{t.Holds && other.Holds, cmp.Or(t.Err, other.Err)}
+}
+
+func (t Truth) or(other Truth) Truth {
+	if t.Holds || other.Holds {
+		return Truth{Holds: true}
+	}
+	return Truth{Err: cmp.Or(t.Err, other.Err)}
+}
+
+// Tester applies predicates, to many rows at once so that their related rows can share calls.
+type Tester struct {
+	Zone    *time.Location
+	Checker *visible.Checker
+	// Any reads whether the link leads from each row to any row. Without it, what takes a call is ErrNeedsCall.
+	Any func(ctx context.Context, link *plan.Link, rows []visible.Row) []Truth
+}
+
+// Test returns the truth for each row.
+func (t Tester) Test(ctx context.Context, p *plan.Predicate, rows []visible.Row) []Truth {
+	truths := make([]Truth, len(rows))
+	for i := range truths {
+		truths[i].Holds = true
+	}
+	// What needs no call comes first, since it may spare the calls.
+	for part := p; part != nil; part = part.And {
+		for _, c := range part.Conditions {
+			for i, r := range rows {
+				if !truths[i].fails() {
+					cell, err := r.Record().Tested(c, t.Zone)
+					truths[i] = truths[i].and(Truth{err == nil && c.Matches(cell), err})
+				}
+			}
+		}
+	}
+	for part := p; part != nil; part = part.And {
+		if part.Or != nil {
+			refine(truths, rows, Truth.fails, Truth.and, func(open []visible.Row) []Truth { return t.anyOf(ctx, part.Or, open) })
+		}
+		for _, related := range part.Related {
+			refine(truths, rows, Truth.fails, Truth.and, func(open []visible.Row) []Truth { return t.related(ctx, related, open) })
+		}
+	}
+	return truths
+}
+
+func (t Tester) anyOf(ctx context.Context, choices []*plan.Predicate, rows []visible.Row) []Truth {
+	truths := make([]Truth, len(rows))
+	for _, choice := range choices {
+		refine(truths, rows, func(t Truth) bool { return t.Holds }, Truth.or, func(open []visible.Row) []Truth { return t.Test(ctx, choice, open) })
+	}
+	return truths
+}
+
+// refine tests the rows whose truth is not settled, and joins the outcome to it.
+func refine(truths []Truth, rows []visible.Row, settled func(Truth) bool, join func(a, b Truth) Truth, test func([]visible.Row) []Truth) {
+	var indexes []int
+	var open []visible.Row
+	for i, r := range rows {
+		if !settled(truths[i]) {
+			indexes, open = append(indexes, i), append(open, r)
+		}
+	}
+	if open == nil {
+		return
+	}
+	for i, truth := range test(open) {
+		truths[indexes[i]] = join(truths[indexes[i]], truth)
+	}
+}
