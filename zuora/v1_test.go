@@ -189,3 +189,16 @@ func TestMetadata(t *testing.T) {
 		}
 	})
 }
+
+func TestOnlyASubscriptionCanLackAStatusHistory(t *testing.T) {
+	for body, kind := range map[string]error{
+		`{"success":true}`: nil, `{"id":"s","statusHistory":null}`: nil, `{"success":true,"statusHistory":[]}`: nil,
+		`{}`: ErrFailed, `{"success":true,"statusHistory":"none"}`: ErrFailed, `{"statusHistory":null,"success":false}`: ErrRefused,
+	} {
+		withStub(t, Config{}, says(http.StatusOK, body), func(t *testing.T, s *stub) {
+			page, err := s.StatusHistory(t.Context(), "s")
+			assert.ErrorIs(t, err, kind, body)
+			assert.Empty(t, page.Rows)
+		})
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -80,6 +81,17 @@ func (x *exchange) recycle() {
 func (x *exchange) bodyIs(mediaType string) bool {
 	sent, _, err := mime.ParseMediaType(x.r.Header.Get("Content-Type"))
 	return err == nil && sent == mediaType
+}
+
+// takesOnly refuses a v1 call that has any other parameter, and reports whether it may go on.
+func (x *exchange) takesOnly(parameters ...string) bool {
+	for name := range x.query {
+		if !slices.Contains(parameters, name) {
+			x.refuseAsV1(codeInvalidValue, fmt.Sprintf("unknown parameter %q", name))
+			return false
+		}
+	}
+	return true
 }
 
 // send counts the reply and then writes it, so that whoever has read a reply finds it counted.

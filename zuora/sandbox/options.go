@@ -66,6 +66,11 @@ type Options struct {
 	// LapsedSessionIs403 answers a SOAP call whose session has ended with an empty 403, instead of a fault.
 	LapsedSessionIs403 bool
 
+	// MetricsLimit, if not zero, is the most subscription numbers that a call for metrics may hold.
+	MetricsLimit int
+	// MetricsRefuseUnknown fails a call for metrics that holds an unknown number, instead of leaving that one out.
+	MetricsRefuseUnknown bool
+
 	// RateLimit, if not zero, is the calls allowed in RateWindow. The default reports a production quota and never runs out.
 	RateLimit int
 	// RateWindow is how long RateLimit lasts. The default is a minute.

@@ -87,7 +87,7 @@ func (p *preview) addAccount(account Row) {
 				p.addUsage(s, charge)
 			case "OneTime":
 				if start := dayIn(charge, "effectiveStartDate"); charge["chargedThroughDate"] == nil && !start.After(p.target) {
-					p.charges = append(p.charges, p.item(s, charge, start, start.AddDate(0, 0, 1), quantityOf(charge), p.price(charge)))
+					p.charges = append(p.charges, p.item(s, charge, start, start.AddDate(0, 0, 1), quantityOf(charge), p.books.price(charge)))
 				}
 			}
 		}
@@ -122,7 +122,7 @@ func (p *preview) periods(s, charge Row, from, to, due time.Time) (items []objec
 		}
 		until := slices.MinFunc([]time.Time{next, to}, time.Time.Compare)
 		share := decimal.NewFromInt(int64(months) * int64(until.Sub(from).Hours())).Div(decimal.NewFromInt(int64(next.Sub(first).Hours())))
-		items, from = append(items, p.item(s, charge, from, until, quantityOf(charge), p.price(charge).Mul(share))), until
+		items, from = append(items, p.item(s, charge, from, until, quantityOf(charge), p.books.price(charge).Mul(share))), until
 	}
 	return items
 }
@@ -137,22 +137,6 @@ func (p *preview) addUsage(s, charge Row) {
 			}
 		}
 	}
-}
-
-func quantityOf(charge Row) decimal.Decimal {
-	if charge["quantity"] == nil {
-		return decimal.NewFromInt(1)
-	}
-	return number(charge, "quantity")
-}
-
-// price is for the charge's whole quantity, by the month if it recurs.
-func (p *preview) price(charge Row) decimal.Decimal {
-	tiers := p.books.table(named("RatePlanChargeTier")).where("ratePlanChargeId", charge["id"])
-	if len(tiers) == 0 {
-		return number(charge, "mrr")
-	}
-	return number(tiers[0], "price").Mul(quantityOf(charge))
 }
 
 func (p *preview) item(s, charge Row, first, next time.Time, quantity, amount decimal.Decimal) object {

@@ -88,6 +88,10 @@ func (t *Tenant) route(x *exchange) route {
 		return route{method: http.MethodGet, serve: t.serveFile}
 	case x.path == previewPath:
 		return route{method: http.MethodPost, serve: t.previewBilling}
+	case x.path == metricsPath:
+		return route{method: http.MethodGet, serve: t.serveMetrics}
+	case strings.HasPrefix(x.path, subscriptionsPrefix):
+		return route{method: http.MethodGet, serve: t.serveSubscription}
 	case strings.HasPrefix(x.path, "/v1/"):
 		return t.documentRoute(x.path)
 	}

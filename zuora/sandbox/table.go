@@ -113,8 +113,13 @@ func (t *table) byKey(key string) Row {
 	if row := t.byID(key); row != nil || t.object.Number == "" || hexID.MatchString(key) {
 		return row
 	}
-	for _, row := range t.where(t.object.Number, key) {
-		if row[t.object.Number] == key && row[t.object.Latest] != false {
+	return t.byNumber(key)
+}
+
+// byNumber returns the row with this number, in its latest version, or nil.
+func (t *table) byNumber(number string) Row {
+	for _, row := range t.where(t.object.Number, number) {
+		if row[t.object.Number] == number && row[t.object.Latest] != false {
 			return row
 		}
 	}

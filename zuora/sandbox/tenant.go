@@ -49,6 +49,9 @@ var zone = sync.OnceValue(func() *time.Location {
 	return location
 })
 
+// today is the date in the tenant's zone.
+func today() string { return time.Now().In(zone()).Format(time.DateOnly) }
+
 // Tenant is safe for concurrent use. New is cheap: tenants share the sample rows until they change them.
 type Tenant struct {
 	options Options
@@ -63,6 +66,8 @@ type Tenant struct {
 	locators         locators
 	// files are the PDFs by the handles given out, and pdfReady is what SetPDFReady said.
 	files, pdfReady sync.Map
+	// statusHistories are what SetStatusHistory said.
+	statusHistories sync.Map
 }
 
 // New returns a tenant.
