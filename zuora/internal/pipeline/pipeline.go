@@ -72,7 +72,7 @@ func New(config Config) *Pipeline {
 		config:      config,
 		objectQuery: pool{"object-query", governor.NewPool(config.MaxConcurrency, config.MaxWaiting)},
 		other:       pool{"other", governor.NewPool(otherSlots, config.MaxWaiting)},
-		downloads:   pool{"downloads", governor.NewPool(max(otherSlots/2, 1), config.MaxWaiting)},
+		downloads:   pool{"downloads", governor.NewPool(downloadSlots(otherSlots), config.MaxWaiting)},
 		quota:       governor.NewQuota(config.QuotaReserve),
 		shares:      governor.NewShares(config.CustomerShare),
 		pauseNotice: rate.Sometimes{Interval: 10 * time.Second},

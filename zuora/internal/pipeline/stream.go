@@ -19,6 +19,10 @@ const signatureRoom = 32
 
 var errNotTheFile = errors.New("is not the kind of file asked for")
 
+// downloadSlots returns how many of the pool's slots downloads may hold: half, but two
+// where that still leaves one, since a single slot is all one customer's.
+func downloadSlots(pool int) int { return max(pool/2, min(pool-1, 2), 1) }
+
 // Stream is a file that is still coming from Zuora. It holds a slot until it is closed or its context ends.
 type Stream struct {
 	// Size is -1 if unknown.
