@@ -16,17 +16,19 @@ const (
 
 // documentType is a kind of billing document, with the names that it gives to what they all have.
 type documentType struct {
-	object, title, filesKey string
-	date, total             string
+	object, title string
+	// prefix starts its members' names in v1, as in invoiceFiles.
+	prefix      string
+	date, total string
 	// items is the object of its lines, which hold its id in itemKey.
 	items, itemKey, itemAmount string
 }
 
 // documentTypes are by their segment in a v1 path.
 var documentTypes = map[string]*documentType{
-	"invoices":     {"Invoice", "Invoice", "invoiceFiles", "invoiceDate", "amount", "InvoiceItem", "invoiceId", "chargeAmount"},
-	"credit-memos": {"CreditMemo", "Credit memo", "creditMemoFiles", "memoDate", "totalAmount", "CreditMemoItem", "creditMemoId", "amountWithoutTax"},
-	"debit-memos":  {"DebitMemo", "Debit memo", "debitMemoFiles", "memoDate", "totalAmount", "DebitMemoItem", "debitMemoId", "amountWithoutTax"},
+	"invoices":     {"Invoice", "Invoice", "invoice", "invoiceDate", "amount", "InvoiceItem", "invoiceId", "chargeAmount"},
+	"credit-memos": {"CreditMemo", "Credit memo", "creditMemo", "memoDate", "totalAmount", "CreditMemoItem", "creditMemoId", "amountWithoutTax"},
+	"debit-memos":  {"DebitMemo", "Debit memo", "debitMemo", "memoDate", "totalAmount", "DebitMemoItem", "debitMemoId", "amountWithoutTax"},
 }
 
 // file is one version of a document's PDF.
@@ -42,14 +44,13 @@ func (f file) digest(purpose string) string {
 	return hex.EncodeToString(sum[:16])
 }
 
-// SetPDFReady says whether the PDF of the invoice or memo with this id has been made. Until it has, the document
-// lists no files. All are ready at first. A document whose number ends in 1 has two versions, which say which they are.
-func (t *Tenant) SetPDFReady(id string, ready bool) { t.pdfReady.Store(id, ready) }
-
-// documentRoute serves /v1/{documents}/{key}/files and /v1/invoices/{key}/application-parts.
+// documentRoute serves /v1/{documents}/pdf-status, /v1/{documents}/{key}/files and /v1/invoices/{key}/application-parts.
 func (t *Tenant) documentRoute(path string) route {
 	segments := strings.Split(strings.TrimPrefix(path, "/v1/"), "/")
 	kind := documentTypes[segments[0]]
+	if kind != nil && len(segments) == 2 && segments[1] == "pdf-status" {
+		return route{method: http.MethodGet, serve: func(x *exchange) { t.servePDFStatus(x, kind) }}
+	}
 	if kind == nil || len(segments) != 3 {
 		return route{}
 	}
@@ -80,20 +81,19 @@ func (t *Tenant) listFiles(x *exchange, kind *documentType, document Row) {
 		x.refuseAsV1(codeInvalidValue, err.Error())
 		return
 	}
-	versions := 1
-	if ready, _ := t.pdfReady.Load(document["id"]); ready == false {
-		versions = 0
-	} else if strings.HasSuffix(text(document, named(kind.object).Number), "1") {
-		versions = 2
-	}
 	entries := []object{}
-	for version := versions - (page-1)*pageSize; version > 0 && len(entries) < pageSize; version-- {
+	for version := t.pdfVersions(kind, document) - (page-1)*pageSize; version > 0 && len(entries) < pageSize; version-- {
 		f := file{kind, document["id"], version}
-		handle := f.digest("handle")
-		t.files.Store(handle, f)
-		entries = append(entries, object{"id": f.digest("entry"), "versionNumber": firstFileVersion + int64(version), "pdfFileUrl": filesPrefix + handle})
+		entries = append(entries, object{"id": f.digest("entry"), "versionNumber": firstFileVersion + int64(version), "pdfFileUrl": t.fileURL(f)})
 	}
-	x.writeJSON(object{kind.filesKey: entries, "success": true})
+	x.writeJSON(object{kind.prefix + "Files": entries, "success": true})
+}
+
+// fileURL gives out a file's handle, which opens it from then on.
+func (t *Tenant) fileURL(f file) string {
+	handle := f.digest("handle")
+	t.files.Store(handle, f)
+	return filesPrefix + handle
 }
 
 func (t *Tenant) serveFile(x *exchange) {

@@ -29,6 +29,8 @@ type Options struct {
 	// DisabledStatus, if not zero, is the status of those refusals. A 404 looks just like a missing row's.
 	// The default is 403 for a route and 400 for an expansion.
 	DisabledStatus int
+	// NoPDFsOnPosting makes no PDFs. A document lists no files and its PDF's status is None, until SetPDFReady.
+	NoPDFsOnPosting bool
 	// NoDefinitions refuses /objects/definitions. /v1/describe still answers.
 	NoDefinitions bool
 

@@ -18,6 +18,7 @@ type previewRequest struct {
 	TargetDate                     string `json:"targetDate"`
 	AssumeRenewal                  string `json:"assumeRenewal"`
 	IncludingEvergreenSubscription bool   `json:"includingEvergreenSubscription"`
+	IncludingDraftItems            bool   `json:"includingDraftItems"`
 }
 
 // preview gathers what a bill run would invoice and credit, up to and including the target day.
@@ -25,11 +26,11 @@ type preview struct {
 	previewRequest
 	books            *books
 	target           time.Time
-	charges, credits []object
+	charges, credits []*previewLine
 }
 
 func (t *Tenant) previewBilling(x *exchange) {
-	p := preview{books: t.books(), charges: []object{}, credits: []object{}}
+	p := preview{books: t.books()}
 	decoder := json.NewDecoder(bytes.NewReader(x.body))
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(&p.previewRequest)
@@ -58,28 +59,44 @@ func (t *Tenant) previewBilling(x *exchange) {
 }
 
 func (p *preview) reply(account Row, noMemos bool) object {
-	for _, credit := range p.credits {
+	charges, credits := []object{}, []object{}
+	for _, line := range p.againstDrafts(p.charges, p.draftLines(account, documentTypes["invoices"])) {
+		charges = append(charges, p.invoiceItem(line, line.amount))
+	}
+	for _, line := range p.againstDrafts(p.credits, p.draftLines(account, documentTypes["credit-memos"])) {
 		if noMemos {
-			credit["chargeAmount"] = "-" + credit["chargeAmount"].(json.Number)
-			p.charges = append(p.charges, credit)
+			charges = append(charges, p.invoiceItem(line, line.amount.Neg()))
+		} else {
+			credits = append(credits, p.creditMemoItem(line))
 		}
 	}
-	slices.SortStableFunc(p.charges, func(a, b object) int {
+	slices.SortStableFunc(charges, func(a, b object) int {
 		return cmp.Or(cmp.Compare(text(a, "serviceStartDate"), text(b, "serviceStartDate")), cmp.Compare(text(a, "chargeNumber"), text(b, "chargeNumber")))
 	})
-	reply := object{"accountId": account["id"], "invoiceItems": p.charges, "success": true}
+	reply := object{"accountId": account["id"], "invoiceItems": charges, "success": true}
 	if !noMemos {
-		reply["creditMemoItems"] = p.credits
+		reply["creditMemoItems"] = credits
 	}
 	return reply
 }
 
+// againstDrafts leaves out what a draft already holds. If the drafts' lines were asked for, all of them come, whatever their dates.
+func (p *preview) againstDrafts(lines, drafts []*previewLine) []*previewLine {
+	lines = slices.DeleteFunc(lines, func(line *previewLine) bool {
+		return slices.ContainsFunc(drafts, func(draft *previewLine) bool { return draft.covers(line) })
+	})
+	if p.IncludingDraftItems {
+		return append(lines, drafts...)
+	}
+	return lines
+}
+
 func (p *preview) addAccount(account Row) {
 	for _, s := range p.books.table(named("ZuoraSubscription")).where("invoiceOwnerId", account["id"]) {
-		if s["status"] != "Active" && s["status"] != "Cancelled" || s["termType"] == "EVERGREEN" && !p.IncludingEvergreenSubscription {
+		if !slices.Contains([]any{"Active", "Cancelled", "Suspended"}, s["status"]) || s["termType"] == "EVERGREEN" && !p.IncludingEvergreenSubscription {
 			continue
 		}
-		for _, charge := range p.books.table(named("RatePlanCharge")).where("subscriptionId", s["id"]) {
+		for _, charge := range slices.DeleteFunc(p.books.chargesOf(s), isDiscount) {
 			switch charge["chargeType"] {
 			case "Recurring":
 				p.addRecurring(s, charge)
@@ -87,7 +104,7 @@ func (p *preview) addAccount(account Row) {
 				p.addUsage(s, charge)
 			case "OneTime":
 				if start := dayIn(charge, "effectiveStartDate"); charge["chargedThroughDate"] == nil && !start.After(p.target) {
-					p.charges = append(p.charges, p.item(s, charge, start, start.AddDate(0, 0, 1), quantityOf(charge), p.books.price(charge)))
+					p.charges = append(p.charges, p.lines(s, charge, start, start.AddDate(0, 0, 1), quantityOf(charge), p.books.price(charge))...)
 				}
 			}
 		}
@@ -111,7 +128,7 @@ func (p *preview) addRecurring(s, charge Row) {
 
 // periods gives an item for each billing period's part of a span, prorated by days. An item is due when it starts,
 // or on due if that is set.
-func (p *preview) periods(s, charge Row, from, to, due time.Time) (items []object) {
+func (p *preview) periods(s, charge Row, from, to, due time.Time) (items []*previewLine) {
 	months := map[any]int{"Quarter": 3, "Semi-Annual": 6, "Annual": 12}[charge["billingPeriod"]]
 	months = cmp.Or(months, int(number(charge, "specificBillingPeriod").IntPart()), 1)
 	anchor := cmp.Or(dayIn(s, "subscriptionStartDate"), from)
@@ -122,7 +139,7 @@ func (p *preview) periods(s, charge Row, from, to, due time.Time) (items []objec
 		}
 		until := slices.MinFunc([]time.Time{next, to}, time.Time.Compare)
 		share := decimal.NewFromInt(int64(months) * int64(until.Sub(from).Hours())).Div(decimal.NewFromInt(int64(next.Sub(first).Hours())))
-		items, from = append(items, p.item(s, charge, from, until, quantityOf(charge), p.books.price(charge).Mul(share))), until
+		items, from = append(items, p.lines(s, charge, from, until, quantityOf(charge), p.books.price(charge).Mul(share))...), until
 	}
 	return items
 }
@@ -133,21 +150,9 @@ func (p *preview) addUsage(s, charge Row) {
 		for _, result := range p.books.table(named("RatingResult")).where("ratePlanChargeId", copied["id"]) {
 			next := dayIn(result, "serviceEndDate").AddDate(0, 0, 1)
 			if result["status"] == "Pending" && copied["segment"] == charge["segment"] && !next.After(p.target) {
-				p.charges = append(p.charges, p.item(s, charge, dayIn(result, "serviceStartDate"), next, number(result, "quantity"), number(result, "amount")))
+				p.charges = append(p.charges, p.lines(s, charge, dayIn(result, "serviceStartDate"), next, number(result, "quantity"), number(result, "amount"))...)
 			}
 		}
-	}
-}
-
-func (p *preview) item(s, charge Row, first, next time.Time, quantity, amount decimal.Decimal) object {
-	plan := p.books.table(named("RatePlan")).byID(charge["ratePlanId"])
-	return object{
-		"subscriptionId": s["id"], "subscriptionNumber": s["name"], "chargeId": charge["id"], "chargeNumber": charge["chargeNumber"],
-		"chargeName": charge["name"], "chargeType": charge["chargeType"], "processingType": "Charge",
-		"productName":      p.books.table(named("Product")).byID(plan["productId"])["name"],
-		"serviceStartDate": first.Format(time.DateOnly), "serviceEndDate": next.AddDate(0, 0, -1).Format(time.DateOnly),
-		"quantity": json.Number(quantity.String()), "unitOfMeasure": text(charge, "uom"),
-		"chargeAmount": json.Number(amount.StringFixed(2)), "taxAmount": 0, "chargeDate": p.target.Format(time.DateTime),
 	}
 }
 

@@ -1,10 +1,13 @@
 package sandbox_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"net/http"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -20,7 +23,7 @@ func (s *served) preview(fields string) map[string]any {
 func summary(items any) (lines []string) {
 	for _, item := range items.([]any) {
 		it := item.(map[string]any)
-		lines = append(lines, fmt.Sprint(it["chargeName"], " ", it["serviceStartDate"], " ", it["serviceEndDate"], " ", it["chargeAmount"]))
+		lines = append(lines, fmt.Sprint(cmp.Or(it["chargeName"], it["skuName"]), " ", it["serviceStartDate"], " ", it["serviceEndDate"], " ", cmp.Or(it["chargeAmount"], it["amount"])))
 	}
 	return lines
 }
@@ -87,4 +90,39 @@ func TestThePreviewGoesOnWhereTheCompanysBillingStopped(t *testing.T) {
 	assert.Subset(t, got, []string{"Business seats 2027-01-01 2027-01-31 1568", "Insights workspace 2027-01-10 2027-02-09 190"})
 	assert.Regexp(t, `API calls 2026-12-01 2026-12-31 \d`, got)
 	assert.NotRegexp(t, "Team seats", got)
+}
+
+func TestPreviewLinesInZuorasShape(t *testing.T) {
+	s := small(t, sandbox.Options{})
+	s.Put("ZuoraSubscription", sandbox.Row{"id": "s", "invoiceOwnerId": "a", "status": "Active", "subscriptionStartDate": "2026-01-01"})
+	charge := func(id, plan, billedTo, end string) sandbox.Row {
+		return sandbox.Row{
+			"id": id, "name": id, "subscriptionId": "s", "ratePlanId": plan, "chargeType": "Recurring", "mrr": 100,
+			"effectiveStartDate": "2026-01-01", "chargedThroughDate": billedTo, "effectiveEndDate": end,
+		}
+	}
+	discount := charge("Off", "p1", "2026-05-01", "2027-01-01")
+	discount["chargeModel"] = "Discount-Percentage"
+	s.Put("RatePlanCharge", charge("Seats", "p1", "2026-05-01", "2027-01-01"), discount, charge("Ended", "p2", "2026-05-01", "2026-04-01"))
+	s.Put("RatePlanChargeTier", sandbox.Row{"id": "t", "ratePlanChargeId": "Off", "discountPercentage": 10})
+	const request = `"accountId":"a","targetDate":"2026-06-01"`
+	june := []string{"Seats 2026-06-01 2026-06-30 100", "Off 2026-06-01 2026-06-30 -10"}
+
+	got := s.preview(request)
+	require.Equal(t, append([]string{"Seats 2026-05-01 2026-05-31 100", "Off 2026-05-01 2026-05-31 -10"}, june...), summary(got["invoiceItems"]))
+	ids := strings.Fields(column(got["invoiceItems"], "id"))
+	assert.NotEqual(t, ids[0], ids[2])
+	assert.Equal(t, "<nil> "+ids[0]+" <nil> "+ids[2], column(got["invoiceItems"], "appliedToItemId"))
+	assert.Equal(t, "Charge Discount Charge Discount", column(got["invoiceItems"], "processingType"))
+	require.Equal(t, []string{"Ended 2026-04-01 2026-04-30 100"}, summary(got["creditMemoItems"]))
+	assert.Equal(t, strings.Fields(`amount amountWithoutTax appliedToItemId chargeDate chargeNumber chargeType comment id numberOfDeliveries
+		processingType quantity ratePlanChargeId serviceEndDate serviceStartDate sku skuName subscriptionId subscriptionNumber unitOfMeasure`),
+		slices.Sorted(maps.Keys(got["creditMemoItems"].([]any)[0].(map[string]any))))
+
+	s.Put("Invoice", sandbox.Row{"id": "draft", "accountId": "a", "status": "Draft"})
+	s.Put("InvoiceItem", sandbox.Row{
+		"id": "line", "invoiceId": "draft", "ratePlanChargeId": "Seats", "serviceStartDate": "2026-05-01", "serviceEndDate": "2026-05-31", "chargeAmount": 95,
+	})
+	assert.Equal(t, june, summary(s.preview(request)["invoiceItems"]))
+	assert.Equal(t, append([]string{"Seats 2026-05-01 2026-05-31 95"}, june...), summary(s.preview(request + `,"includingDraftItems":true`)["invoiceItems"]))
 }

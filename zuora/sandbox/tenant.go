@@ -64,8 +64,8 @@ type Tenant struct {
 	traffic          traffic
 	tokens, sessions passes
 	locators         locators
-	// files are the PDFs by the handles given out, and pdfReady is what SetPDFReady said.
-	files, pdfReady sync.Map
+	// files are the PDFs by the handles given out, and pdfStates what tests said of them, by the document's id.
+	files, pdfStates sync.Map
 	// statusHistories are what SetStatusHistory said.
 	statusHistories sync.Map
 }
