@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"zuora-graphql/zuora/catalog"
 	"zuora-graphql/zuora/sandbox/internal/sample"
@@ -56,9 +58,24 @@ func asRows(plain []sample.Row) []Row {
 	return rows
 }
 
+// edition holds the sample company's books, by variant, until the tenant's day ends.
+type edition struct {
+	memo[*books]
+	made, ends time.Time
+}
+
+func currentEdition() *edition {
+	now, last := time.Now(), latestEdition.Load()
+	if last == nil || !now.Before(last.ends) {
+		year, month, day := now.In(zone()).Date()
+		latestEdition.CompareAndSwap(last, &edition{made: now, ends: time.Date(year, month, day+1, 0, 0, 0, 0, zone())})
+	}
+	return latestEdition.Load()
+}
+
 var (
-	sampleBooks memo[*books]
-	emptyBooks  = sync.OnceValue(func() *books { return booksOf(sample.Books{}) })
+	latestEdition atomic.Pointer[edition]
+	emptyBooks    = sync.OnceValue(func() *books { return booksOf(sample.Books{}) })
 )
 
 func (t *Tenant) books() *books {
@@ -71,7 +88,8 @@ func (t *Tenant) books() *books {
 	variant := sample.Variant{
 		NoInvoiceSettlement: t.options.NoInvoiceSettlement, SingleVersionSubscriptions: t.options.SingleVersionSubscriptions,
 	}
-	return sampleBooks.get(variant, func() *books { return booksOf(sample.Company(zone(), variant)) })
+	e := currentEdition()
+	return e.get(variant, func() *books { return booksOf(sample.Company(zone(), e.made, variant)) })
 }
 
 func (b *books) table(o *catalog.Object) *table { return b.tables[o]() }

@@ -44,6 +44,50 @@ const (
 	LargeOrder = sample.LargeOrder
 )
 
+// Rows of the sample company that mislead whoever reads only their dates or their status. "Today" is the tenant's, on
+// any day from 2026-12-16.
+const (
+	// SubscriptionStatesAccount has the subscriptions below, but for PendingActivationSubscription.
+	SubscriptionStatesAccount = "A00009503"
+	// RenewingSubscription is Active and renews by itself, but its term and its charge end today.
+	RenewingSubscription = "A-S00009501"
+	// SuspendedSubscription has been suspended since 2026-11-16.
+	SuspendedSubscription = "A-S00009502"
+	// SuspendedAheadSubscription is already Suspended, from 14 days after today.
+	SuspendedAheadSubscription = "A-S00009503"
+	// ResumedSubscription is Active. It was suspended on 2026-06-16 and resumed on 2026-08-16.
+	ResumedSubscription = "A-S00009504"
+	// TieredSubscription has one charge, with three tiers.
+	TieredSubscription = "A-S00009505"
+	// DraftSubscription has a start date in the past, as the two pending ones have.
+	DraftSubscription = "A-S00009506"
+	// PendingAcceptanceSubscription waits for the customer to accept it.
+	PendingAcceptanceSubscription = "A-S00009507"
+	// PendingActivationSubscription waits for its service to be activated.
+	PendingActivationSubscription = "A-S00000321"
+	// PlanlessSubscription is Active and has no rate plan.
+	PlanlessSubscription = "A-S00009508"
+
+	// ReversalAccount has only ReversedInvoice and ReplacementInvoice.
+	ReversalAccount = "A00009502"
+	// ReversedInvoice is for 100. It is still Posted, and a credit memo offsets it.
+	ReversedInvoice = "INV00009502"
+	// ReplacementInvoice bills the same 100 again.
+	ReplacementInvoice = "INV00009503"
+
+	// DeclinedInvoice has an InvoicePayment for DeclinedPayment, and one for the payment that went through.
+	DeclinedInvoice = "INV00009501"
+	// DeclinedPayment has the status Error.
+	DeclinedPayment = "P-00009501"
+	// ClosedCardAccount has a default payment method that is Closed.
+	ClosedCardAccount = "A00009504"
+
+	// CancelledOrder belongs to ShowcaseAccount.
+	CancelledOrder = "O-00009001"
+	// ScheduledOrder has not taken effect.
+	ScheduledOrder = "O-00000655"
+)
+
 var zone = sync.OnceValue(func() *time.Location {
 	location, _ := time.LoadLocation(TimeZone) // embedded, so it cannot be missing
 	return location

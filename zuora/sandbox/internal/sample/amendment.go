@@ -5,9 +5,15 @@ import (
 	"slices"
 )
 
-// amend writes the next version, with copies of the plans and charges, for a change from the next billing period.
+// amend makes a change from the next billing period.
 func (c *company) amend(o *order, s *subscription, actionType, amendmentType string) (amendment *record, effective day) {
 	_, effective = s.periodOf(c.today)
+	amendment, _ = c.amendFrom(o, s, actionType, amendmentType, effective)
+	return amendment, effective
+}
+
+// amendFrom writes the next version, with copies of the plans and charges.
+func (c *company) amendFrom(o *order, s *subscription, actionType, amendmentType string, effective day) (amendment, action *record) {
 	before := s.row
 	version := before.get("version").(int) + 1
 	amendment = c.add("Amendment", Row{
@@ -25,14 +31,15 @@ func (c *company) amend(o *order, s *subscription, actionType, amendmentType str
 		p.row = c.add("RatePlan", Row{"subscriptionId": s.row}, p.row)
 		for _, ch := range p.charges {
 			ch.row = c.add("RatePlanCharge", Row{"subscriptionId": s.row, "ratePlanId": p.row, "version": version, "dmrc": zero, "dtcv": zero}, ch.row)
-			c.addTier(ch)
+			c.addTiers(ch)
 		}
 	}
 	if effective == s.end() && amendmentType != "Cancellation" {
 		s.extendTerm()
 	}
-	c.addAction(o, actionType, effective, s).put("effectivePolicy", amendment.get("effectivePolicy"))
-	return amendment, effective
+	action = c.addAction(o, actionType, effective, s)
+	action.put("effectivePolicy", amendment.get("effectivePolicy"))
+	return amendment, action
 }
 
 // extendTerm adds a year, so that what is bought for the day on which the term would have ended has time to run.
@@ -51,21 +58,29 @@ func (s *subscription) extendTerm() {
 func (c *company) addSeats(o *order, s *subscription, amendment *record, more int) {
 	effective, p := amendment.get("effectiveDate").(day), s.plans[0]
 	old := p.charges[0]
-	next := *old
-	next.quantity, next.from = old.quantity+whole(more), effective
-	next.row = c.add("RatePlanCharge", Row{
-		"segment": old.row.get("segment").(int) + 1, "quantity": next.quantity, "effectiveStartDate": effective, "originalOrderDate": c.today,
-		"mrr": next.mrr(), "dmrc": next.mrr() - old.mrr(), "tcv": next.valueUntil(s.end()), "dtcv": next.valueUntil(s.end()),
-	}, old.row)
-	next.row.set(Row{"isProcessed": false, "processedThroughDate": nil, "chargedThroughDate": nil})
-	c.addTier(&next)
-	old.row.set(Row{"effectiveEndDate": effective, "isLastSegment": false, "amendedByOrderOn": c.today, "tcv": old.valueUntil(effective)})
+	next := c.addSegment(old, old.quantity+whole(more), effective)
+	old.row.set(Row{"effectiveEndDate": effective, "amendedByOrderOn": c.today, "tcv": old.valueUntil(effective)})
 	old.ended = true
-	p.charges = slices.Insert(p.charges, 1, &next)
+	p.charges = slices.Insert(p.charges, 1, next)
 	p.row.set(Row{"amendmentId": amendment, "amendmentType": "UpdateProduct"})
 	amendment.put("type", "Composite")
 	c.addAction(o, "UpdateProduct", effective, s)
 	c.book(s)
+}
+
+// addSegment writes the segment that follows a charge's last one.
+func (c *company) addSegment(old *charge, quantity amount, from day) *charge {
+	next := *old
+	next.quantity, next.from, next.ended = quantity, from, false
+	value := next.valueUntil(old.subscription.end())
+	next.row = c.add("RatePlanCharge", Row{
+		"segment": old.row.get("segment").(int) + 1, "quantity": quantity, "effectiveStartDate": from, "originalOrderDate": c.today,
+		"mrr": next.mrr(), "dmrc": next.mrr() - old.mrr(), "tcv": value, "dtcv": value,
+	}, old.row)
+	next.row.set(Row{"isProcessed": false, "processedThroughDate": nil, "chargedThroughDate": nil})
+	old.row.put("isLastSegment", false)
+	c.addTiers(&next)
+	return &next
 }
 
 func (c *company) addProduct(o *order, s *subscription, planName string) (amendment *record) {

@@ -35,6 +35,14 @@ func (ts tables) sum(object, key, field string, conditions ...Row) term {
 	}
 }
 
+// withoutDeclines has the InvoicePayment rows whose payment went through.
+func (ts tables) withoutDeclines() tables {
+	payments := ts.by("Payment", "id")
+	return tables{"InvoicePayment": slices.DeleteFunc(slices.Clone(ts["InvoicePayment"]), func(row Row) bool {
+		return payments[row["paymentId"]][0]["status"] == "Error"
+	})}
+}
+
 func holds(row, wanted Row) bool {
 	for name, value := range wanted {
 		if row[name] != value {
@@ -66,12 +74,12 @@ type equation struct {
 var isPosted = Row{"status": posted}
 
 func TestTheBooksAgree(t *testing.T) {
-	sum := books().sum
+	sum, paid := books().sum, books().withoutDeclines()
 	books().check(t, []equation{
 		{"Invoice", "amount", nil, []term{sum("InvoiceItem", "invoiceId", "chargeAmount"), sum("InvoiceItem", "invoiceId", "taxAmount")}},
 		{"Invoice", "amount", nil, []term{own("amountWithoutTax"), own("taxAmount")}},
 		{"Invoice", "balance", nil, []term{own("amount"), own("adjustmentAmount"), minus(own("paymentAmount")), minus(own("creditMemoAmount"))}},
-		{"Invoice", "paymentAmount", nil, []term{sum("PaymentApplication", "invoiceId", "applyAmount"), sum("InvoicePayment", "invoiceId", "amount")}},
+		{"Invoice", "paymentAmount", nil, []term{sum("PaymentApplication", "invoiceId", "applyAmount"), paid.sum("InvoicePayment", "invoiceId", "amount")}},
 		{"Invoice", "adjustmentAmount", nil, []term{minus(sum("InvoiceItemAdjustment", "invoiceId", "amount", Row{"status": "Processed", "type": "Credit"}))}},
 		{"Invoice", "creditMemoAmount", nil, []term{sum("CreditMemoApplication", "invoiceId", "amount")}},
 		{"InvoiceItem", "chargeAmount", nil, []term{toCents(product(own("quantity"), own("unitPrice")))}},
@@ -82,7 +90,7 @@ func TestTheBooksAgree(t *testing.T) {
 		{"OrderLineItem", "amount", nil, []term{product(own("quantity"), own("amountPerUnit"))}},
 		{"OrderLineItem", "amount", Row{"itemState": "Complete", "itemCategory": "Sales"}, []term{sum("InvoiceItem", "orderLineItemId", "chargeAmount")}},
 		{"Payment", "amount", Row{"status": "Processed"}, []term{own("appliedAmount"), own("unappliedAmount"), own("refundAmount")}},
-		{"Payment", "appliedAmount", nil, []term{sum("PaymentApplication", "paymentId", "applyAmount"), sum("InvoicePayment", "paymentId", "amount")}},
+		{"Payment", "appliedAmount", nil, []term{sum("PaymentApplication", "paymentId", "applyAmount"), paid.sum("InvoicePayment", "paymentId", "amount")}},
 		{"Payment", "refundAmount", nil, []term{sum("RefundApplication", "paymentId", "applyAmount")}},
 		{"PaymentSchedule", "totalAmount", nil, []term{sum("PaymentScheduleItem", "paymentScheduleId", "amount")}},
 		{"CreditMemo", "totalAmount", nil, []term{
@@ -153,7 +161,7 @@ func TestAccountsHaveTheirPromisedSizes(t *testing.T) {
 		return len(orders[id]) == 2 && len(lines[orders[id][0]["id"]]) == 3 && len(lines[orders[id][1]["id"]]) == 3 &&
 			len(invoices[id]) == 3 && len(usages[id]) == 8
 	}
-	assert.Len(t, by("Account", "name"), 300)
+	assert.Len(t, by("Account", "name"), 304)
 	assert.Greater(t, len(slices.DeleteFunc(slices.Clone(accounts), func(a Row) bool { return !usual(a) })), 240)
 	assert.True(t, usual(by("Account", "accountNumber")["A00000010"][0]))
 

@@ -4,32 +4,32 @@ package sample
 
 import (
 	"container/heap"
-	"math/rand/v2"
 	"time"
 )
 
 // company is the state of the books while the year is played.
 type company struct {
 	ledger
-	random *rand.Rand
-	// spareRandom and spareIDs are the streams that are not in use. See aside.
-	spareRandom, spareIDs *rand.Rand
-	calendar              calendar
-	planned               int
+	sideStream *stream
+	calendar   calendar
+	planned    int
 
-	today       day
-	plans       map[string]*plan
-	billingRuns map[day]*record
-	paymentRuns map[day]*record
-	customers   []*customer
+	// today is the day being played, and present the one on which the books are read.
+	today, present day
+	plans          map[string]*plan
+	billingRuns    map[day]*record
+	paymentRuns    map[day]*record
+	customers      []*customer
 }
 
-// Company returns the books, the same each time. zone is the tenant's.
-func Company(zone *time.Location, variant Variant) Books {
+// Company returns the books as they are read at an instant. zone is the tenant's. They are the same each time, but for
+// the few dates that follow the present, such as the end of a term that ends today.
+func Company(zone *time.Location, now time.Time, variant Variant) Books {
+	year, month, dayOfMonth := now.In(zone).Date()
 	c := &company{
-		ledger: newLedger(zone), random: rand.New(rand.NewPCG(2026, 1)),
-		spareRandom: rand.New(rand.NewPCG(2026, 3)), spareIDs: rand.New(rand.NewPCG(2026, 4)),
-		plans: map[string]*plan{}, billingRuns: map[day]*record{}, paymentRuns: map[day]*record{},
+		ledger: newLedger(zone), sideStream: newStream(3, 9000),
+		present: max(lastDay+1, dayOf(time.Date(year, month, dayOfMonth, 0, 0, 0, 0, time.UTC))),
+		plans:   map[string]*plan{}, billingRuns: map[day]*record{}, paymentRuns: map[day]*record{},
 	}
 	c.at(newYear, 0, c.publishPriceBook)
 	c.planCustomers()
@@ -39,11 +39,12 @@ func Company(zone *time.Location, variant Variant) Books {
 		c.planSharedPayments()
 		c.planUnfinishedBusiness()
 	})
+	c.within(newStream(6, 9500), c.planPitfalls)
 	for c.calendar.Len() > 0 {
 		e := heap.Pop(&c.calendar).(*event)
 		c.today = e.day
 		c.setClock(e.day.at(e.clock, zone), e.clock%time.Hour == 0)
-		e.run()
+		c.within(e.stream, e.run)
 	}
 	if variant.NoInvoiceSettlement {
 		c.undoSettlement()
@@ -59,27 +60,8 @@ func (c *company) at(d day, clock time.Duration, run func()) {
 	if d > lastDay {
 		return
 	}
-	if story := run; c.isAside {
-		run = func() { c.aside(story) }
-	}
 	c.planned++
-	heap.Push(&c.calendar, &event{d, clock, c.planned, run})
-}
-
-// aside runs a story, and all that it plans, on other random numbers and serials. The rest of the year then keeps
-// its ids, numbers and amounts, which examples and tests quote.
-func (c *company) aside(story func()) {
-	if !c.isAside {
-		c.swapStreams()
-		defer c.swapStreams()
-	}
-	story()
-}
-
-func (c *company) swapStreams() {
-	c.random, c.spareRandom = c.spareRandom, c.random
-	c.ids, c.spareIDs = c.spareIDs, c.ids
-	c.isAside = !c.isAside
+	heap.Push(&c.calendar, &event{d, clock, c.planned, c.stream, run})
 }
 
 // on plans an event for some time in a day's office hours.
@@ -98,6 +80,7 @@ type event struct {
 	day      day
 	clock    time.Duration
 	sequence int
+	stream   *stream
 	run      func()
 }
 

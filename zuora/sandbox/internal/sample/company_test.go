@@ -15,12 +15,14 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-func build(variant Variant) Books {
+func build(variant Variant) Books { return buildOn(lastDay+4, variant) }
+
+func buildOn(present day, variant Variant) Books {
 	zone, err := time.LoadLocation("America/Los_Angeles")
 	if err != nil {
 		panic(err)
 	}
-	return Company(zone, variant)
+	return Company(zone, present.at(23*time.Hour, zone), variant)
 }
 
 // tables are rows by catalog name.

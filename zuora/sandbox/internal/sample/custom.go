@@ -11,7 +11,7 @@ const fleetSize = 130
 
 // profile gives the first accounts, and every tenth, a custom field of each type that the others lack.
 func (c *company) profile(a *customer) {
-	n := c.serials["A"]
+	n := c.lastSerial("A")
 	if n > firstUsual && n%10 != 0 {
 		return
 	}

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
-	"math/rand/v2"
 	"time"
 
 	"zuora-graphql/zuora/catalog"
@@ -14,10 +13,8 @@ import (
 type ledger struct {
 	zone    *time.Location
 	records map[string][]*record
-	serials map[string]int
-	ids     *rand.Rand
-	// isAside is set while a story runs aside.
-	isAside bool
+	// stream is that of the story being told.
+	*stream
 	// shared pairs the indexes of the fields that two objects both have.
 	shared map[[2]*catalog.Object][][2]int
 
@@ -30,7 +27,7 @@ type ledger struct {
 
 func newLedger(zone *time.Location) ledger {
 	l := ledger{
-		zone: zone, records: map[string][]*record{}, serials: map[string]int{}, ids: rand.New(rand.NewPCG(2026, 2)),
+		zone: zone, records: map[string][]*record{}, stream: newStream(1, 0),
 		shared: map[[2]*catalog.Object][][2]int{}, batchUser: settingID("batch user"),
 	}
 	for i := range l.users {
@@ -58,17 +55,10 @@ func (l *ledger) newID() string {
 	return hex.EncodeToString(id[:])
 }
 
-// asideSerials is where the numbers of stories that run aside start, above all the others.
-const asideSerials = 9000
-
 // serial returns the next number with this prefix, such as INV00000001.
 func (l *ledger) serial(prefix string) string {
-	if l.isAside {
-		l.serials["aside "+prefix]++
-		return fmt.Sprintf("%s%08d", prefix, asideSerials+l.serials["aside "+prefix])
-	}
 	l.serials[prefix]++
-	return fmt.Sprintf("%s%08d", prefix, l.serials[prefix])
+	return fmt.Sprintf("%s%08d", prefix, l.lastSerial(prefix))
 }
 
 // add writes a record. Catalog fields that it leaves out come from the first of the models that has them.

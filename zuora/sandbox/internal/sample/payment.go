@@ -133,14 +133,21 @@ func (c *company) payTowards(payer *customer, part amount, invoices ...*document
 }
 
 func (c *company) decline(d *document) {
-	a, run := d.customer, c.paymentRun()
-	c.addPayment(a, d.balance(), run).set(Row{
+	run := c.paymentRun()
+	c.addDeclinedPayment(d, run)
+	c.bump(run, "numberOfErrors")
+}
+
+func (c *company) addDeclinedPayment(d *document, run *record) *record {
+	a := d.customer
+	payment := c.addPayment(a, d.balance(), run)
+	payment.set(Row{
 		"status": "Error", "gatewayState": "NotSubmitted", "gatewayResponse": "Insufficient funds", "gatewayResponseCode": "51", "settledOn": nil,
 	})
 	a.method.set(Row{"lastTransactionStatus": "Declined", "lastFailedSaleTransactionDate": c.today})
 	c.bump(a.method, "totalNumberOfErrorPayments")
 	c.bump(a.method, "numConsecutiveFailures")
-	c.bump(run, "numberOfErrors")
+	return payment
 }
 
 // overpay pays a document with too much, and has the excess refunded a week later.

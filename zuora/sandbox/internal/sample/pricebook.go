@@ -41,6 +41,7 @@ const creditsAQuarter = 3000 * one
 type price struct {
 	name, kind, uom string
 	dollars         amount
+	laterTiers      []tier
 	// prepaid is "topup" for a charge that funds a balance and "drawdown" for one that spends it.
 	prepaid string
 
@@ -61,10 +62,12 @@ var exchangeRates = []struct {
 	rate     amount
 }{{"USD", one}, {"EUR", 90 * cent}, {"GBP", 80 * cent}, {"CAD", 140 * cent}, {"AUD", 150 * cent}, {"SGD", 130 * cent}}
 
-func (p *price) in(currency string) amount {
+func (p *price) in(currency string) amount { return convert(p.dollars, currency) }
+
+func convert(dollars amount, currency string) amount {
 	for _, r := range exchangeRates {
 		if r.currency == currency {
-			return p.dollars.times(r.rate)
+			return dollars.times(r.rate)
 		}
 	}
 	panic("sample: no prices in " + currency)
@@ -153,6 +156,9 @@ func (c *company) publishPrice(p *price) {
 		"triggerEvent": "ContractEffective", "endDateCondition": "OneTime", "priceChangeOption": "NoChange",
 		"taxable": true, "taxCode": "SaaS", "taxMode": "TaxExclusive", "useTenantDefaultForPriceChange": true,
 	})
+	if p.laterTiers != nil {
+		p.row.put("chargeModel", "Tiered Pricing")
+	}
 	if p.uom != "" {
 		p.row.put("uom", p.uom)
 	}
@@ -178,9 +184,8 @@ func (c *company) publishPrice(p *price) {
 		p.row.set(Row{"chargeFunction": "Drawdown", "isPrepaid": true, "prepaidOperationType": p.prepaid, "drawdownUom": credits, "drawdownRate": one})
 	}
 	for _, r := range exchangeRates {
-		c.add("ProductRatePlanChargeTier", Row{
-			"productRatePlanChargeId": p.row, "currency": r.currency, "price": p.in(r.currency), "priceFormat": p.format(),
-			"tier": 1, "startingUnit": zero, "active": true, "isDefault": r.currency == "USD",
-		})
+		for _, values := range p.tiers(r.currency) {
+			c.add("ProductRatePlanChargeTier", values).set(Row{"productRatePlanChargeId": p.row, "active": true, "isDefault": r.currency == "USD"})
+		}
 	}
 }

@@ -80,12 +80,23 @@ func (s *subscription) periodOf(d day) (first, next day) {
 
 // subscribe starts a subscription today, which waits for activation if the order is pending.
 func (c *company) subscribe(o *order, planName string, quantity, months int) *subscription {
-	a := o.customer
+	s := c.writeSubscription(o.customer, o.row, planName, months)
+	if o.row.get("status") == pending {
+		s.row.set(Row{"status": "Pending Activation", "serviceActivationDate": nil, "contractAcceptanceDate": nil})
+	}
+	c.addPlan(s, planName, quantity, s.start)
+	c.addAction(o, "CreateSubscription", s.start, s)
+	c.book(s)
+	return s
+}
+
+// writeSubscription writes a first version with no plans. order is nil for one that no order made.
+func (c *company) writeSubscription(a *customer, order *record, deal string, months int) *subscription {
 	s := &subscription{customer: a, start: c.today, months: months, term: termMonths}
 	s.row = c.add("ZuoraSubscription", Row{
 		"name": c.serial("A-S"), "status": "Active", "version": 1, "revision": "1.0", "isLatestVersion": true,
 		"accountId": a.row, "creatorAccountId": a.row, "invoiceOwnerId": a.payer.row, "creatorInvoiceOwnerId": a.payer.row,
-		"orderId": o.row, "currency": a.place.currency, "paymentTerm": a.payer.paymentTerm(), "paymentMethodId": a.payer.method,
+		"orderId": order, "currency": a.place.currency, "paymentTerm": a.payer.paymentTerm(), "paymentMethodId": a.payer.method,
 		"billToContactId": a.payer.addresses.get("billToContactId"), "billToContactSnapshotId": a.payer.addresses.get("billToContactSnapshotId"),
 		"termType": "TERMED", "autoRenew": true, "renewalSetting": "RENEW_WITH_SPECIFIC_TERM", "isInvoiceSeparate": len(a.subscriptions) > 0,
 		"initialTerm": termMonths, "currentTerm": termMonths, "renewalTerm": termMonths,
@@ -93,17 +104,11 @@ func (c *company) subscribe(o *order, planName string, quantity, months int) *su
 		"contractEffectiveDate": s.start, "contractAcceptanceDate": s.start, "serviceActivationDate": s.start, "lastBookingDate": s.start,
 		"subscriptionStartDate": s.start, "termStartDate": s.start, "subscriptionEndDate": s.end(), "termEndDate": s.end(),
 		"originalCreatedDate": c.stamp, "quoteNumber__QT": c.serial("Q-"), "quoteType__QT": "New Subscription",
-		"opportunityName__QT": a.name + " - " + planName, "opportunityCloseDate__QT": s.start,
+		"opportunityName__QT": a.name + " - " + deal, "opportunityCloseDate__QT": s.start,
 		"Workspace__c": slug(a.name), "DataResidency__c": a.place.region,
 	}, a.addresses)
 	s.row.put("originalId", s.row)
-	if o.row.get("status") == pending {
-		s.row.set(Row{"status": "Pending Activation", "serviceActivationDate": nil, "contractAcceptanceDate": nil})
-	}
 	a.subscriptions = append(a.subscriptions, s)
-	c.addPlan(s, planName, quantity, s.start)
-	c.addAction(o, "CreateSubscription", s.start, s)
-	c.book(s)
 	return s
 }
 
@@ -125,6 +130,7 @@ func (c *company) addPlan(s *subscription, name string, quantity int, from day) 
 		ch := &charge{subscription: s, ratePlan: p, price: price, unitPrice: price.in(a.place.currency), quantity: one, from: from}
 		if price.uom == seats {
 			ch.quantity = whole(quantity)
+			ch.unitPrice = price.average(a.place.currency, ch.quantity)
 		}
 		p.charges = append(p.charges, ch)
 		c.addCharge(ch)
@@ -155,14 +161,13 @@ func (c *company) addCharge(ch *charge) {
 	default:
 		ch.row.set(Row{"billingPeriod": "Specific Months", "specificBillingPeriod": s.months})
 	}
-	c.addTier(ch)
+	c.addTiers(ch)
 }
 
-func (c *company) addTier(ch *charge) {
-	c.add("RatePlanChargeTier", Row{
-		"ratePlanChargeId": ch.row, "tier": 1, "startingUnit": zero,
-		"price": ch.unitPrice, "priceFormat": ch.price.format(), "currency": ch.subscription.customer.place.currency,
-	})
+func (c *company) addTiers(ch *charge) {
+	for _, values := range ch.price.tiers(ch.subscription.customer.place.currency) {
+		c.add("RatePlanChargeTier", values).put("ratePlanChargeId", ch.row)
+	}
 }
 
 // makeEvergreen lets a new subscription run with no end.

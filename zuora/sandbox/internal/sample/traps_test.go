@@ -38,13 +38,14 @@ func TestAnAmendmentPointsAtTheVersionThatItChanged(t *testing.T) {
 
 func TestChargesRunForwardInSegmentsThatMeet(t *testing.T) {
 	tiers, segmented := by("RatePlanChargeTier", "ratePlanChargeId"), 0
+	resumed := by("OrderAction", "type")["Resume"][0]["subscriptionId"]
 	for _, charges := range by("RatePlanCharge", "ratePlanId") {
 		for _, charge := range charges {
 			if end, ends := charge["effectiveEndDate"].(string); ends {
 				require.Greater(t, end, charge["effectiveStartDate"], charge["chargeNumber"])
 			}
 			require.Equal(t, charge["prepaidOperationType"] != "drawdown", number(tiers[charge["id"]][0], "price").IsPositive())
-			if charge["segment"] == 2 {
+			if charge["segment"] == 2 && charge["subscriptionId"] != resumed {
 				before := charges[0]
 				require.Equal(t,
 					[]any{charge["chargeNumber"], charge["effectiveStartDate"], false},
@@ -98,4 +99,18 @@ func TestTheShowcaseAccountHasEveryTrap(t *testing.T) {
 func TestPartOfTheCatalogIsUnreleased(t *testing.T) {
 	assert.Len(t, by("Product", "effectiveStartDate")["2099-01-01"], 1)
 	assert.Len(t, by("ProductRatePlan", "effectiveStartDate")["2099-01-01"], 2)
+}
+
+func TestOnlyDatesFollowThePresent(t *testing.T) {
+	present := lastDay + 800
+	later := buildOn(present, Variant{})
+	assert.Equal(t, books()["Invoice"], later.Rows("Invoice"))
+	ts := tables{"ZuoraSubscription": later.Rows("ZuoraSubscription"), "OrderAction": later.Rows("OrderAction")}
+	assert.Equal(t, values(books()["ZuoraSubscription"], "id"), values(ts["ZuoraSubscription"], "id"))
+	assert.Equal(t, present.String(), ts.by("ZuoraSubscription", "name")["A-S00009501"][0]["termEndDate"])
+	ahead := (present + 14).String()
+	assert.Contains(t, values(ts["OrderAction"], "suspendDate"), ahead)
+	for _, suspended := range ts.by("ZuoraSubscription", "status")["Suspended"] {
+		assert.Greater(t, suspended["termEndDate"], ahead)
+	}
 }

@@ -34,9 +34,9 @@ func TestVariants(t *testing.T) {
 		}
 		ts.check(t, []equation{
 			{"Invoice", "balance", nil, []term{own("amount"), own("adjustmentAmount"), minus(own("paymentAmount"))}},
-			{"Invoice", "paymentAmount", nil, []term{ts.sum("InvoicePayment", "invoiceId", "amount")}},
+			{"Invoice", "paymentAmount", nil, []term{ts.withoutDeclines().sum("InvoicePayment", "invoiceId", "amount")}},
 			{"Invoice", "adjustmentAmount", nil, []term{adjustments("Charge"), minus(adjustments("Credit"))}},
-			{"Payment", "appliedAmount", nil, []term{ts.sum("InvoicePayment", "paymentId", "amount")}},
+			{"Payment", "appliedAmount", nil, []term{ts.withoutDeclines().sum("InvoicePayment", "paymentId", "amount")}},
 			{"Account", "totalInvoiceBalance", nil, []term{ts.sum("Invoice", "accountId", "balance", isPosted)}},
 			{"Account", "balance", nil, []term{own("totalInvoiceBalance"), minus(own("creditBalance"))}},
 		})
@@ -52,7 +52,7 @@ func TestVariants(t *testing.T) {
 		assert.Len(t, ts.by("InvoiceItem", "subscriptionId")[first], 42)
 		assert.Len(t, ts.by("Amendment", "subscriptionId")[first], 2)
 		assert.Len(t, ts.by("RatePlan", "subscriptionId")[first], 3)
-		assert.Len(t, ts["RatePlanChargeTier"], len(ts["RatePlanCharge"]))
+		assert.Len(t, ts.by("RatePlanChargeTier", "ratePlanChargeId"), len(ts["RatePlanCharge"]))
 		ts.check(t, []equation{{"Account", "mrr", nil, []term{ts.sum("ZuoraSubscription", "accountId", "cmrr", Row{"status": "Active"})}}})
 	})
 }
