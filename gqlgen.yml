@@ -39,3 +39,15 @@ models:
     model: zuora-graphql/graph/model.Entity
   _Service:
     model: zuora-graphql/graph/model.Service
+  __Schema:
+    model: zuora-graphql/graph/internal/meta.Schema
+  __Type:
+    model: zuora-graphql/graph/internal/meta.Type
+  __Field:
+    model: zuora-graphql/graph/internal/meta.Field
+  __InputValue:
+    model: zuora-graphql/graph/internal/meta.InputValue
+  __EnumValue:
+    model: zuora-graphql/graph/internal/meta.EnumValue
+  __Directive:
+    model: zuora-graphql/graph/internal/meta.Directive

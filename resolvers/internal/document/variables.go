@@ -23,10 +23,10 @@ func (r *Reader) variables(operation *ast.OperationDefinition, sent map[string]a
 		input, wasSent := sent[v.Variable]
 		if !wasSent {
 			if v.Type.NonNull && v.DefaultValue == nil {
-				return nil, variableError(v, nil, "was not provided. "+whereToSend(v.Variable, sent))
+				return nil, variableError(v, "was not provided. "+whereToSend(v.Variable, sent))
 			}
 			if stray := strayObject(v.DefaultValue, isPlainLeaf); stray != nil {
-				return nil, variableError(v, nil, "has an invalid default: "+r.explain.wrongValue(stray.ExpectedType, foundInQuery(stray)))
+				return nil, variableError(v, "has an invalid default: "+r.explain.wrongValue(stray.ExpectedType, foundInQuery(stray)))
 			}
 			continue
 		}
@@ -37,16 +37,16 @@ func (r *Reader) variables(operation *ast.OperationDefinition, sent map[string]a
 			if len(bad.path) > 0 {
 				at = fmt.Sprintf(" at %.200q", append(ast.Path{ast.PathName(v.Variable)}, bad.path...))
 			}
-			return nil, variableError(v, bad.path, fmt.Sprintf("got an invalid value%s: %s", at, bad.explain()))
+			return nil, variableError(v, fmt.Sprintf("got an invalid value%s: %s", at, bad.explain()))
 		}
 		checked[v.Variable] = value
 	}
 	return checked, nil
 }
 
-func variableError(v *ast.VariableDefinition, inside ast.Path, what string) gqlerror.List {
-	err := gqlerror.ErrorPathf(append(ast.Path{ast.PathName("variable"), ast.PathName(v.Variable)}, inside...),
-		"Variable %.80q of type %q %s", "$"+v.Variable, v.Type, what)
+// variableError has no path, which GraphQL keeps for the fields of a reply.
+func variableError(v *ast.VariableDefinition, what string) gqlerror.List {
+	err := gqlerror.Errorf("Variable %.80q of type %q %s", "$"+v.Variable, v.Type, what)
 	core.At(v.Position)(err)
 	return coded(problem.ValidationFailed, err)
 }
