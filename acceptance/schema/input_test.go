@@ -107,6 +107,15 @@ var mistakes = []struct{ query, variables, mistake, advice string }{
 	{`{ order(id: "1") { Colour__c } }`, "", `Cannot query field "Colour__c" on type "Order".`, "Write `customFields(names: [\"Colour__c\"])`."},
 	{`{ order(id: "1") { order_date } }`, "", `Cannot query field "order_date" on type "Order".`, `Did you mean "orderDate"?`},
 	{`{ order(id: "1") { accountName } }`, "", `Cannot query field "accountName" on type "Order".`, "Write `account { name }`."},
+	{`{ invoice(id: "1") { accountNumber } }`, "", `Cannot query field "accountNumber" on type "Invoice".`, "Write `account { accountNumber }`."},
+	{`{ invoiceItem(id: "1") { dueDate } }`, "", `Cannot query field "dueDate" on type "InvoiceItem".`, "write `invoice { dueDate }`."},
+	{`{ account(id: "1") { workEmail } }`, "", `Cannot query field "workEmail" on type "Account".`, "write `billTo { workEmail }` or `"},
+	{`{ invoice(id: "1") { unitPrice } }`, "", `Cannot query field "unitPrice" on type "Invoice".`, "write `invoiceItems { nodes { unitPrice } }`."},
+	{`{ invoice(id: "1") { comment } }`, "", `Cannot query field "comment" on type "Invoice".`, `Did you mean "comments"`},
+	{`{ invoice(id: "1") { Region__c } }`, "", `Cannot query field "Region__c" on type "Invoice".`, "write `account { Region__c }`."},
+	{listOf("invoices", `filter: {accountNumber: {eq: "1"}}`), "", `Field "accountNumber" is not defined by type "InvoiceFilter".`, "A related row has it"},
+	{listOf("invoices", `scan: {accountNumber: {eq: "1"}}`), "", `Field "accountNumber" is not defined by type "InvoiceScan".`, "A related row has it"},
+	{listOf("invoices", `accountNumber: "1"`), "", `Unknown argument "accountNumber" on field "Query.invoices".`, "A related row has it"},
 	{`{ order(id: "1") { ...F } } fragment F on Order { ordrDate }`, "", `Cannot query field "ordrDate" on type "Order".`, `Did you mean "orderDate"`},
 	{`{ subscription(id: "1") { subscriptionNumber } }`, "", `Cannot query field "subscriptionNumber" on type "ZuoraSubscription".`, `Did you mean "name"?`},
 	{`{ creditMemo(id: "1") { number } }`, "", `Cannot query field "number" on type "CreditMemo".`, `Did you mean "memoNumber"?`},
@@ -115,7 +124,7 @@ var mistakes = []struct{ query, variables, mistake, advice string }{
 	{listOf("subscriptions", `filter: {subscriptionNumber: {eq: "1"}}`), "", `Field "subscriptionNumber" is not defined by type "ZuoraSubscriptionFilter".`, `Did you mean "name"?`},
 	{listOf("dailyConsumptionSummaries", `filter: {fundId: {eq: "1"}}`), "", `Field "fundId" is not defined by type "DailyConsumptionSummaryFilter".`, "write `scan: {fundId: {…}}`"},
 	{listOf("orders", `filter: {Colour__c: {eq: "red"}}`), "", `Field "Colour__c" is not defined by type "OrderFilter".`, "Write `customFields: [{name: \"Colour__c\", eq: …}]`."},
-	{listOf("orders", `filter: {account: {id: {eq: "1"}}}`), "", `Field "account" is not defined by type "OrderFilter".`, "Write `accountId: {eq: …}`"},
+	{listOf("orders", `filter: {account: {id: {eq: "1"}}}`), "", `Field "account" is not defined by type "OrderFilter".`, "write `accountId: {eq: …}`"},
 	{listOf("orders", `filter: {status_in: ["a"]}`), "", `Field "status_in" is not defined by type "OrderFilter".`, "Write `status: {in: …}`."},
 	{listOf("orders", `filter: {AND: []}`), "", `Field "AND" is not defined by type "OrderFilter".`, "side by side"},
 	{listOf("orders", `filter: {status: {equals: "a"}}`), "", `Field "equals" is not defined by type "StringFilter".`, `Did you mean "eq"?`},
@@ -134,6 +143,7 @@ func TestErrorsSayWhatToWrite(t *testing.T) {
 		assert.True(t, namesMistake, reply.Errors[0].Message)
 		assert.Contains(t, advice, c.advice, c.query)
 		assert.Contains(t, string(reply.Body), `"locations":[{"line":1,"column":`, c.query)
+		assert.NotContains(t, string(reply.Body), `"path":`, c.query)
 		assert.Empty(t, open.Tenant.Calls())
 
 		assert.Equal(t, c.mistake, gt.Try(closed, c.query, rawVariables(c.variables)).Errors[0].Message)

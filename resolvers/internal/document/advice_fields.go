@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/validator/core"
@@ -33,14 +32,14 @@ func (e explainer) forField(parent *ast.Definition, name string) string {
 		return fmt.Sprintf("Write `customFields(names: [%q])`.", name)
 	case catalog.IsCustomName(name) && parent.Fields.ForName("customFields") != nil:
 		typed := slices.DeleteFunc(names, func(name string) bool { return !catalog.IsCustomName(name) })
-		return strings.TrimSpace(fmt.Sprintf("Write `customFields(names: [%q])`. A custom field has a field of its own only "+
+		return e.relatedField(parent, name, fmt.Sprintf("Write `customFields(names: [%q])`. A custom field has a field of its own only "+
 			"when it is in the gateway's tenant file, which `zuora-graphql discover` writes. %s", name, nearest(name, typed)))
 	case catalog.IsCustomName(name):
-		return "This type has no custom fields."
+		return e.relatedField(parent, name, "This type has no custom fields.")
 	case slices.Contains([]string{"nodes", "edges", "node", "pageInfo"}, name):
 		return "This is one row and not a list, so select its fields directly."
 	}
-	return cmp.Or(e.throughRelation(parent, name), nearest(name, names))
+	return e.relatedField(parent, name, nearest(name, names))
 }
 
 func (e explainer) forAbstract(parent *ast.Definition, name string) string {
@@ -70,19 +69,6 @@ func (e explainer) oneLevelDown(parent *ast.Definition, name string) string {
 		}
 		if field != "" {
 			return fmt.Sprintf("Write `%s { %s }`.", part, field)
-		}
-	}
-	return ""
-}
-
-// throughRelation finds that accountName is account { name }.
-func (e explainer) throughRelation(parent *ast.Definition, name string) string {
-	for _, relation := range parent.Fields {
-		rest, found := strings.CutPrefix(fold(name), fold(relation.Name))
-		if target := e.typeOf(relation.Type); found && target.Kind == ast.Object {
-			if field := meantOf(objectOf(target.Name), rest, fieldNames(target)); field != "" {
-				return fmt.Sprintf("Write `%s { %s }`.", relation.Name, field)
-			}
 		}
 	}
 	return ""

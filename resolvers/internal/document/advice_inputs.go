@@ -40,6 +40,11 @@ func (e explainer) forArgument(parent *ast.Definition, field *ast.FieldDefinitio
 			}
 		}
 	}
+	if rowType, isList := strings.CutSuffix(field.Type.Name(), "Connection"); isList {
+		if related := e.relatedCondition(rowType, name, false); related != "" {
+			return related + " " + nearest(name, names)
+		}
+	}
 	if o := objectOf(field.Type.Name()); o != nil && parent == e.schema.Query {
 		if slices.Contains(names, "number") && meantOf(o, name, []string{o.Number}) != "" {
 			return didYouMean("number")
@@ -79,8 +84,16 @@ func (e explainer) forMember(t *ast.Type, name string) string {
 			return fmt.Sprintf("Write `{field: %s, direction: DESC}`.", value)
 		}
 	}
+	if some := parent.Fields.ForName("some"); some != nil {
+		rows := e.typeOf(some.Type)
+		if member := meantOf(objectOf(strings.TrimSuffix(rows.Name, "Scan")), name, fieldNames(rows)); member != "" {
+			return fmt.Sprintf("This is a list: write `some: {%s: {…}}`, or `none` in place of `some`.", member)
+		}
+	}
 	member := meantOf(o, name, fieldNames(e.inScan(t)))
 	switch {
+	case o != nil && o.Relation(cmp.Or(member, name)) != nil:
+		return forRelation(o.Relation(cmp.Or(member, name)), member != "", names)
 	case member == "or":
 		return "Zuora has no `or`, but the gateway has: write `scan: {or: [{…}, {…}]}` in place of `filter`."
 	case member != "" && o == nil:
@@ -91,10 +104,15 @@ func (e explainer) forMember(t *ast.Type, name string) string {
 		return nearestOrAll(name, names)
 	case fold(name) == "and":
 		return "Write the conditions side by side, since all must hold."
-	case catalog.IsCustomName(name) && parent.Fields.ForName("customFields") != nil:
-		return fmt.Sprintf("Write `customFields: [{name: %q, eq: …}]`.", name)
 	}
-	return cmp.Or(forCondition(o, name, names), nearestOrAll(name, names))
+	related := e.relatedCondition(stem, name, strings.HasSuffix(parent.Name, "Scan"))
+	switch {
+	case catalog.IsCustomName(name) && parent.Fields.ForName("customFields") != nil:
+		return strings.TrimSpace(fmt.Sprintf("%s Write `customFields: [{name: %q, eq: …}]`.", related, name))
+	case related != "":
+		return related + " " + nearest(name, names)
+	}
+	return cmp.Or(forJoinedOperator(name, names), nearestOrAll(name, names))
 }
 
 // inScan returns the type that the value would have if it were moved from filter to scan, or nil if it cannot be.
@@ -120,14 +138,24 @@ func (e explainer) inScan(t *ast.Type) *ast.Definition {
 	return scanFor(t.Name())
 }
 
-// forCondition knows a condition on a related row, and an operator that is joined to its field, as in status_in.
-func forCondition(o *catalog.Object, name string, names []string) string {
-	if r := o.Relation(name); r != nil {
-		if !r.Many && slices.Contains(names, r.Key) {
-			return fmt.Sprintf("Conditions cannot reach into a related row. Write `%s: {eq: …}`, or start the query from that row.", r.Key)
+// forRelation is for a relation that is named where only the row's own fields can be.
+func forRelation(r *catalog.Relation, inScan bool, names []string) string {
+	advice := "This list's conditions cannot reach into it. Start the query from the related rows."
+	if inScan {
+		way := detour{r.Name}
+		if r.Many {
+			way = append(way, "some")
 		}
-		return "Conditions cannot reach into related rows. Start the query from those rows."
+		advice = fmt.Sprintf("Zuora cannot filter on related rows, but the gateway can: write `%s` in place of `filter`.", way.scan())
 	}
+	if !r.Many && slices.Contains(names, r.Key) {
+		advice += fmt.Sprintf(" If you have the row's id, write `%s: {eq: …}`.", r.Key)
+	}
+	return advice
+}
+
+// forJoinedOperator knows an operator that is joined to its field, as in status_in.
+func forJoinedOperator(name string, names []string) string {
 	if field, suffix, joined := strings.Cut(name, "_"); joined && slices.Contains(names, field) {
 		return fmt.Sprintf("Write `%s: {%s: …}`.", field, cmp.Or(meant(suffix, []string{"ne", "in", "lt", "lte", "gt", "gte", "isNull", "startsWith"}), "eq"))
 	}
