@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"zuora-graphql/internal/sampletenant"
 	"zuora-graphql/internal/tenantfile"
@@ -36,7 +37,7 @@ func discover(ctx context.Context, in invocation) error {
 	if err != nil {
 		return err
 	}
-	for _, caveat := range file.Caveats() {
+	for _, caveat := range slices.Concat(file.Caveats(), file.LeftOut()) {
 		fmt.Fprintln(in.stderr, caveat)
 	}
 	_, err = in.stdout.Write(file.Bytes())

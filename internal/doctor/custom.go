@@ -130,6 +130,6 @@ func (d *doctor) compareTenantFile(ctx context.Context) []finding {
 	case caveats != nil:
 		f = cannotTell(checkTenantFile, "GATEWAY_TENANT_FILE agrees with as much as the tenant tells")
 	}
-	f.notes = slices.Concat(differences, caveats)
+	f.notes = slices.Concat(differences, caveats, found.LeftOut())
 	return []finding{f}
 }

@@ -12,13 +12,13 @@ import (
 func Diff(stored, found *File) []string {
 	d := differences{defined: found.unknown.indexes == nil}
 	pairs(stored.Objects, found.Objects, func(object string, inFile, inTenant *[]Field) {
-		if !slices.ContainsFunc(found.unknown.objects, func(name string) bool { return strings.EqualFold(name, object) }) {
+		if !found.unknown.hides(object) {
 			d.fields(object, inFile, inTenant)
 		}
 	})
 	if found.unknown.customObjects == nil {
 		pairs(stored.CustomObjects, found.CustomObjects, func(object string, inFile, inTenant *[]Field) {
-			if d.inBoth("The custom object "+object, inFile != nil, inTenant != nil) {
+			if d.inBoth("The custom object "+object, inFile != nil, inTenant != nil) && !found.unknown.hides(object) {
 				d.fields(object, inFile, inTenant)
 			}
 		})

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -78,6 +79,78 @@ func TestDefinitionsAreReadInEveryForm(t *testing.T) {
 		{Name: "Odd__c", Type: JSON},
 		{Name: "Tier__c", Type: Picklist, Label: "Tier", Indexed: true, Values: []string{"Gold", "null"}},
 	}}, found.Objects)
+}
+
+func byEnding(faults map[string]sandbox.Fault) sandbox.Fault {
+	return func(w http.ResponseWriter, r *http.Request) bool {
+		fault := faults["/"+path.Base(r.URL.Path)]
+		return fault != nil && fault(w, r)
+	}
+}
+
+func TestNoDefinitionIsDroppedInSilence(t *testing.T) {
+	standard := sandbox.Reply(http.StatusOK, `{"definitions": {
+		"Order": {"schema": {"properties": {"Same__c": {"type": "string"}, "Twice__c": {"type": "boolean"}}}},
+		"orders": {"schema": {"filterable": ["CHANNEL__C"], "properties": {
+			"Status": {"type": "string"},
+			"Channel__c": {"type": "String", "enum": ["Web"]},
+			"Same__c": {"type": "string"},
+			"twice__c": {"type": "number"}}}},
+		"OrderLineItems": {"schema": {"filterable": {"all": true}, "properties": {"Due__c": {"origin": "CUSTOM", "type": ["null", "string"], "format": "date"}}}},
+		"validity_period_summaries": {"schema": {"properties": {"Sync__NS": {"origin": "system", "type": "string", "label": {"en": "Sync"}}}}},
+		"Account": {"schema": {"properties": {"Place__c": {"type": "geo\npoint"}, "Bare__c": true, " ": {"origin": "custom"}}}},
+		"AccountingCode": {"schema": {"properties": {"Ledger__c": {"type": "string"}}}},
+		"AccountingPeriod": {"schema": {"properties": {"Name": {"type": "string"}}}},
+		"Invoice": {"schema": {"properties": []}}}}`)
+	custom := sandbox.Reply(http.StatusOK, `{"definitions": {
+		"Car": {"schema": {"properties": {"Id": {"type": "string"}, "plate__c": {"type": "string"}}}},
+		"car": {"schema": {}},
+		"van": {"properties": {"load__c": {"type": "number"}}}}}`)
+	found, tenant, err := discover(t, sandbox.Options{Empty: true}, byEnding(map[string]sandbox.Fault{"/com_zuora": standard, "/default": custom}))
+	require.NoError(t, err)
+	assert.Equal(t, 2, tenant.Stats().Calls)
+	assert.Equal(t, map[string][]Field{
+		"Account":               {{Name: "Bare__c", Type: JSON}, {Name: "Place__c", Type: JSON}},
+		"Order":                 {{Name: "Channel__c", Type: Picklist, Indexed: true, Values: []string{"Web"}}, {Name: "Same__c", Type: Text}, {Name: "Twice__c", Type: Boolean}},
+		"OrderLineItem":         {{Name: "Due__c", Type: Date}},
+		"ValidityPeriodSummary": {{Name: "Sync__NS", Type: Text}},
+	}, found.Objects)
+	assert.Equal(t, map[string][]Field{"Car": {{Name: "plate__c", Type: Text}}, "van": nil}, found.CustomObjects)
+	assert.Equal(t, []string{
+		`A field of "Account" has no name, and is left out.`,
+		`The field "Bare__c" of "Account" has no type, so it is listed as json.`,
+		`The field "Place__c" of "Account" has the unknown type "geo\npoint", so it is listed as json.`,
+		`"AccountingCode" is no object whose custom fields the gateway reads. Left out: "Ledger__c".`,
+		`The list of indexed fields of "OrderLineItem" has an unknown form. Add "indexed": true to those that are.`,
+		`The field "twice__c" of "Order" is defined twice, in different ways. Left out: {"name":"twice__c","type":"number"}.`,
+		`The field "Sync__NS" of "ValidityPeriodSummary" is listed without its "label", which has an unknown form.`,
+		`The custom object "car" is left out, since another has its name in another case.`,
+	}, found.LeftOut())
+	assert.Equal(t, []string{
+		`Zuora's definition of "Invoice" has an unknown form, so any custom fields there are left out.`,
+		`Zuora's definition of "van" has an unknown form, so any custom fields there are left out.`,
+	}, found.Caveats())
+
+	stored, err := Parse(found.Bytes())
+	require.NoError(t, err)
+	stored.Objects["Invoice"], stored.CustomObjects["van"] = []Field{{Name: "A__c", Type: Text}}, []Field{{Name: "load__c", Type: Number}}
+	assert.Empty(t, Diff(stored, found), "what could not be read is no difference")
+}
+
+func TestDescriptionsAreReadInEveryForm(t *testing.T) {
+	found, _, err := discover(t, sandbox.Options{Empty: true, NoDefinitions: true}, byEnding(map[string]sandbox.Fault{
+		"/OrderLineItem": sandbox.Reply(http.StatusNotFound, `{"message": "no such object"}`),
+		"/OrderLineItems": sandbox.Reply(http.StatusOK, `<object><fields>
+			<field><name>Id</name><type>text</type></field>
+			<field><name> Unmarked__c </name><type>Date</type></field>
+			<field><name>Place__c</name><custom>yes</custom><type>geo</type></field></fields></object>`),
+		"/Invoice": sandbox.Reply(http.StatusOK, `<object><name>Invoice</name></object>`),
+	}))
+	require.NoError(t, err)
+	assert.Equal(t, []Field{{Name: "Place__c", Type: JSON}, {Name: "Unmarked__c", Type: Date}}, found.Objects["OrderLineItem"])
+	assert.Equal(t, []string{`The field "Place__c" of "OrderLineItem" has the unknown type "geo", so it is listed as json.`}, found.LeftOut())
+	require.Len(t, found.Caveats(), 3)
+	assert.Contains(t, found.Caveats()[1], `"Invoice" has an unknown form`)
 }
 
 func TestATenantThatTellsNothingGivesNoFile(t *testing.T) {

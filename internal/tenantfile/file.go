@@ -22,8 +22,9 @@ type File struct {
 	// CustomObjects holds the fields of each custom object, by its name.
 	CustomObjects map[string][]Field
 
-	// unknown is set by Discover, and is not stored.
+	// These are set by Discover, and are not stored.
 	unknown gaps
+	leftOut []string
 }
 
 // Field is one custom field.
