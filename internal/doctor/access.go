@@ -42,7 +42,8 @@ func signIn(err error) finding {
 	case err == nil || isRefusal(err) || isZuora && errors.Is(err, zuora.ErrFailed) && failure.Status >= 500:
 		return pass(check, "Zuora issued a token")
 	case errors.Is(err, zuora.ErrSignIn):
-		return failedWith(check, err, "Check ZUORA_CLIENT_ID and ZUORA_CLIENT_SECRET. Right credentials are refused in just this way by the wrong data centre. "+hosts)
+		return failedWith(check, err, "Check ZUORA_CLIENT_ID and ZUORA_CLIENT_SECRET. Right credentials are refused in just this way by the wrong data centre. "+hosts+
+			" On a tenant that uses OneID, the client must be a local API user's, not one of OneID's own.")
 	case errors.Is(err, zuora.ErrThrottled):
 		return callFailed(check, err)
 	case isZuora && failure.Status == 0:
@@ -63,7 +64,8 @@ func (d *doctor) nothingServed(ctx context.Context, err error) finding {
 			"If it has that, ask Zuora's support whether Object Query is on for this tenant."
 		return f
 	}
-	f.advice = "Give the role of the OAuth client's user API access, and read access to billing data."
+	f.advice = "Give the role of the OAuth client's user API access, and read access to billing data. " +
+		"On a tenant that uses OneID, it must have API write access and no UI access."
 	if d.Config.EntityID != "" || d.Config.OrgIDs != "" {
 		f.advice += " Check that ZUORA_ENTITY_ID and ZUORA_ORG_IDS name what that user may read. Unset them on a tenant without entities or orgs."
 	} else {

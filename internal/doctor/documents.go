@@ -31,7 +31,7 @@ func (d *doctor) pdfs(ctx context.Context) []finding {
 	case errors.Is(err, errNoInvoice):
 		return []finding{cannotTell(checkPDF, err.Error())}
 	case errors.Is(err, zuora.ErrPDFNotReady):
-		newest = cannotTell(checkPDF, "the newest posted invoice lists no PDF yet")
+		newest = cannotTell(checkPDF, "the newest posted invoice lists no PDF: it is being made, or the tenant makes none on posting")
 	case isRefusal(err):
 		return []finding{lack(checkPDF, "Zuora refuses an invoice's files, so links from pdfUrl will not open", pdfs).because(err)}
 	case err != nil:
@@ -42,7 +42,7 @@ func (d *doctor) pdfs(ctx context.Context) []finding {
 	case err == nil:
 		return []finding{newest, pass(checkArchived, "the oldest posted invoice's PDF downloads")}
 	case errors.Is(err, zuora.ErrPDFNotReady):
-		return []finding{newest, warn(checkArchived, "the oldest posted invoice lists no PDF", advice+"Their links say that the PDF is not ready.")}
+		return []finding{newest, warn(checkArchived, "the oldest posted invoice lists no PDF", "The tenant may make none on posting. "+advice+"Their links give no file.")}
 	case isRefusal(err), errors.Is(err, zuora.ErrFailed):
 		return []finding{newest, warn(checkArchived, "the oldest posted invoice's PDF does not download", advice+"Their links give an error.").because(err)}
 	default:

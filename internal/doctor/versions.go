@@ -49,7 +49,7 @@ func (d *doctor) listSubscriptions(ctx context.Context, filter []zuora.Condition
 }
 
 // subscriptionKinds checks that the filter behind versions: LATEST finds every subscription or none. The gateway
-// drops that filter only where it finds none, so a tenant with both kinds of subscription would lose rows.
+// drops that filter only where it finds none. Zuora says that no tenant has both kinds, but only for now, and one that had would lose rows.
 func (d *doctor) subscriptionKinds(ctx context.Context) (_ finding, versioned bool) {
 	onlyLatest := where(latestFlag, "true")
 	flagged, err := d.listSubscriptions(ctx, onlyLatest, 1)
@@ -88,7 +88,7 @@ func (d *doctor) subscriptionKinds(ctx context.Context) (_ finding, versioned bo
 		f := fail(checkKinds, fmt.Sprintf("versions: LATEST would miss %d of the %d subscriptions sampled", len(missed), len(numbers)),
 			"Do not use versions: LATEST or filter on isLatestVersion. Give scan: {isLatestVersion: {ne: false}} instead. "+reportIt)
 		if len(unflagged) > 0 {
-			f.notes = []string{"The tenant has subscriptions with and without versions, and a filter on isLatestVersion finds only the former."}
+			f.notes = []string{"The tenant has subscriptions with and without versions, which Zuora documents as impossible. A filter on isLatestVersion finds only the former."}
 		}
 		return f, true
 	case len(unflagged) > 0:
