@@ -92,14 +92,14 @@ func (r *Reader) checkNames(events *core.Events, report reporter) {
 		}
 		for _, argument := range field.Arguments {
 			if field.Definition.Arguments.ForName(argument.Name) == nil {
-				report(field.Position, r.explain.unknownArgument(field.ObjectDefinition, field.Definition, argument.Name))
+				report(argument.Position, r.explain.unknownArgument(field.ObjectDefinition, field.Definition, argument.Name))
 			}
 		}
 	})
 	events.OnDirective(func(_ *core.Walker, directive *ast.Directive) {
 		for _, argument := range directive.Arguments {
 			if directive.Definition != nil && directive.Definition.Arguments.ForName(argument.Name) == nil {
-				report(directive.Position, r.explain.unknownDirectiveArgument(directive.Definition, argument.Name))
+				report(argument.Position, r.explain.unknownDirectiveArgument(directive.Definition, argument.Name))
 			}
 		}
 	})
