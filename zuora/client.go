@@ -24,6 +24,7 @@ type Client struct {
 	restURL, soapURL *url.URL
 	pipeline         *pipeline.Pipeline
 	oauth            *pipeline.Session
+	changes          pipeline.ChangeLog
 
 	mu sync.Mutex
 	// soapSessions are by the endpoint's path.
@@ -44,11 +45,16 @@ func newClient(config Config, transport http.RoundTripper) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{config: config, restURL: restURL, soapURL: soapURL, soapSessions: map[string]*pipeline.Session{}}
+	changes, err := config.changeLog()
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{config: config, changes: changes, restURL: restURL, soapURL: soapURL, soapSessions: map[string]*pipeline.Session{}}
 	c.pipeline = pipeline.New(pipeline.Config{
 		MaxConcurrency: config.MaxConcurrency, MaxWaiting: config.MaxWaiting, MaxReplyBytes: config.MaxReplyBytes,
 		QuotaReserve: config.QuotaReserve, CustomerShare: config.CustomerShare,
-		CacheTTL: config.CacheTTL, CacheBytes: config.CacheBytes,
+		CacheTTL: config.CacheTTL, CacheStale: config.CacheStale, CacheBytes: config.CacheBytes,
+		Changes: changes, ChangeLag: config.ChangeLag,
 		Shared: config.Shared, OnCall: config.OnCall, Log: config.Log,
 
 		CacheNamespace: strings.Join([]string{config.ClientID, config.SOAPUsername, config.EntityID, config.OrgIDs, config.Version, ""}, "\n"),

@@ -29,9 +29,15 @@ type Config struct {
 	QuotaReserve float64
 	// CustomerShare is the share (0 to 1) of each window of that quota that one customer may use. Zero is no limit.
 	CustomerShare float64
-	// CacheTTL of zero turns the cache off.
-	CacheTTL   time.Duration
-	CacheBytes int64
+	// CacheTTL is how long a reply is reused. CacheStale is how much longer it may stand in
+	// when Zuora fails, is away or throttles. With both at zero the cache is off.
+	CacheTTL, CacheStale time.Duration
+	CacheBytes           int64
+	// Changes says that [Client.ReportChange] is told when Zuora's data changes. With it or with CacheStale,
+	// a customer reuses only what was read for the same Scope.Accounts and Scope.Question.
+	Changes bool
+	// ChangeLag is how long after a change nothing that it concerns is kept. Zero is DefaultChangeLag.
+	ChangeLag time.Duration
 	// Shared, if set, is the state that replicas share.
 	Shared SharedState
 	// OnCall, if set, hears of every finished call, on the context of the request that asked for it.
@@ -72,7 +78,7 @@ func (c *Config) check() error {
 		return errors.New("the Zuora SOAP username and password go together: set both or neither")
 	case !fitsXML(c.SOAPUsername) || !fitsXML(c.SOAPPassword):
 		return errors.New("the Zuora SOAP username or password holds a control character, which XML cannot carry")
-	case c.MaxConcurrency < 0 || c.MaxWaiting < 0 || c.MaxReplyBytes < 0 || c.CacheTTL < 0 || c.CacheBytes < 0:
+	case c.MaxConcurrency < 0 || c.MaxWaiting < 0 || c.MaxReplyBytes < 0 || min(c.CacheTTL, c.CacheStale, c.ChangeLag) < 0 || c.CacheBytes < 0:
 		return errors.New("the Zuora client's limits cannot be negative")
 	case !(c.QuotaReserve >= 0 && c.QuotaReserve <= 1):
 		return fmt.Errorf("the quota reserve is a share from 0 to 1, not %v", c.QuotaReserve)
@@ -90,6 +96,7 @@ func (c *Config) fillDefaults() {
 	c.MaxWaiting = cmp.Or(c.MaxWaiting, 1000)
 	c.MaxReplyBytes = min(cmp.Or(c.MaxReplyBytes, 64<<20), 1<<40)
 	c.CacheBytes = cmp.Or(c.CacheBytes, 64<<20)
+	c.ChangeLag = cmp.Or(c.ChangeLag, DefaultChangeLag)
 }
 
 func (c *Config) header() http.Header {

@@ -33,7 +33,7 @@ var (
 	ErrInexpressible = errors.New("not expressible in Zuora")
 	// ErrBudgetSpent is an operation past Scope.MaxCalls. No call is made.
 	ErrBudgetSpent = pipeline.ErrBudgetSpent
-	// ErrStale is a cached page whose successor is not cached; see Following. No call is made or counted.
+	// ErrStale is a page that cannot come from where the one before it did; see Following.
 	ErrStale = pipeline.ErrStale
 	// ErrPDFNotReady is a document whose PDF Zuora has not made yet.
 	ErrPDFNotReady = errors.New("PDF not ready")
@@ -46,6 +46,9 @@ var (
 // are Zuora's, and Message may echo filter values. RetryAfter comes with [ErrThrottled].
 // The method Mentions reports whether Message holds a name.
 type Error = pipeline.Error
+
+// IsOutage reports whether Zuora failed, was away or throttled. Only then may a cached reply stand in.
+func IsOutage(err error) bool { return pipeline.IsOutage(err) }
 
 func inexpressible(format string, arguments ...any) error {
 	return &Error{Kind: ErrInexpressible, Summary: fmt.Sprintf(format, arguments...)}

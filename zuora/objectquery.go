@@ -118,7 +118,7 @@ func (c *Client) queryRequest(query Query, key string, read reader) (*pipeline.R
 	}
 	r, err := c.getRequest(object, target, read)
 	if err == nil {
-		r.ObjectQuery, r.Resumes, r.Kind = true, query.Cursor != "", query.kind(key != "")
+		r.ObjectQuery, r.ByKey, r.Resumes, r.Kind = true, key != "", query.Cursor != "", query.kind(key != "")
 	}
 	return r, err
 }

@@ -19,6 +19,7 @@ type Row = pipeline.Row
 //   - Rows are shared between callers, who must not change them or the slice.
 //   - Next is Object Query's cursor, ZOQL's locator, or for v1 usage the next page's number.
 //   - Cached says that the page came from this replica's cache or the shared one.
+//   - Stale says that a cached page stands in for one that Zuora failed to give.
 //   - Total is the rows in all of a ZOQL query's batches. It is -1 after the first batch
 //     or where Zuora did not say, and 0 for other APIs.
 type Page = pipeline.Page

@@ -40,7 +40,9 @@ func (c *Client) Query(ctx context.Context, statement Statement, batchSize int) 
 func (c *Client) QueryMore(ctx context.Context, statement Statement, locator string, batchSize int) (Page, error) {
 	expired := Error{}
 	if locator != "" && fitsXML(locator) {
-		page, err := c.pipeline.Do(ctx, c.zoqlRequest(queryMoreOperation, statement, locator, batchSize))
+		r := c.zoqlRequest(queryMoreOperation, statement, locator, batchSize)
+		r.Locator, r.Key = locator, "after "+strconv.Quote(locator)+" "+strconv.Itoa(batchSize)+" "+statement.Text
+		page, err := c.pipeline.Do(ctx, r)
 		failure, ok := errors.AsType[*Error](err)
 		if !ok || !errors.Is(err, ErrRefused) && !errors.Is(err, ErrNotFound) || failure.Status == http.StatusForbidden {
 			return page, err

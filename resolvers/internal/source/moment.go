@@ -14,25 +14,46 @@ import (
 // between a cached page and a fresh one would be in neither. Every call needs one. It is for one goroutine.
 type Moment struct {
 	session *Session
-	fresh   bool
-	last    *zuora.Page
-	// torn is set once a call cannot come from where the others did. Its forks share it.
-	torn *atomic.Bool
+	// trial is nil for a moment of one call.
+	trial *zuora.Trial
+	last  *zuora.Page
+	// tear is shared by its forks.
+	tear *tear
+}
+
+// tear says why a list must start again.
+type tear struct {
+	// torn is set once a call cannot come from where the others did, and failing if that is because Zuora failed.
+	torn, failing atomic.Bool
 }
 
 // AtOneMoment returns what read does. If the cache has only some of its calls, read runs again without the cache.
+// If Zuora fails only some, and the cache could stand in for those, it runs again on the cache alone.
 func AtOneMoment[T any](s *Session, read func(*Moment) T) T {
-	m := s.moment()
-	if result := read(m); !m.torn.Load() {
-		return result
+	for from := zuora.FromAnywhere; ; {
+		m := s.moment()
+		m.trial = &zuora.Trial{From: from}
+		result := read(m)
+		switch {
+		case !m.tear.torn.Load() || from == zuora.FromStandIns:
+			m.trial.Keep()
+			return result
+		case m.tear.failing.Load() || from == zuora.FromZuora:
+			from = zuora.FromStandIns
+		default:
+			from = zuora.FromZuora
+		}
 	}
-	m = s.moment()
-	m.fresh = true
-	return read(m)
 }
 
 // moment is enough by itself for one call, which nothing can tear.
-func (s *Session) moment() *Moment { return &Moment{session: s, torn: new(atomic.Bool)} }
+func (s *Session) moment() *Moment { return &Moment{session: s, tear: &tear{}} }
+
+func (t *tear) note(failing bool) {
+	if t.torn.Store(true); failing {
+		t.failing.Store(true)
+	}
+}
 
 // Parallel is schedule.Parallel for calls of this moment.
 func (m *Moment) Parallel(ctx context.Context, count int, work func(ctx context.Context, m *Moment, i int)) {
@@ -46,7 +67,7 @@ func (m *Moment) Parallel(ctx context.Context, count int, work func(ctx context.
 			continue
 		}
 		if m.last != nil && m.last.Cached != fork.last.Cached {
-			m.torn.Store(true)
+			m.tear.note(m.last.Stale || fork.last.Stale)
 		}
 		m.last = fork.last
 	}
@@ -56,18 +77,19 @@ type sendFunc func(context.Context) (zuora.Page, error)
 
 // send is the one way to Zuora, but for the probes that confirm a refusal.
 func (m *Moment) send(ctx context.Context, allowance *zuora.Allowance, send sendFunc) (zuora.Page, error) {
-	if m.torn.Load() {
+	if m.tear.torn.Load() {
 		return zuora.Page{}, zuora.ErrStale
 	}
 	callCtx := zuora.WithAllowance(ctx, allowance)
+	if m.trial != nil {
+		callCtx = zuora.WithTrial(callCtx, m.trial)
+	}
 	if m.last != nil {
 		callCtx = zuora.Following(callCtx, *m.last)
-	} else if m.fresh {
-		callCtx = zuora.Fresh(callCtx)
 	}
 	page, err := send(callCtx)
 	if errors.Is(err, zuora.ErrStale) {
-		m.torn.Store(true)
+		m.tear.note(m.last != nil && !m.last.Cached)
 		return page, err
 	}
 	if schedule.Count(ctx); err == nil {

@@ -41,6 +41,7 @@ type Breaker struct {
 type check struct {
 	done               chan struct{}
 	started, waitUntil time.Time
+	afterQuiet         bool
 }
 
 // Open reports whether Zuora is taken to be down.
@@ -60,6 +61,14 @@ func (b *Breaker) Allow(ctx context.Context) bool {
 	case <-ctx.Done():
 	}
 	return !b.Open()
+}
+
+// Down is for a call that has another answer in hand. It keeps the checks going too, but waits for one only after a quiet spell.
+func (b *Breaker) Down(ctx context.Context) bool {
+	if b.Open() && b.check().afterQuiet {
+		return !b.Allow(ctx)
+	}
+	return b.Open()
 }
 
 // Answered notes a sign of life: any reply that is not a fault of Zuora's.
@@ -100,7 +109,7 @@ func (b *Breaker) check() check {
 	}
 	next := check{done: make(chan struct{}), started: now, waitUntil: now.Add(checkWait)}
 	if age > quietSpell {
-		next.waitUntil = now.Add(checkWaitAfterQuiet)
+		next.waitUntil, next.afterQuiet = now.Add(checkWaitAfterQuiet), true
 	}
 	b.latest = next
 	b.mu.Unlock()

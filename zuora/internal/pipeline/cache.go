@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
-	"net/http"
 	"sync"
 	"time"
 
@@ -14,88 +13,126 @@ import (
 )
 
 // What an entry and each of its rows cost beyond their text.
-const entryOverhead, rowOverhead = 256, 24
+const entryOverhead, rowOverhead = 320, 24
 
-// cache keeps pages for a time, here and with the replicas, within a number of bytes.
+// cache keeps entries for a time, here and with the replicas, within a number of bytes.
 type cache struct {
-	life      time.Duration
-	maxBytes  int64
-	shared    SharedState
-	namespace string
+	ttl, stale time.Duration
+	maxBytes   int64
+	shared     SharedState
+	namespace  string
+	// stamped is false for the plain cache, whose shared entries are bare bodies that all callers use.
+	// A stamped cache's keys begin with a partition, so neither kind ever opens the other's entries.
+	stamped bool
 
 	mu      sync.Mutex
 	bytes   int64
-	entries *simplelru.LRU[string, cacheEntry]
-}
-
-type cacheEntry struct {
-	page    Page
-	bytes   int64
-	expires time.Time
+	entries *simplelru.LRU[string, *entry]
 }
 
 // newCache returns nil if the cache is off.
 func newCache(config Config) *cache {
-	if config.CacheTTL == 0 {
+	if config.CacheTTL == 0 && config.CacheStale == 0 {
 		return nil
 	}
 	c := &cache{
-		life: config.CacheTTL, maxBytes: config.CacheBytes, shared: config.Shared,
-		namespace: config.CacheNamespace,
+		ttl: config.CacheTTL, stale: min(config.CacheStale, math.MaxInt64-config.CacheTTL), maxBytes: config.CacheBytes,
+		shared: config.Shared, namespace: config.CacheNamespace, stamped: config.stamps(),
 	}
-	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ string, e cacheEntry) { c.bytes -= e.bytes }) // fails only for a size below one
+	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ string, e *entry) { c.bytes -= e.bytes }) // fails only for a size below one
 	return c
 }
 
-func (c *cache) get(key string) (Page, bool) {
+// now is the time by which a request dates entries and judges them. In a stamped cache it stands
+// still, so that a request's entries all lapse together, and none shows by outliving the others.
+func (c *cache) now(v *view) time.Time {
+	if c.stamped {
+		return v.began
+	}
+	return time.Now()
+}
+
+// find returns an entry that the caller may use, fresh or not, or nil.
+func (c *cache) find(from caller, r *Request, key string) *entry {
+	here := c.local(from.view, key)
+	if c.shared == nil || here != nil && here.freshAt(c.now(from.view)) {
+		return here
+	}
+	if there := c.load(from, r, key); there != nil && (here == nil || there.readAt.After(here.readAt) || there.Fresh > here.Fresh) {
+		return there
+	}
+	return c.local(from.view, key) // a call may have ended meanwhile
+}
+
+func (c *cache) local(v *view, key string) *entry {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	entry, found := c.entries.Get(key)
-	if found && !time.Now().Before(entry.expires) {
+	e, found := c.entries.Get(key)
+	if !found || !v.admits(e.Stamp) {
+		return nil
+	}
+	if !e.livesAt(c.now(v)) {
 		c.entries.Remove(key)
-		return Page{}, false
+		return nil
 	}
-	return entry.page, found
+	return e
 }
 
-// getShared reads a replica's reply as strictly as one from Zuora, and keeps it no longer than that replica would.
-func (c *cache) getShared(ctx context.Context, key string, r *Request, allowance *Allowance) (Page, bool) {
-	if c.shared == nil {
-		return Page{}, false
+// load reads a replica's reply as strictly as one from Zuora, and keeps it no longer than either replica would.
+// Its age follows from the time that the store has left for it, so no two clocks are compared.
+func (c *cache) load(from caller, r *Request, key string) *entry {
+	asked := time.Now()
+	body, left, ok := c.shared.Reply(from.values, c.sharedKey(key))
+	e := &entry{label: label{Fresh: c.ttl, Life: c.ttl}}
+	if ok && c.stamped {
+		e.label, body, ok = cutLabel(body)
 	}
-	body, life, found := c.shared.Reply(ctx, c.sharedKey(key))
-	memory := &Reservation{allowance: allowance}
-	defer memory.release()
-	if !found || memory.Take(len(body)) != nil {
-		return Page{}, false
+	e.readAt = asked.Add(min(left-e.Life, 0))
+	e.Fresh, e.Life = min(e.Fresh, c.ttl), min(e.Life, c.ttl+c.stale)
+	if !ok || !from.view.admits(e.Stamp) || !e.livesAt(c.now(from.view)) {
+		return nil
 	}
-	page, err := r.Read(body, memory)
-	if err != nil {
-		return Page{}, false
+	if e.Refusal == nil {
+		memory := &Reservation{allowance: from.Allowance}
+		defer memory.release()
+		err := memory.Take(len(body))
+		if err == nil {
+			e.page, err = r.Read(body, memory)
+		}
+		if err != nil {
+			return nil
+		}
 	}
-	page.Cached = true
-	c.keep(key, page, body, min(life, c.life))
-	return page, true
+	c.keep(key, e, body)
+	return e
 }
 
-func (c *cache) put(ctx context.Context, key string, page Page, body []byte) {
-	if c.keep(key, page, body, c.life) && c.shared != nil {
-		c.shared.SaveReply(ctx, c.sharedKey(key), body, c.life, c.maxBytes)
+// put keeps an entry here and with the replicas.
+func (c *cache) put(ctx context.Context, key string, e entry, body []byte) {
+	left := e.Life - time.Since(e.readAt)
+	if left <= 0 || !c.keep(key, &e, body) || c.shared == nil {
+		return
 	}
+	if c.stamped {
+		body = e.before(body)
+	}
+	c.shared.SaveReply(ctx, c.sharedKey(key), body, left, c.maxBytes)
 }
 
-// keep passes over a reply so large that it would push out most others.
-func (c *cache) keep(key string, page Page, body []byte, life time.Duration) (kept bool) {
-	bytes := int64(entryOverhead + len(key) + cap(body) + rowOverhead*cap(page.Rows))
+// keep passes over a reply that a later one has overtaken, and one so large that it would push out most others.
+func (c *cache) keep(key string, e *entry, body []byte) (kept bool) {
+	e.bytes = int64(entryOverhead + len(key) + cap(body) + rowOverhead*cap(e.page.Rows) + e.Refusal.size())
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.entries.Remove(key)
-	if bytes > c.maxBytes/2 {
+	if other, found := c.entries.Peek(key); found && other.readAt.After(e.readAt) && other.Fresh >= e.Fresh {
 		return false
 	}
-	page.Cached = true
-	c.entries.Add(key, cacheEntry{page, bytes, time.Now().Add(life)})
-	for c.bytes += bytes; c.bytes > c.maxBytes; {
+	c.entries.Remove(key)
+	if e.bytes > c.maxBytes/2 {
+		return false
+	}
+	c.entries.Add(key, e)
+	for c.bytes += e.bytes; c.bytes > c.maxBytes; {
 		c.entries.RemoveOldest()
 	}
 	return true
@@ -117,8 +154,4 @@ func keyAfter(key string, previous *Page) string {
 	}
 	digest.Write([]byte(previous.Next))
 	return hex.EncodeToString(digest.Sum(nil)) + " then " + key
-}
-
-func cachedCall() Call {
-	return Call{Status: http.StatusOK, Start: time.Now(), Cached: true, QuotaLeft: -1}
 }

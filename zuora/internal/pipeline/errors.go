@@ -78,7 +78,7 @@ var (
 	ErrClosed   = &Error{Kind: ErrUnavailable, Summary: "The connection to Zuora has been closed."}
 	ErrOutage   = &Error{Kind: ErrUnavailable, Summary: "Zuora is not answering, so calls to it are held back until it does."}
 	errTooSlow  = &Error{Kind: ErrTimeout, Summary: "Zuora did not answer in time."}
-	errStale    = &Error{Kind: ErrStale, Summary: "The cache no longer holds the page that follows a cached one."}
+	errStale    = &Error{Kind: ErrStale, Summary: "The list's pages cannot all come from the cache, or all from Zuora."}
 	ErrPanicked = errors.New("zuora: the call panicked")
 )
 

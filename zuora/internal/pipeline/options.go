@@ -10,6 +10,7 @@ type Options struct {
 	// Previous is the page that the call continues.
 	Previous  *Page
 	Allowance *Allowance
+	Trial     *Trial
 }
 
 type optionsKey struct{}
@@ -33,14 +34,37 @@ type caller struct {
 	// values is the caller's context, which may end before the call does.
 	values context.Context
 	Options
+	// view is set for a call that has a key.
+	view *view
 }
 
 // callerOf makes a call without a scope a scope of its own.
 func callerOf(ctx context.Context) caller {
-	from := caller{ctx, optionsOf(ctx)}
+	from := caller{values: ctx, Options: optionsOf(ctx)}
 	if from.Scope == nil {
 		from.Scope = &Scope{}
 	}
 	from.Fresh = from.Fresh || from.Scope.NoCache
 	return from
+}
+
+func (from caller) origin() Origin {
+	if from.Trial == nil {
+		return FromAnywhere
+	}
+	return from.Trial.From
+}
+
+// startsAnywhere reports a call that continues nothing, and may take a fresh entry.
+func (from caller) startsAnywhere() bool {
+	return from.Previous == nil && from.origin() == FromAnywhere
+}
+
+func (from caller) cacheOnly() bool {
+	return from.standsIn() || from.Previous != nil && from.Previous.Cached
+}
+
+// standsIn reports a call of a list that Zuora has already failed.
+func (from caller) standsIn() bool {
+	return from.origin() == FromStandIns || from.Previous != nil && from.Previous.Stale
 }

@@ -17,7 +17,7 @@ func (p *Pipeline) startOutageCheck(done func(failed bool)) {
 		ctx, cancel := context.WithTimeout(p.life, checkTimeout)
 		defer cancel()
 		for _, r := range p.OutageChecks {
-			t := newTask(caller{ctx, Options{Scope: &Scope{}, Cause: "outage check"}}, r)
+			t := newTask(caller{values: ctx, Options: Options{Scope: &Scope{}, Cause: "outage check"}}, r)
 			t.ctx, t.owner = ctx, governor.Urgent
 			_, err := p.attempt(t)
 			if failed = classOf(err) == transient; !failed || ctx.Err() != nil {

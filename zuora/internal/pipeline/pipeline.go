@@ -22,15 +22,17 @@ import (
 
 // Config is the pipeline's part of zuora.Config, which explains the fields that they have in common.
 type Config struct {
-	MaxConcurrency, MaxWaiting  int
-	MaxReplyBytes               int64
-	QuotaReserve, CustomerShare float64
-	CacheTTL                    time.Duration
-	CacheBytes                  int64
-	Shared                      SharedState
-	OnCall                      func(ctx context.Context, call Call)
-	Log                         zerolog.Logger
+	MaxConcurrency, MaxWaiting      int
+	MaxReplyBytes                   int64
+	QuotaReserve, CustomerShare     float64
+	CacheTTL, CacheStale, ChangeLag time.Duration
+	CacheBytes                      int64
+	Shared                          SharedState
+	OnCall                          func(ctx context.Context, call Call)
+	Log                             zerolog.Logger
 
+	// Changes is nil unless changes are reported.
+	Changes ChangeLog
 	// CacheNamespace is all that a reply depends on besides its request, which replicas may differ in.
 	CacheNamespace string
 	// Header is what every data call carries.
@@ -39,6 +41,9 @@ type Config struct {
 	Secrets   []string
 	Transport http.RoundTripper
 }
+
+// stamps reports whether what is read is marked with its reader and with the last change.
+func (c *Config) stamps() bool { return c.Changes != nil || c.CacheStale > 0 }
 
 // Pipeline is safe for concurrent use.
 type Pipeline struct {

@@ -22,9 +22,14 @@ type Page struct {
 	Next string
 	// Cached says that the page came from this replica's cache or the shared one.
 	Cached bool
+	// Stale says that a cached page stands in for one that Zuora failed to give.
+	Stale bool
 	// Total is the rows in all of a ZOQL query's batches. It is -1 after the first batch
 	// or where Zuora did not say, and 0 for other APIs.
 	Total int
+
+	// used, if set, is called once the request has gone on from a page with a locator.
+	used func(by *Request)
 }
 
 // Request is one operation, ready to be sent any number of times.
@@ -54,6 +59,10 @@ type Request struct {
 	Kind uint64
 	// Statement is the ZOQL, if any.
 	Statement string
+	// Locator is the place from which that statement goes on.
+	Locator string
+	// ByKey marks a call for one row, whose not-found is an answer like any other.
+	ByKey bool
 	// Resumes marks a cursor or locator, for which a 500 may be the caller's doing.
 	Resumes bool
 	// Secret is a part of Target that is kept out of errors and reports.
@@ -65,27 +74,51 @@ func (p *Pipeline) Do(ctx context.Context, r *Request) (Page, error) {
 	if err := ctx.Err(); err != nil {
 		return Page{}, err
 	}
-	from, key := callerOf(ctx), r.Key
-	caching := p.cache != nil && key != ""
-	if caching && from.Previous != nil {
-		key = keyAfter(key, from.Previous)
-	}
-	if from.Previous != nil && from.Previous.Cached {
+	from := callerOf(ctx)
+	key := p.keyFor(&from, r)
+	if from.cacheOnly() {
 		return p.followCached(from, r, key)
 	}
 	if err := from.Scope.spend(); err != nil {
 		return Page{}, err
 	}
-	if caching && from.readsCache() {
-		if page, found := p.cache.get(key); found {
-			p.report(from, r, cachedCall())
-			return page, nil
-		}
+	if p.cache == nil || key == "" || from.Fresh || !from.startsAnywhere() && p.cache.stale == 0 {
+		return p.ask(from, r, key)
 	}
-	if _, bounded := ctx.Deadline(); bounded {
+	switch old := p.cache.find(from, r, key); {
+	case old != nil && from.startsAnywhere() && old.freshAt(p.cache.now(from.view)):
+		return p.serve(from, r, old, false)
+	case old != nil && p.cache.stale > 0:
+		return p.askOrStandIn(from, r, key, old)
+	}
+	return p.ask(from, r, key)
+}
+
+// keyFor gives the caller their view, and returns the key under which the call is shared and cached, if it is.
+func (p *Pipeline) keyFor(from *caller, r *Request) string {
+	if r.Key == "" || r.Locator != "" && !p.config.stamps() {
+		return ""
+	}
+	if from.view = p.viewOf(*from); from.view.blind {
+		return ""
+	}
+	if p.cache != nil && from.Previous != nil {
+		return from.view.partition + keyAfter(r.Key, from.Previous)
+	}
+	return from.view.partition + r.Key
+}
+
+// ask gets the page from Zuora.
+func (p *Pipeline) ask(from caller, r *Request, key string) (Page, error) {
+	if _, bounded := from.values.Deadline(); bounded {
 		return p.share(from, r, key)
 	}
-	limited, cancel := context.WithTimeout(ctx, LongestCall)
+	return p.askWithin(LongestCall, from, r, key)
+}
+
+func (p *Pipeline) askWithin(limit time.Duration, from caller, r *Request, key string) (Page, error) {
+	ctx := from.values
+	limited, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	from.values = limited
 	page, err := p.share(from, r, key)
@@ -98,29 +131,45 @@ func (p *Pipeline) Do(ctx context.Context, r *Request) (Page, error) {
 // followCached continues a cached page from the cache alone. Rows may have moved since
 // that page was read, so joining it to a fresh one could lose or repeat some.
 func (p *Pipeline) followCached(from caller, r *Request, key string) (Page, error) {
-	if p.cache == nil || key == "" || from.Fresh {
-		return Page{}, errStale
+	var found *entry
+	if p.cache != nil && key != "" && !from.Fresh {
+		found = p.cache.find(from, r, key)
 	}
-	page, found := p.cache.get(key)
-	if !found {
-		page, found = p.cache.getShared(from.values, key, r, from.Allowance)
-	}
-	if !found {
+	standIn := from.standsIn()
+	switch {
+	case standIn && found == nil:
+		return Page{}, from.Scope.lastOutage()
+	case found == nil, !standIn && !found.freshAt(p.cache.now(from.view)):
 		return Page{}, errStale
 	}
 	if err := from.Scope.spend(); err != nil {
 		return Page{}, err
 	}
-	p.report(from, r, cachedCall())
+	return p.serve(from, r, found, standIn)
+}
+
+// serve answers from the cache.
+func (p *Pipeline) serve(from caller, r *Request, e *entry, standIn bool) (Page, error) {
+	call := Call{Status: http.StatusOK, Start: time.Now(), Cached: true, Stale: !e.freshAt(p.cache.now(from.view)), QuotaLeft: -1}
+	// What was read since the request began is as new as a call of its own. In the
+	// plain cache an entry may be anyone's, so its age is not for a customer to know.
+	earlier, theirs := call.Stale || e.readAt.Before(from.view.began), p.cache.stamped || !from.Scope.Customer
+	if earlier && theirs && e.isData(r) {
+		from.noteAge(age{e.readAt, call.Stale})
+	}
+	if e.Refusal != nil {
+		call.Status, call.Failed = e.Refusal.Status, true
+		p.report(from, r, call)
+		return Page{}, e.Refusal.err()
+	}
+	p.report(from, r, call)
+	page := e.page
+	page.Cached, page.Stale = true, standIn
 	return page, nil
 }
 
-func (from caller) readsCache() bool { return !from.Fresh && from.Previous == nil }
-
-// reusable is false for a ZOQL reply with a locator, which may work only once.
-func (r *Request) reusable(page Page) bool {
-	return r.Key != "" && (r.Statement == "" || page.Next == "")
-}
+// hasLocator reports a ZOQL reply that Zuora may let only one reader go on from.
+func (r *Request) hasLocator(page Page) bool { return r.Statement != "" && page.Next != "" }
 
 func (r *Request) readableURL() string {
 	readable, _ := url.PathUnescape(r.Target) // cannot fail on an escaped target

@@ -22,6 +22,9 @@ type Scope struct {
 	Caller string
 	// Customer holds the caller to a share of the tenant's quota and of each pool's slots.
 	Customer bool
+	// Accounts are a customer's, and Question is all that they asked. Their cache entries are kept apart by both.
+	Accounts []string
+	Question string
 	// MaxCalls bounds the calls asked for, retries aside; 0 is no bound.
 	MaxCalls int
 	// NoCache bypasses the reply cache, and calls that were already in flight.
@@ -34,6 +37,12 @@ type Scope struct {
 	calls       []Call
 	// anonymous stands in for a customer's empty Caller.
 	anonymous string
+	age       age
+	// outage is the last failure that an entry stood in for.
+	outage error
+
+	viewing sync.Mutex
+	view    *view
 }
 
 // Call is one exchange with Zuora, or one answered without it.
@@ -54,7 +63,9 @@ type Call struct {
 	Duration, Wait time.Duration
 	// Cached and Joined calls did not reach Zuora. A Joined one repeats the figures of the call that it shared.
 	Cached, Joined bool
-	RequestID      string
+	// Stale marks a Cached call whose entry was past its time.
+	Stale     bool
+	RequestID string
 	// QuotaLeft is -1 when the reply did not say.
 	QuotaLeft int
 	Failed    bool

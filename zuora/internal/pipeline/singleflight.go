@@ -63,7 +63,7 @@ type inFlight struct {
 // share waits for the request's task, starting it unless an identical one is under way.
 func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 	ctx := from.values
-	for mayJoin := !from.Fresh; ; mayJoin = false {
+	for mayJoin := !from.Fresh && from.origin() == FromAnywhere && r.Locator == ""; ; mayJoin = false {
 		t, joined := p.joinOrStart(from, r, key, mayJoin)
 		select {
 		case <-t.done:
@@ -74,13 +74,12 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 		if !joined {
 			return t.page, t.err
 		}
-		if t.err == nil && !r.reusable(t.page) || isPrivate(t.err) {
+		if t.err == nil && r.hasLocator(t.page) || isPrivate(t.err) {
 			continue
 		}
 		if call := t.last; !call.Start.IsZero() {
-			if call.Joined = !call.Cached; call.Joined {
-				from.Scope.sent.Add(1)
-			}
+			call.Joined = true
+			from.Scope.sent.Add(1)
 			p.report(from, r, call)
 		}
 		return t.page, t.err
@@ -89,7 +88,7 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 
 func (p *Pipeline) joinOrStart(from caller, r *Request, key string, mayJoin bool) (t *task, joined bool) {
 	p.inFlight.mu.Lock()
-	if t = p.inFlight.byKey[key]; t != nil && mayJoin && p.suits(t, from) {
+	if t = p.inFlight.byKey[key]; t != nil && mayJoin && from.view.mayJoin(t.starter.view) && p.suits(t, from) {
 		t.callers++
 		if deadline, _ := from.values.Deadline(); deadline.After(*t.deadline.Load()) {
 			t.deadline.Store(&deadline)
@@ -123,22 +122,18 @@ func (p *Pipeline) suits(t *task, from caller) bool {
 	return !t.queued.Load() || t.owner == from.Scope.owner() || p.poolFor(t.request).Waiting(t.owner) <= longBacklog
 }
 
-// run gets the page from the replicas' cache or from Zuora.
+// run gets the page from Zuora, and offers the outcome to the cache.
 func (p *Pipeline) run(t *task) error {
-	caching := p.cache != nil && t.key != ""
-	if caching && t.starter.readsCache() {
-		if page, found := p.cache.getShared(t.ctx, t.key, t.request, t.starter.Allowance); found {
-			t.page, t.last = page, cachedCall()
-			p.report(t.starter, t.request, t.last)
-			return nil
-		}
-	}
 	got, err := p.retry(t)
+	caching := p.cache != nil && t.key != "" && !t.starter.view.lagging
 	if err != nil {
+		if caching {
+			p.cache.saveRefusal(t, err)
+		}
 		return err
 	}
-	if t.page = got.page; caching && t.request.reusable(t.page) {
-		p.cache.put(t.ctx, t.key, t.page, got.body)
+	if t.page = got.page; caching {
+		t.page.used = p.cache.savePage(t, got.body)
 	}
 	return nil
 }

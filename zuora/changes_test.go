@@ -1,0 +1,216 @@
+package zuora
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var withChanges = Config{CacheTTL: time.Hour, Changes: true}
+
+func customerOf(accounts ...string) *Scope { return &Scope{Customer: true, Accounts: accounts} }
+
+// counting answers each call with a row whose id counts the calls.
+func counting(delay time.Duration) http.HandlerFunc {
+	var calls atomic.Int64
+	return func(w http.ResponseWriter, _ *http.Request) {
+		n := calls.Add(1)
+		time.Sleep(delay)
+		fmt.Fprintf(w, `{"data":[{"id":"%d"}]}`, n)
+	}
+}
+
+func (s *stub) read(t *testing.T, scope *Scope) Page {
+	page, err := listing(WithScope(t.Context(), scope), s.Client)
+	assert.NoError(t, err)
+	return page
+}
+
+func (s *stub) change(t *testing.T, accounts ...string) {
+	assert.NoError(t, s.ReportChange(t.Context(), Change{AccountIDs: accounts}))
+}
+
+func TestWhomAChangeConcerns(t *testing.T) {
+	many := make([]string, 3000)
+	for i := range many {
+		many[i] = fmt.Sprint("m", i)
+	}
+	callers := map[string][]string{"a": {"A1"}, "b": {"b1"}, "both": {"b1", "a1"}, "many": many, "staff": nil}
+	for name, c := range map[string]struct {
+		change Change
+		misses []string
+	}{
+		"an account in another case": {Change{AccountIDs: []string{"", " a1"}}, []string{"a", "both", "staff"}},
+		"one of many":                {Change{AccountIDs: []string{"M2999"}}, []string{"many", "staff"}},
+		"a row that moves":           {Change{AccountIDs: []string{"a1", "b1"}}, []string{"a", "b", "both", "staff"}},
+		"an account that nobody has": {Change{AccountIDs: []string{"z"}}, []string{"staff"}},
+		"all":                        {Change{All: true}, []string{"a", "b", "both", "many", "staff"}},
+		"nothing but empty ids":      {Change{AccountIDs: []string{"", ""}}, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			withStub(t, withChanges, fine, func(t *testing.T, s *stub) {
+				misses := func() (names []string) {
+					for name, accounts := range callers {
+						if !s.read(t, &Scope{Customer: accounts != nil, Accounts: accounts}).Cached {
+							names = append(names, name)
+						}
+					}
+					return names
+				}
+				require.Len(t, misses(), len(callers), "nobody shares an entry")
+				require.NoError(t, s.ReportChange(t.Context(), c.change))
+				assert.ElementsMatch(t, c.misses, misses())
+				time.Sleep(DefaultChangeLag - 1)
+				assert.ElementsMatch(t, c.misses, misses())
+				time.Sleep(1)
+				assert.ElementsMatch(t, c.misses, misses(), "nothing was kept in the lag")
+				assert.Empty(t, misses())
+			})
+		})
+	}
+}
+
+func TestACallInFlightDoesNotCrossAChange(t *testing.T) {
+	for _, config := range []Config{withChanges, {Changes: true}} {
+		withStub(t, config, counting(10*time.Second), func(t *testing.T, s *stub) {
+			// Each caller comes a second after the last. The change comes with the third, and its lag ends with the eighth.
+			got := make([]string, 9)
+			together(len(got), func(i int) error {
+				if time.Sleep(time.Duration(i) * time.Second); i == 1 {
+					s.change(t, "other")
+				} else if i == 2 {
+					s.change(t, "a")
+				}
+				got[i] = texts(s.read(t, customerOf("a")))[0][7:8]
+				return nil
+			})
+			assert.Equal(t, []string{"1", "1", "2", "2", "2", "2", "2", "3", "3"}, got)
+		})
+	}
+}
+
+func TestAReplyThatOutlastsAChangeIsNotReused(t *testing.T) {
+	withStub(t, withChanges, counting(time.Minute), func(t *testing.T, s *stub) {
+		time.AfterFunc(time.Second, func() { s.change(t, "a") })
+		s.read(t, customerOf("a"))
+		assert.False(t, s.read(t, customerOf("a")).Cached)
+		assert.True(t, s.read(t, customerOf("a")).Cached)
+	})
+}
+
+func TestForgettingAChangeRaisesTheGeneralFloor(t *testing.T) {
+	withStub(t, withChanges, fine, func(t *testing.T, s *stub) {
+		billRun := func(name string, accounts int) {
+			for i := range accounts {
+				s.change(t, fmt.Sprint(name, i))
+			}
+			time.Sleep(DefaultChangeLag)
+		}
+		s.read(t, customerOf("a"))
+		s.change(t, "a")
+		billRun("first", 100_000)
+		assert.False(t, s.read(t, customerOf("a")).Cached)
+		billRun("second", MaxChangedAccounts)
+		assert.True(t, s.read(t, customerOf("a")).Cached, "only changes older than the entry were forgotten")
+		billRun("third", 1)
+		assert.False(t, s.read(t, customerOf("a")).Cached, "whose change was forgotten cannot be known")
+	})
+}
+
+func TestACustomerWithoutAccountsReusesNothing(t *testing.T) {
+	withStub(t, withChanges, after(latency, fine), func(t *testing.T, s *stub) {
+		together(2, func(int) error { s.read(t, customerOf()); return nil })
+		assert.False(t, s.read(t, customerOf("")).Cached)
+		assert.EqualValues(t, 3, s.calls.Load())
+	})
+}
+
+func TestChangesMustBeTurnedOnAndShared(t *testing.T) {
+	withStub(t, Config{CacheTTL: time.Hour}, fine, func(t *testing.T, s *stub) {
+		assert.ErrorIs(t, s.ReportChange(t.Context(), Change{All: true}), ErrChangesOff)
+	})
+	_, err := New(Config{BaseURL: "http://127.0.0.1:1", ClientID: "c", ClientSecret: "s", Changes: true, Shared: &memoryState{}})
+	assert.ErrorContains(t, err, "SharedChanges")
+}
+
+func ageOf(scope *Scope) time.Duration {
+	if age, cached := scope.CacheAge(); cached {
+		return age
+	}
+	return -1
+}
+
+func TestAnAgeTellsACustomerOnlyWhenTheyLastAsked(t *testing.T) {
+	missing := says(http.StatusNotFound, `{"reasons":[{"code":50000040,"message":"no such row"}]}`)
+	withStub(t, withChanges, when(urlHas("missing"), missing, says(http.StatusOK, `{"id":"foreign"}`)), func(t *testing.T, s *stub) {
+		ask := func(scope *Scope, question, key string) time.Duration {
+			scope.Question = question
+			for range 2 { // what a request has read itself has no age
+				_, err := s.Get(WithScope(t.Context(), scope), Query{Path: "invoices"}, key)
+				assert.Equal(t, key == "missing", err != nil)
+			}
+			defer time.Sleep(time.Minute)
+			return ageOf(scope)
+		}
+		for _, key := range []string{"foreign", "missing"} {
+			ask(&Scope{}, "q", key)
+			ask(customerOf("b"), "q", key)
+			ask(customerOf("a"), "another", key)
+			assert.EqualValues(t, -1, ask(customerOf("a"), "q", key), key)
+			s.change(t, "b")
+			assert.Equal(t, time.Minute, ask(customerOf("A", "a"), "q", key), key)
+		}
+	})
+}
+
+func TestThePlainCacheGivesAnAgeToStaffAlone(t *testing.T) {
+	withStub(t, Config{CacheTTL: time.Hour}, fine, func(t *testing.T, s *stub) {
+		s.read(t, customerOf("b"))
+		time.Sleep(time.Minute)
+		staff, customer := &Scope{}, customerOf("a")
+		assert.True(t, s.read(t, staff).Cached && s.read(t, customer).Cached)
+		assert.Equal(t, []time.Duration{time.Minute, -1}, []time.Duration{ageOf(staff), ageOf(customer)})
+	})
+}
+
+func TestATrialThatIsGivenUpLeavesNoAge(t *testing.T) {
+	withStub(t, withChanges, fine, func(t *testing.T, s *stub) {
+		s.read(t, &Scope{})
+		time.Sleep(time.Minute)
+		scope, trial := &Scope{}, &Trial{}
+		_, err := listing(WithTrial(WithScope(t.Context(), scope), trial), s.Client)
+		require.NoError(t, err)
+		assert.EqualValues(t, -1, ageOf(scope))
+		trial.Keep()
+		assert.Equal(t, time.Minute, ageOf(scope))
+	})
+}
+
+func TestAZOQLListIsReusedOnlyOnceItsLocatorIsUsedUp(t *testing.T) {
+	var locators atomic.Int64
+	tenant := when(urlHas("queryMore"), says(http.StatusOK, `{"records":[{"Id":"2"}],"size":2,"done":true}`), func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprintf(w, `{"records":[{"Id":"1"}],"size":2,"done":false,"queryLocator":"l-%d"}`, locators.Add(1))
+	})
+	withStub(t, withChanges, tenant, func(t *testing.T, s *stub) {
+		read := func(whole bool) (cached bool) {
+			ctx := WithScope(context.Background(), &Scope{})
+			page, err := querying(ctx, s.Client)
+			require.NoError(t, err)
+			if whole {
+				rest, err := s.QueryMore(Following(ctx, page), statement, page.Next, 10)
+				require.NoError(t, err)
+				require.Equal(t, []any{page.Cached, `{"Id":"2"}`}, []any{rest.Cached, texts(rest)[0]})
+			}
+			return page.Cached
+		}
+		assert.Equal(t, []bool{false, false, false, true}, []bool{read(false), read(false), read(true), read(true)})
+		time.Sleep(5 * time.Minute)
+		assert.False(t, read(true), "a cursor would soon expire")
+	})
+}

@@ -1,0 +1,78 @@
+package pipeline
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"io"
+	"time"
+)
+
+// view is what one request may reuse, from the cache and from calls in flight. It is fixed
+// before the request's first call, so a reply is never credited with a change that came later.
+type view struct {
+	began time.Time
+	// partition goes before every key.
+	partition string
+	// stamp marks what the request reads, and floor is the last change that concerns it.
+	stamp stamp
+	floor int64
+	// lagging says that Zuora may not show that change yet, so nothing that is read now is kept.
+	lagging bool
+	// blind says that the changes cannot be known, so nothing is reused or kept.
+	blind bool
+}
+
+// stamp is the last change, to any account, that had been recorded when a read began.
+type stamp struct {
+	Epoch  string
+	Latest int64
+}
+
+func (v *view) admits(read stamp) bool { return read.Epoch == v.stamp.Epoch && read.Latest >= v.floor }
+
+// mayJoin is admits for a call in flight. One that began in the lag serves only those who would do no better.
+func (v *view) mayJoin(starter *view) bool {
+	return v.admits(starter.stamp) && (v.lagging || !starter.lagging)
+}
+
+// viewOf asks for the changes once in a request. A scope that outlives any request asks again.
+func (p *Pipeline) viewOf(from caller) *view {
+	s := from.Scope
+	s.viewing.Lock()
+	defer s.viewing.Unlock()
+	if s.view == nil || time.Since(s.view.began) > LongestCall {
+		s.view = p.newView(from)
+	}
+	return s.view
+}
+
+func (p *Pipeline) newView(from caller) *view {
+	v := &view{began: time.Now()}
+	if !p.config.stamps() {
+		return v
+	}
+	var accounts []string
+	if v.partition = "staff "; from.Scope.Customer {
+		accounts = AccountSet(from.Scope.Accounts)
+		v.partition, v.blind = partitionOf(accounts, from.Scope.Question), len(accounts) == 0
+	}
+	if p.config.Changes != nil && !v.blind {
+		history, known := p.config.Changes.History(from.values, accounts)
+		v.stamp, v.floor = stamp{history.Epoch, history.Latest}, history.Floor
+		v.lagging, v.blind = history.Since < p.config.ChangeLag, !known
+	}
+	return v
+}
+
+// partitionOf keeps a customer's entries apart, so that an answer's age shows only when they last asked the same.
+// The accounts alone would not do: two questions can share a call that is made only if some foreign row exists.
+func partitionOf(accounts []string, question string) string {
+	digest := sha256.New()
+	var length [8]byte
+	for _, text := range append(accounts[:len(accounts):len(accounts)], question) {
+		digest.Write(binary.BigEndian.AppendUint64(length[:0], uint64(len(text))))
+		_, _ = io.WriteString(digest, text) // a hash does not fail
+	}
+	return hex.EncodeToString(digest.Sum(nil)[:16]) + " "
+}
