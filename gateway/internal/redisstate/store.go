@@ -1,5 +1,5 @@
 // Package redisstate keeps what replicas share in Redis: Zuora's slots, the
-// throttle, customers' rate limits and shares of the quota, cached replies and persisted queries.
+// throttle, customers' rate limits and shares of the quota, cached replies, reported changes and persisted queries.
 // While Redis is away every method answers at once as if there were no other
 // replica, and the store rejoins by itself.
 package redisstate
@@ -9,13 +9,13 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
-	"github.com/redis/go-redis/v9/logging"
 	"github.com/rs/zerolog"
 )
 
@@ -28,9 +28,6 @@ const (
 	heartbeat  = 500 * time.Millisecond
 )
 
-// The client would print each failed dial to stderr. The store logs the outage once instead.
-func init() { logging.Disable() }
-
 // Store is safe for concurrent use.
 type Store struct {
 	// first is what the URL describes. current differs from it once that has turned out to be part of a cluster.
@@ -38,7 +35,11 @@ type Store struct {
 	current atomic.Pointer[connection]
 	prefix  string
 	log     zerolog.Logger
-	away    atomic.Bool
+	// proven is set by the first heartbeat that works.
+	away, proven atomic.Bool
+	// refusal is the last that was logged, while Redis is away.
+	refusal atomic.Pointer[string]
+	changes changeState
 
 	// replica and leaseCount make lease names unique.
 	replica    string
@@ -79,8 +80,8 @@ func (s *Store) Close() {
 	_, _ = s.first.Close(), s.client().Close() // a second Close has nothing left to do
 }
 
-// Up reports whether Redis answered its last command or heartbeat, so that state is shared.
-func (s *Store) Up() bool { return !s.away.Load() }
+// Up reports whether state is shared: Redis has run all that the store needs, and has failed nothing since.
+func (s *Store) Up() bool { return s.proven.Load() && !s.away.Load() }
 
 func (s *Store) client() redis.UniversalClient { return s.current.Load().UniversalClient }
 
@@ -90,8 +91,12 @@ func (s *Store) watch(ctx context.Context) {
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
 	for {
-		if s.try(ctx, s.renewLeases) && s.away.Swap(false) {
-			s.log.Info().Msg("Redis is back; sharing state with the other replicas again")
+		if s.try(ctx, s.beat) {
+			s.proven.Store(true)
+			s.refusal.Store(nil)
+			if s.away.Swap(false) {
+				s.log.Info().Msg("Redis is back; sharing state with the other replicas again")
+			}
 		}
 		if cluster, ok := s.client().(*redis.ClusterClient); ok && !s.Up() {
 			cluster.ReloadState(ctx) // a dead master sends no word of its successor
@@ -102,6 +107,16 @@ func (s *Store) watch(ctx context.Context) {
 			return
 		}
 	}
+}
+
+func (s *Store) beat(ctx context.Context) error {
+	if err := s.rehearse(ctx); err != nil {
+		return err
+	}
+	if err := s.renewLeases(ctx); err != nil {
+		return err
+	}
+	return s.checkChanges(ctx)
 }
 
 // use runs the commands unless Redis is away, and reports whether they succeeded.
@@ -125,10 +140,23 @@ func (s *Store) try(ctx context.Context, commands func(context.Context) error) b
 	if moved || err != nil && !s.away.Load() {
 		err = once()
 	}
-	if err != nil && !s.away.Swap(true) {
-		s.log.Warn().Str("cause", s.describe(err)).Msg("Redis is away; this replica goes on with local state until it is back")
+	if err != nil {
+		s.noteFailure(err)
 	}
 	return err == nil
+}
+
+// noteFailure logs an outage once, and each different refusal in it, since only the operator can end those.
+func (s *Store) noteFailure(err error) {
+	s.changes.doubts.Add(1)
+	wasAway, cause := s.away.Swap(true), s.describe(err)
+	if _, refused := errors.AsType[redis.Error](err); refused {
+		if last := s.refusal.Swap(&cause); last == nil || *last != cause {
+			s.log.Warn().Str("cause", cause).Msg("Redis refuses this replica, which shares nothing and goes on with local state until that ends")
+		}
+	} else if !wasAway {
+		s.log.Warn().Str("cause", cause).Msg("Redis is away; this replica goes on with local state until it is back")
+	}
 }
 
 // joinCluster acts on a redirect from what the URL gave as a single server.

@@ -41,7 +41,13 @@ func requireShared(t *testing.T, one, other *replica, name string) {
 	}
 	_, _, dropped := other.Reply(ctx, "dropped")
 	_, _, kept := other.Reply(ctx, "kept")
-	assert.Equal(t, []bool{false, true, true, true}, []bool{dropped, kept, one.Up(), other.Up()})
+	assert.Equal(t, []bool{false, true}, []bool{dropped, kept})
+	require.Eventually(t, func() bool { return one.Up() && other.Up() }, eventually, poll)
+
+	before, _ := other.History(ctx, []string{name})
+	require.True(t, one.RecordChange(ctx, []string{name}))
+	after, known := other.History(ctx, []string{name})
+	assert.True(t, known && after.Floor > before.Latest)
 }
 
 func awaitInfo(t *testing.T, text string, info func() *redis.StringCmd) {
@@ -84,7 +90,7 @@ func TestACluster(t *testing.T) {
 	requireShared(t, named, plain, "before")
 	requireShared(t, open(t, "redis://:"+password+"@"+bystander.address+"?addr="+master.address, "t"), named, "go-redis's form")
 	assert.Equal(t, 1, plain.timesLogged("one node of a cluster"))
-	assert.Zero(t, plain.timesLogged("Redis is away"))
+	assert.Zero(t, plain.timesLogged("local state"))
 
 	master.kill()
 	require.Eventually(t, func() bool { return !named.Up() && !plain.Up() }, eventually, poll)

@@ -1,6 +1,9 @@
 package redisstate
 
 import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"net"
 	"net/url"
@@ -73,7 +76,25 @@ func newCluster(o *redis.ClusterOptions) *connection {
 	o.MaintNotificationsConfig = noNotifications()
 	// A Redis replica may lag, so everything goes to the master of the tenant's one hash slot.
 	o.ReadOnly, o.RouteByLatency, o.RouteRandomly, o.DisableRoutingPolicies = false, false, false, true
+	if o.TLSConfig != nil {
+		o.Dialer = dialNode(o.TLSConfig)
+	}
 	return &connection{redis.NewClusterClient(o), []string{o.Password}}
+}
+
+// dialNode verifies a node under its own name, or else under the URL's host, which is all that a certificate shared by the nodes may have.
+func dialNode(asInURL *tls.Config) func(ctx context.Context, network, address string) (net.Conn, error) {
+	own := asInURL.Clone()
+	own.ServerName = ""
+	return func(ctx context.Context, network, address string) (net.Conn, error) {
+		dialer := tls.Dialer{NetDialer: &net.Dialer{Timeout: tryTimeout}, Config: own}
+		conn, err := dialer.DialContext(ctx, network, address)
+		if _, misnamed := errors.AsType[x509.HostnameError](err); misnamed && asInURL.ServerName != "" {
+			dialer.Config = asInURL
+			return dialer.DialContext(ctx, network, address)
+		}
+		return conn, err
+	}
 }
 
 func connectSentinel(u *url.URL) (*connection, error) {
