@@ -29,6 +29,8 @@ type Request struct {
 	Codes                   []string
 	Duration                time.Duration
 	Rows, ZuoraCalls, Bytes int
+	// Stale says that the cache stood in for Zuora.
+	Stale bool
 }
 
 func logRequest(ctx context.Context, r *Request) {
@@ -38,6 +40,9 @@ func logRequest(ctx context.Context, r *Request) {
 	}
 	if len(r.Codes) > 0 {
 		line.Int("errors", len(r.Codes)).Strs("codes", distinct(r.Codes))
+	}
+	if r.Stale {
+		line.Bool("stale", true)
 	}
 	line.Float64("ms", Milliseconds(r.Duration)).Int("zuoraCalls", r.ZuoraCalls).Int("rows", r.Rows).Int("bytes", r.Bytes).Msg("request")
 }

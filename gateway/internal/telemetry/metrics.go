@@ -26,6 +26,9 @@ type metrics struct {
 	calls, callBytes            *prometheus.CounterVec
 	cacheHits, sharedCalls      prometheus.Counter
 	callSeconds, batchSize      *prometheus.HistogramVec
+	// These are nil until watchCache.
+	changes      *prometheus.CounterVec
+	staleAnswers prometheus.Counter
 }
 
 // PDFNotReady stands in logs and metrics for a download that came too early, which is no outage.
@@ -84,7 +87,7 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 }
 
 func (m *metrics) watchRedis(up func() bool) {
-	m.add.NewGaugeFunc(prometheus.GaugeOpts{Name: "redis_up", Help: "1 while Redis answers, 0 while this replica goes on with local state."}, func() float64 {
+	m.add.NewGaugeFunc(prometheus.GaugeOpts{Name: "redis_up", Help: "1 while state is shared through Redis, 0 while this replica goes on with local state."}, func() float64 {
 		if up() {
 			return 1
 		}
@@ -92,9 +95,37 @@ func (m *metrics) watchRedis(up func() bool) {
 	})
 }
 
+// The outcomes of a reported change.
+const changeToAccounts, changeToAll, changeFailed = "accounts", "all", "failed"
+
+func (m *metrics) watchCache() {
+	m.changes = m.add.NewCounterVec(prometheus.CounterOpts{
+		Name: "changes_total", Help: "Changes reported to this replica: recorded for some accounts or for all, or failed.",
+	}, []string{"outcome"})
+	for _, outcome := range []string{changeToAccounts, changeToAll, changeFailed} {
+		m.changes.WithLabelValues(outcome)
+	}
+	m.staleAnswers = m.add.NewCounter(prometheus.CounterOpts{Name: "stale_answers_total", Help: "Replies in which the cache stood in for Zuora."})
+}
+
+func (m *metrics) change(change zuora.Change, err error) {
+	switch {
+	case m.changes == nil:
+	case err != nil:
+		m.changes.WithLabelValues(changeFailed).Inc()
+	case change.All:
+		m.changes.WithLabelValues(changeToAll).Inc()
+	default:
+		m.changes.WithLabelValues(changeToAccounts).Inc()
+	}
+}
+
 func (m *metrics) request(r *Request) {
 	m.requests.WithLabelValues(r.Caller, statusLabel(r.Status)).Inc()
 	m.requestSeconds.Observe(r.Duration.Seconds())
+	if r.Stale && m.staleAnswers != nil {
+		m.staleAnswers.Inc()
+	}
 	for _, code := range r.Codes {
 		m.errors.WithLabelValues(code).Inc()
 	}

@@ -59,7 +59,8 @@ func (t *Telemetry) OnCall(ctx context.Context, call zuora.Call) {
 	}
 	if line := zerolog.Ctx(ctx).Debug(); line != nil {
 		line.Str("object", call.Object).Int("status", call.Status).Float64("ms", Milliseconds(call.Duration)).Int("bytes", call.Bytes).
-			Bool("cached", call.Cached).Bool("shared", call.Joined).Str("zuoraRequestId", call.RequestID).Msg("Zuora call")
+			Bool("cached", call.Cached).Bool("stale", call.Stale).Bool("shared", call.Joined).
+			Str("zuoraRequestId", call.RequestID).Msg("Zuora call")
 	}
 }
 
@@ -70,6 +71,12 @@ func (t *Telemetry) OnBatch(object string, size int) {
 
 // WatchRedis adds the metric that shows when Redis is away.
 func (t *Telemetry) WatchRedis(up func() bool) { t.metrics.watchRedis(up) }
+
+// WatchCache adds the metrics of changes and stale answers. Call it before the first request.
+func (t *Telemetry) WatchCache() { t.metrics.watchCache() }
+
+// OnChange counts a reported change, given what zuora.Client.ReportChange returned.
+func (t *Telemetry) OnChange(change zuora.Change, err error) { t.metrics.change(change, err) }
 
 // MetricsHandler serves the metrics to Prometheus.
 func (t *Telemetry) MetricsHandler() http.Handler { return t.metrics.handler }

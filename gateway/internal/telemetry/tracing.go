@@ -129,6 +129,7 @@ func (t *tracing) call(ctx context.Context, call *zuora.Call) {
 			attribute.String("zuora.request_id", call.RequestID),
 			attribute.Float64("zuora.queue_wait_ms", Milliseconds(call.Wait)),
 			attribute.Bool("zuora.cached", call.Cached),
+			attribute.Bool("zuora.stale", call.Stale),
 			attribute.Bool("zuora.shared", call.Joined),
 		))
 	if call.Failed {

@@ -4,14 +4,21 @@
 /**
  * @typedef {{ field: string, method: string, url: string, zoql?: string, status: number, bytes: number, ms: number }} Call
  * @typedef {{ code: string, message: string, path?: string[] }} Warning
- * @typedef {{ cost: { zuoraCalls: number, actualRows: number }, caller?: Caller, warnings?: Warning[], zuora?: { calls: Call[] } }} Extensions
+ * @typedef {{ cost: { zuoraCalls: number, actualRows: number }, cache?: { ageSeconds: number }, caller?: Caller, warnings?: Warning[], zuora?: { calls: Call[] } }} Extensions
  */
 
 /** @type {(n: number, noun: string) => string} */
 const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
+/** @param {number} seconds */
+function duration(seconds) {
+  if (seconds < 1) return "under a second";
+  if (seconds < 120) return count(Math.floor(seconds), "second");
+  return seconds < 7200 ? count(Math.floor(seconds / 60), "minute") : count(Math.floor(seconds / 3600), "hour");
+}
+
 /** @param {{ extensions: Extensions }} props */
-function Calls({ extensions: { cost, caller, warnings = [], zuora } }) {
+function Calls({ extensions: { cost, cache, caller, warnings = [], zuora } }) {
   const now = useSession().seen.caller;
   // Staff's rows under a customer's name would look like a leak.
   const outdated = caller && JSON.stringify(caller) !== JSON.stringify(now);
@@ -19,6 +26,7 @@ function Calls({ extensions: { cost, caller, warnings = [], zuora } }) {
     "section",
     { className: "calls", "aria-label": "Zuora calls" },
     h("h2", null, `${count(cost.zuoraCalls, "Zuora call")} for ${count(cost.actualRows, "row")}`),
+    cache && h("p", { className: "age" }, `From the cache: the oldest data is ${duration(cache.ageSeconds)} old.`),
     outdated && h("p", { className: "warning" }, `This reply was for ${describe(caller)}. Run the query again.`),
     warnings.length > 0 &&
       h(
