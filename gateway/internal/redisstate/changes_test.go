@@ -247,7 +247,9 @@ func TestWhileRedisIsAwayNothingIsReusedAndNothingOlderAfterwards(t *testing.T) 
 			a.warm(t, "a1")
 			b.warm(t, "b2")
 			outage.begin(server)
-			assert.False(t, a.cached(t, "a1") || a.cached(t, "a1"))
+			for range 2 {
+				assert.False(t, a.cached(t, "a1"))
+			}
 			require.ErrorIs(t, a.report("a1"), zuora.ErrChangeNotRecorded)
 			tenant.down.Store(true)
 			_, _, err := a.read(customer("a1"), "a1")
