@@ -5,8 +5,10 @@ import { buildClientSchema, getIntrospectionQuery, graphql } from "graphql";
 import { query, startGateway } from "./gateway";
 
 const everything = getIntrospectionQuery({ specifiedByUrl: true, directiveIsRepeatable: true, schemaDescription: true, inputValueDeprecation: true, oneOf: true });
-const [plain, prefixed] = await Promise.all([startGateway(), startGateway({ GATEWAY_TYPE_PREFIX: "Acme" })]);
-after(() => Promise.all([plain.stop(), prefixed.stop()]));
+const plain = await startGateway();
+after(plain.stop);
+const prefixed = await startGateway({ GATEWAY_TYPE_PREFIX: "Acme" });
+after(prefixed.stop);
 
 // Each library words and extends GraphQL's own types in its way, and orders possible types as it meets them.
 const builtIn = /^(__.*|String|Int|Float|Boolean|ID)$/;

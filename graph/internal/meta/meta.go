@@ -1,5 +1,7 @@
 // Package meta shows a schema to gqlgen as introspection's types. gqlgen's own models give [] and
 // false where a kind of type has no such thing, and GraphQL asks for null. A nil list is null.
+//
+//nolint:revive // each method answers the field of its name, which the GraphQL spec describes
 package meta
 
 import (
