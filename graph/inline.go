@@ -2,6 +2,8 @@ package graph
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -140,7 +142,7 @@ func resolveField[T any](
 		}
 		ctx = inside
 	}
-	result, err := resolve(ctx)
+	result, err := guarded(ctx, resolve)
 	if err == nil {
 		if field.SelectionSet == nil {
 			frameOf(ctx).execution.count(valueBytes(result))
@@ -153,4 +155,14 @@ func resolveField[T any](
 	}
 	operation.Error(ctx, graphql.AddFieldLocationToError(ctx, err))
 	return graphql.Null
+}
+
+// guarded has a panic cost one field.
+func guarded(ctx context.Context, resolve func(context.Context) (any, error)) (result any, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return resolve(ctx)
 }

@@ -218,3 +218,32 @@ func TestARefusalOfInvoicePaymentsFailsOnlyInvoicesPaidThatWay(t *testing.T) {
 		}
 	}
 }
+
+func TestPaymentsThatAreKnownToFallShortAreAnError(t *testing.T) {
+	t.Parallel()
+	for name, options := range map[string]sandbox.Options{
+		"InvoicePayment refused": {NoZOQL: []string{"InvoicePayment"}},
+		"applications refused":   {DisabledObjects: []string{"PaymentApplication"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			env := tenantKind{options: options}.start(t)
+			lookup, id, account := putUnpaidInvoice(env)
+			tenantKind{}.putInstalments(env, id, account, "later", 4)
+			settlementKinds["no settlement"].putInstalments(env, id, account, "earlier", 6)
+			for range 2 { // the second time, the refusal is remembered
+				reply := gt.Try(env, "{ "+lookup+" { payments { nodes { id } } } }")
+				assert.Equal(t, []string{"UPSTREAM_ERROR"}, reply.Codes())
+				assert.JSONEq(t, `{"invoice":{"payments":null}}`, string(reply.Data))
+			}
+		})
+	}
+}
+
+func TestAPaymentThatIsInBothPlacesCountsOnce(t *testing.T) {
+	env := applicationsRefused.start(t)
+	lookup, id, account := putUnpaidInvoice(env)
+	own := applicationsRefused.putInstalments(env, id, account, "own", 1)
+	gt.PutRows(env, "InvoicePayment", "again", 1, gt.With(sandbox.Row{"invoiceId": id, "paymentId": own[0], "amount": json.Number("1")}))
+	foreign := applicationsRefused.putInstalments(env, id, gt.AccountID(env, sandbox.ShowcaseAccount), "foreign", 1)
+	assert.ElementsMatch(t, append(own, foreign...), gt.NodeIDs(gt.Ask(t, env, "{ "+lookup+" { payments { nodes { id } } } }"), "invoice.payments"))
+}

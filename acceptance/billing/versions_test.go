@@ -249,3 +249,26 @@ func TestHiddenDraftsLeaveASubscriptionsLines(t *testing.T) {
 	c.rows = slices.DeleteFunc(lines, func(line sandbox.Row) bool { return line["invoiceId"] == draft["id"] })
 	c.check(t, env, gt.AsCustomerOf(env, draft["accountId"].(string)))
 }
+
+func TestAnAmendmentExpiresTheCursorsOfCurrentCharges(t *testing.T) {
+	onEachKind(t, map[string]tenantKind{"expanded": {}, "listed": {settings: listsNotExpanded}}, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		versions := versionsNamed(env, amendedNumber)
+		var queries []string
+		for _, lookup := range []string{amendedSubscription, subscriptionByID(versions[0]), subscriptionByID(versions[len(versions)-1])} {
+			const list = `{ %s { currentCharges(%s) { edges { cursor } } } }`
+			cursors := gt.Each(gt.At(gt.Ask(t, env, fmt.Sprintf(list, lookup, "first: 2")), "subscription.currentCharges.edges"), "cursor")
+			require.Len(t, cursors, 2)
+			released, err := cursor.Open(cursors[0], nil)
+			require.NoError(t, err)
+			released.Token.Keys = ""
+			for _, arguments := range []string{"after: " + gt.Literal(cursors[0]), "after: " + gt.Literal(released.String()), "last: 1, before: " + gt.Literal(cursors[1])} {
+				queries = append(queries, fmt.Sprintf(list, lookup, arguments))
+				assert.NotEmpty(t, gt.At(gt.Ask(t, env, queries[len(queries)-1]), "subscription.currentCharges.edges"))
+			}
+		}
+		amendSubscription(env, amendedNumber, sandbox.Row{})
+		for _, query := range queries {
+			assert.Equal(t, []string{"CURSOR_EXPIRED"}, gt.Try(env, query).Codes(), query)
+		}
+	})
+}

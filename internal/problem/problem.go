@@ -38,6 +38,8 @@ type Error struct {
 	Detail         string
 	RetryAfter     time.Duration
 	ZuoraRequestID string
+	// Locations are the places in the document, for an error that is about no one field.
+	Locations []gqlerror.Location
 }
 
 // New returns an error with the code and a formatted message.
@@ -49,7 +51,7 @@ func (e *Error) Error() string { return e.Message }
 
 // GraphQL returns the error as an entry of a reply's errors list, without a path.
 func (e *Error) GraphQL(staff bool) *gqlerror.Error {
-	out := &gqlerror.Error{Message: e.Message, Extensions: map[string]any{"code": string(e.Code)}}
+	out := &gqlerror.Error{Message: e.Message, Locations: e.Locations, Extensions: map[string]any{"code": string(e.Code)}}
 	if staff && e.Detail != "" {
 		out.Message += " Zuora said: " + e.Detail
 	}

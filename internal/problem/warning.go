@@ -8,6 +8,7 @@ const (
 	OtherVersions      WarningCode = "OTHER_VERSIONS"
 	NotInForce         WarningCode = "NOT_IN_FORCE"
 	MoreRows           WarningCode = "MORE_ROWS"
+	ShortPage          WarningCode = "SHORT_PAGE"
 	WrongKey           WarningCode = "WRONG_KEY"
 	UnknownValue       WarningCode = "UNKNOWN_VALUE"
 	UnknownCustomField WarningCode = "UNKNOWN_CUSTOM_FIELD"

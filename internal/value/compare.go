@@ -3,8 +3,10 @@ package value
 import (
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/text/cases"
 
 	"zuora-graphql/zuora/catalog"
 )
@@ -22,6 +24,16 @@ func Compare(kind catalog.Kind, a, b string) int {
 		return Time(a).Compare(Time(b))
 	}
 	return strings.Compare(strings.ToLower(a), strings.ToLower(b))
+}
+
+// Fold returns the text in a form that is the same whatever its case, in any script.
+func Fold(text string) string {
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return cases.Fold().String(text)
+		}
+	}
+	return strings.ToLower(text)
 }
 
 // Time returns the instant that the text of a DateTime stands for.

@@ -27,12 +27,20 @@ func (b *batch) reversed(q source.Query, inclusive bool) source.Query {
 // fromBound reads in reverse only to find the sort value at which the page begins.
 // A walk from that value then gives the rows in Zuora's own order, whatever it does with ties.
 func (b *batch) fromBound(ctx context.Context, m *source.Moment, q source.Query) stream.Page {
-	bound, err := b.findBound(ctx, m, q)
-	if err != nil {
-		return stream.Page{Rows: stream.Fail(err)}
+	// A row can leave the list between the two reads. The walk then lacks the row before the page, and cannot tell whether there is one.
+	for range boundTries {
+		bound, err := b.findBound(ctx, m, q)
+		if err != nil {
+			return stream.Page{Rows: stream.Fail(err)}
+		}
+		if page := b.walk(ctx, m, q, bound); bound == "" || page.Err() != nil || len(page.Items) > b.size.First {
+			return page
+		}
 	}
-	return b.walk(ctx, m, q, bound)
+	return b.walk(ctx, m, q, "")
 }
+
+const boundTries = 2
 
 // findBound returns the sort value of the row before the page. It returns "" if there
 // is none, or if some rows have no sort value, since no range holds those.

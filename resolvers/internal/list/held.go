@@ -82,7 +82,7 @@ func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent *row
 	if !whole {
 		page = page.Partial()
 	}
-	return Expanded{page, !complete}, true
+	return Expanded{tagVersion(page, list, parent.ID()), !complete}, true
 }
 
 // Shown returns the rows of the link's expansion that the caller may see.

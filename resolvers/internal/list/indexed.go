@@ -75,18 +75,19 @@ func (b *batch) fillIn(ctx context.Context, m *source.Moment, lists []stream.Row
 	full := map[string]stream.Rows{}
 	for {
 		var ids []string
+		var parents []int
 		for i := range lists {
 			b.pages[i] = stream.PageOf(lists[i], b.list)
 			for _, r := range b.shown(b.pages[i].Items) {
 				if _, read := full[r.Record().ID()]; !read {
-					ids = append(ids, r.Record().ID())
+					ids, parents = append(ids, r.Record().ID()), append(parents, i)
 				}
 			}
 		}
 		if ids == nil {
 			return
 		}
-		for i, rows := range b.readAgain(ctx, m, ids) {
+		for i, rows := range b.readAgain(ctx, m, ids, parents) {
 			full[ids[i]] = rows
 		}
 		for i, rows := range lists {
@@ -103,15 +104,17 @@ func (b *batch) shown(items []stream.Row) []stream.Row {
 	return items[:min(len(items), b.size.First)]
 }
 
-// readAgain returns, for each id, a list of its row, or an empty one if the row is gone or no longer passes.
-func (b *batch) readAgain(ctx context.Context, m *source.Moment, ids []string) []stream.Rows {
-	need := b.query.Need
+// readAgain returns, for each id, a list of its row, or an empty one if the row is gone, has left its parent or no longer passes.
+func (b *batch) readAgain(ctx context.Context, m *source.Moment, ids []string, parents []int) []stream.Rows {
+	need := b.query.Need.With(b.parents.Key())
+	parentOf := b.parents.Matcher(b.parents.All)
 	byID := m.ByKey(ctx, source.Query{Need: need}, need.Object.ID(), ids)
 	found := make([]source.Found, len(ids))
 	for i, id := range ids {
 		if found[i].Records, found[i].Err = byID.Of(id); found[i].Err == nil {
 			found[i].Records, found[i].Err = b.reader.session.Matching(found[i].Records, b.list.Conditions())
 		}
+		found[i].Records = slices.DeleteFunc(found[i].Records, func(record *row.Record) bool { return parentOf(record) != parents[i] })
 	}
 	return postFilter(stream.Check(ctx, b.reader.checker, found), b.list, b.reader.tester).Next(ctx, 0).Lists
 }

@@ -68,6 +68,7 @@ func (r *Reader) Pages(ctx context.Context, request Request, parents []visible.R
 	}
 	switch all := b.parents.All; {
 	case len(all) == 0:
+	case !b.cursorsHold(ctx):
 	case b.list.Strategy == plan.Through:
 		b.hold(ctx, all, func(m *source.Moment) []source.Found { return m.Through(ctx, b.unordered(), b.parents) })
 	case b.list.Strategy == plan.Applied:
@@ -81,7 +82,7 @@ func (r *Reader) Pages(ctx context.Context, request Request, parents []visible.R
 	pages := make([]stream.Page, len(parents))
 	for i, p := range b.parents.Of {
 		if pages[i].Why = p.Err; p.Err == nil {
-			pages[i] = b.pages[p.Index]
+			pages[i] = tagVersion(b.pages[p.Index], b.list, p.Keys...)
 		}
 	}
 	return pages

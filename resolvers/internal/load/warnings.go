@@ -77,11 +77,17 @@ func (w *warnings) watch(page *Connection, tester stream.Tester) {
 	if list.Mistakes != nil && list.WantsRows {
 		w.noteRows(link, len(page.rows) > 0 || page.HasNext() || page.HasPrevious() || list.After != nil || list.Before != nil)
 	}
+	short := page.rest != nil && len(page.rows) < list.First
+	if short && !list.WantsHasNext {
+		w.add(link.Path, problem.ShortPage,
+			"This list stopped early, when its share of the request's Zuora calls or time ran out, so rows may be missing. "+
+				"Select `pageInfo { hasNextPage endCursor }` and page on with `after`, or narrow it with a `filter`.")
+	}
 	if list.Watch == 0 {
 		return
 	}
 	watches := func(what plan.Watch) bool { return list.Watch&what != 0 }
-	if watches(plan.MoreRows) && page.HasNext() {
+	if watches(plan.MoreRows) && page.HasNext() && page.rest == nil {
 		w.add(link.Path, problem.MoreRows,
 			"This list has more rows than it shows. Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`.")
 	}

@@ -59,12 +59,12 @@ func (p Position) Cursor(link *plan.Link, parent *row.Record, sealer cursor.Seal
 	return c.String()
 }
 
-// parentDigest identifies a subscription by its number where the list spans its versions, so that an amendment ends no walk.
+// parentDigest identifies a subscription by its number where the list is not of that one version, so that an amendment ends no walk as another parent's.
 func parentDigest(link *plan.Link, parent *row.Record) uint64 {
 	switch {
 	case parent == nil:
 		return 0
-	case link.Relation.ByNumber || link.List.Versions == catalog.AllVersions:
+	case link.Relation.ByNumber || link.List.Versions != catalog.OwnVersion:
 		return cursor.Digest(parent.Named(parent.Object().Number))
 	}
 	return cursor.Digest(parent.ID())
@@ -73,7 +73,8 @@ func parentDigest(link *plan.Link, parent *row.Record) uint64 {
 // CheckParent refuses a cursor that was given under another parent.
 func CheckParent(link *plan.Link, parent *row.Record) error {
 	for _, c := range [...]*cursor.Cursor{link.List.After, link.List.Before} {
-		if c != nil && c.Parent != parentDigest(link, parent) {
+		// Released cursors of a latest version's list name their parent by its id.
+		if c != nil && c.Parent != parentDigest(link, parent) && (parent == nil || c.Parent != cursor.Digest(parent.ID())) {
 			return problem.New(problem.BadUserInput,
 				"%s: this is a cursor of another parent's list. Look up that one parent, and page under it.", link.Path)
 		}
@@ -110,4 +111,14 @@ func WindowOf(list *plan.List, rows int, beyond bool) Window {
 		w.HasPrevious = w.Start > 0
 	}
 	return w
+}
+
+// Tagged returns the position as one that is good only under these keys.
+func (p Position) Tagged(keys string) Position {
+	var from Start
+	if p.From != nil {
+		from = *p.From
+	}
+	from.Token.Keys, p.From = keys, &from
+	return p
 }

@@ -28,6 +28,9 @@ func (p *planner) arguments(f *field) map[string]any {
 	return arguments
 }
 
+// unsetMember marks an input object that lost a member to an unset variable. No input field can have its name.
+const unsetMember = "__unset"
+
 // input returns a value, and false for a variable that the request did not set.
 func (p *planner) input(v *ast.Value) (any, bool) {
 	p.addSteps(1)
@@ -57,6 +60,8 @@ func (p *planner) input(v *ast.Value) (any, bool) {
 		for _, child := range v.Children {
 			if member, given := p.input(child.Value); given {
 				object[child.Name] = member
+			} else {
+				object[unsetMember] = nil
 			}
 		}
 		return object, true
@@ -84,7 +89,13 @@ func asObject(v any) map[string]any {
 
 // memberNames leaves out __typename, which clients send back in variables and gqlparser lets through.
 func memberNames(object map[string]any) []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(object)), func(name string) bool { return name == "__typename" })
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(object)), func(name string) bool { return name == "__typename" || name == unsetMember })
+}
+
+// writtenEmpty tells {} from an input whose members all came to nothing.
+func writtenEmpty(object map[string]any) bool {
+	_, lostMember := object[unsetMember]
+	return object != nil && !lostMember && len(memberNames(object)) == 0
 }
 
 // day reads a date that must be given.

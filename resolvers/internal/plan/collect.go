@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora/catalog"
@@ -83,6 +84,9 @@ func (c *collector) add(source *ast.Field) {
 		if f.Name != source.Name || !c.sameArguments(f.Arguments, source.Arguments) {
 			c.stopped = problem.New(problem.ValidationFailed,
 				"Fields %.80q conflict because they are different fields or have differing arguments. Give them different aliases.", f.Alias)
+			for _, at := range [...]*ast.Position{f.Position, source.Position} {
+				c.stopped.Locations = append(c.stopped.Locations, gqlerror.Location{Line: at.Line, Column: at.Column})
+			}
 		}
 		c.addSteps(len(source.SelectionSet))
 		f.SelectionSet = append(f.SelectionSet, source.SelectionSet...)

@@ -26,67 +26,13 @@ type Condition struct {
 	Operator zuora.Operator
 	// Values is empty where EQ and NE compare with null. For a list it is sorted, with no repeats.
 	Values []string
+
+	// operands are Values, prepared once.
+	operands []operands
 }
 
 // Impossible reports whether no row can pass.
 func (c Condition) Impossible() bool { return c.Operator == zuora.IN && len(c.Values) == 0 }
-
-// Matches applies the condition in the gateway.
-func (c Condition) Matches(cell *value.Cell) bool {
-	switch {
-	case len(c.Values) == 0 && (c.Operator == zuora.EQ || c.Operator == zuora.NE):
-		return cell.Null() == (c.Operator == zuora.EQ)
-	case cell.Null():
-		return c.Operator == zuora.NE || c.Operator == notIn
-	}
-	kind, text := c.Field.Kind, cell.Text()
-	if kind == catalog.JSON {
-		kind, text = c.guessKind(text)
-	}
-	switch c.Operator {
-	case zuora.SW:
-		return strings.HasPrefix(strings.ToLower(text), strings.ToLower(c.Values[0]))
-	case endsWith:
-		return strings.HasSuffix(strings.ToLower(text), strings.ToLower(c.Values[0]))
-	case contains:
-		return strings.Contains(strings.ToLower(text), strings.ToLower(c.Values[0]))
-	case zuora.LT:
-		return value.Compare(kind, text, c.Values[0]) < 0
-	case zuora.LE:
-		return value.Compare(kind, text, c.Values[0]) <= 0
-	case zuora.GT:
-		return value.Compare(kind, text, c.Values[0]) > 0
-	case zuora.GE:
-		return value.Compare(kind, text, c.Values[0]) >= 0
-	}
-	return c.lists(kind, text) == (c.Operator == zuora.EQ || c.Operator == zuora.IN)
-}
-
-func (c Condition) lists(kind catalog.Kind, text string) bool {
-	if kind != c.Field.Kind && kind != catalog.Text {
-		return slices.ContainsFunc(c.Values, func(other string) bool { return value.Compare(kind, text, other) == 0 })
-	}
-	if same, err := value.Parse(kind, text); err == nil {
-		text = same
-	}
-	_, found := slices.BinarySearchFunc(c.Values, text, compareText)
-	return found
-}
-
-// guessKind reads a JSON value as a number or an instant where it and all the condition's values are one.
-func (c Condition) guessKind(json string) (catalog.Kind, string) {
-	kind, quoted := catalog.Decimal, json[0] == '"'
-	if quoted {
-		cell := value.Read(catalog.Text, []byte(json), time.UTC)
-		kind, json = catalog.DateTime, cell.Text()
-	}
-	plain, err := value.Parse(kind, json)
-	if err != nil || c.Operator == zuora.SW || c.Operator == contains || c.Operator == endsWith ||
-		slices.ContainsFunc(c.Values, func(text string) bool { _, err := value.Parse(kind, text); return err != nil }) {
-		return catalog.Text, json
-	}
-	return kind, plain
-}
 
 func compareText(a, b string) int { return value.Compare(catalog.Text, a, b) }
 
@@ -113,7 +59,7 @@ func WholeSeconds(conditions []Condition) []Condition {
 	for _, c := range conditions {
 		if c.Field.Kind == catalog.DateTime && slices.ContainsFunc(c.Values, hasFraction) {
 			floor := []string{value.FormatInstant(value.Time(c.Values[0]).Truncate(time.Second))}
-			switch c.Operator {
+			switch c.operands = nil; c.Operator {
 			case zuora.NE:
 				continue
 			case zuora.LT, zuora.LE:

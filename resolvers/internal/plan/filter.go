@@ -82,7 +82,7 @@ func (p *planner) fieldConditions(at location, on Condition, where string, given
 			slices.SortFunc(condition.Values, compareText)
 			condition.Values = slices.CompactFunc(condition.Values, strings.EqualFold)
 		}
-		conditions = append(conditions, condition)
+		conditions = append(conditions, condition.prepared())
 	}
 	if conditions == nil && len(names) > 0 {
 		// Ignoring them all would widen the list in silence.

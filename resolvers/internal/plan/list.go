@@ -2,6 +2,7 @@ package plan
 
 import (
 	"slices"
+	"strings"
 
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/cursor"
@@ -39,6 +40,8 @@ type List struct {
 
 	// These say whether the reply shows rows, whether more follow, a cursor, and their count.
 	WantsRows, WantsMore, WantsCursors, WantsCount bool
+	// WantsHasNext says that the reply would show a short page for what it is.
+	WantsHasNext bool
 	// Sealed cursors may name a row that the caller may not read.
 	Sealed bool
 	// Digest identifies the rows and their order. A cursor is good only for the same Digest.
@@ -160,6 +163,7 @@ func (p *planner) page(f *field, at location, link *Link, size copies) (showsMor
 			list.WantsRows, list.WantsMore, showsMore = true, true, true
 			f.SelectionSet = p.each(f.SelectionSet, "PageInfo", at, func(f *field, _ location) {
 				list.WantsCursors = list.WantsCursors || f.Name == "startCursor" || f.Name == "endCursor"
+				list.WantsHasNext = list.WantsHasNext || f.Name == "hasNextPage"
 			})
 		case "nodes":
 			list.WantsRows, at.copies = true, rows
@@ -191,7 +195,7 @@ func (p *planner) readList(link *Link, at location, arguments map[string]any, ru
 	asked := append(slices.Clip(filter), scan.All()...)
 	p.versions(link, arguments, asked)
 	list.Mistakes = mistakes(o, asked)
-	list.Filter, list.Scan = divide(link, filter, scan)
+	list.Filter, list.Scan = divide(link, filter, scan.pruned())
 	if list.Where = list.Scan; list.ActiveOn != "" {
 		list.Where = both(list.Where, InForce(o, o.InForce, list.ActiveOn))
 	}
@@ -273,6 +277,7 @@ func (s *Selection) readConditions(conditions []Condition) {
 	for _, c := range conditions {
 		if c.Custom {
 			s.readCustom(c.Field.Wire)
+			s.testedCustom = append(s.testedCustom, strings.ToLower(c.Field.Wire))
 		} else {
 			s.fields.add(c.Field)
 			s.Tested = append(s.Tested, c.Field)

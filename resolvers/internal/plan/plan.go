@@ -53,9 +53,9 @@ type Selection struct {
 	Notices []Notice
 
 	// optional fields are read only for a warning's sake, and are left out where the tenant lacks them.
-	fields, optional fieldSet
-	custom           []string
-	allCustom        bool
+	fields, optional     fieldSet
+	custom, testedCustom []string
+	allCustom            bool
 	// ownLinks lead to rows that the gateway reads for its own use, and are no part of the reply.
 	ownLinks []*Link
 	// denied holds why the caller may not read a selected field, by its index.

@@ -74,6 +74,9 @@ func (p *planner) scan(at location, o *catalog.Object, argument string, input ma
 			return nil, p.stopped
 		}
 		choice, err := p.scan(at, o, argument+".or", asObject(item), depth+1)
+		if writtenEmpty(asObject(item)) {
+			choice = &Predicate{}
+		}
 		scan.Or, failed = append(scan.Or, choice), firstOf(failed, err)
 	}
 	if depth == 0 && len(scan.All()) > maxScanConditions {
@@ -87,6 +90,21 @@ func (s *Predicate) orNil() *Predicate {
 		return nil
 	}
 	return s
+}
+
+// pruned leaves out the choices that unset variables left empty, as those of a search form are. Where all are empty, so is the or.
+func (s *Predicate) pruned() *Predicate {
+	if s == nil || len(s.Or) == 0 {
+		return s
+	}
+	kept := *s
+	kept.Or = nil
+	for _, choice := range s.Or {
+		if choice = choice.pruned(); choice != nil {
+			kept.Or = append(kept.Or, choice)
+		}
+	}
+	return kept.orNil()
 }
 
 // All returns every condition, however deep.

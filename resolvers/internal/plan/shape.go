@@ -13,10 +13,10 @@ type Shape struct {
 	Relation *catalog.Relation
 	Path     string
 	Fields   []*catalog.Field
-	// Custom names the custom fields wanted, unless AllCustom is set. Zuora has refused those in Lacking.
-	Custom, Lacking []string
-	AllCustom       bool
-	Children        []*Shape
+	// Custom names the custom fields wanted, unless AllCustom is set. Zuora has refused those in Lacking, and those in TestedCustom pick rows.
+	Custom, Lacking, TestedCustom []string
+	AllCustom                     bool
+	Children                      []*Shape
 	// Checks are those that the level has the fields for.
 	Checks Checks
 
@@ -103,6 +103,7 @@ func (h shaper) fill(s *Shape, need Need) {
 		l.fields.addAll(selection.fields)
 		optional.addAll(selection.optional)
 		s.Custom, s.AllCustom, s.Checks = append(s.Custom, selection.custom...), s.AllCustom || selection.allCustom, s.Checks|selection.Checks
+		s.TestedCustom = append(s.TestedCustom, selection.testedCustom...)
 		selection.eachLink(l.consider)
 	}
 	l.addChecks()
@@ -254,4 +255,9 @@ func (s *Shape) Slot(index int) int { return int(s.slots[index]) - 1 }
 // ChildIndex returns the place in Children of the relation's level, or -1.
 func (s *Shape) ChildIndex(r *catalog.Relation) int {
 	return slices.IndexFunc(s.Children, func(child *Shape) bool { return child.Relation == r })
+}
+
+// TestsCustom reports whether a custom field picks the rows of any level.
+func (s *Shape) TestsCustom() bool {
+	return s.TestedCustom != nil || slices.ContainsFunc(s.Children, (*Shape).TestsCustom)
 }

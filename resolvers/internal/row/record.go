@@ -109,6 +109,13 @@ func (r *Record) customJSON(name string) []byte {
 	return []byte("null")
 }
 
+// HoldsCustom reports whether the record, or one inside it, is of the object and has a value for the custom field.
+func (r *Record) HoldsCustom(o *catalog.Object, name string) bool {
+	return r.Object() == o && r.customJSON(name)[0] != 'n' || slices.ContainsFunc(r.expansions, func(x Expansion) bool {
+		return slices.ContainsFunc(x.Records, func(inside *Record) bool { return inside.HoldsCustom(o, name) })
+	})
+}
+
 // CustomCell returns the value of a custom field.
 func (r *Record) CustomCell(f *catalog.Field, zone *time.Location) *value.Cell {
 	return new(value.Read(f.Kind, r.customJSON(f.Wire), zone))

@@ -193,11 +193,24 @@ func fallsShort(p *Parent, usual, other *applications) bool {
 	return sum.LessThan(total)
 }
 
-// standing returns the parent's rows whose amounts count.
-func standing(p *Parent, sources ...*applications) (records []*row.Record) {
-	for _, a := range sources {
-		if a != nil {
-			records = append(records, a.found[p.Index].Records...)
+// appliedKey returns the key of the row that the record applies.
+func appliedKey(record *row.Record) string {
+	o := record.Object()
+	return record.Text(o.Relation(o.Share.Of).ForeignKey)
+}
+
+// standing returns the parent's rows whose amounts count. What both places have counts once, as the usual one has it. other may be nil.
+func standing(p *Parent, usual, other *applications) []*row.Record {
+	records := slices.Clone(usual.found[p.Index].Records)
+	inUsual := map[string]bool{}
+	for _, record := range records {
+		inUsual[sameKey(appliedKey(record))] = true
+	}
+	if other != nil {
+		for _, record := range other.found[p.Index].Records {
+			if !inUsual[sameKey(appliedKey(record))] {
+				records = append(records, record)
+			}
 		}
 	}
 	return slices.DeleteFunc(records, func(record *row.Record) bool {

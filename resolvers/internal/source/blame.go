@@ -126,11 +126,15 @@ func (s *Session) failsAlone(ctx context.Context, o *catalog.Object, last *faile
 	if !rejected(last.failure) && last.failure.Status != http.StatusInternalServerError {
 		return false
 	}
-	probe := zuora.Query{Path: last.query.Path, Fields: last.query.Fields, Expand: last.query.Expand, Narrow: last.query.Narrow, PageSize: 1}
-	if o.FilterRequired {
-		probe.Filter = []zuora.Condition{{Field: o.ID().Param, Operator: zuora.EQ, Values: []string{strings.Repeat("0", 32)}}}
-	}
-	_, err := s.tenant.client.List(zuora.WithAllowance(zuora.Fresh(ctx), s.memory.Rows), probe)
-	again := failureOf(err)
+	again := s.probe(ctx, o, zuora.Query{Path: last.query.Path, Fields: last.query.Fields, Expand: last.query.Expand, Narrow: last.query.Narrow})
 	return again != nil && again.Status == last.failure.Status
+}
+
+// probe makes the call for one row, past the cache, and returns Zuora's failure.
+func (s *Session) probe(ctx context.Context, o *catalog.Object, call zuora.Query) *zuora.Error {
+	if call.PageSize = 1; o.FilterRequired {
+		call.Filter = []zuora.Condition{{Field: o.ID().Param, Operator: zuora.EQ, Values: []string{strings.Repeat("0", 32)}}}
+	}
+	_, err := s.tenant.client.List(zuora.WithAllowance(zuora.Fresh(ctx), s.memory.Rows), call)
+	return failureOf(err)
 }

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -111,6 +112,11 @@ func (m *Moment) callObjectQuery(ctx context.Context, q Query, send func(context
 		tooLarge := errors.Is(err, zuora.ErrReplyTooLarge)
 		if err == nil {
 			records, held, fits := memory.Decode(reply.Rows, shape, call.PageSize, allowance)
+			if lacked := m.session.lackedTests(ctx, shape, call, records); lacked != nil {
+				try.suspects, last = append(try.suspects, lacked...), cmp.Or(last, &failedCall{})
+				held.Release()
+				continue
+			}
 			if fits {
 				m.session.learn(ctx, o, try.suspects, last)
 				return Page{Records: records, Held: held, Next: cursor.Token{Page: reply.Next}}, nil
@@ -128,7 +134,7 @@ func (m *Moment) callObjectQuery(ctx context.Context, q Query, send func(context
 		if err := refusedCustomFilter(failure, call); err != nil {
 			return Page{}, err
 		}
-		blamed := slices.DeleteFunc(suspect(failure, shape, call), func(r refusal) bool { return slices.Contains(try.suspects, r) })
+		blamed := slices.DeleteFunc(m.session.attribute(ctx, suspect(failure, shape, call), shape, call), func(r refusal) bool { return slices.Contains(try.suspects, r) })
 		if len(blamed) == 0 {
 			return Page{}, explain(o, err)
 		}

@@ -67,11 +67,14 @@ type refusals struct {
 	// lastEnds keeps the usual tenant, which refuses nothing, off the lock and the clock.
 	lastEnds atomic.Int64
 	until    *lru.Cache[refusal, time.Time]
+	// present holds the custom fields that a probe has found.
+	present *lru.Cache[string, struct{}]
 }
 
 func newRefusals(log zerolog.Logger) *refusals {
 	until, _ := lru.New[refusal, time.Time](maxRefusals) // fails only for a size below one
-	return &refusals{log: log, until: until}
+	present, _ := lru.New[string, struct{}](maxRefusals)
+	return &refusals{log: log, until: until, present: present}
 }
 
 func (m *refusals) any() bool {

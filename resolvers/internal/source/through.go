@@ -67,10 +67,10 @@ func (m *Moment) appliedKeys(ctx context.Context, parents *Parents) (keys [][]st
 // costlyFailure returns the failure of either place that may have cost the parent a row.
 func costlyFailure(p *Parent, usual, other *applications) error {
 	a, b := usual.found[p.Index], other.found[p.Index]
-	short, none := fallsShort(p, usual, other), len(standing(p, usual, other)) == 0
+	short := fallsShort(p, usual, other)
 	_, hasTotal := usual.total(p)
 	for _, found := range [...]applied{a, b} {
-		if found.Err != nil && (a.Err != nil && b.Err != nil || short && none || !found.lacked() && (short || !hasTotal)) {
+		if found.Err != nil && (short || a.Err != nil && b.Err != nil || !hasTotal && !found.lacked()) {
 			return found.Err
 		}
 	}
@@ -81,9 +81,7 @@ func costlyFailure(p *Parent, usual, other *applications) error {
 func stillApplied(records []*row.Record) (keys []string) {
 	net, takenBack := map[string]decimal.Decimal{}, map[string]bool{}
 	for _, record := range records {
-		o := record.Object()
-		key := record.Text(o.Relation(o.Share.Of).ForeignKey)
-		amount := amountOf(record)
+		key, amount := appliedKey(record), amountOf(record)
 		keys, net[key], takenBack[key] = append(keys, key), net[key].Add(amount), takenBack[key] || amount.IsNegative()
 	}
 	return slices.DeleteFunc(distinct(keys), func(key string) bool { return takenBack[key] && net[key].IsZero() })

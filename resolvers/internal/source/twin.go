@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/plan"
@@ -39,10 +38,7 @@ func meansTheSame(twin *catalog.Twin, c plan.Condition) bool {
 	if c.Custom || !twin.CanFilter(c.Field) || c.Operator == zuora.NE {
 		return false
 	}
-	if c.Field.Kind == catalog.ID {
-		return !slices.ContainsFunc(c.Values, func(id string) bool { return id != strings.ToLower(id) })
-	}
-	return c.Field.Kind.Ordered()
+	return c.Field.Kind == catalog.ID || c.Field.Kind.Ordered()
 }
 
 // TwinFailed reports whether Object Query is worth trying after a twin's error. It remembers a refusal that is the tenant's own.

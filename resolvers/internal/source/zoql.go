@@ -72,8 +72,22 @@ func (z *zoql) write(format1 bool) (err error) {
 			widest = append(widest, o.ParamOf(&o.Fields[i]))
 		}
 	}
-	z.statements, err = zuora.Statements(o.Path, widest, plan.ForZuora(o, z.query.filter()))
+	z.statements, err = zuora.Statements(o.Path, widest, plan.ForZuora(o, withLowerCaseIDs(z.query.filter())))
 	return err
+}
+
+// withLowerCaseIDs has ZOQL, which may mind the case of ids, match them as Object Query does. Zuora's own are in lower case.
+func withLowerCaseIDs(conditions []plan.Condition) []plan.Condition {
+	conditions = slices.Clone(conditions)
+	for i, c := range conditions {
+		if c.Field.Kind == catalog.ID {
+			conditions[i].Values = slices.Clone(c.Values)
+			for j, id := range c.Values {
+				conditions[i].Values[j] = sameKey(id)
+			}
+		}
+	}
+	return conditions
 }
 
 func (z *zoql) send(ctx context.Context, at cursor.Locator, size int) (zuora.Page, error) {
@@ -123,14 +137,21 @@ func (z *zoql) canDrop(column string) bool {
 	return !z.query.exact && !slices.ContainsFunc(deciding, func(f *catalog.Field) bool { return f != nil && o.ParamOf(&o.Fields[f.Index]) == column })
 }
 
-// readAgain fetches by id the rows that a locator gave without some of the wanted columns.
+// readAgain fetches by id the rows that a locator gave without some of the wanted columns, and checks them again.
 func (z *zoql) readAgain(ctx context.Context, m *Moment, narrow []*row.Record) ([]*row.Record, error) {
 	ids := make([]string, len(narrow))
 	for i, record := range narrow {
 		ids[i] = record.ID()
 	}
-	need := z.query.Need
-	return m.ByKey(ctx, Query{Need: need}, need.Object.ID(), ids).Of(ids...)
+	need, filter := z.query.Need, z.query.filter()
+	for _, c := range filter {
+		need = need.With(c.Field)
+	}
+	records, err := m.ByKey(ctx, Query{Need: need}, need.Object.ID(), ids).Of(ids...)
+	if err != nil {
+		return nil, err
+	}
+	return m.session.Matching(records, filter)
 }
 
 // Count returns the length of a list as its source counts it, or false if its rows have to be read for that.

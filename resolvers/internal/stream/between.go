@@ -26,6 +26,9 @@ type Between struct {
 
 // Next is Stream's.
 func (b *Between) Next(ctx context.Context, want int) Step {
+	if b.After != nil && b.Before != nil && paging.KeyIn(b.After) == paging.KeyIn(b.Before) {
+		return Step{Lists: []Rows{{End: Whole}}}
+	}
 	if b.resumed = b.resumed || b.After == nil || b.After.Skip == 0; !b.resumed && len(b.waiting) < b.After.Skip {
 		want += b.After.Skip - len(b.waiting)
 	} else if !b.resumed {
@@ -62,7 +65,13 @@ func (b *Between) resume(rows *Rows) error {
 	}
 	start, err := paging.Resume(b.After, b.Order, records, rows.End == Whole)
 	if b.resumed = start != paging.NotYet; b.resumed {
-		rows.Items = rows.Items[start:]
+		// Before may be After's own row, or an earlier one.
+		passed := b.Before != nil && slices.ContainsFunc(records[:start], func(record *row.Record) bool {
+			return paging.SideOf(record, b.Before, b.Order) == paging.Same
+		})
+		if rows.Items = rows.Items[start:]; passed {
+			*rows = Rows{End: Whole}
+		}
 	}
 	return err
 }

@@ -89,7 +89,9 @@ func (t Tester) Test(ctx context.Context, p *plan.Predicate, rows []visible.Row)
 	for part := p; part != nil; part = part.And {
 		for _, c := range part.Conditions {
 			for i, r := range rows {
-				if !truths[i].fails() {
+				if err := ctx.Err(); err != nil {
+					truths[i] = truths[i].and(Truth{Err: err})
+				} else if !truths[i].fails() {
 					cell, err := r.Record().Tested(c, t.Zone)
 					truths[i] = truths[i].and(Truth{err == nil && c.Matches(cell), err})
 				}
