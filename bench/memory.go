@@ -24,12 +24,7 @@ func (r *run) memory() error {
 	p := startProvider()
 	defer p.Close()
 
-	// The data limit counts all writable memory, resident or not. Threads' stacks are part of it, so they are kept small.
-	launcher := []string{"prlimit", fmt.Sprint("--data=", r.capMiB<<20), fmt.Sprint("--stack=", 1<<20)}
-	method := fmt.Sprintf("The kernel caps its writable memory at %d MiB (`RLIMIT_DATA`).", r.capMiB)
-	if _, err := exec.LookPath(launcher[0]); err != nil {
-		launcher, method = nil, "It ran without a memory cap, as the machine has no `prlimit`."
-	}
+	launcher, method := memoryCap(r.capMiB)
 	var table [][]any
 	var failures []error
 	for _, heavy := range heavyRequests() {
@@ -59,9 +54,27 @@ func (r *run) memory() error {
 		}
 		table = append(table, []any{heavy.name, caller, outcome, books.Stats().Calls, float64(len(body)) / (1 << 20), peak})
 	}
-	r.printTable("Memory for the heaviest requests", "Each request goes alone to a fresh gateway with default limits. "+method,
-		"Request | Caller | Outcome | Zuora calls | Reply, MiB | Peak RSS, MiB", table)
+	const header = "Request | Caller | Outcome | Zuora calls | Reply, MiB | Peak RSS, MiB"
+	r.printWorst("Memory for the heaviest requests", "Each request goes alone to a fresh gateway with default limits. "+method, header, table, 3)
 	return errors.Join(failures...)
+}
+
+// printWorst prints the whole table, and keeps for the page only the rows with the highest last cell.
+func (r *run) printWorst(title, method, header string, table [][]any, count int) {
+	r.printTable(title+": all", method, header, table)
+	r.sections = r.sections[:len(r.sections)-1]
+	slices.SortStableFunc(table, func(a, b []any) int { return cmp.Compare(b[len(b)-1].(float64), a[len(a)-1].(float64)) })
+	r.printTable(title, fmt.Sprintf("%s These are the worst of %d, which the benchmark prints.", method, len(table)), header, table[:min(count, len(table))])
+}
+
+// memoryCap returns what to start a gateway with, and a sentence on that.
+func memoryCap(mib int) (launcher []string, method string) {
+	if _, err := exec.LookPath("prlimit"); err != nil {
+		return nil, "It ran without a memory cap, as the machine has no `prlimit`."
+	}
+	// The data limit counts all writable memory, resident or not. Threads' stacks are part of it, so they are kept small.
+	return []string{"prlimit", fmt.Sprint("--data=", mib<<20), fmt.Sprint("--stack=", 1<<20)},
+		fmt.Sprintf("The kernel caps its writable memory at %d MiB (`RLIMIT_DATA`).", mib)
 }
 
 // stopForPeak stops the process and returns its peak RSS in MiB.

@@ -15,6 +15,7 @@ import (
 	"zuora-graphql/gateway/internal/redisstate"
 	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/sampletenant"
 	"zuora-graphql/internal/seal"
@@ -77,7 +78,10 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		Schema: schema, MaxTokens: s.MaxTokens, MaxDepth: s.MaxDepth, MaxRows: s.MaxRows, MaxRepresentations: s.MaxRepresentations,
 		MaxReplyBytes: s.MaxReplyBytes, MaxReadBytes: s.MaxReadBytes, TimeZone: s.TimeZone, TimeZoneUnset: s.TimeZoneUnset,
 		ExpandLists: s.ExpandLists, Introspection: s.Introspection, Sealer: sealer, Links: links, Log: log, OnBatch: monitor.OnBatch,
+		DocumentCacheBytes: s.MaxInFlightBytes / 8,
 	})
+	memory := budget.New(s.MaxInFlightBytes)
+	monitor.WatchMemory(memory.Held)
 
 	api := httpapi.Options{
 		Settings:   s,
@@ -89,7 +93,8 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		Telemetry:  monitor,
 		Quota:      quota,
 		Links:      links,
-		NewestPDF:  client.NewestPDF,
+		PDFs:       client,
+		Memory:     memory,
 	}
 	if s.GraphiQL {
 		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox(), Open: s.Open(), TypePrefix: s.TypePrefix, ClientSDL: schema.ClientSDL})

@@ -35,11 +35,30 @@ func (s *fieldSet) appendTo(out []byte) []byte {
 			out = cell.Append(out)
 		} else if name := shownTypeName(field); name != "" {
 			out = append(append(append(out, '"'), name...), '"')
+		} else if list, ok := v.(graphql.Array); ok && s.execution.bytes > maxPooledBytes {
+			out = moveList(out, list)
 		} else {
 			out = appendValue(out, v)
 		}
 	}
 	return append(out, '}')
+}
+
+// moveList appends the list and lets go of its text. In a large reply, each level of lists would otherwise keep a copy of all below it.
+func moveList(out []byte, list graphql.Array) []byte {
+	size := len("[]")
+	for _, element := range list {
+		if t, ok := element.(*text); ok {
+			size += len(t.json) + len(",")
+		}
+	}
+	out = appendValue(slices.Grow(out, size), list)
+	for _, element := range list {
+		if t, ok := element.(*text); ok {
+			t.json = nil
+		}
+	}
+	return out
 }
 
 // shownTypeName returns the value of a __typename under the schema that the caller sees, which the planner
@@ -83,11 +102,16 @@ func appendValue(out []byte, v graphql.Marshaler) []byte {
 
 // render writes the reply into a borrowed buffer that is grown once, to its size.
 func render(data graphql.Marshaler, reply *bytes.Buffer) {
-	into := &text{}
-	if root, ok := data.(*fieldSet); ok {
-		into = root.execution.borrow()
-		into.json = slices.Grow(into.json[:0], int(root.execution.bytes+root.execution.bytes/16))
+	root, ok := data.(*fieldSet)
+	if !ok {
+		*reply = *bytes.NewBuffer(appendValue(nil, data))
+		return
 	}
-	into.json = appendValue(into.json, data)
+	e := root.execution
+	into := e.borrow()
+	into.json = root.appendTo(slices.Grow(into.json[:0], int(e.bytes+e.bytes/16)))
+	// Only the reply is kept while the client reads it.
+	giveBack(e.borrowed[:len(e.borrowed)-1])
+	e.borrowed = append(e.borrowed[:0], into)
 	*reply = *bytes.NewBuffer(into.json)
 }

@@ -5,6 +5,7 @@
 package resolvers
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/seal"
@@ -32,6 +34,8 @@ type Options struct {
 	MaxTokens, MaxDepth, MaxRows, MaxRepresentations int
 	// MaxReplyBytes bounds a reply's data, and MaxReadBytes the memory of the rows read for it.
 	MaxReplyBytes, MaxReadBytes int64
+	// DocumentCacheBytes bounds the parsed documents that are kept. Zero leaves the default.
+	DocumentCacheBytes int64
 	// TimeZone is the tenant's. TimeZoneUnset says that it is only a guess.
 	TimeZone      *time.Location
 	TimeZoneUnset bool
@@ -50,6 +54,8 @@ type Request struct {
 	Query, OperationName string
 	Variables            map[string]any
 	Caller               access.Caller
+	// Memory, if set, is what the request takes its memory from.
+	Memory *budget.Claim
 }
 
 // Result is the answer to a Request.
@@ -86,9 +92,13 @@ type Engine struct {
 // New returns an engine that reads through the client.
 func New(client *zuora.Client, options Options) *Engine {
 	view := options.Schema.view
+	documents := document.NewReader(view.Schema(), options.MaxTokens, options.Introspection)
+	if options.DocumentCacheBytes > 0 {
+		documents.KeepAtMost(options.DocumentCacheBytes)
+	}
 	return &Engine{
 		options:   options,
-		documents: document.NewReader(view.Schema(), options.MaxTokens, options.Introspection),
+		documents: documents,
 		loader: &load.Loader{
 			Tenant:   source.NewTenant(client, source.Options{ExpandLists: options.ExpandLists, Log: options.Log, OnBatch: options.OnBatch}),
 			TimeZone: options.TimeZone, MaxRows: options.MaxRows, Sealer: options.Sealer, Links: options.Links,
@@ -107,9 +117,13 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		} else if cause != nil {
 			result.fail(errors.panicked(cause))
 		}
+		// The loader takes any want of memory for the request's own limit, and may have gone on without some rows.
+		if refusal := request.Memory.Refusal(); refusal != nil {
+			result = Result{Errors: gqlerror.List{refusal.GraphQL(false)}, OperationName: result.OperationName}
+		}
 	}()
 
-	operation, refusal := e.documents.Read(request.Query, request.OperationName, request.Variables)
+	operation, refusal := e.documents.ReadIn(request.Memory, request.Query, request.OperationName, request.Variables)
 	if refusal != nil {
 		return Result{Errors: refusal}
 	}
@@ -117,7 +131,7 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	policy := e.options.Schema.policy(request.Caller)
 	planned, unplannable := plan.Build(plan.Request{
 		Operation: operation.Definition, Variables: operation.Variables, View: e.options.Schema.view, Policy: policy,
-		Limits: plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations},
+		Limits: plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations, Memory: request.Memory},
 		Sealer: e.options.Sealer, Now: time.Now().In(e.options.TimeZone), ZoneGuessed: e.options.TimeZoneUnset,
 	})
 	if unplannable != nil {
@@ -128,15 +142,16 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	if !request.Caller.Staff {
 		result.PlannedCalls = planned.Calls()
 	}
-	memory := row.NewMemory(e.options.MaxReadBytes, e.options.TimeZone)
+	memory := row.NewMemoryIn(request.Memory, e.options.MaxReadBytes, e.options.TimeZone)
 	defer memory.Release()
 	loaded := e.loader.Load(ctx, planned, memory, policy, request.Caller.Subject)
-	if loaded.Stopped != nil {
-		result.fail(loaded.Stopped)
+	if stopped := cmp.Or(request.Memory.Refusal(), loaded.Stopped); stopped != nil {
+		result.fail(stopped)
 		return result
 	}
 
 	ctx, result.execution = graph.Begin(WithRows(ctx, loaded.Root), e.options.MaxReplyBytes)
+	result.execution.TakeFrom(request.Memory.Take)
 	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
 		Doc:                    operation.Document,
 		Operation:              &ast.OperationDefinition{Operation: ast.Query, SelectionSet: planned.Fields},
@@ -145,10 +160,25 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		RecoverFunc:            graphql.DefaultRecover,
 		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
 	})
-	ctx = graphql.WithResponseContext(ctx, errors.present, graphql.DefaultRecover)
+	ctx = graphql.WithResponseContext(ctx, errors.within(request.Memory), graphql.DefaultRecover)
 	result.Data = e.executor.Exec(ctx)(ctx).Data
 	result.Errors, result.Warnings, result.ActualRows = errors.finish(graphql.GetErrors(ctx)), loaded.Warnings, loaded.Rows
 	return result
+}
+
+// errorBytes is about what a listed error takes, besides its text.
+const errorBytes = 1 << 10
+
+// within returns present for a request that pays for its errors, and for the buffer that grows as they are written.
+func (p *presenter) within(memory *budget.Claim) graphql.ErrorPresenterFunc {
+	return func(ctx context.Context, err error) *gqlerror.Error {
+		before := p.bytes
+		shown := p.present(ctx, err)
+		if shown != nil && !memory.Take(int64(errorBytes+3*(p.bytes-before))) {
+			panic(graph.ErrReplyTooLarge)
+		}
+		return shown
+	}
 }
 
 // fail makes the result that of an operation which ran and has no answer.

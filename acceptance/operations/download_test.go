@@ -1,16 +1,20 @@
 package operations
 
 import (
+	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/rs/zerolog"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"zuora-graphql/gateway"
 	gt "zuora-graphql/internal/gatewaytest"
 	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/seal"
@@ -114,6 +118,122 @@ func TestADownloadThatCannotStartSaysWhy(t *testing.T) {
 		return false
 	})
 	assert.Equal(t, http.StatusGatewayTimeout, gt.Download(impatient, link).Status)
+}
+
+func TestHEADTellsOfAPDFInOneCall(t *testing.T) {
+	env := gt.Start(t)
+	document := documentToDownload(env, "Invoice")
+	link := downloadLink(sandbox.ClientSecret, document)
+	reply := env.Do(http.MethodHead, link, nil)
+	assert.Equal(t, http.StatusOK, reply.Status)
+	assert.Subset(t, reply.Header, http.Header{"Content-Type": {"application/pdf"}, "Content-Disposition": {`attachment; filename="DOC-1.pdf"`}})
+	assert.NotContains(t, reply.Header, "Content-Length", "a viewer would take 0 for the size")
+	assert.Len(t, env.Tenant.Calls(), 1)
+	assert.Equal(t, http.StatusForbidden, env.Do(http.MethodHead, link+"x", nil).Status)
+}
+
+func TestAPDFThatIsBeingMadeIsToldFromOneThatIsNot(t *testing.T) {
+	env := gt.Start(t, gt.Tenant(sandbox.Options{NoPDFsOnPosting: true}), gt.NoRateLimit)
+	for _, kind := range []string{"Invoice", "CreditMemo", "DebitMemo"} {
+		document := documentToDownload(env, kind)
+		link := downloadLink(sandbox.ClientSecret, document)
+		assert.Contains(t, string(gt.Download(env, link).Body), "none is being made")
+		for status, want := range map[string]int{"None": 404, "Error": 404, "Obsolete": 404, "Archived": 404, "Pending": 503, "Processing": 503, "Generated": 503, "Novel": 503} {
+			env.Tenant.SetPDFStatus(document.ID, status)
+			for _, method := range []string{http.MethodGet, http.MethodHead} {
+				env.Tenant.Reset()
+				reply := env.Do(method, link, nil)
+				assert.Equal(t, want, reply.Status, "%s %s %s", method, kind, status)
+				assert.Equal(t, want == 503, reply.Header.Get("Retry-After") != "")
+				assert.Len(t, env.Tenant.Calls(), 2)
+			}
+		}
+	}
+	assert.Contains(t, env.Logs(), "PDF_NOT_MADE")
+
+	document := documentToDownload(env, "Invoice")
+	env.Tenant.SetPDFStatus(document.ID, "None")
+	env.Tenant.SetFault(sandbox.OnPath("/v1/invoices/pdf-status", sandbox.Reply(403, `{"success":false,"reasons":[{"code":50000010,"message":"no"}]}`)))
+	assert.Equal(t, http.StatusServiceUnavailable, gt.Download(env, downloadLink(sandbox.ClientSecret, document)).Status, "with no status, it may still come")
+}
+
+// serveLargePDFs makes every file far larger than a connection's buffers.
+func serveLargePDFs(env *gt.Env, mib int) (file string) {
+	file = "%PDF-" + strings.Repeat("0123456789abcde\n", mib<<16)
+	env.Tenant.SetFault(sandbox.OnPath("/v1/files/", func(w http.ResponseWriter, _ *http.Request) bool {
+		_, _ = io.WriteString(w, file)
+		return true
+	}))
+	return file
+}
+
+// startDownload returns once the headers have come, and reads nothing.
+func startDownload(t *testing.T, env *gt.Env, caller string) io.Reader {
+	document := documentToDownload(env, "Invoice")
+	document.Caller = caller
+	reply, err := http.Get(env.URL + downloadLink(sandbox.ClientSecret, document)) //nolint:bodyclose // the cleanup does
+	require.NoError(t, err)
+	t.Cleanup(func() { reply.Body.Close() })
+	require.Equal(t, http.StatusOK, reply.StatusCode)
+	return reply.Body
+}
+
+func TestSlowDownloadsHoldNobodyElseUp(t *testing.T) {
+	for name, c := range map[string]struct {
+		concurrency, memory string
+		slow                int
+	}{
+		"a file too large to read ahead": {"13", "8MiB", 1},
+		"more customers than slots":      {"13", "160MiB", 3},
+		"a single slot":                  {"4", "160MiB", 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			env := gt.Start(t, gt.Setting("ZUORA_MAX_CONCURRENCY", c.concurrency), gt.Setting("GATEWAY_MAX_IN_FLIGHT_BYTES", c.memory), gt.Setting("GATEWAY_READ_TIMEOUT", "2m"))
+			file := serveLargePDFs(env, 12)
+			var slow []io.Reader
+			for i := range c.slow {
+				slow = append(slow, startDownload(t, env, fmt.Sprint("customer:", i)))
+			}
+			for _, download := range append([]io.Reader{startDownload(t, env, "customer:other")}, slow...) {
+				got, err := io.ReadAll(download)
+				require.NoError(t, err)
+				assert.True(t, string(got) == file)
+			}
+			gt.Eventually(t, "the memory is back", func() bool { return metric(env, "in_flight_bytes") == 0 })
+		})
+	}
+}
+
+func TestADownloadThatIsNotReadIsDropped(t *testing.T) {
+	env := gt.Start(t, gt.Setting("GATEWAY_READ_TIMEOUT", "1s"), gt.Setting("GATEWAY_REQUEST_TIMEOUT", "1s"))
+	serveLargePDFs(env, 12)
+	download := startDownload(t, env, "customer:ann")
+	gt.Eventually(t, "it is logged as the gateway's doing", func() bool { return metric(env, `requests_total{caller="customer",status="408"}`) == 1 })
+	_, err := io.ReadAll(download)
+	assert.Error(t, err)
+}
+
+func TestASteadyDownloadOutlastsTheServersWriteTimeout(t *testing.T) {
+	tenant := sandbox.New(sandbox.Options{})
+	tenant.SetFault(sandbox.OnPath("/v1/files/", func(w http.ResponseWriter, _ *http.Request) bool {
+		for range 6 {
+			_, _ = io.WriteString(w, "%PDF-"+strings.Repeat(" ", 9995))
+			_ = http.NewResponseController(w).Flush()
+			time.Sleep(50 * time.Millisecond)
+		}
+		return true
+	}))
+	g, err := gateway.New(gateway.Config{SampleTenant: tenant, Logger: new(zerolog.Nop())})
+	require.NoError(t, err)
+	defer g.Close()
+	server := httptest.NewUnstartedServer(g)
+	server.Config.WriteTimeout = 100 * time.Millisecond
+	server.Start()
+	defer server.Close()
+
+	got, err := io.ReadAll(startDownload(t, &gt.Env{URL: server.URL, Tenant: tenant}, "customer:ann"))
+	require.NoError(t, err)
+	assert.Len(t, got, 60_000)
 }
 
 func TestADownloadThatZuoraCutsShortDoesNotLookComplete(t *testing.T) {

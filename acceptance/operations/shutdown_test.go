@@ -3,7 +3,9 @@ package operations
 import (
 	"io"
 	"net/http"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -37,6 +39,32 @@ func TestShutdownFinishesTheWorkInFlight(t *testing.T) {
 
 	_, err := unused.Read(make([]byte, 1))
 	assert.ErrorIs(t, err, io.EOF)
+}
+
+func TestAnUnreadDownloadIsCutOffWhenTheGraceEnds(t *testing.T) {
+	env := gt.Start(t, gt.Setting("GATEWAY_REQUEST_TIMEOUT", "1s"), gt.Setting("GATEWAY_READ_TIMEOUT", "1m"))
+	serveLargePDFs(env, 12)
+	download := startDownload(t, env, "customer:ann")
+	env.Stop()
+	_, err := io.ReadAll(download)
+	assert.Error(t, err)
+	assert.Contains(t, env.Logs(), "Cutting off")
+	gt.Eventually(t, "the shutdown, and not the client's pause, ended it", func() bool { return strings.Contains(env.Logs(), `"route":"/pdf","status":503`) })
+}
+
+func TestALateRequestGetsOnlyWhatIsLeftOfTheGrace(t *testing.T) {
+	env := gt.Start(t, gt.Setting("GATEWAY_REQUEST_TIMEOUT", "2s"))
+	calls := holdCalls(t, env)
+	early := concurrently(1, func(int) gt.Reply { return env.Query(gt.OrdersQuery(1)) })
+	await(t, "the call arrives", calls.arrived, 1)
+	stopped := stopInBackground(t, env)
+	time.Sleep(500 * time.Millisecond)
+
+	late := env.Query(gt.OrdersQuery(2))
+	assert.Equal(t, http.StatusServiceUnavailable, late.Status)
+	assert.Equal(t, []string{"UPSTREAM_UNAVAILABLE"}, late.Codes())
+	assert.Equal(t, []string{"UPSTREAM_TIMEOUT"}, early()[0].Codes())
+	<-stopped
 }
 
 func TestTheDrainDelayKeepsServing(t *testing.T) {

@@ -19,8 +19,6 @@ data:
   ZUORA_MAX_CONCURRENCY: "20"
   # Time for the Service to stop sending requests to a replica that is ending.
   GATEWAY_DRAIN_DELAY: "5s"
-  # About 80% of the memory limit.
-  GOMEMLIMIT: "800MiB"
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -58,6 +56,7 @@ spec:
             httpGet: { path: /healthz, port: http }
           resources:
             requests: { cpu: 250m, memory: 256Mi }
+            # The defaults stay under 512Mi plus the caches. Raise this with GATEWAY_MAX_IN_FLIGHT_BYTES.
             limits: { memory: 1Gi }
           securityContext:
             runAsNonRoot: true

@@ -6,6 +6,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"zuora-graphql/gateway"
+	"zuora-graphql/internal/heapfloor"
 	"zuora-graphql/internal/httpserver"
 	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
@@ -25,6 +26,7 @@ func serve(ctx context.Context, in invocation) error {
 	if err != nil {
 		return err
 	}
+	heapfloor.Limit(softMemoryLimit(s))
 	g, err := gateway.New(gateway.Config{Settings: s.Given, Logger: &log, Version: in.version})
 	if err != nil {
 		return err
@@ -36,6 +38,16 @@ func serve(ctx context.Context, in invocation) error {
 	}
 	logAddresses(server, s, in.version, log)
 	return server.Serve(ctx)
+}
+
+// softMemoryLimit leaves the collector as much again as requests may hold, whether many or one at its own limits.
+func softMemoryLimit(s *settings.Settings) int64 {
+	const program = 64 << 20
+	limit := 2*max(float64(s.MaxInFlightBytes), 1.5*float64(s.MaxReadBytes)+2*float64(s.MaxReplyBytes)) + program + float64(s.APQBytes)
+	if s.Zuora.CacheTTL > 0 {
+		limit += float64(s.Zuora.CacheBytes)
+	}
+	return int64(min(limit, 1<<62))
 }
 
 // sampleQuery has no quotes, so that it survives being copied out of a JSON log.

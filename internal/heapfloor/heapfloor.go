@@ -1,11 +1,13 @@
-// Package heapfloor keeps the garbage collector from running while the heap is small.
+// Package heapfloor keeps the garbage collector from running while the heap is small, and has it run sooner when the heap is large.
 package heapfloor
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync/atomic"
 )
 
 // heapFloor is how far the heap may grow before it is collected, however little of it is live.
@@ -22,12 +24,32 @@ func Keep() {
 	}
 }
 
+// ceiling is what Limit was given, or zero.
+var ceiling atomic.Int64
+
+// Limit has the collector keep the process under so many bytes. That is Go's soft memory limit, unless GOMEMLIMIT is set.
+func Limit(bytes int64) {
+	ceiling.Store(bytes)
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(bytes)
+	}
+}
+
 func retune(struct{}) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
+	debug.SetGCPercent(min(gcPercent(live[0].Value.Uint64()), underCeiling(live[0].Value.Uint64(), ceiling.Load())))
 	// The next cycle finds this garbage. It holds a pointer so that it is not batched with other small objects.
 	runtime.AddCleanup(new(*byte), retune, struct{}{})
+}
+
+// underCeiling returns the highest GOGC that leaves a quarter of the ceiling for what is allocated during a cycle.
+// It holds under a higher GOMEMLIMIT too, and never has the collector run all the time.
+func underCeiling(live uint64, ceiling int64) int {
+	if ceiling == 0 {
+		return math.MaxInt
+	}
+	return int(min(max(75*float64(ceiling)/float64(live+1)-100, 25), math.MaxInt32))
 }
 
 // gcPercent returns the GOGC that puts the next cycle at the floor, or Go's default once the heap has outgrown it.

@@ -13,12 +13,13 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
 )
 
-// writeAllowance is the time that a slow client gets to read its reply.
-const writeAllowance = 30 * time.Second
+// lastWords is the time that requests which a shutdown has cancelled get to say so.
+const lastWords = 200 * time.Millisecond
 
 // Server holds its port from Listen until Serve returns.
 type Server struct {
@@ -27,8 +28,10 @@ type Server struct {
 	log      zerolog.Logger
 	listener net.Listener
 	draining atomic.Bool
-	// beforeDrain counts the running requests that began before the shutdown.
-	beforeDrain atomic.Int64
+	// beforeDrain counts those of the running requests that began before the shutdown.
+	running, beforeDrain atomic.Int64
+	// conns holds the open connections.
+	conns sync.Map
 }
 
 // Listen opens the port. Serve must follow.
@@ -57,27 +60,30 @@ func (s *Server) URL() string {
 
 // Serve answers requests until ctx ends. Then it finishes the work in flight.
 func (s *Server) Serve(ctx context.Context) error {
+	work, cancelWork := context.WithCancelCause(context.Background())
+	defer cancelWork(http.ErrServerClosed)
 	server := &http.Server{
 		Handler:      http.HandlerFunc(s.handle),
 		ReadTimeout:  s.settings.ReadTimeout,
-		WriteTimeout: s.settings.ReadTimeout + s.settings.RequestTimeout + writeAllowance,
+		WriteTimeout: s.settings.ReplyTimeout(),
 		IdleTimeout:  s.settings.IdleTimeout,
 		ErrorLog:     logging.ForHTTPServer(s.log),
+		BaseContext:  func(net.Listener) context.Context { return work },
+		ConnState:    s.track,
 	}
-	closeUnusedOnShutdown(server)
+	server.RegisterOnShutdown(s.closeUnused)
 	flushAfterEachReply(server)
+	listener := joiningListener{s.listener, budget.New(s.settings.MaxInFlightBytes / 8)}
 	defer server.Close()
 
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(joiningListener{s.listener}) }()
+	go func() { failed <- server.Serve(listener) }()
 	select {
 	case err := <-failed:
 		return err
 	case <-ctx.Done():
 	}
-	if err := s.shutDown(server); err != nil {
-		return fmt.Errorf("some requests were cut off at shutdown: %w", err)
-	}
+	s.shutDown(server, cancelWork)
 	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
@@ -86,6 +92,8 @@ func (s *Server) Serve(ctx context.Context) error {
 }
 
 func (s *Server) handle(w http.ResponseWriter, r *http.Request) {
+	s.running.Add(1)
+	defer s.running.Add(-1)
 	if !s.draining.Load() {
 		s.beforeDrain.Add(1)
 		defer s.beforeDrain.Add(-1)
@@ -98,34 +106,63 @@ func (s *Server) handle(w http.ResponseWriter, r *http.Request) {
 }
 
 // shutDown keeps the port open while older requests run, so that /readyz can say why, rather than refuse to connect.
-func (s *Server) shutDown(server *http.Server) error {
+// It ends within the drain delay and one request's timeout, whatever clients do.
+func (s *Server) shutDown(server *http.Server, cancelWork context.CancelCauseFunc) {
 	s.draining.Store(true)
 	s.log.Info().Msg("Shutting down: finishing the requests in flight")
 	time.Sleep(s.settings.DrainDelay)
 
-	ctx, cancel := context.WithTimeout(context.Background(), server.WriteTimeout)
+	grace, cancel := context.WithTimeout(context.Background(), s.settings.RequestTimeout)
 	defer cancel()
-	for s.beforeDrain.Load() > 0 && ctx.Err() == nil {
-		time.Sleep(5 * time.Millisecond)
+	awaitNone(grace, &s.beforeDrain)
+	if server.Shutdown(grace) == nil {
+		return
 	}
-	return server.Shutdown(ctx)
+	if left := s.running.Load(); left > 0 {
+		s.log.Warn().Int64("requests", left).Msg("Cutting off the requests and downloads that outlasted GATEWAY_REQUEST_TIMEOUT")
+	}
+	cancelWork(http.ErrServerClosed)
+	briefly(func(ctx context.Context) { _ = server.Shutdown(ctx) })
+	for conn := range s.conns.Range {
+		conn.(*joiningConn).cut()
+	}
+	briefly(func(ctx context.Context) { awaitNone(ctx, &s.running) }) // for their lines in the log
 }
 
-// closeUnusedOnShutdown ends the connections that browsers and pools open ahead of need.
+func briefly(wait func(context.Context)) {
+	ctx, cancel := context.WithTimeout(context.Background(), lastWords)
+	defer cancel()
+	wait(ctx)
+}
+
+func awaitNone(ctx context.Context, requests *atomic.Int64) {
+	for requests.Load() > 0 && ctx.Err() == nil {
+		time.Sleep(5 * time.Millisecond)
+	}
+}
+
+func (s *Server) track(conn net.Conn, state http.ConnState) {
+	joining := conn.(*joiningConn)
+	switch state {
+	case http.StateNew:
+		s.conns.Store(conn, nil)
+	case http.StateActive:
+		joining.used.Store(true)
+		joining.header.end()
+	case http.StateIdle:
+		joining.header.reset()
+	case http.StateClosed:
+		joining.header.reset()
+		s.conns.Delete(conn)
+	}
+}
+
+// closeUnused ends the connections that browsers and pools open ahead of need.
 // Shutdown would wait five seconds for them, though it serves no request that they go on to send.
-func closeUnusedOnShutdown(server *http.Server) {
-	var unused sync.Map
-	server.ConnState = func(conn net.Conn, state http.ConnState) {
-		switch state {
-		case http.StateNew:
-			unused.Store(conn, nil)
-		case http.StateActive, http.StateClosed:
-			unused.Delete(conn)
+func (s *Server) closeUnused() {
+	for conn := range s.conns.Range {
+		if joining := conn.(*joiningConn); !joining.used.Load() {
+			joining.cut()
 		}
 	}
-	server.RegisterOnShutdown(func() {
-		for conn := range unused.Range {
-			_ = conn.(net.Conn).Close()
-		}
-	})
 }

@@ -4,6 +4,9 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
+
+	"zuora-graphql/internal/budget"
 )
 
 // serverBuffer is the size of net/http's write buffer, which cannot be set.
@@ -11,12 +14,17 @@ const serverBuffer = 4096
 
 // joiningListener gives connections that send a reply in one system call. net/http
 // sends its full buffer by itself and then the rest, and each call wakes the client.
-type joiningListener struct{ net.Listener }
+type joiningListener struct {
+	net.Listener
+	// headers is the memory for long request headers.
+	headers *budget.Budget
+}
 
 func (l joiningListener) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	if tcp, ok := conn.(*net.TCPConn); ok {
-		return &joiningConn{Conn: tcp, tcp: tcp}, nil
+		limitUnsent(tcp)
+		return &joiningConn{Conn: tcp, tcp: tcp, header: header{budget: l.headers}}, nil
 	}
 	return conn, err
 }
@@ -24,7 +32,10 @@ func (l joiningListener) Accept() (net.Conn, error) {
 // joiningConn holds a full buffer back until the next write, or until the reply has ended.
 type joiningConn struct {
 	net.Conn
-	tcp *net.TCPConn
+	tcp    *net.TCPConn
+	header header
+	// used is set once a request has come.
+	used atomic.Bool
 
 	mu   sync.Mutex
 	held *[serverBuffer]byte
@@ -68,6 +79,9 @@ func (c *joiningConn) Close() error {
 	c.flush()
 	return c.tcp.Close()
 }
+
+// cut closes the connection without waiting for the client to take anything.
+func (c *joiningConn) cut() { _ = c.tcp.Close() }
 
 func flushAfterEachReply(server *http.Server) {
 	others := server.ConnState

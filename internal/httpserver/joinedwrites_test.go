@@ -19,7 +19,7 @@ func TestNoReplyIsHeldBack(t *testing.T) {
 		w.Header().Set("Content-Length", r.URL.RawQuery)
 		_, _ = w.Write(make([]byte, length))
 	}))
-	server.Listener, server.Config.ConnState = joiningListener{server.Listener}, func(net.Conn, http.ConnState) {}
+	server.Listener, server.Config.ConnState = joiningListener{Listener: server.Listener}, func(net.Conn, http.ConnState) {}
 	flushAfterEachReply(server.Config)
 	server.Start()
 	defer server.Close()

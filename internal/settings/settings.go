@@ -38,6 +38,7 @@ type Settings struct {
 	TrustedDocumentsOnly    bool
 	APQBytes                int64
 
+	MaxInFlightBytes                                           int64
 	MaxBodyBytes, MaxReplyBytes, MaxReadBytes                  int64
 	MaxTokens, MaxDepth, MaxRows, MaxRepresentations, MaxCalls int
 	CustomerRate, StaffRate                                    float64
@@ -67,6 +68,11 @@ func (s *Settings) Sandbox() bool { return s.Zuora.BaseURL == "" }
 
 // Open reports whether no sign-in is configured.
 func (s *Settings) Open() bool { return len(s.APIKeys) == 0 && s.JWKSURL == "" && !s.HostSignIn }
+
+// ReplyTimeout is the longest that a client may take from its request's first byte to the reply's last.
+func (s *Settings) ReplyTimeout() time.Duration {
+	return s.ReadTimeout + s.RequestTimeout + 30*time.Second
+}
 
 // Definition describes one setting.
 type Definition struct {
@@ -141,6 +147,7 @@ func (s *Settings) groups() []Group {
 			define("GATEWAY_APQ_BYTES", "16MiB", size(&s.APQBytes, 0), "The size of the store of automatic persisted queries. 0 turns them off."),
 		}},
 		{"Limits", []Definition{
+			define("GATEWAY_MAX_IN_FLIGHT_BYTES", "160MiB", size(&s.MaxInFlightBytes, 8<<20), "The memory for all requests in flight. One customer gets a quarter."),
 			define("GATEWAY_MAX_BODY_BYTES", "1MiB", size(&s.MaxBodyBytes, 1), "The largest request body, or query string of a GET. A gzipped body counts as unzipped."),
 			define("GATEWAY_MAX_REPLY_BYTES", "32MiB", size(&s.MaxReplyBytes, 1), "The largest data in a reply."),
 			define("GATEWAY_MAX_READ_BYTES", "64MiB", size(&s.MaxReadBytes, 1), "The most memory that one request's rows from Zuora may take."),
@@ -161,7 +168,7 @@ func (s *Settings) groups() []Group {
 			toggle("GATEWAY_GRAPHIQL", "true", &s.GraphiQL, "Serve GraphiQL at /."),
 			define("GATEWAY_METRICS", MetricsOpen, oneOf(&s.Metrics, MetricsOpen, MetricsStaff, MetricsOff), "Who may read /metrics: open, staff or off."),
 			define("GATEWAY_LOG_LEVEL", "info", logLevel(&s.LogLevel), "The least level logged: debug, info, warn or error."),
-			define("GATEWAY_READ_TIMEOUT", "10s", duration(&s.ReadTimeout, time.Millisecond), "The longest that a client may take to send its request."),
+			define("GATEWAY_READ_TIMEOUT", "10s", duration(&s.ReadTimeout, time.Millisecond), "The longest that a client may take to send its request, or pause in reading a reply."),
 			define("GATEWAY_IDLE_TIMEOUT", "2m", duration(&s.IdleTimeout, time.Millisecond), "How long an idle connection stays open."),
 			define("GATEWAY_DRAIN_DELAY", "0", duration(&s.DrainDelay, 0), "How long to go on serving after SIGTERM, so that a load balancer can notice /readyz."),
 		}},

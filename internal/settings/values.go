@@ -147,7 +147,7 @@ func size(to *int64, least int64) parser {
 		digits := strings.TrimRightFunc(value, unicode.IsLetter)
 		unit := bytesByUnit[strings.ToLower(value[len(digits):])]
 		n, err := strconv.ParseInt(strings.TrimSpace(digits), 10, 64)
-		if err != nil || unit == 0 || n < least || n > math.MaxInt64/2/unit {
+		if err != nil || unit == 0 || n < 0 || n > math.MaxInt64/2/unit || n*unit < least {
 			return fmt.Errorf("%q is not a size of %d or more, such as 65536, 512KiB or 8MiB", value, least)
 		}
 		*to = n * unit

@@ -15,13 +15,14 @@ import (
 
 	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/internal/access"
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers"
 	"zuora-graphql/zuora"
 )
 
-// statusClientClosed stands in logs and metrics for a client that hung up.
-const statusClientClosed = 499
+// requestBytes stands for what any request takes: its goroutines, its connection's buffers and a usual header.
+const requestBytes = 32 << 10
 
 // exchange is one request to /graphql, and its reply as it takes shape.
 type exchange struct {
@@ -31,9 +32,11 @@ type exchange struct {
 	strict   bool
 	bodyRead bool
 	caller   *shownCaller
-	scope    zuora.Scope
-	result   resolvers.Result
-	record   telemetry.Request
+	// memory is nil until the caller is admitted.
+	memory *budget.Claim
+	scope  zuora.Scope
+	result resolvers.Result
+	record telemetry.Request
 }
 
 func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
@@ -41,20 +44,22 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	x := &exchange{w: w, r: r, record: telemetry.Request{ID: requestID(r.Header), Route: telemetry.GraphQLRoute, Caller: "unknown", Status: http.StatusOK}}
 	ctx := s.options.Telemetry.BeginRequest(r, &x.record)
 
-	s.answer(ctx, x)
-	hungUp := x.bodyRead && r.Context().Err() != nil
-	x.record.Rows, x.record.ZuoraCalls = x.result.ActualRows, x.scope.Sent()
-	x.write(s.options.Quota)
-	x.result.Release()
+	defer func() { x.memory.Close() }()
 
-	if hungUp {
-		// Its errors are only the cancellation's, and would pass for an outage.
-		x.record.Status = statusClientClosed
-	} else {
+	s.answer(ctx, x)
+	hungUp := x.bodyRead && r.Context().Err() != nil && !cutByShutdown(r)
+	x.record.Rows, x.record.ZuoraCalls = x.result.ActualRows, x.scope.Sent()
+	// A hang-up's errors are only the cancellation's, and would pass for an outage.
+	if !hungUp {
 		for _, err := range x.result.Errors {
 			x.record.Codes = append(x.record.Codes, string(codeOf(err)))
 		}
 	}
+	client := pacedWriter{w, s.options.Settings.ReadTimeout, start.Add(s.options.Settings.ReplyTimeout())}
+	if err := x.write(client, s.options.Quota); err != nil || hungUp {
+		x.record.Status = statusOfUnsent(r, err)
+	}
+	x.result.Release()
 	x.record.Duration = time.Since(start)
 	s.options.Telemetry.EndRequest(ctx, &x.record)
 	x.discardBody()
@@ -95,22 +100,38 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 		return
 	}
 
-	p, bad := readParams(r, o.Settings.MaxBodyBytes)
+	x.memory = o.Memory.Claim(ctx, customerOf(caller))
+	p, bad := readParams(r, o.Settings.MaxBodyBytes, x.memory)
+	if refusal := x.memory.Refusal(); refusal != nil {
+		x.refuse(refusal)
+		return
+	}
 	if bad != nil {
 		x.reject(bad)
 		return
 	}
-	x.bodyRead, x.record.Operation = true, p.operationName
+	x.bodyRead, x.record.Operation = true, shortName(p.operationName)
 	query, refusal := o.Documents.Resolve(ctx, p.document, caller.Staff)
 	if refusal != nil {
 		x.refuse(refusal)
 		return
 	}
 
-	s.execute(ctx, x, resolvers.Request{Query: query, OperationName: p.operationName, Variables: p.variables, Caller: caller})
+	s.execute(ctx, x, resolvers.Request{Query: query, OperationName: p.operationName, Variables: p.variables, Caller: caller, Memory: x.memory})
 	if x.result.Data != nil {
 		o.Documents.Remember(ctx, p.document, caller.Staff)
 	}
+}
+
+// shortName keeps the record from holding on to a long text, or to the query that a name is part of.
+func shortName(operation string) string { return strings.Clone(operation[:min(len(operation), 64)]) }
+
+// customerOf returns whose quarter of the memory the caller draws on, which is nobody's for staff.
+func customerOf(caller access.Caller) string {
+	if caller.Staff {
+		return ""
+	}
+	return caller.Subject
 }
 
 func callerLabel(caller access.Caller) string {
@@ -129,13 +150,20 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	}
 	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
 	defer cancel()
+	x.memory.Bind(ctx, cancel)
 	x.result = s.options.Execute(ctx, request)
-	x.record.Operation = cmp.Or(x.result.OperationName, x.record.Operation)
+	x.record.Operation, x.result.OperationName = cmp.Or(shortName(x.result.OperationName), x.record.Operation), ""
+	if ctx.Err() != nil && cutByShutdown(x.r) {
+		x.refuse(errShuttingDown)
+		return
+	}
 	if x.result.Data != nil || len(x.result.Errors) == 0 {
 		return
 	}
 
 	switch code := codeOf(x.result.Errors[0]); {
+	case x.memory.Refusal() != nil:
+		x.refuse(x.memory.Refusal())
 	case x.r.Method == http.MethodGet && isMutation(request, limits.MaxTokens):
 		x.w.Header().Set("Allow", "POST")
 		x.reject(&badRequest{http.StatusMethodNotAllowed, "A mutation cannot be sent with GET, and this gateway only reads. Send a query."})

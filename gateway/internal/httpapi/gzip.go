@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"net/http"
@@ -8,6 +9,8 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/gzip"
+
+	"zuora-graphql/internal/budget"
 )
 
 // minGzipBytes is where compression starts to pay: a smaller reply fits the first packets of a connection anyway.
@@ -40,29 +43,52 @@ func acceptsGzip(acceptEncoding []string) (accepts bool) {
 	return accepts
 }
 
-// writeGzipped compresses the parts as one stream. An error can only mean that the client has gone.
-func writeGzipped(to io.Writer, parts ...[]byte) {
+// writeGzipped compresses the parts as one stream.
+func writeGzipped(to *bytes.Buffer, parts ...[]byte) {
 	w := gzipWriters.Get().(*gzip.Writer)
 	w.Reset(to)
 	for _, part := range parts {
 		_, _ = w.Write(part)
 	}
 	_ = w.Close()
+	w.Reset(nil)
 	gzipWriters.Put(w)
 }
 
 var errBodyTooLarge = errors.New("the body is too large")
 
+// gzipReaderBytes is about what one takes, with its window.
+const gzipReaderBytes = 64 << 10
+
+// paidReader takes memory for a body as it arrives, so that a client holds none for what it has only announced.
+type paidReader struct {
+	io.LimitedReader
+	memory *budget.Claim
+}
+
+func (p *paidReader) Read(buffer []byte) (int, error) {
+	n, err := p.LimitedReader.Read(buffer)
+	// The buffer that it goes to grows by doubling.
+	if !p.memory.Take(2 * int64(n)) {
+		return n, errNoMemory
+	}
+	return n, err
+}
+
 // readBody copies a request's body, unzipped. The limit holds for the bytes on the wire too, since
 // a gzip stream can run on without giving any.
-func readBody(to io.ReaderFrom, r *http.Request, maxBytes int64) error {
-	wire := &io.LimitedReader{R: r.Body, N: maxBytes + 1}
-	body := wire
+func readBody(to *bytes.Buffer, r *http.Request, maxBytes int64, memory *budget.Claim) error {
+	body := &paidReader{io.LimitedReader{R: r.Body, N: maxBytes + 1}, memory}
+	wire := &body.LimitedReader
 	var err error
 	if isGzip(r.Header.Get("Content-Encoding")) {
+		if !memory.Take(gzipReaderBytes) {
+			return errNoMemory
+		}
 		unzipped := gzipReaders.Get().(*gzip.Reader)
 		defer gzipReaders.Put(unzipped)
-		body, err = &io.LimitedReader{R: unzipped, N: maxBytes + 1}, unzipped.Reset(wire)
+		wire = &io.LimitedReader{R: r.Body, N: maxBytes + 1}
+		body.R, err = unzipped, unzipped.Reset(wire)
 	}
 	if err == nil {
 		_, err = to.ReadFrom(body)

@@ -19,6 +19,7 @@ import (
 	"zuora-graphql/gateway/internal/auth"
 	"zuora-graphql/gateway/internal/persisted"
 	"zuora-graphql/gateway/internal/telemetry"
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/settings"
@@ -31,7 +32,7 @@ func serverAround(t testing.TB, logs io.Writer, execute func(context.Context, re
 	require.NoError(t, err)
 	log := logging.New(logs, s.LogLevel)
 	return New(Options{
-		Settings: s, Execute: execute, Auth: auth.New(s, nil, log), Limiter: auth.NewRateLimiter(s, nil),
+		Settings: s, Memory: budget.New(s.MaxInFlightBytes), Execute: execute, Auth: auth.New(s, nil, log), Limiter: auth.NewRateLimiter(s, nil),
 		Documents: persisted.New(persisted.Options{}), Telemetry: telemetry.New(log, "test", func() (int, bool) { return 0, false }),
 	})
 }
@@ -98,10 +99,10 @@ func TestASmallReplyIsOneWriteAndALargeOneIsNotCopied(t *testing.T) {
 		assert.Equal(t, strconv.Itoa(w.Body.Len()), w.Header().Get("Content-Length"))
 		return data, w.starts
 	}
-	_, writes := send(maxCopiedBytes)
+	_, writes := send(pieceBytes / 2)
 	assert.Len(t, writes, 1)
 	data, writes := send(maxCopiedBytes + 1)
-	require.Len(t, writes, 3)
+	require.Greater(t, len(writes), 2)
 	assert.Same(t, &data[0], writes[1])
 }
 
@@ -117,7 +118,7 @@ func FuzzValuesDecodeAsInEncodingJSON(f *testing.F) {
 			return
 		}
 		d := jx.DecodeStr(text)
-		got, err := decodeValue(d, 0)
+		got, err := decodeValue(d, 0, nil)
 		require.Equal(t, json.Valid([]byte(text)), err == nil && atEnd(d))
 		if json.Valid([]byte(text)) {
 			var want any

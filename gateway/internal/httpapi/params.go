@@ -9,11 +9,13 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/go-faster/jx"
 
 	"zuora-graphql/gateway/internal/persisted"
+	"zuora-graphql/internal/budget"
 )
 
 // maxNesting is far beyond any input of the schema, and keeps every later walk of the variables shallow.
@@ -25,6 +27,9 @@ type params struct {
 	operationName string
 	variables     map[string]any
 }
+
+// errNoMemory ends the reading of a request whose claim is refused. The claim has the words for the caller.
+var errNoMemory = &badRequest{http.StatusTooManyRequests, "no memory"}
 
 // badRequest is a fault in the HTTP request itself. Its message never quotes the request.
 type badRequest struct {
@@ -38,11 +43,14 @@ func malformed(format string, args ...any) *badRequest {
 	return &badRequest{http.StatusBadRequest, fmt.Sprintf(format, args...)}
 }
 
-func readParams(r *http.Request, maxBytes int64) (p params, bad *badRequest) {
-	if r.Method == http.MethodGet {
-		bad = p.fromURL(r.URL.RawQuery, maxBytes)
-	} else {
-		bad = p.fromBody(r, maxBytes)
+func readParams(r *http.Request, maxBytes int64, memory *budget.Claim) (p params, bad *badRequest) {
+	switch {
+	case !memory.Take(requestBytes):
+		bad = errNoMemory
+	case r.Method == http.MethodGet:
+		bad = p.fromURL(r.URL.RawQuery, maxBytes, memory)
+	default:
+		bad = p.fromBody(r, maxBytes, memory)
 	}
 	if bad == nil && p.document == (persisted.Reference{}) {
 		bad = malformed(`The request has no query. Send one as in {"query": "{ __typename }"}, or name a persisted document.`)
@@ -50,9 +58,12 @@ func readParams(r *http.Request, maxBytes int64) (p params, bad *badRequest) {
 	return p, bad
 }
 
-func (p *params) fromURL(rawQuery string, maxBytes int64) *badRequest {
+func (p *params) fromURL(rawQuery string, maxBytes int64, memory *budget.Claim) *badRequest {
 	if int64(len(rawQuery)) > maxBytes {
 		return tooLarge(http.StatusRequestURITooLong, "query string", maxBytes)
+	}
+	if !memory.Take(int64(len(rawQuery) + memberBytes*strings.Count(rawQuery, "&"))) {
+		return errNoMemory
 	}
 	values, err := url.ParseQuery(rawQuery)
 	if err != nil {
@@ -69,7 +80,7 @@ func (p *params) fromURL(rawQuery string, maxBytes int64) *badRequest {
 				continue
 			}
 			d := jx.DecodeStr(text)
-			if value, err = decodeValue(d, 0); err != nil || !atEnd(d) {
+			if value, err = decodeValue(d, 0, memory); err != nil || !atEnd(d) {
 				return explainJSON(err, "The parameter "+name)
 			}
 		}
@@ -80,7 +91,7 @@ func (p *params) fromURL(rawQuery string, maxBytes int64) *badRequest {
 	return nil
 }
 
-func (p *params) fromBody(r *http.Request, maxBytes int64) *badRequest {
+func (p *params) fromBody(r *http.Request, maxBytes int64, memory *budget.Claim) *badRequest {
 	if r.ContentLength > maxBytes {
 		return tooLarge(http.StatusRequestEntityTooLarge, "body", maxBytes)
 	}
@@ -89,7 +100,10 @@ func (p *params) fromBody(r *http.Request, maxBytes int64) *badRequest {
 	}
 	buffer := getBuffer()
 	defer putBuffer(buffer)
-	switch err := readBody(buffer, r, maxBytes); {
+	if !memory.Take(int64(buffer.Cap())) {
+		return errNoMemory
+	}
+	switch err := readBody(buffer, r, maxBytes, memory); {
 	case errors.Is(err, errBodyTooLarge):
 		return tooLarge(http.StatusRequestEntityTooLarge, "body", maxBytes)
 	case errors.Is(err, os.ErrDeadlineExceeded):
@@ -104,6 +118,9 @@ func (p *params) fromBody(r *http.Request, maxBytes int64) *badRequest {
 	if !utf8.Valid(body) {
 		return malformed("The body is not UTF-8.")
 	}
+	if !memory.Take(int64(len(body))) { // for the strings that are copied out of it
+		return errNoMemory
+	}
 	d := jx.GetDecoder()
 	defer jx.PutDecoder(d)
 	d.ResetBytes(body)
@@ -115,7 +132,7 @@ func (p *params) fromBody(r *http.Request, maxBytes int64) *badRequest {
 		return malformed(`The body must be a JSON object, such as {"query": "{ __typename }"}.`)
 	}
 	err := d.ObjBytes(func(d *jx.Decoder, name []byte) error {
-		value, err := decodeValue(d, 0)
+		value, err := decodeValue(d, 0, memory)
 		if err != nil {
 			return err
 		}
@@ -179,31 +196,50 @@ func (p *params) setHash(extension any) *badRequest {
 	return nil
 }
 
+// What decoded JSON takes besides its text, with the copies that are made when variables are coerced to their types.
+const (
+	valueBytes  = 96
+	objectBytes = 640
+	memberBytes = 96
+	// exponentBytes is for a number such as 1e400, which may be written out.
+	exponentBytes = 512
+)
+
 // decodeValue returns what encoding/json would with UseNumber, so that decimals stay exact. It shares no memory with its input.
-func decodeValue(d *jx.Decoder, depth int) (any, error) {
+func decodeValue(d *jx.Decoder, depth int, memory *budget.Claim) (any, error) {
 	if depth > maxNesting {
 		return nil, malformed("The request's JSON is nested past the limit of %d levels.", maxNesting)
+	}
+	if !memory.Take(valueBytes) {
+		return nil, errNoMemory
 	}
 	switch d.Next() {
 	case jx.String:
 		return d.Str()
 	case jx.Number:
 		raw, err := d.Raw()
+		if bytes.ContainsAny(raw, "eE") && !memory.Take(exponentBytes) {
+			return nil, errNoMemory
+		}
 		return json.Number(bytes.TrimSpace(raw)), err
 	case jx.Bool:
 		return d.Bool()
 	case jx.Array:
 		list := []any{}
 		err := d.Arr(func(d *jx.Decoder) error {
-			item, err := decodeValue(d, depth+1)
+			item, err := decodeValue(d, depth+1, memory)
 			list = append(list, item)
 			return err
 		})
 		return list, err
 	case jx.Object:
-		object := map[string]any{}
+		object, next := map[string]any{}, int64(objectBytes)
 		err := d.Obj(func(d *jx.Decoder, key string) (err error) {
-			object[key], err = decodeValue(d, depth+1)
+			if !memory.Take(next) {
+				return errNoMemory
+			}
+			next = memberBytes
+			object[key], err = decodeValue(d, depth+1, memory)
 			return err
 		})
 		return object, err

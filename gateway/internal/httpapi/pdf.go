@@ -49,15 +49,15 @@ func (s *Server) admitDownload(ctx context.Context, d *download) (document pdfli
 	switch {
 	case !s.hostAllowed(d.r):
 		d.refuse(http.StatusForbidden, problem.New(problem.Forbidden, foreignHost))
-	case d.r.Method != http.MethodGet:
-		d.w.Header().Set("Allow", "GET")
-		d.refuse(http.StatusMethodNotAllowed, problem.New(problem.BadUserInput, "Use GET."))
+	case d.r.Method != http.MethodGet && d.r.Method != http.MethodHead:
+		d.w.Header().Set("Allow", "GET, HEAD")
+		d.refuse(http.StatusMethodNotAllowed, problem.New(problem.BadUserInput, "Use GET or HEAD."))
 	case errors.Is(err, pdflink.ErrExpired):
 		d.refuse(http.StatusForbidden, problem.New(problem.Forbidden, "This link has expired. Reload the page that it came from to get a new one."))
 	case err != nil:
 		d.refuse(http.StatusForbidden, problem.New(problem.Forbidden, "This link is not valid. Reload the page that it came from to get a new one."))
 	default:
-		caller := access.Caller{Staff: !document.Customer, Subject: document.Caller}
+		caller := holderOf(document)
 		d.record.Caller = callerLabel(caller)
 		refusal := s.options.Limiter.Admit(ctx, caller)
 		if refusal == nil {
@@ -68,17 +68,41 @@ func (s *Server) admitDownload(ctx context.Context, d *download) (document pdfli
 	return document, false
 }
 
+func holderOf(document pdflink.Document) access.Caller {
+	return access.Caller{Staff: !document.Customer, Subject: document.Caller}
+}
+
+const (
+	// longestDownload is as long as the Zuora client keeps a file open.
+	longestDownload = 125 * time.Second
+	// downloadBytes stands for a download's buffers, apart from what is read ahead.
+	downloadBytes = 256 << 10
+)
+
 func (s *Server) streamPDF(ctx context.Context, d *download, document pdflink.Document) {
+	limits, customer := s.options.Settings, customerOf(holderOf(document))
+	memory := s.options.Memory.Claim(ctx, customer)
+	defer memory.Close()
+	if !memory.Take(downloadBytes) {
+		d.refuse(http.StatusTooManyRequests, memory.Refusal())
+		return
+	}
+	ahead := s.options.Memory.Surplus(customer)
+	defer ahead.Close()
+
 	d.scope.TrackID, d.scope.Caller, d.scope.Customer = d.record.ID, document.Caller, document.Customer
 	ctx, cancel := context.WithCancel(zuora.WithScope(ctx, &d.scope))
 	defer cancel()
-	// The timeout is for a download that stands still, since a large file may take a slow client longer.
-	timeout := s.options.Settings.RequestTimeout
-	stalled := time.AfterFunc(timeout, cancel)
+	// The timeout is for a Zuora that stands still, since a large file may take a slow client longer.
+	stalled := time.AfterFunc(limits.RequestTimeout, cancel)
 	defer stalled.Stop()
 
-	file, err := s.options.NewestPDF(ctx, zuora.DocumentKind(document.Type), document.ID)
+	file, err := s.openPDF(ctx, d, document, zuora.NewAllowanceIn(ahead, limits.Zuora.MaxReplyBytes))
+	client := pacedWriter{d.w, max(limits.ReadTimeout, limits.RequestTimeout), time.Now().Add(longestDownload)}
 	switch {
+	case err != nil && cutByShutdown(d.r):
+		d.refuse(http.StatusServiceUnavailable, errShuttingDown)
+		return
 	case err != nil && d.r.Context().Err() != nil:
 		d.record.Status = statusClientClosed
 		return
@@ -86,25 +110,55 @@ func (s *Server) streamPDF(ctx context.Context, d *download, document pdflink.Do
 		d.refuse(downloadFailure(err))
 		return
 	}
-	defer file.Body.Close()
 
 	header := d.w.Header()
 	header.Set("Content-Type", "application/pdf")
 	header.Set("Content-Disposition", `attachment; filename="`+fileName(document)+`"`)
+	if file == nil {
+		return
+	}
+	defer file.Body.Close()
 	if file.Size >= 0 {
 		header.Set("Content-Length", strconv.FormatInt(file.Size, 10))
 	}
-	body := &watchedReader{Reader: file.Body, onRead: func() { stalled.Reset(timeout) }}
-	sent, err := io.Copy(d.w, body)
+	memory.Sending(downloadBytes)
+	body := &watchedReader{Reader: file.Body, stalled: stalled, timeout: limits.RequestTimeout}
+	sent, err := io.Copy(client, body)
 	if d.record.Bytes = int(sent); err != nil {
-		d.abort(body.err)
+		d.abort(body.err, err)
 	}
+	_, _ = client.Write(nil) // the last read may have outlasted the deadline, and the reply's end is still to be sent
+}
+
+// openPDF returns no file for a HEAD, which needs only to know that there is one. Its size would cost a second call.
+func (s *Server) openPDF(ctx context.Context, d *download, document pdflink.Document, ahead *zuora.Allowance) (file *zuora.File, err error) {
+	pdfs, kind := s.options.PDFs, zuora.DocumentKind(document.Type)
+	if d.r.Method == http.MethodHead {
+		err = pdfs.FindPDF(ctx, kind, document.ID)
+	} else {
+		file, err = pdfs.NewestPDF(zuora.WithAllowance(ctx, ahead), kind, document.ID)
+	}
+	if errors.Is(err, zuora.ErrPDFNotReady) {
+		// Where Zuora does not say, the PDF may still come.
+		if status, _ := pdfs.PDFStatus(ctx, kind, document.ID); notComing[status] != "" {
+			return nil, &problem.Error{Code: telemetry.PDFNotMade, Message: notComing[status] + " Ask the document's sender for it."}
+		}
+	}
+	return file, err
+}
+
+// notComing has the statuses under which no waiting brings a document without files its PDF.
+var notComing = map[zuora.PDFStatus]string{
+	zuora.PDFNone:     "No PDF has been made of this document, and none is being made.",
+	zuora.PDFError:    "Zuora failed to make this document's PDF.",
+	zuora.PDFObsolete: "This document's PDF is out of date, and no new one is being made.",
+	zuora.PDFArchived: "This document's PDF has been archived.",
 }
 
 // abort breaks the connection, since a reply that ended in the usual way would pass for the whole file.
-func (d *download) abort(readErr error) {
+func (d *download) abort(readErr, copyErr error) {
 	if readErr == nil || d.r.Context().Err() != nil {
-		d.record.Status = statusClientClosed
+		d.record.Status = statusOfUnsent(d.r, copyErr)
 	} else {
 		status, failure := downloadFailure(readErr)
 		d.record.Status, d.record.Codes = status, []string{string(failure.Code)}
@@ -126,7 +180,10 @@ func (d *download) refuse(status int, refusal *problem.Error) {
 // downloadFailure leaves Zuora's own words out, since anyone may hold a link.
 func downloadFailure(err error) (status int, failure *problem.Error) {
 	upstream, _ := errors.AsType[*zuora.Error](err)
+	notMade, _ := errors.AsType[*problem.Error](err)
 	switch {
+	case notMade != nil:
+		return http.StatusNotFound, notMade
 	case errors.Is(err, zuora.ErrPDFNotReady):
 		return http.StatusServiceUnavailable, &problem.Error{Code: telemetry.PDFNotReady, Message: "This document's PDF is not ready yet. Try again shortly.", RetryAfter: 10 * time.Second}
 	case errors.Is(err, zuora.ErrThrottled) && upstream != nil:
@@ -150,16 +207,18 @@ func fileName(document pdflink.Document) string {
 	return cmp.Or(name[:min(len(name), 100)], document.Type) + ".pdf"
 }
 
-// watchedReader tells of each read, and keeps its error apart from the writer's.
+// watchedReader runs the timer during each read, and keeps its error apart from the writer's.
 type watchedReader struct {
 	io.Reader
-	onRead func()
-	err    error
+	stalled *time.Timer
+	timeout time.Duration
+	err     error
 }
 
 func (w *watchedReader) Read(buffer []byte) (int, error) {
+	w.stalled.Reset(w.timeout)
 	n, err := w.Reader.Read(buffer)
-	if w.onRead(); err != io.EOF {
+	if w.stalled.Stop(); err != io.EOF {
 		w.err = err
 	}
 	return n, err

@@ -68,14 +68,19 @@ func codeOf(err *gqlerror.Error) problem.Code {
 }
 
 // write sends the reply. The engine's data is already JSON, and is spliced in as it is.
-func (x *exchange) write(quota func() (int, bool)) {
+func (x *exchange) write(client pacedWriter, quota func() (int, bool)) error {
 	envelope := getBuffer()
 	defer putBuffer(envelope)
 	envelope.WriteByte('{')
 	if len(x.result.Errors) > 0 {
-		envelope.WriteString(`"errors":`)
-		writeJSON(envelope, x.result.Errors)
-		envelope.WriteByte(',')
+		envelope.WriteString(`"errors":[`)
+		// One at a time, since encoding/json keeps a buffer as large as the largest value.
+		for _, err := range x.result.Errors {
+			writeJSON(envelope, err)
+			envelope.WriteByte(',')
+		}
+		envelope.Truncate(envelope.Len() - len(","))
+		envelope.WriteString("],")
 	}
 	// Small data is copied into the envelope, for a single write. Large data is sent from where it lies.
 	var large []byte
@@ -95,11 +100,20 @@ func (x *exchange) write(quota func() (int, bool)) {
 	x.record.Bytes = envelope.Len() + len(large)
 
 	x.setHeaders()
-	if text := envelope.Bytes(); large == nil {
-		x.send(text)
-	} else {
-		x.send(text[:largeAt], large, text[largeAt:])
+	text := envelope.Bytes()
+	parts, held := [3][]byte{text[:largeAt], large, text[largeAt:]}, envelope.Cap()+cap(x.result.Data)
+	if x.record.Bytes >= minGzipBytes && acceptsGzip(x.r.Header["Accept-Encoding"]) {
+		// With a buffer between them, neither the compressor nor the data is held while a slow client reads.
+		zipped := getBuffer()
+		defer putBuffer(zipped)
+		writeGzipped(zipped, parts[:]...)
+		x.w.Header()["Content-Encoding"] = gzipEncoding
+		x.result.Release()
+		x.result.Data, parts, held = nil, [3][]byte{zipped.Bytes()}, envelope.Cap()+zipped.Cap()
 	}
+	x.result.Errors, x.result.Warnings = nil, nil
+	x.memory.Sending(int64(requestBytes + held))
+	return x.send(client, parts)
 }
 
 func (x *exchange) writeExtensions(body *bytes.Buffer, quota func() (int, bool)) {
@@ -145,27 +159,21 @@ func (x *exchange) setHeaders() {
 	}
 }
 
-// send writes the status and the parts of the body, compressed if that is asked for and pays.
-func (x *exchange) send(parts ...[]byte) {
-	header, length := x.w.Header(), x.record.Bytes
-	if length >= minGzipBytes && acceptsGzip(x.r.Header["Accept-Encoding"]) {
-		header["Content-Encoding"] = gzipEncoding
-		if len(parts) > 1 {
-			x.w.WriteHeader(x.record.Status)
-			writeGzipped(x.w, parts...)
-			return
-		}
-		// With a buffer between them, no compressor is held while a slow client reads.
-		zipped := getBuffer()
-		defer putBuffer(zipped)
-		writeGzipped(zipped, parts...)
-		parts[0], length = zipped.Bytes(), zipped.Len()
-	}
-	header["Content-Length"] = []string{strconv.Itoa(length)}
+// send writes the status and the parts of the body.
+func (x *exchange) send(client pacedWriter, parts [3][]byte) (err error) {
+	length := len(parts[0]) + len(parts[1]) + len(parts[2])
+	x.w.Header()["Content-Length"] = []string{strconv.Itoa(length)}
 	x.w.WriteHeader(x.record.Status)
 	for _, part := range parts {
-		_, _ = x.w.Write(part)
+		switch {
+		case len(part) == 0 || err != nil:
+		case length <= pieceBytes: // the connection's buffer takes it, so it needs no deadline of its own
+			_, err = x.w.Write(part)
+		default:
+			_, err = client.Write(part)
+		}
 	}
+	return err
 }
 
 func writeCount(body *bytes.Buffer, prefix string, n int) {

@@ -15,6 +15,7 @@ import (
 	"zuora-graphql/gateway/internal/auth"
 	"zuora-graphql/gateway/internal/persisted"
 	"zuora-graphql/gateway/internal/telemetry"
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/loopback"
 	"zuora-graphql/internal/pdflink"
 	"zuora-graphql/internal/problem"
@@ -34,9 +35,10 @@ type Options struct {
 	Documents  *persisted.Documents
 	Telemetry  *telemetry.Telemetry
 	// Quota returns the calls left in the tenant's window, if Zuora has said.
-	Quota     func() (remaining int, known bool)
-	Links     *pdflink.Links
-	NewestPDF func(ctx context.Context, kind zuora.DocumentKind, documentID string) (*zuora.File, error)
+	Quota  func() (remaining int, known bool)
+	Links  *pdflink.Links
+	PDFs   *zuora.Client
+	Memory *budget.Budget
 	// GraphiQL serves every other path. It may be nil.
 	GraphiQL http.Handler
 }
@@ -54,7 +56,7 @@ func New(options Options) *Server {
 	if origins := options.Settings.CORSOrigins; len(origins) > 0 {
 		policy := cors.New(cors.Options{
 			AllowedOrigins: origins,
-			AllowedMethods: []string{http.MethodGet, http.MethodPost},
+			AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost},
 			// Clients and tracers add headers of their own. None but Authorization grants anything.
 			AllowedHeaders: []string{"*"},
 			ExposedHeaders: []string{requestIDHeader, "Retry-After", "Content-Disposition"},

@@ -7,18 +7,12 @@ import (
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql/errcode"
-	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 	"github.com/vektah/gqlparser/v2/parser"
 
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/problem"
-)
-
-// Together these bound the memory of parsed documents.
-const (
-	cachedDocuments   = 500
-	maxCachedDocument = 16 << 10
 )
 
 // Operation is a valid operation. Its document is shared between requests, and must not be changed.
@@ -46,18 +40,25 @@ type Reader struct {
 	maxTokens     int
 	introspection bool
 	explain       explainer
-	valid         *lru.Cache[string, *ast.QueryDocument]
+	valid         *cache
 }
 
 // NewReader returns a reader whose errors give nothing of the schema away unless introspection is on.
 func NewReader(schema *ast.Schema, maxTokens int, introspection bool) *Reader {
-	valid, _ := lru.New[string, *ast.QueryDocument](cachedDocuments) // fails only for a size below one
-	return &Reader{schema, maxTokens, introspection, explainer{schema, introspection}, valid}
+	return &Reader{schema, maxTokens, introspection, explainer{schema, introspection}, newCache(defaultCacheBytes)}
 }
+
+// KeepAtMost bounds the memory of the documents that the reader keeps. Call it before the first Read.
+func (r *Reader) KeepAtMost(bytes int64) { r.valid = newCache(bytes) }
 
 // Read returns the named operation with its variables checked. Numbers in variables are json.Number.
 func (r *Reader) Read(query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
-	document, refusal := r.document(query)
+	return r.ReadIn(nil, query, operationName, variables)
+}
+
+// ReadIn is Read for a request that takes the document's memory from its claim.
+func (r *Reader) ReadIn(memory *budget.Claim, query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
+	document, refusal := r.document(query, memory)
 	if refusal != nil {
 		return Operation{}, refusal
 	}
@@ -77,9 +78,17 @@ func (r *Reader) Read(query, operationName string, variables map[string]any) (Op
 	return Operation{document, operation, checked}, nil
 }
 
-func (r *Reader) document(query string) (*ast.QueryDocument, gqlerror.List) {
-	if document, ok := r.valid.Get(query); ok {
-		return document, nil
+func (r *Reader) document(query string, memory *budget.Claim) (*ast.QueryDocument, gqlerror.List) {
+	known, cached := r.valid.get(query)
+	if !cached {
+		known.bytes = parsedBytes(query, r.maxTokens)
+	}
+	// A cached document counts too, since the request keeps it after the cache has let it go.
+	if !memory.Take(known.bytes) {
+		return nil, gqlerror.List{memory.Refusal().GraphQL(false)}
+	}
+	if cached {
+		return known.document, nil
 	}
 	document, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: query}, r.maxTokens)
 	if err != nil && strings.Contains(err.Error(), "exceeded token limit") {
@@ -92,9 +101,7 @@ func (r *Reader) document(query string) (*ast.QueryDocument, gqlerror.List) {
 	if refusal := r.validate(document); refusal != nil {
 		return nil, refusal
 	}
-	if len(query) <= maxCachedDocument {
-		r.valid.Add(query, document)
-	}
+	r.valid.add(query, parsed{document, known.bytes})
 	return document, nil
 }
 

@@ -123,3 +123,14 @@ func BenchmarkCachedQueryWithVariables(b *testing.B) {
 		}
 	}
 }
+
+func TestTheCacheCountsWhatDocumentsParseTo(t *testing.T) {
+	reader := NewReader(graph.Schema(), 15_000, true)
+	reader.KeepAtMost(1 << 20)
+	for i := range 10 {
+		query := "{ accounts(filter: {billCycleDay: {in: [" + strings.Repeat("1 ", 1000+i) + "]}}) { totalCount } }"
+		_, refusal := reader.Read(query, "", nil)
+		require.Empty(t, refusal)
+	}
+	assert.Equal(t, 3, reader.valid.documents.Len(), "their text is 20 kB in all")
+}

@@ -1,11 +1,16 @@
 package plan
 
 import (
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/problem"
 )
 
 // Limits bound an operation before any call.
-type Limits struct{ Depth, Rows, Representations int }
+type Limits struct {
+	Depth, Rows, Representations int
+	// Memory is what the plan is taken from. It may be nil.
+	Memory *budget.Claim
+}
 
 const (
 	// maxSteps bounds the planner's own work, which fragments could otherwise multiply without end.
@@ -13,6 +18,8 @@ const (
 	// A field is a step. So are bytesPerStep of a name or value, and a selection set is stepsPerSet.
 	bytesPerStep = 64
 	stepsPerSet  = 8
+	// memoryPerStep is about the most that a step takes, in the plan and in the executor's place for it.
+	memoryPerStep = 384
 	// valuesPerRow bounds the reply's width, which aliases could otherwise multiply. No object has this many fields.
 	valuesPerRow = 128
 	// minValues leaves room for introspection under a low row limit.
@@ -70,12 +77,20 @@ func (c *cost) addSteps(steps int) {
 	c.steps = plus(c.steps, steps)
 	c.check(c.steps <= maxSteps,
 		"This query passes the limit of %d fields and argument values once its fragments are written out. Split it.", maxSteps)
+	c.takeMemory(steps)
+}
+
+func (c *cost) takeMemory(steps int) {
+	if c.stopped == nil && !c.limits.Memory.Take(int64(steps)*memoryPerStep) {
+		c.stopped = c.limits.Memory.Refusal()
+	}
 }
 
 func (c *cost) addRepresentations(count int) {
 	c.representations = plus(c.representations, count)
 	c.check(c.representations <= c.limits.Representations,
 		"This query passes the limit of %d entity representations. Send them in several requests.", c.limits.Representations)
+	c.takeMemory(count)
 }
 
 func (c *cost) checkDepth(depth int) {

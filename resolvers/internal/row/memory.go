@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora"
 )
@@ -15,14 +16,18 @@ type Memory struct {
 	// the reply shows. Once it is used up, lists are read by calls of their own.
 	Expansions *zuora.Allowance
 
+	claim *budget.Claim
 	limit int64
 	zone  *time.Location
 	space atomic.Pointer[workspace]
 }
 
 // NewMemory allows so many bytes. Times that Zuora sends without an offset are read in the zone.
-func NewMemory(bytes int64, zone *time.Location) *Memory {
-	return &Memory{Rows: zuora.NewAllowance(bytes), Expansions: zuora.NewAllowance(bytes / 2), limit: bytes, zone: zone}
+func NewMemory(bytes int64, zone *time.Location) *Memory { return NewMemoryIn(nil, bytes, zone) }
+
+// NewMemoryIn is NewMemory for a request that also takes each byte from its claim.
+func NewMemoryIn(claim *budget.Claim, bytes int64, zone *time.Location) *Memory {
+	return &Memory{Rows: zuora.NewAllowanceIn(claim, bytes), Expansions: zuora.NewAllowanceIn(claim, bytes/2), claim: claim, limit: bytes, zone: zone}
 }
 
 // Zone returns the tenant's time zone.

@@ -15,6 +15,8 @@ type workspace struct {
 	cells      slab[value.Cell]
 	expansions slab[Expansion]
 	pointers   slab[*Record]
+	// bytes is the size of the slabs.
+	bytes int64
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -35,19 +37,23 @@ func (s *slab[T]) take(length int) []T {
 	return make([]T, length)
 }
 
-func (s *slab[T]) reset() {
+// reset returns the slab's size.
+func (s *slab[T]) reset() (bytes int64) {
 	var item T
 	if length := int(min(s.asked.Swap(0), maxSlabBytes/int64(unsafe.Sizeof(item)))); length > len(s.items) {
 		s.items = make([]T, length)
 	} else {
 		clear(s.items[:length])
 	}
+	return int64(len(s.items)) * int64(unsafe.Sizeof(item))
 }
 
 // borrowSpace is called once Zuora has answered, so that a request holds none while it waits for its first rows.
 func (m *Memory) borrowSpace() *workspace {
 	if m.space.Load() == nil {
-		if w := workspaces.Get().(*workspace); !m.space.CompareAndSwap(nil, w) {
+		if w := workspaces.Get().(*workspace); m.space.CompareAndSwap(nil, w) {
+			m.claim.Take(w.bytes) // a refusal also fails the rows that follow
+		} else {
 			workspaces.Put(w)
 		}
 	}
@@ -60,8 +66,6 @@ func (m *Memory) Release() {
 	if w == nil {
 		return
 	}
-	for _, s := range [...]interface{ reset() }{&w.records, &w.cells, &w.expansions, &w.pointers} {
-		s.reset()
-	}
+	w.bytes = w.records.reset() + w.cells.reset() + w.expansions.reset() + w.pointers.reset()
 	workspaces.Put(w)
 }

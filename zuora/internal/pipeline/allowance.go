@@ -8,7 +8,24 @@ import (
 var errOverAllowance = errors.New("is past the allowance")
 
 // Allowance is a number of bytes that concurrent work draws on. A nil one has no end.
-type Allowance struct{ left atomic.Int64 }
+type Allowance struct {
+	left atomic.Int64
+	// shared may be nil.
+	shared Memory
+}
+
+// Memory is a number of bytes that several allowances share.
+type Memory interface {
+	Take(n int64) bool
+	Return(n int64)
+}
+
+// NewAllowanceIn returns an allowance whose bytes also come out of the shared memory.
+func NewAllowanceIn(shared Memory, bytes int64) *Allowance {
+	a := &Allowance{shared: shared}
+	a.left.Store(bytes)
+	return a
+}
 
 // Take takes n bytes if they are all there, and otherwise none.
 func (a *Allowance) Take(n int64) bool {
@@ -21,15 +38,23 @@ func (a *Allowance) Take(n int64) bool {
 			return false
 		}
 		if a.left.CompareAndSwap(left, left-n) {
-			return true
+			break
 		}
 	}
+	if a.shared != nil && !a.shared.Take(n) {
+		a.left.Add(n)
+		return false
+	}
+	return true
 }
 
 // Return gives n bytes back.
 func (a *Allowance) Return(n int64) {
-	if a != nil {
-		a.left.Add(n)
+	if a == nil {
+		return
+	}
+	if a.left.Add(n); a.shared != nil {
+		a.shared.Return(n)
 	}
 }
 

@@ -23,7 +23,7 @@ var errNotTheFile = errors.New("is not the kind of file asked for")
 // where that still leaves one, since a single slot is all one customer's.
 func downloadSlots(pool int) int { return max(pool/2, min(pool-1, 2), 1) }
 
-// Stream is a file that is still coming from Zuora. It holds a slot until it is closed or its context ends.
+// Stream is a file that is still coming from Zuora. It holds a slot until all of it has come, it is closed or its context ends.
 type Stream struct {
 	// Size is -1 if unknown.
 	Size int64
@@ -69,6 +69,7 @@ func (s *Stream) Close() error {
 }
 
 // Open is the one way to Zuora's files. They are never shared or cached, and are retried only until they start.
+// They are read ahead into the context's allowance, if it has one.
 func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) {
 	from := callerOf(ctx)
 	if err := from.Scope.spend(); err != nil {
@@ -91,12 +92,15 @@ func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) 
 
 	var download slot
 	var stream *Stream
-	end := func() {
-		unlink()
-		cancel()
+	endDownload := sync.OnceFunc(func() {
 		if download.pool != nil {
 			download.release()
 		}
+	})
+	end := func() {
+		unlink()
+		cancel()
+		endDownload()
 	}
 	defer func() {
 		if stream == nil {
@@ -133,40 +137,37 @@ func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) 
 		call.Bytes, call.Duration, call.Failed = int(stream.wire.bytes.Load()), time.Since(call.Start), stream.failed.Load()
 		p.report(from, r, call)
 	})
+	allowance := from.Allowance
+	if allowance == nil && p.other.Size() == 1 {
+		// A pool of one has no slot to spare for a slow reader.
+		allowance = NewAllowanceIn(nil, p.config.MaxReplyBytes)
+	}
+	source, ahead := stream.content, newReadAhead(allowance)
 	stream.finish = sync.OnceFunc(func() {
 		defer end()
+		ahead.discard()
 		endCall()
 	})
+	if allowance != nil {
+		stream.content = ahead
+		p.background(func() error {
+			err := ahead.fill(source)
+			if errors.Is(err, io.EOF) {
+				// Without the caller's allowance, only the download's slot bounds how many files lie in memory.
+				if from.Allowance != nil {
+					endDownload()
+				}
+				endCall()
+			}
+			return err
+		}, ahead.stop)
+	}
 	context.AfterFunc(limited, func() {
 		// In the background a panic in OnCall is contained. After Close nothing runs there, so done finishes too.
 		p.background(stream.Close, func(error) { stream.finish() })
 	})
-	// A pool of one has no slot to spare for a slow reader.
-	if p.other.Size() == 1 && stream.readAhead(p.config.MaxReplyBytes) {
-		endCall()
-	}
 	return stream, nil
 }
-
-// readAhead takes up to limit bytes into memory, and reports whether that was the whole file.
-func (s *Stream) readAhead(limit int64) (whole bool) {
-	var ahead bytes.Buffer
-	_, err := io.CopyN(&ahead, s.content, limit)
-	switch {
-	case errors.Is(err, io.EOF):
-		s.content = &ahead
-		return true
-	case err != nil:
-		s.content = io.MultiReader(&ahead, failingReader{err})
-	default:
-		s.content = io.MultiReader(&ahead, s.content)
-	}
-	return false
-}
-
-type failingReader struct{ err error }
-
-func (r failingReader) Read([]byte) (int, error) { return 0, r.err }
 
 // openStream checks how a 200 starts, since Zuora sends errors with that status too.
 func (r *reply) openStream(response *http.Response, signature string) (err error) {
