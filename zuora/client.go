@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"time"
 
 	"zuora-graphql/zuora/internal/pipeline"
 )
@@ -78,3 +79,9 @@ func (c *Client) Close() { c.pipeline.Close() }
 
 // Quota returns the calls left in the tenant's window, as Zuora last reported them.
 func (c *Client) Quota() (remaining int, known bool) { return c.pipeline.Quota() }
+
+// ServesStale reports whether cached replies may stand in for Zuora.
+func (c *Client) ServesStale() bool { return c.config.CacheStale > 0 }
+
+// LastAnswer returns when Zuora last gave this client rows. It is the zero time unless the client ServesStale.
+func (c *Client) LastAnswer() time.Time { return c.pipeline.LastAnswer() }

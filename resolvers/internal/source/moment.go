@@ -3,6 +3,7 @@ package source
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync/atomic"
 
 	"zuora-graphql/resolvers/internal/plan"
@@ -17,6 +18,8 @@ type Moment struct {
 	// trial is nil for a moment of one call.
 	trial *zuora.Trial
 	last  *zuora.Page
+	// failed says that Zuora failed a call, and that no later one made up for it.
+	failed bool
 	// tear is shared by its forks.
 	tear *tear
 }
@@ -29,25 +32,34 @@ type tear struct {
 
 // AtOneMoment returns what read does. If the cache has only some of its calls, read runs again without the cache.
 // If Zuora fails only some, and the cache could stand in for those, it runs again on the cache alone.
-func AtOneMoment[T any](s *Session, read func(*Moment) T) T {
-	for from := zuora.FromAnywhere; ; {
-		m := s.moment()
+func AtOneMoment[T any](s *Session, read func(*Moment) T) (result T) {
+	var m *Moment
+	try := func(s *Session, from zuora.Origin) {
+		m = s.moment()
 		m.trial = &zuora.Trial{From: from}
-		result := read(m)
-		switch {
-		case !m.tear.torn.Load() || from == zuora.FromStandIns:
-			m.trial.Keep()
-			return result
-		case m.tear.failing.Load() || from == zuora.FromZuora:
-			from = zuora.FromStandIns
-		default:
-			from = zuora.FromZuora
+		result = read(m)
+	}
+	if try(s, zuora.FromAnywhere); m.tear.torn.Load() && !m.tear.failing.Load() {
+		try(s, zuora.FromZuora)
+	}
+	if m.tear.torn.Load() {
+		try(s, zuora.FromStandIns)
+	}
+	if m.lacksStandIn() {
+		for _, other := range s.formsToTry() {
+			if try(other, zuora.FromStandIns); !m.failed {
+				break
+			}
 		}
 	}
+	m.trial.Keep()
+	return result
 }
 
 // moment is enough by itself for one call, which nothing can tear.
-func (s *Session) moment() *Moment { return &Moment{session: s, tear: &tear{}} }
+func (s *Session) moment() *Moment { return &Moment{session: s.asLastAnswered(), tear: &tear{}} }
+
+func (m *Moment) lacksStandIn() bool { return m.failed && (m.last == nil || m.last.Stale) }
 
 func (t *tear) note(failing bool) {
 	if t.torn.Store(true); failing {
@@ -62,6 +74,9 @@ func (m *Moment) Parallel(ctx context.Context, count int, work func(ctx context.
 		forks[i] = *m
 		work(ctx, &forks[i], i)
 	})
+	if count > 0 {
+		m.failed = slices.ContainsFunc(forks, func(fork Moment) bool { return fork.failed })
+	}
 	for _, fork := range forks {
 		if fork.last == nil {
 			continue
@@ -95,6 +110,7 @@ func (m *Moment) send(ctx context.Context, allowance *zuora.Allowance, send send
 	if schedule.Count(ctx); err == nil {
 		m.last = &page
 	}
+	m.failed = zuora.IsOutage(err) || m.failed && err != nil
 	return page, err
 }
 

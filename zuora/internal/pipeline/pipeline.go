@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -62,6 +63,7 @@ type Pipeline struct {
 	breaker     governor.Breaker
 	inFlight    inFlight
 	cache       *cache
+	lastAnswer  atomic.Pointer[time.Time]
 
 	// life ends with Close, and with it all background work.
 	life    context.Context

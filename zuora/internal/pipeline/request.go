@@ -85,7 +85,8 @@ func (p *Pipeline) Do(ctx context.Context, r *Request) (Page, error) {
 	if p.cache == nil || key == "" || from.Fresh || !from.startsAnywhere() && p.cache.stale == 0 {
 		return p.ask(from, r, key)
 	}
-	switch old := p.cache.find(from, r, key); {
+	old := p.cache.find(from, r, key)
+	switch {
 	case old != nil && from.startsAnywhere() && old.freshAt(p.cache.now(from.view)):
 		return p.serve(from, r, old, false)
 	case old != nil && p.cache.stale > 0:
@@ -109,11 +110,16 @@ func (p *Pipeline) keyFor(from *caller, r *Request) string {
 }
 
 // ask gets the page from Zuora.
-func (p *Pipeline) ask(from caller, r *Request, key string) (Page, error) {
+func (p *Pipeline) ask(from caller, r *Request, key string) (page Page, err error) {
 	if _, bounded := from.values.Deadline(); bounded {
-		return p.share(from, r, key)
+		page, err = p.share(from, r, key)
+	} else {
+		page, err = p.askWithin(LongestCall, from, r, key)
 	}
-	return p.askWithin(LongestCall, from, r, key)
+	if IsOutage(err) {
+		from.Scope.noteOutage(err)
+	}
+	return page, err
 }
 
 func (p *Pipeline) askWithin(limit time.Duration, from caller, r *Request, key string) (Page, error) {

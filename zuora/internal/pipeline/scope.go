@@ -38,7 +38,7 @@ type Scope struct {
 	// anonymous stands in for a customer's empty Caller.
 	anonymous string
 	age       age
-	// outage is the last failure that an entry stood in for.
+	// outage is Zuora's last failure, which is the answer where a list's stand-ins run out.
 	outage error
 
 	viewing sync.Mutex

@@ -132,6 +132,7 @@ func (p *Pipeline) run(t *task) error {
 		}
 		return err
 	}
+	p.noteAnswer()
 	if t.page = got.page; caching {
 		t.page.used = p.cache.savePage(t, got.body)
 	}

@@ -38,6 +38,20 @@ func (p *Pipeline) askOrStandIn(from caller, r *Request, key string, old *entry)
 	return p.serve(from, r, old, true)
 }
 
+func (p *Pipeline) noteAnswer() {
+	if p.config.CacheStale > 0 {
+		p.lastAnswer.Store(new(time.Now()))
+	}
+}
+
+// LastAnswer returns when Zuora last gave rows. It is kept only with Config.CacheStale.
+func (p *Pipeline) LastAnswer() time.Time {
+	if last := p.lastAnswer.Load(); last != nil {
+		return *last
+	}
+	return time.Time{}
+}
+
 func (s *Scope) noteOutage(err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
