@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	goredis "github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -106,4 +107,19 @@ func TestReplicasCarryOnWithoutRedisAndRejoin(t *testing.T) {
 		a.Query(gt.TypenameQuery, byHash(sha(gt.TypenameQuery)))
 		return len(b.Query("", byHash(sha(gt.TypenameQuery))).Errors) == 0
 	})
+}
+
+func TestRedisIsUpOnlyWhileSharingWorks(t *testing.T) {
+	t.Parallel()
+	redis := startRedis(t)
+	admin := goredis.NewClient(&goredis.Options{Addr: redis.addr})
+	defer admin.Close()
+	require.NoError(t, admin.Do(t.Context(), "acl", "setuser", "gateway", "on", ">secret", "~*", "+@all", "-@scripting").Err())
+	env := gt.Start(t, gt.Setting("GATEWAY_REDIS_URL", "redis://gateway:secret@"+redis.addr))
+	assert.Zero(t, metric(env, "redis_up"))
+	gt.Eventually(t, "the log names the refusal", func() bool { return strings.Contains(env.Logs(), "NOPERM") })
+	assert.Zero(t, metric(env, "redis_up"))
+
+	require.NoError(t, admin.Do(t.Context(), "acl", "setuser", "gateway", "+@scripting").Err())
+	gt.Eventually(t, "it is up", func() bool { return metric(env, "redis_up") == 1 })
 }

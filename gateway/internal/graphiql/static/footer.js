@@ -26,7 +26,7 @@ function Calls({ extensions: { cost, cache, caller, warnings = [], zuora } }) {
     "section",
     { className: "calls", "aria-label": "Zuora calls" },
     h("h2", null, `${count(cost.zuoraCalls, "Zuora call")} for ${count(cost.actualRows, "row")}`),
-    cache && h("p", { className: "age" }, `From the cache: the oldest data is ${duration(cache.ageSeconds)} old.`),
+    cache && h("p", null, `From the cache: the oldest data is ${duration(cache.ageSeconds)} old.`),
     outdated && h("p", { className: "warning" }, `This reply was for ${describe(caller)}. Run the query again.`),
     warnings.length > 0 &&
       h(
