@@ -71,6 +71,7 @@ func floods() []flood {
 			aliased(150, 1, "invoices(first: 0) { nodes { id } }") + " }"}))},
 		{"Introspection", 0, named("Introspection, 1,500 aliases of a name")},
 		{"Errors", 0, named("24,000 rows, 9 such lists and 105 errors each")},
+		{"Empty lists", 0, named("24,000 rows, 30 lists with `first: 0` each")},
 		{"All the heaviest requests, mixed", 0, func(i int) wireRequest {
 			w := posted(heavy[i%len(heavy)].request)
 			w.staff = !heavy[i%len(heavy)].customer

@@ -112,8 +112,8 @@ func heavyRequests() []heavyRequest {
 			"{ "+aliased(30, 1, "__schema { ...S }")+" } fragment S on __Schema { types { name fields { name description args { name description type { name } } } } }"),
 		ask("Introspection, 1,500 aliases of a name", true, "{ __schema { types { fields { args { "+aliased(1500, 1, "name")+" } } } } }"),
 		ask("Introspection, 420 aliases of a type", true, "{ __schema { types { fields { "+aliased(420, 1, "type { a: name }")+" } } } }"),
-		ask("10 MiB under seven lists of one row", true, "{ "+strings.Repeat("usages(first: 1) { nodes { account { ", 7)+
-			"usages(first: 30) { nodes { account { usages(first: 500) { nodes { "+aliased(16, 1, "id")+strings.Repeat(" }", 27)),
+		ask("10 MiB under six lists of one row", true, "{ "+strings.Repeat("usages(first: 1) { nodes { account { ", 6)+
+			"usages(first: 30) { nodes { account { usages(first: 500) { nodes { "+aliased(16, 1, "id")+strings.Repeat(" }", 24)),
 		ask("The SDL, 300 aliases", true, "{ "+aliased(300, 1, "_service { sdl }")+" }"),
 		entities("5,000 entities of 4 kB", "id name notes"),
 		entities("5,000 entities of 4 kB, 200 errors each", "notes"+aliased(200, 1, "balance")),

@@ -171,7 +171,7 @@ func serveLargePDFs(env *gt.Env, mib int) (file string) {
 func startDownload(t *testing.T, env *gt.Env, caller string) io.Reader {
 	document := documentToDownload(env, "Invoice")
 	document.Caller = caller
-	reply, err := http.Get(env.URL + downloadLink(sandbox.ClientSecret, document)) //nolint:bodyclose // the cleanup does
+	reply, err := http.Get(env.URL + downloadLink(sandbox.ClientSecret, document))
 	require.NoError(t, err)
 	t.Cleanup(func() { reply.Body.Close() })
 	require.Equal(t, http.StatusOK, reply.StatusCode)

@@ -26,7 +26,7 @@ func leaveUnread(t *testing.T, env *gt.Env, token string) io.ReadCloser {
 	request, err := http.NewRequest(http.MethodGet, env.URL+"/graphql?query="+url.QueryEscape("{ _service { "+gt.Repeated(20, "a#: sdl ")+" } }"), nil)
 	require.NoError(t, err)
 	request.Header = http.Header{"Authorization": {"Bearer " + token}, "Accept-Encoding": {"identity"}}
-	reply, err := http.DefaultClient.Do(request) //nolint:bodyclose // the cleanup does
+	reply, err := http.DefaultClient.Do(request)
 	require.NoError(t, err)
 	t.Cleanup(func() { reply.Body.Close() })
 	require.Equal(t, http.StatusOK, reply.StatusCode)

@@ -139,3 +139,16 @@ func TestRandomClaimsStayWithinTheBoundsAndGiveAllBack(t *testing.T) {
 		assert.Empty(t, b.waiting)
 	})
 }
+
+// BenchmarkClaim is about what a small request does.
+func BenchmarkClaim(b *testing.B) {
+	budget := New(160 * mib)
+	for b.Loop() {
+		c := budget.Claim(b.Context(), "ann")
+		for range 200 {
+			c.Take(400)
+		}
+		c.Sending(40 << 10)
+		c.Close()
+	}
+}

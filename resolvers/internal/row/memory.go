@@ -27,8 +27,15 @@ func NewMemory(bytes int64, zone *time.Location) *Memory { return NewMemoryIn(ni
 
 // NewMemoryIn is NewMemory for a request that also takes each byte from its claim.
 func NewMemoryIn(claim *budget.Claim, bytes int64, zone *time.Location) *Memory {
-	return &Memory{Rows: zuora.NewAllowanceIn(claim, bytes), Expansions: zuora.NewAllowanceIn(claim, bytes/2), claim: claim, limit: bytes, zone: zone}
+	shared := withOverhead{claim}
+	return &Memory{Rows: zuora.NewAllowanceIn(shared, bytes), Expansions: zuora.NewAllowanceIn(shared, bytes/2), claim: claim, limit: bytes, zone: zone}
 }
+
+// withOverhead adds what the loader holds for each small part of the tree while it loads that part.
+// The request's own limit leaves that out, and counting it there would refuse queries that are answered.
+type withOverhead struct{ *budget.Claim }
+
+func (w withOverhead) Take(bytes int64) bool { return w.Claim.Take(bytes + min(bytes, 256)) }
 
 // Zone returns the tenant's time zone.
 func (m *Memory) Zone() *time.Location { return m.zone }
