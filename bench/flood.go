@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"errors"
@@ -140,7 +141,7 @@ func (f flood) send(s server, p provider, customers int) (got floodOutcome) {
 		mu.Lock()
 		defer mu.Unlock()
 		if err != nil {
-			got.err = err
+			got.err = cmp.Or(errors.Unwrap(err), err) // without the URL, which can be huge
 			return
 		}
 		switch unread = append(unread, response.Body); response.StatusCode {

@@ -14,6 +14,8 @@ import (
 const (
 	// patience is the longest that a claim waits for more memory.
 	patience = 2 * time.Second
+	// totalPatience bounds all its waits, which would otherwise use up the time for reading its request.
+	totalPatience = 2 * patience
 	// maxWaiting bounds the requests that wait, since each has a connection and a goroutine.
 	maxWaiting = 1024
 	// step is the least that a claim grows by. Most requests need no more, and so take the lock only to begin and end.

@@ -41,6 +41,18 @@ func TestAClaimWaitsBrieflyAndARefusalIsFinal(t *testing.T) {
 	})
 }
 
+func TestAllOfAClaimsWaitsAreBriefTogether(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b, start := New(64*mib), time.Now()
+		for i := range 4 {
+			time.AfterFunc(time.Duration(i+1)*patience*3/4, holding(t, b, "ann", 4*mib).Close)
+		}
+		c := b.Claim(t.Context(), "ann")
+		assert.Equal(t, []bool{true, true, false}, []bool{c.Take(4 * mib), c.Take(4 * mib), c.Take(4 * mib)})
+		assert.Equal(t, totalPatience, time.Since(start))
+	})
+}
+
 func TestClaimsThatHoldWhatEachOtherNeedsLetTheOldestThroughAtOnce(t *testing.T) {
 	for _, customer := range []string{"ann", ""} {
 		synctest.Test(t, func(t *testing.T) {

@@ -38,7 +38,10 @@ type Claim struct {
 	// late is what calls that outlive the request hold.
 	late int64
 	// wake is set while the claim waits.
-	wake   chan struct{}
+	wake chan struct{}
+	// since is when this wait began, and waited the length of the earlier ones.
+	since  time.Time
+	waited time.Duration
 	done   <-chan struct{}
 	cancel context.CancelFunc
 }
@@ -96,11 +99,11 @@ func (c *Claim) Return(bytes int64) {
 }
 
 func (c *Claim) await(bytes int64) bool {
-	wake, granted := c.ask(bytes)
+	wake, until, granted := c.ask(bytes)
 	if wake == nil {
 		return granted
 	}
-	timer := time.NewTimer(patience)
+	timer := time.NewTimer(time.Until(until))
 	defer timer.Stop()
 	select {
 	case <-wake:
@@ -118,27 +121,27 @@ func (c *Claim) await(bytes int64) bool {
 	return !c.stopped.Load()
 }
 
-// ask returns what to wait on, or else the outcome.
-func (c *Claim) ask(bytes int64) (wake chan struct{}, granted bool) {
+// ask returns what to wait on and until when, or else the outcome.
+func (c *Claim) ask(bytes int64) (wake chan struct{}, until time.Time, granted bool) {
 	b := c.budget
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	switch {
 	case c.refused.Load():
-		return nil, false
+		return nil, until, false
 	case c.stage != working:
 		// A call that other requests share goes on after the one that started it.
 		if b.whole.held > b.room(&b.whole, bytes) {
-			return nil, false
+			return nil, until, false
 		}
 		c.late += bytes
 		b.whole.held += bytes
-		return nil, true
+		return nil, until, true
 	case c.wake != nil:
 	case len(b.waiting) == 0 && b.serve(c):
-		return nil, true
+		return nil, until, true
 	default:
-		c.wake = make(chan struct{})
+		c.wake, c.since = make(chan struct{}), time.Now()
 		at, _ := slices.BinarySearchFunc(b.waiting, c, func(x, y *Claim) int { return cmp.Compare(x.age, y.age) })
 		b.waiting = slices.Insert(b.waiting, at, c)
 	}
@@ -146,13 +149,13 @@ func (c *Claim) ask(bytes int64) (wake chan struct{}, granted bool) {
 		c.refuse()
 		b.dispatch()
 	}
-	return c.wake, !c.refused.Load()
+	return c.wake, c.since.Add(min(patience, totalPatience-c.waited)), !c.refused.Load()
 }
 
 func (c *Claim) stopWaiting() {
 	if c.wake != nil {
 		close(c.wake)
-		c.wake = nil
+		c.wake, c.waited = nil, c.waited+time.Since(c.since)
 	}
 }
 
