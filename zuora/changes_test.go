@@ -90,9 +90,25 @@ func TestACallInFlightDoesNotCrossAChange(t *testing.T) {
 				got[i] = texts(s.read(t, customerOf("a")))[0][7:8]
 				return nil
 			})
-			assert.Equal(t, []string{"1", "1", "2", "2", "2", "2", "2", "3", "3"}, got)
+			assert.Equal(t, []string{"1", "1", "2", "3", "4", "5", "6", "7", "7"}, got)
 		})
 	}
+}
+
+func TestACallFromOneChangesLagServesNobodyInTheNext(t *testing.T) {
+	withStub(t, withChanges, counting(10*time.Second), func(t *testing.T, s *stub) {
+		s.change(t, "a")
+		time.Sleep(2 * time.Second)
+		s.change(t, "b")
+		// The first call may miss the change to a. The second caller comes when Zuora must show it.
+		got := make([]string, 2)
+		together(len(got), func(i int) error {
+			time.Sleep(time.Duration(i) * 4 * time.Second)
+			got[i] = texts(s.read(t, &Scope{}))[0][7:8]
+			return nil
+		})
+		assert.Equal(t, []string{"1", "2"}, got)
+	})
 }
 
 func TestAReplyThatOutlastsAChangeIsNotReused(t *testing.T) {

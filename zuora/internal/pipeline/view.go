@@ -31,9 +31,10 @@ type stamp struct {
 
 func (v *view) admits(read stamp) bool { return read.Epoch == v.stamp.Epoch && read.Latest >= v.floor }
 
-// mayJoin is admits for a call in flight. One that began in the lag serves only those who would do no better.
+// mayJoin is admits for a call in flight. One that began in a lag serves only its own request. Even a
+// request that is in a lag itself may be owed an earlier change, whose lag has ended since the call began.
 func (v *view) mayJoin(starter *view) bool {
-	return v.admits(starter.stamp) && (v.lagging || !starter.lagging)
+	return v == starter || v.admits(starter.stamp) && !starter.lagging
 }
 
 // viewOf asks for the changes once in a request. A scope that outlives any request asks again.
