@@ -3,7 +3,12 @@ package graph
 
 //go:generate go run -C .. ./internal/schemagen
 
-import "github.com/vektah/gqlparser/v2/ast"
+import (
+	"strings"
+	"sync"
+
+	"github.com/vektah/gqlparser/v2/ast"
+)
 
 func init() {
 	// gqlparser declares @defer in every schema, but the gateway answers in one piece.
@@ -38,4 +43,15 @@ func dropPositions(schema *ast.Schema) {
 func Schema() *ast.Schema { return parsedSchema }
 
 // SDL returns the text of schema.graphqls.
-func SDL() string { return sources[0].Input }
+func SDL() string { return sdl() }
+
+// sdl joins the parts that the generator has cut it into.
+var sdl = sync.OnceValue(func() string {
+	var text strings.Builder
+	for _, part := range sources {
+		if part.Name == sources[0].Name {
+			text.WriteString(part.Input)
+		}
+	}
+	return text.String()
+})

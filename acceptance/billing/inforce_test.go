@@ -121,7 +121,7 @@ func TestARemovedPlanIsInForceUntilItsChargesEnd(t *testing.T) {
 	assert.Len(t, env.Tenant.Calls(), 1)
 }
 
-func TestInServiceGoesByDatesAndNotByStatus(t *testing.T) {
+func TestACancelledSubscriptionIsInServiceUntilItsEnd(t *testing.T) {
 	env := gt.StartParallel(t)
 	cancelled := latestNamed(env, "A-S00000124")
 	require.Equal(t, "Cancelled", cancelled["status"])
@@ -129,12 +129,6 @@ func TestInServiceGoesByDatesAndNotByStatus(t *testing.T) {
 		before: inService(on: "2025-01-01") first: inService(on: %q) still: inService(on: "2026-12-18") end: inService(on: %q) } }`,
 		cancelled["subscriptionStartDate"], cancelled["subscriptionEndDate"]))
 	assert.Equal(t, gt.Vars{"before": false, "first": true, "still": true, "end": false}, gt.At(data, "subscription"))
-	assert.Len(t, env.Tenant.Calls(), 1)
-
-	for _, node := range gt.At(gt.Ask(t, env, `{ subscriptions(first: 99, versions: LATEST) { nodes { id inService } } }`), "subscriptions.nodes").([]any) {
-		row := gt.RowByID(env, "ZuoraSubscription", gt.At(node, "id"))
-		assert.Equal(t, spanHolds(row["subscriptionStartDate"], row["subscriptionEndDate"], todayIn(t, sandbox.TimeZone)), gt.At(node, "inService"), row["name"])
-	}
 	assert.Len(t, env.Tenant.Calls(), 1)
 }
 

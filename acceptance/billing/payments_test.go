@@ -52,7 +52,7 @@ func paymentsOf(env *gt.Env, invoiceID any) []sandbox.Row {
 			net[row["paymentId"]] = net[row["paymentId"]].Add(decimalIn(row, amount))
 		}
 	}
-	return gt.RowsThat(env.Tenant.Rows("Payment"), func(payment sandbox.Row) bool { return !net[payment["id"]].IsZero() })
+	return gt.RowsThat(env.Tenant.Rows("Payment"), func(payment sandbox.Row) bool { return !net[payment["id"]].IsZero() && payment["status"] != "Error" })
 }
 
 // putInstalments has the account pay 1 of the invoice with each of so many payments.

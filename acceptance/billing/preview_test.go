@@ -79,3 +79,17 @@ func TestThePreviewGoesOnIntoATermThatRenewsByItself(t *testing.T) {
 	data := gt.Ask(t, env, `{ account(number: "A00000001") { billingPreview(targetDate: "2027-01-01") { invoiceItems { subscriptionNumber serviceStartDate } } } }`)
 	assert.Contains(t, gt.At(data, "account.billingPreview.invoiceItems"), map[string]any{"subscriptionNumber": "A-S00000001", "serviceStartDate": "2027-01-01"})
 }
+
+func TestACreditLineFillsTheReleasedFieldsThatMeanTheSame(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	env.Tenant.Put("Account", sandbox.Row{"id": "a"})
+	env.Tenant.Put("ZuoraSubscription", sandbox.Row{"id": "s", "invoiceOwnerId": "a", "status": "Active", "subscriptionStartDate": "2026-01-01"})
+	env.Tenant.Put("RatePlanCharge", sandbox.Row{
+		"id": "c", "name": "Seats", "subscriptionId": "s", "chargeType": "Recurring", "mrr": 100,
+		"effectiveStartDate": "2026-01-01", "chargedThroughDate": "2026-05-01", "effectiveEndDate": "2026-04-01",
+	})
+	line := gt.At(gt.Ask(t, env, `{ account(id: "a") { billingPreview(targetDate: "2026-06-01") {
+		creditMemoItems { id appliedToItemId chargeId chargeName chargeAmount productName skuName } } } }`), "account.billingPreview.creditMemoItems.0")
+	assert.NotEmpty(t, gt.At(line, "id"))
+	assert.Subset(t, line, gt.Vars{"chargeId": "c", "chargeName": "Seats", "skuName": "Seats", "chargeAmount": "100.00", "productName": nil, "appliedToItemId": nil})
+}

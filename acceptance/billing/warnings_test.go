@@ -49,6 +49,8 @@ func inAmendedSubscription(selection string) string {
 func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 	env := gt.StartParallel(t)
 	first, id := subscriptionByID(gt.RowsThat(versionsNamed(env, amendedNumber), func(v sandbox.Row) bool { return v["version"] == 1 })[0]), gt.AccountID(env, sandbox.ShowcaseAccount)
+	const reversedCharge = "C-REVERSED"
+	gt.PutRows(env, "InvoiceItem", "line", 1, gt.With(sandbox.Row{"chargeNumber": reversedCharge, "invoiceId": gt.RowsWhere(env, "Invoice", "invoiceNumber", sandbox.ReversedInvoice)[0]["id"]}))
 	for _, c := range []warningCase{
 		{inShowcaseAccount(`subscriptions { nodes { cmrr } }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
 		{inShowcaseAccount(`paid: billedSubscriptions { edges { node { cmrr } } }`), 2, "OTHER_VERSIONS account.paid", "versions: LATEST"},
@@ -80,12 +82,40 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{"{ " + first + " { ratePlanCharges { nodes { quantity } } } }", 1, "", ""},
 		{`{ subscription(number: "A-S00000046") { ratePlanCharges { nodes { quantity } } } }`, 1, "", ""},
 
-		{`{ orders { nodes { id } } }`, 1, "MORE_ROWS orders", "`first`"},
-		{inShowcaseAccount(`invoices { nodes { id } }`), 1, "MORE_ROWS account.invoices", "pageInfo"},
-		{`{ accounts(first: 2, sort: {field: ACCOUNT_NUMBER, direction: ASC}) { nodes { orders { nodes { id } } } } }`, 3, "MORE_ROWS accounts.nodes.orders", "`first`"},
-		{`{ orders(first: 10) { nodes { id } } }`, 1, "", ""},
-		{`{ orders { nodes { id } pageInfo { hasNextPage } } }`, 1, "", ""},
-		{inShowcaseAccount(`invoices { totalCount nodes { id } }`), 2, "", ""},
+		{inShowcaseAccount(`invoices(first: 50, filter: {balance: {gt: 0}}) { nodes { balance } }`), 2, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
+		{inShowcaseAccount(`invoices(first: 50, filter: {balance: {gt: 0}}) { nodes { balance status } }`), 2, "", ""},
+		{inShowcaseAccount(`invoices(first: 50, inEffect: true) { nodes { balance } }`), 1, "", ""},
+		{inShowcaseAccount(`invoices(first: 50, inEffect: false) { nodes { balance } }`), 1, "", ""},
+		{inShowcaseAccount(`invoices { totalCount }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
+		{inShowcaseAccount(`invoices { aggregate { sum { balance } } }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
+		{inShowcaseAccount(`invoices { aggregate(groupBy: STATUS) { sum { balance } } }`), 1, "", ""},
+		{`{ invoices(filter: {invoiceNumber: {eq: "` + sandbox.ReversedInvoice + `"}}) { nodes { status } } }`, 1, "NOT_IN_EFFECT invoices", "`reversed`"},
+		{`{ invoices(filter: {invoiceNumber: {eq: "` + sandbox.ReversedInvoice + `"}}) { nodes { reversed } } }`, 1, "", ""},
+		{`{ invoice(number: "INV00000001") { invoiceItemAdjustments { nodes { amount } } } }`, 2, "NOT_IN_EFFECT invoice.invoiceItemAdjustments", "inEffect: true"},
+		{`{ invoice(number: "INV00000001") { invoiceItemAdjustments { totalCount } } }`, 2, "NOT_IN_EFFECT invoice.invoiceItemAdjustments", "inEffect: true"},
+		{`{ invoice(number: "` + sandbox.ReversedInvoice + `") { invoiceItems { nodes { chargeAmount } } } }`, 1, "", ""},
+		{`{ invoiceItems(filter: {chargeNumber: {eq: "` + reversedCharge + `"}}) { nodes { chargeAmount } } }`, 1, "NOT_IN_EFFECT invoiceItems", "their lines"},
+		{`{ invoiceItems(filter: {chargeNumber: {eq: "` + reversedCharge + `"}}) { nodes { invoice { reversed } } } }`, 1, "", ""},
+
+		{`{ product(number: "SKU-00000001") { ratePlans(activeOn: "2026-12-19", first: 99) { nodes { name } } } }`, 3, "OTHER_VERSIONS product.ratePlans", "versions: LATEST"},
+		{`{ ratePlans(first: 99) { nodes { subscription { isLatestVersion } } } }`, 1, "", ""},
+		{`{ ratePlans(first: 5, versions: ALL) { nodes { name } } }`, 1, "", ""},
+		{`{ ratePlanCharges(first: 99, filter: {subscriptionOwnerId: {eq: "` + id + `"}}) { nodes { mrr } } }`, 1, "OTHER_VERSIONS ratePlanCharges", "versions: LATEST"},
+		{`{ ratePlanCharges(filter: {subscriptionId: {eq: "` + latestNamed(env, amendedNumber)["id"].(string) + `"}}) { totalCount } }`, 1, "", ""},
+		{`{ invoice(number: "INV00000777") { invoiceItems { nodes { subscription { status } } } } }`, 1, "OTHER_VERSIONS invoice.invoiceItems.nodes.subscription", "`latest`"},
+		{`{ invoice(number: "INV00000777") { invoiceItems { nodes { subscription { status version } } } } }`, 1, "", ""},
+		{`{ invoice(number: "INV00000777") { invoiceItems { nodes { subscription { name } } } } }`, 1, "", ""},
+		{`{ products(first: 50) { nodes { name } } }`, 1, "NOT_IN_FORCE products", "activeOn"},
+		{`{ products(first: 50) { nodes { effectiveStartDate } } }`, 1, "", ""},
+		{`{ products(first: 50, activeOn: "2026-12-19") { nodes { name } } }`, 1, "", ""},
+		{`{ subscription(number: "` + sandbox.TieredSubscription + `") { currentCharges { nodes { price currency } } } }`, 1, "TIERED_PRICE subscription.currentCharges.nodes.price", "ratePlanChargeTiers"},
+
+		{`{ orders { nodes { status } } }`, 1, "MORE_ROWS orders", "`first`"},
+		{inShowcaseAccount(`invoices { nodes { status reversed } }`), 1, "MORE_ROWS account.invoices", "pageInfo"},
+		{`{ accounts(first: 2, sort: {field: ACCOUNT_NUMBER, direction: ASC}) { nodes { orders { nodes { status } } } } }`, 3, "MORE_ROWS accounts.nodes.orders", "`first`"},
+		{`{ orders(first: 10) { nodes { status } } }`, 1, "", ""},
+		{`{ orders { nodes { status } pageInfo { hasNextPage } } }`, 1, "", ""},
+		{inShowcaseAccount(`invoices { totalCount nodes { status reversed } }`), 2, "", ""},
 		{`{ account(number: "A00000010") { invoices { nodes { id } } } }`, 1, "", ""},
 
 		{`{ account(id: "A00000001") { id } }`, 1, "WRONG_KEY account", "Give it as `number`"},
@@ -98,6 +128,7 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{`{ invoices(first: 1, filter: {accountId: {in: ["A00000001", "` + id + `"]}}) { nodes { id } } }`, 1, "", ""},
 
 		{`{ invoices(filter: {status: {eq: "Psoted"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE invoices", `nearest is "Posted"`},
+		{`{ payments(filter: {status: {eq: "Failed"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE payments", `nearest is "Error"`},
 		{`{ subscriptions(filter: {status: {in: ["Canceled"]}}) { totalCount } }`, 1, "UNKNOWN_VALUE subscriptions", `nearest is "Cancelled"`},
 		{`{ accounts(first: 5) { nodes { invoices(filter: {status: {eq: "Paid"}}) { nodes { id } } } } }`, 2, "UNKNOWN_VALUE accounts.nodes.invoices", "Posted"},
 		{`{ invoices(first: 1, filter: {status: {in: ["Psoted", "Draft"]}}) { nodes { id } } }`, 1, "", ""},

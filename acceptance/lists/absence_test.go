@@ -131,7 +131,7 @@ func TestARefusalThatOneCallersInputCausedIsNotRemembered(t *testing.T) {
 	})
 	gt.Ask(t, env, `{ orders(filter: {status: {ne: "orderDate"}}) { nodes { orderDate } } }`)
 	gt.Ask(t, env, `{ orders { nodes { orderDate } } }`)
-	assert.Equal(t, "orderdate", env.Tenant.Calls()[0].Query.Get("fields[]"))
+	assert.Equal(t, "orderdate,status", env.Tenant.Calls()[0].Query.Get("fields[]"))
 }
 
 func TestOneBadColumnDoesNotCostTheList(t *testing.T) {

@@ -63,7 +63,11 @@ func (b books) draftOrUnreleased(o *catalog.Object, row sandbox.Row) bool {
 	case "Invoice", "CreditMemo", "DebitMemo":
 		return row["status"] != "Posted"
 	case "Order":
-		return row["status"] == "Draft"
+		return row["status"] == "Draft" || row["status"] == "Cancelled"
+	case "ZuoraSubscription", "Amendment", "Payment":
+		if row["status"] == "Draft" {
+			return true
+		}
 	case "Product", "ProductRatePlan":
 		if start >= "2099" {
 			return true
@@ -74,6 +78,8 @@ func (b books) draftOrUnreleased(o *catalog.Object, row sandbox.Row) bool {
 		"CreditTaxationItem": "creditMemoItem", "DebitTaxationItem": "debitMemoItem", "OrderLineItem": "order", "OrderAction": "order",
 		"Fulfillment": "orderLineItem", "Ramp": "order", "ProductRatePlan": "product", "ProductRatePlanCharge": "productRatePlan",
 		"ProductRatePlanChargeTier": "productRatePlanCharge", "ExternalProductRatePlan": "productRatePlan",
+		"RatingDetail": "invoiceItem", "RatingResult": "invoiceItem", "ProcessedUsage": "invoiceItem",
+		"Amendment": "subscription", "RatePlan": "subscription", "RatePlanCharge": "ratePlan", "RatePlanChargeTier": "ratePlanCharge",
 	}[o.Name])
 	return parent != nil && slices.ContainsFunc(b.Related(parent, row), func(above sandbox.Row) bool { return b.draftOrUnreleased(parent.To, above) })
 }

@@ -153,7 +153,7 @@ func TestATenantFileThatIsWrongIsNotSilent(t *testing.T) {
 		{"name": "Region__c", "type": "number"}, {"name": "LedgerKey__c", "type": "json"}]}`))
 	const account = `account(number: "` + sandbox.ShowcaseAccount + `")`
 	// The second time, the refusal is remembered.
-	for _, query := range []string{`{ ` + account + ` { Gone__c } }`, `{ ` + account + ` { Gone__c } }`, `{ orders(first: 1) { nodes { account { Gone__c } } } }`} {
+	for _, query := range []string{`{ ` + account + ` { Gone__c } }`, `{ ` + account + ` { Gone__c } }`, `{ orders(first: 1) { nodes { status account { Gone__c } } } }`} {
 		reply := gt.Try(env, query)
 		assert.Empty(t, reply.Errors, query)
 		assert.Contains(t, string(reply.Data), `"Gone__c":null`, query)

@@ -89,7 +89,7 @@ var mistakes = []struct{ query, variables, mistake, advice string }{
 	{listOf("orders", `sort: "orderDate"`), "", `Expected value of type "OrderSort", found "orderDate".`, "Write `{field: ORDER_DATE}`."},
 	{listOf("orders", `sort: {orderDate: DESC}`), "", `Field "orderDate" is not defined by type "OrderSort".`, "Write `{field: ORDER_DATE, direction: DESC}`."},
 	{listOf("orders", `sort: {field: ID, direction: "desc"}`), "", `Enum "SortDirection" cannot represent non-enum value: "desc".`, "Write `DESC`."},
-	{listOf("orders", `sort: {field: DESCRIPTION}`), "", `Value "DESCRIPTION" does not exist in "OrderSortField" enum.`, "It takes ID, UPDATED_DATE, "},
+	{listOf("orders", `sort: {field: DESCRIPTION}`), "", `Value "DESCRIPTION" does not exist in "OrderSortField" enum.`, "It takes ID, CREATED_DATE, UPDATED_DATE, "},
 
 	{listOf("orders", `orderBy: "id"`), "", `Unknown argument "orderBy" on field "Query.orders".`, "Write `sort: {field: UPDATED_DATE, direction: DESC}`."},
 	{listOf("orders", `where: {}`), "", `Unknown argument "where" on field "Query.orders".`, "Write `filter: {status: {eq: …}}`."},

@@ -236,6 +236,12 @@ func (r *Account) Children(ctx context.Context) (*AccountConnection, error) {
 func (r *Account) UsageHistory(ctx context.Context) (*UsageHistoryRecordConnection, error) {
 	return Connection[UsageHistoryRecordConnection](ctx, r.row)
 }
+func (r *Account) InvoiceItemAdjustments(ctx context.Context) (*InvoiceItemAdjustmentConnection, error) {
+	return Connection[InvoiceItemAdjustmentConnection](ctx, r.row)
+}
+func (r *Account) OrderLineItems(ctx context.Context) (*OrderLineItemConnection, error) {
+	return Connection[OrderLineItemConnection](ctx, r.row)
+}
 func (r *Account) UsageTotals(ctx context.Context) ([]*UsageTotal, error) {
 	return totals(ctx, r.row, newUsageTotal)
 }
@@ -252,6 +258,36 @@ func (c *AccountConnection) PageInfo() *PageInfo      { return &PageInfo{c.page}
 func (c *AccountConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *AccountEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *AccountEdge) Node() *Account                 { return &Account{e.page.Row(e.index)} }
+
+type AccountConnectionAggregate group
+type AccountConnectionSum group
+
+func (c *AccountConnection) Aggregate(ctx context.Context) ([]*AccountConnectionAggregate, error) {
+	return aggregate[AccountConnectionAggregate](ctx, c.page)
+}
+func (a *AccountConnectionAggregate) Keys() []*string            { return a.group.Keys }
+func (a *AccountConnectionAggregate) PeriodStart() *value.Cell   { return cellOrNil(a.group.PeriodStart) }
+func (a *AccountConnectionAggregate) Currency() *string          { return orNil(a.group.Currency) }
+func (a *AccountConnectionAggregate) Uom() *string               { return orNil(a.group.Unit) }
+func (a *AccountConnectionAggregate) Count() int                 { return a.group.Count }
+func (a *AccountConnectionAggregate) Sum() *AccountConnectionSum { return (*AccountConnectionSum)(a) }
+func (s *AccountConnectionSum) Balance() *value.Cell             { return cellOrNil(s.group.Sums["balance"]) }
+func (s *AccountConnectionSum) CreditBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["creditBalance"])
+}
+func (s *AccountConnectionSum) TotalInvoiceBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["totalInvoiceBalance"])
+}
+func (s *AccountConnectionSum) UnappliedBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["unappliedBalance"])
+}
+func (s *AccountConnectionSum) Mrr() *value.Cell { return cellOrNil(s.group.Sums["mrr"]) }
+func (s *AccountConnectionSum) TotalDebitMemoBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["totalDebitMemoBalance"])
+}
+func (s *AccountConnectionSum) UnappliedCreditMemoAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["unappliedCreditMemoAmount"])
+}
 
 type Amendment row
 
@@ -578,6 +614,45 @@ func (c *CreditMemoConnection) TotalCount() (int, error) { return c.page.TotalCo
 func (e *CreditMemoEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *CreditMemoEdge) Node() *CreditMemo              { return &CreditMemo{e.page.Row(e.index)} }
 
+type CreditMemoConnectionAggregate group
+type CreditMemoConnectionSum group
+
+func (c *CreditMemoConnection) Aggregate(ctx context.Context) ([]*CreditMemoConnectionAggregate, error) {
+	return aggregate[CreditMemoConnectionAggregate](ctx, c.page)
+}
+func (a *CreditMemoConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *CreditMemoConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *CreditMemoConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *CreditMemoConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *CreditMemoConnectionAggregate) Count() int        { return a.group.Count }
+func (a *CreditMemoConnectionAggregate) Sum() *CreditMemoConnectionSum {
+	return (*CreditMemoConnectionSum)(a)
+}
+func (s *CreditMemoConnectionSum) AppliedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["appliedAmount"])
+}
+func (s *CreditMemoConnectionSum) Balance() *value.Cell { return cellOrNil(s.group.Sums["balance"]) }
+func (s *CreditMemoConnectionSum) DiscountAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["discountAmount"])
+}
+func (s *CreditMemoConnectionSum) RefundAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["refundAmount"])
+}
+func (s *CreditMemoConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
+}
+func (s *CreditMemoConnectionSum) TotalAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalAmount"])
+}
+func (s *CreditMemoConnectionSum) TotalAmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["totalAmountWithoutTax"])
+}
+func (s *CreditMemoConnectionSum) TotalTaxExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalTaxExemptAmount"])
+}
+
 type CreditMemoApplication row
 
 func (r *CreditMemoApplication) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
@@ -620,6 +695,26 @@ func (c *CreditMemoApplicationConnection) TotalCount() (int, error) { return c.p
 func (e *CreditMemoApplicationEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *CreditMemoApplicationEdge) Node() *CreditMemoApplication {
 	return &CreditMemoApplication{e.page.Row(e.index)}
+}
+
+type CreditMemoApplicationConnectionAggregate group
+type CreditMemoApplicationConnectionSum group
+
+func (c *CreditMemoApplicationConnection) Aggregate(ctx context.Context) ([]*CreditMemoApplicationConnectionAggregate, error) {
+	return aggregate[CreditMemoApplicationConnectionAggregate](ctx, c.page)
+}
+func (a *CreditMemoApplicationConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *CreditMemoApplicationConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *CreditMemoApplicationConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *CreditMemoApplicationConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *CreditMemoApplicationConnectionAggregate) Count() int        { return a.group.Count }
+func (a *CreditMemoApplicationConnectionAggregate) Sum() *CreditMemoApplicationConnectionSum {
+	return (*CreditMemoApplicationConnectionSum)(a)
+}
+func (s *CreditMemoApplicationConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
 }
 
 type CreditMemoItem row
@@ -753,6 +848,45 @@ func (c *CreditMemoItemConnection) TotalCount() (int, error) { return c.page.Tot
 func (e *CreditMemoItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *CreditMemoItemEdge) Node() *CreditMemoItem          { return &CreditMemoItem{e.page.Row(e.index)} }
 
+type CreditMemoItemConnectionAggregate group
+type CreditMemoItemConnectionSum group
+
+func (c *CreditMemoItemConnection) Aggregate(ctx context.Context) ([]*CreditMemoItemConnectionAggregate, error) {
+	return aggregate[CreditMemoItemConnectionAggregate](ctx, c.page)
+}
+func (a *CreditMemoItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *CreditMemoItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *CreditMemoItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *CreditMemoItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *CreditMemoItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *CreditMemoItemConnectionAggregate) Sum() *CreditMemoItemConnectionSum {
+	return (*CreditMemoItemConnectionSum)(a)
+}
+func (s *CreditMemoItemConnectionSum) Amount() *value.Cell { return cellOrNil(s.group.Sums["amount"]) }
+func (s *CreditMemoItemConnectionSum) AmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["amountWithoutTax"])
+}
+func (s *CreditMemoItemConnectionSum) AppliedToOthersAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["appliedToOthersAmount"])
+}
+func (s *CreditMemoItemConnectionSum) BeAppliedByOthersAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["beAppliedByOthersAmount"])
+}
+func (s *CreditMemoItemConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *CreditMemoItemConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
+}
+func (s *CreditMemoItemConnectionSum) TaxExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxExemptAmount"])
+}
+func (s *CreditMemoItemConnectionSum) UnappliedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["unappliedAmount"])
+}
+
 type CreditTaxationItem row
 
 func (r *CreditTaxationItem) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
@@ -799,6 +933,38 @@ func (c *CreditTaxationItemConnection) TotalCount() (int, error) { return c.page
 func (e *CreditTaxationItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *CreditTaxationItemEdge) Node() *CreditTaxationItem {
 	return &CreditTaxationItem{e.page.Row(e.index)}
+}
+
+type CreditTaxationItemConnectionAggregate group
+type CreditTaxationItemConnectionSum group
+
+func (c *CreditTaxationItemConnection) Aggregate(ctx context.Context) ([]*CreditTaxationItemConnectionAggregate, error) {
+	return aggregate[CreditTaxationItemConnectionAggregate](ctx, c.page)
+}
+func (a *CreditTaxationItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *CreditTaxationItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *CreditTaxationItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *CreditTaxationItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *CreditTaxationItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *CreditTaxationItemConnectionAggregate) Sum() *CreditTaxationItemConnectionSum {
+	return (*CreditTaxationItemConnectionSum)(a)
+}
+func (s *CreditTaxationItemConnectionSum) AppliedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["appliedAmount"])
+}
+func (s *CreditTaxationItemConnectionSum) ExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["exemptAmount"])
+}
+func (s *CreditTaxationItemConnectionSum) RefundAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["refundAmount"])
+}
+func (s *CreditTaxationItemConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
+}
+func (s *CreditTaxationItemConnectionSum) UnappliedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["unappliedAmount"])
 }
 
 type DailyConsumptionSummary row
@@ -852,6 +1018,31 @@ func (c *DailyConsumptionSummaryConnection) TotalCount() (int, error) { return c
 func (e *DailyConsumptionSummaryEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *DailyConsumptionSummaryEdge) Node() *DailyConsumptionSummary {
 	return &DailyConsumptionSummary{e.page.Row(e.index)}
+}
+
+type DailyConsumptionSummaryConnectionAggregate group
+type DailyConsumptionSummaryConnectionSum group
+
+func (c *DailyConsumptionSummaryConnection) Aggregate(ctx context.Context) ([]*DailyConsumptionSummaryConnectionAggregate, error) {
+	return aggregate[DailyConsumptionSummaryConnectionAggregate](ctx, c.page)
+}
+func (a *DailyConsumptionSummaryConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *DailyConsumptionSummaryConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *DailyConsumptionSummaryConnectionAggregate) Currency() *string {
+	return orNil(a.group.Currency)
+}
+func (a *DailyConsumptionSummaryConnectionAggregate) Uom() *string { return orNil(a.group.Unit) }
+func (a *DailyConsumptionSummaryConnectionAggregate) Count() int   { return a.group.Count }
+func (a *DailyConsumptionSummaryConnectionAggregate) Sum() *DailyConsumptionSummaryConnectionSum {
+	return (*DailyConsumptionSummaryConnectionSum)(a)
+}
+func (s *DailyConsumptionSummaryConnectionSum) DailyConsumptionAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["dailyConsumptionAmount"])
+}
+func (s *DailyConsumptionSummaryConnectionSum) DailyTotalQuantity() *value.Cell {
+	return cellOrNil(s.group.Sums["dailyTotalQuantity"])
 }
 
 type DebitMemo row
@@ -949,6 +1140,37 @@ func (c *DebitMemoConnection) PageInfo() *PageInfo      { return &PageInfo{c.pag
 func (c *DebitMemoConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *DebitMemoEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *DebitMemoEdge) Node() *DebitMemo               { return &DebitMemo{e.page.Row(e.index)} }
+
+type DebitMemoConnectionAggregate group
+type DebitMemoConnectionSum group
+
+func (c *DebitMemoConnection) Aggregate(ctx context.Context) ([]*DebitMemoConnectionAggregate, error) {
+	return aggregate[DebitMemoConnectionAggregate](ctx, c.page)
+}
+func (a *DebitMemoConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *DebitMemoConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *DebitMemoConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *DebitMemoConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *DebitMemoConnectionAggregate) Count() int        { return a.group.Count }
+func (a *DebitMemoConnectionAggregate) Sum() *DebitMemoConnectionSum {
+	return (*DebitMemoConnectionSum)(a)
+}
+func (s *DebitMemoConnectionSum) Balance() *value.Cell { return cellOrNil(s.group.Sums["balance"]) }
+func (s *DebitMemoConnectionSum) DiscountAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["discountAmount"])
+}
+func (s *DebitMemoConnectionSum) TaxAmount() *value.Cell { return cellOrNil(s.group.Sums["taxAmount"]) }
+func (s *DebitMemoConnectionSum) TotalAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalAmount"])
+}
+func (s *DebitMemoConnectionSum) TotalAmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["totalAmountWithoutTax"])
+}
+func (s *DebitMemoConnectionSum) TotalTaxExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalTaxExemptAmount"])
+}
 
 type DebitMemoItem row
 
@@ -1054,6 +1276,43 @@ func (c *DebitMemoItemConnection) TotalCount() (int, error) { return c.page.Tota
 func (e *DebitMemoItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *DebitMemoItemEdge) Node() *DebitMemoItem           { return &DebitMemoItem{e.page.Row(e.index)} }
 
+type DebitMemoItemConnectionAggregate group
+type DebitMemoItemConnectionSum group
+
+func (c *DebitMemoItemConnection) Aggregate(ctx context.Context) ([]*DebitMemoItemConnectionAggregate, error) {
+	return aggregate[DebitMemoItemConnectionAggregate](ctx, c.page)
+}
+func (a *DebitMemoItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *DebitMemoItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *DebitMemoItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *DebitMemoItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *DebitMemoItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *DebitMemoItemConnectionAggregate) Sum() *DebitMemoItemConnectionSum {
+	return (*DebitMemoItemConnectionSum)(a)
+}
+func (s *DebitMemoItemConnectionSum) Amount() *value.Cell { return cellOrNil(s.group.Sums["amount"]) }
+func (s *DebitMemoItemConnectionSum) AmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["amountWithoutTax"])
+}
+func (s *DebitMemoItemConnectionSum) AppliedToOthersAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["appliedToOthersAmount"])
+}
+func (s *DebitMemoItemConnectionSum) BeAppliedByOthersAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["beAppliedByOthersAmount"])
+}
+func (s *DebitMemoItemConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *DebitMemoItemConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
+}
+func (s *DebitMemoItemConnectionSum) TaxExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxExemptAmount"])
+}
+func (s *DebitMemoItemConnectionSum) Balance() *value.Cell { return cellOrNil(s.group.Sums["balance"]) }
+
 type DebitTaxationItem row
 
 func (r *DebitTaxationItem) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
@@ -1104,6 +1363,38 @@ func (c *DebitTaxationItemConnection) TotalCount() (int, error) { return c.page.
 func (e *DebitTaxationItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *DebitTaxationItemEdge) Node() *DebitTaxationItem {
 	return &DebitTaxationItem{e.page.Row(e.index)}
+}
+
+type DebitTaxationItemConnectionAggregate group
+type DebitTaxationItemConnectionSum group
+
+func (c *DebitTaxationItemConnection) Aggregate(ctx context.Context) ([]*DebitTaxationItemConnectionAggregate, error) {
+	return aggregate[DebitTaxationItemConnectionAggregate](ctx, c.page)
+}
+func (a *DebitTaxationItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *DebitTaxationItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *DebitTaxationItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *DebitTaxationItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *DebitTaxationItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *DebitTaxationItemConnectionAggregate) Sum() *DebitTaxationItemConnectionSum {
+	return (*DebitTaxationItemConnectionSum)(a)
+}
+func (s *DebitTaxationItemConnectionSum) Balance() *value.Cell {
+	return cellOrNil(s.group.Sums["balance"])
+}
+func (s *DebitTaxationItemConnectionSum) CreditAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["creditAmount"])
+}
+func (s *DebitTaxationItemConnectionSum) ExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["exemptAmount"])
+}
+func (s *DebitTaxationItemConnectionSum) PaymentAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["paymentAmount"])
+}
+func (s *DebitTaxationItemConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
 }
 
 type DeliveryAdjustment row
@@ -1171,6 +1462,26 @@ func (c *DeliveryAdjustmentConnection) TotalCount() (int, error) { return c.page
 func (e *DeliveryAdjustmentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *DeliveryAdjustmentEdge) Node() *DeliveryAdjustment {
 	return &DeliveryAdjustment{e.page.Row(e.index)}
+}
+
+type DeliveryAdjustmentConnectionAggregate group
+type DeliveryAdjustmentConnectionSum group
+
+func (c *DeliveryAdjustmentConnection) Aggregate(ctx context.Context) ([]*DeliveryAdjustmentConnectionAggregate, error) {
+	return aggregate[DeliveryAdjustmentConnectionAggregate](ctx, c.page)
+}
+func (a *DeliveryAdjustmentConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *DeliveryAdjustmentConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *DeliveryAdjustmentConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *DeliveryAdjustmentConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *DeliveryAdjustmentConnectionAggregate) Count() int        { return a.group.Count }
+func (a *DeliveryAdjustmentConnectionAggregate) Sum() *DeliveryAdjustmentConnectionSum {
+	return (*DeliveryAdjustmentConnectionSum)(a)
+}
+func (s *DeliveryAdjustmentConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
 }
 
 type ExternalProductRatePlan row
@@ -1255,6 +1566,24 @@ func (c *FulfillmentConnection) PageInfo() *PageInfo       { return &PageInfo{c.
 func (c *FulfillmentConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
 func (e *FulfillmentEdge) Cursor() string                  { return e.page.Cursor(e.index) }
 func (e *FulfillmentEdge) Node() *Fulfillment              { return &Fulfillment{e.page.Row(e.index)} }
+
+type FulfillmentConnectionAggregate group
+type FulfillmentConnectionSum group
+
+func (c *FulfillmentConnection) Aggregate(ctx context.Context) ([]*FulfillmentConnectionAggregate, error) {
+	return aggregate[FulfillmentConnectionAggregate](ctx, c.page)
+}
+func (a *FulfillmentConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *FulfillmentConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *FulfillmentConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *FulfillmentConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *FulfillmentConnectionAggregate) Count() int        { return a.group.Count }
+func (a *FulfillmentConnectionAggregate) Sum() *FulfillmentConnectionSum {
+	return (*FulfillmentConnectionSum)(a)
+}
+func (s *FulfillmentConnectionSum) Quantity() *value.Cell { return cellOrNil(s.group.Sums["quantity"]) }
 
 type Invoice row
 
@@ -1369,6 +1698,9 @@ func (r *Invoice) InvoiceItemAdjustments(ctx context.Context) (*InvoiceItemAdjus
 func (r *Invoice) Payments(ctx context.Context) (*PaymentConnection, error) {
 	return Connection[PaymentConnection](ctx, r.row)
 }
+func (r *Invoice) Subscriptions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
+	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
+}
 
 type InvoiceConnection connection
 type InvoiceEdge edge
@@ -1379,6 +1711,43 @@ func (c *InvoiceConnection) PageInfo() *PageInfo      { return &PageInfo{c.page}
 func (c *InvoiceConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *InvoiceEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *InvoiceEdge) Node() *Invoice                 { return &Invoice{e.page.Row(e.index)} }
+
+type InvoiceConnectionAggregate group
+type InvoiceConnectionSum group
+
+func (c *InvoiceConnection) Aggregate(ctx context.Context) ([]*InvoiceConnectionAggregate, error) {
+	return aggregate[InvoiceConnectionAggregate](ctx, c.page)
+}
+func (a *InvoiceConnectionAggregate) Keys() []*string            { return a.group.Keys }
+func (a *InvoiceConnectionAggregate) PeriodStart() *value.Cell   { return cellOrNil(a.group.PeriodStart) }
+func (a *InvoiceConnectionAggregate) Currency() *string          { return orNil(a.group.Currency) }
+func (a *InvoiceConnectionAggregate) Uom() *string               { return orNil(a.group.Unit) }
+func (a *InvoiceConnectionAggregate) Count() int                 { return a.group.Count }
+func (a *InvoiceConnectionAggregate) Sum() *InvoiceConnectionSum { return (*InvoiceConnectionSum)(a) }
+func (s *InvoiceConnectionSum) AdjustmentAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["adjustmentAmount"])
+}
+func (s *InvoiceConnectionSum) Amount() *value.Cell { return cellOrNil(s.group.Sums["amount"]) }
+func (s *InvoiceConnectionSum) AmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["amountWithoutTax"])
+}
+func (s *InvoiceConnectionSum) Balance() *value.Cell { return cellOrNil(s.group.Sums["balance"]) }
+func (s *InvoiceConnectionSum) CreditBalanceAdjustmentAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["creditBalanceAdjustmentAmount"])
+}
+func (s *InvoiceConnectionSum) CreditMemoAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["creditMemoAmount"])
+}
+func (s *InvoiceConnectionSum) PaymentAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["paymentAmount"])
+}
+func (s *InvoiceConnectionSum) RefundAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["refundAmount"])
+}
+func (s *InvoiceConnectionSum) TaxAmount() *value.Cell { return cellOrNil(s.group.Sums["taxAmount"]) }
+func (s *InvoiceConnectionSum) TaxExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxExemptAmount"])
+}
 
 type InvoiceItem row
 
@@ -1557,6 +1926,37 @@ func (c *InvoiceItemConnection) TotalCount() (int, error)  { return c.page.Total
 func (e *InvoiceItemEdge) Cursor() string                  { return e.page.Cursor(e.index) }
 func (e *InvoiceItemEdge) Node() *InvoiceItem              { return &InvoiceItem{e.page.Row(e.index)} }
 
+type InvoiceItemConnectionAggregate group
+type InvoiceItemConnectionSum group
+
+func (c *InvoiceItemConnection) Aggregate(ctx context.Context) ([]*InvoiceItemConnectionAggregate, error) {
+	return aggregate[InvoiceItemConnectionAggregate](ctx, c.page)
+}
+func (a *InvoiceItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *InvoiceItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *InvoiceItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *InvoiceItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *InvoiceItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *InvoiceItemConnectionAggregate) Sum() *InvoiceItemConnectionSum {
+	return (*InvoiceItemConnectionSum)(a)
+}
+func (s *InvoiceItemConnectionSum) ChargeAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["chargeAmount"])
+}
+func (s *InvoiceItemConnectionSum) DiscountAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["discountAmount"])
+}
+func (s *InvoiceItemConnectionSum) Quantity() *value.Cell { return cellOrNil(s.group.Sums["quantity"]) }
+func (s *InvoiceItemConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
+}
+func (s *InvoiceItemConnectionSum) TaxExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxExemptAmount"])
+}
+func (s *InvoiceItemConnectionSum) Balance() *value.Cell { return cellOrNil(s.group.Sums["balance"]) }
+
 type InvoiceItemAdjustment row
 
 func (r *InvoiceItemAdjustment) ID() (*value.Cell, error)               { return r.row.Cell(0) }
@@ -1603,6 +2003,26 @@ func (e *InvoiceItemAdjustmentEdge) Node() *InvoiceItemAdjustment {
 	return &InvoiceItemAdjustment{e.page.Row(e.index)}
 }
 
+type InvoiceItemAdjustmentConnectionAggregate group
+type InvoiceItemAdjustmentConnectionSum group
+
+func (c *InvoiceItemAdjustmentConnection) Aggregate(ctx context.Context) ([]*InvoiceItemAdjustmentConnectionAggregate, error) {
+	return aggregate[InvoiceItemAdjustmentConnectionAggregate](ctx, c.page)
+}
+func (a *InvoiceItemAdjustmentConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *InvoiceItemAdjustmentConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *InvoiceItemAdjustmentConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *InvoiceItemAdjustmentConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *InvoiceItemAdjustmentConnectionAggregate) Count() int        { return a.group.Count }
+func (a *InvoiceItemAdjustmentConnectionAggregate) Sum() *InvoiceItemAdjustmentConnectionSum {
+	return (*InvoiceItemAdjustmentConnectionSum)(a)
+}
+func (s *InvoiceItemAdjustmentConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
+}
+
 type InvoicePayment row
 
 func (r *InvoicePayment) ID() (*value.Cell, error)           { return r.row.Cell(0) }
@@ -1633,6 +2053,27 @@ func (c *InvoicePaymentConnection) PageInfo() *PageInfo      { return &PageInfo{
 func (c *InvoicePaymentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *InvoicePaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *InvoicePaymentEdge) Node() *InvoicePayment          { return &InvoicePayment{e.page.Row(e.index)} }
+
+type InvoicePaymentConnectionAggregate group
+type InvoicePaymentConnectionSum group
+
+func (c *InvoicePaymentConnection) Aggregate(ctx context.Context) ([]*InvoicePaymentConnectionAggregate, error) {
+	return aggregate[InvoicePaymentConnectionAggregate](ctx, c.page)
+}
+func (a *InvoicePaymentConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *InvoicePaymentConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *InvoicePaymentConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *InvoicePaymentConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *InvoicePaymentConnectionAggregate) Count() int        { return a.group.Count }
+func (a *InvoicePaymentConnectionAggregate) Sum() *InvoicePaymentConnectionSum {
+	return (*InvoicePaymentConnectionSum)(a)
+}
+func (s *InvoicePaymentConnectionSum) Amount() *value.Cell { return cellOrNil(s.group.Sums["amount"]) }
+func (s *InvoicePaymentConnectionSum) RefundAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["refundAmount"])
+}
 
 type InvoiceSchedule row
 
@@ -1686,6 +2127,35 @@ func (c *InvoiceScheduleConnection) PageInfo() *PageInfo       { return &PageInf
 func (c *InvoiceScheduleConnection) TotalCount() (int, error)  { return c.page.TotalCount() }
 func (e *InvoiceScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
 func (e *InvoiceScheduleEdge) Node() *InvoiceSchedule          { return &InvoiceSchedule{e.page.Row(e.index)} }
+
+type InvoiceScheduleConnectionAggregate group
+type InvoiceScheduleConnectionSum group
+
+func (c *InvoiceScheduleConnection) Aggregate(ctx context.Context) ([]*InvoiceScheduleConnectionAggregate, error) {
+	return aggregate[InvoiceScheduleConnectionAggregate](ctx, c.page)
+}
+func (a *InvoiceScheduleConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *InvoiceScheduleConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *InvoiceScheduleConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *InvoiceScheduleConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *InvoiceScheduleConnectionAggregate) Count() int        { return a.group.Count }
+func (a *InvoiceScheduleConnectionAggregate) Sum() *InvoiceScheduleConnectionSum {
+	return (*InvoiceScheduleConnectionSum)(a)
+}
+func (s *InvoiceScheduleConnectionSum) TotalAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalAmount"])
+}
+func (s *InvoiceScheduleConnectionSum) ActualAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["actualAmount"])
+}
+func (s *InvoiceScheduleConnectionSum) BilledAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["billedAmount"])
+}
+func (s *InvoiceScheduleConnectionSum) UnbilledAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["unbilledAmount"])
+}
 
 type InvoiceScheduleBooking row
 
@@ -1777,6 +2247,29 @@ func (e *InvoiceScheduleItemEdge) Node() *InvoiceScheduleItem {
 	return &InvoiceScheduleItem{e.page.Row(e.index)}
 }
 
+type InvoiceScheduleItemConnectionAggregate group
+type InvoiceScheduleItemConnectionSum group
+
+func (c *InvoiceScheduleItemConnection) Aggregate(ctx context.Context) ([]*InvoiceScheduleItemConnectionAggregate, error) {
+	return aggregate[InvoiceScheduleItemConnectionAggregate](ctx, c.page)
+}
+func (a *InvoiceScheduleItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *InvoiceScheduleItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *InvoiceScheduleItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *InvoiceScheduleItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *InvoiceScheduleItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *InvoiceScheduleItemConnectionAggregate) Sum() *InvoiceScheduleItemConnectionSum {
+	return (*InvoiceScheduleItemConnectionSum)(a)
+}
+func (s *InvoiceScheduleItemConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
+}
+func (s *InvoiceScheduleItemConnectionSum) ActualAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["actualAmount"])
+}
+
 type Order row
 
 func (r *Order) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
@@ -1817,6 +2310,9 @@ func (r *Order) OrderActions(ctx context.Context) (*OrderActionConnection, error
 }
 func (r *Order) Ramps(ctx context.Context) (*RampConnection, error) {
 	return Connection[RampConnection](ctx, r.row)
+}
+func (r *Order) Subscriptions(ctx context.Context) (*ZuoraSubscriptionConnection, error) {
+	return Connection[ZuoraSubscriptionConnection](ctx, r.row)
 }
 
 type OrderConnection connection
@@ -2043,6 +2539,42 @@ func (c *OrderLineItemConnection) TotalCount() (int, error) { return c.page.Tota
 func (e *OrderLineItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *OrderLineItemEdge) Node() *OrderLineItem           { return &OrderLineItem{e.page.Row(e.index)} }
 
+type OrderLineItemConnectionAggregate group
+type OrderLineItemConnectionSum group
+
+func (c *OrderLineItemConnection) Aggregate(ctx context.Context) ([]*OrderLineItemConnectionAggregate, error) {
+	return aggregate[OrderLineItemConnectionAggregate](ctx, c.page)
+}
+func (a *OrderLineItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *OrderLineItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *OrderLineItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *OrderLineItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *OrderLineItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *OrderLineItemConnectionAggregate) Sum() *OrderLineItemConnectionSum {
+	return (*OrderLineItemConnectionSum)(a)
+}
+func (s *OrderLineItemConnectionSum) Amount() *value.Cell { return cellOrNil(s.group.Sums["amount"]) }
+func (s *OrderLineItemConnectionSum) AmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["amountWithoutTax"])
+}
+func (s *OrderLineItemConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *OrderLineItemConnectionSum) QuantityAvailableForReturn() *value.Cell {
+	return cellOrNil(s.group.Sums["quantityAvailableForReturn"])
+}
+func (s *OrderLineItemConnectionSum) QuantityFulfilled() *value.Cell {
+	return cellOrNil(s.group.Sums["quantityFulfilled"])
+}
+func (s *OrderLineItemConnectionSum) QuantityPendingFulfillment() *value.Cell {
+	return cellOrNil(s.group.Sums["quantityPendingFulfillment"])
+}
+func (s *OrderLineItemConnectionSum) Discount() *value.Cell {
+	return cellOrNil(s.group.Sums["discount"])
+}
+
 type Payment row
 
 func (r *Payment) ID() (*value.Cell, error)                          { return r.row.Cell(0) }
@@ -2118,6 +2650,12 @@ func (r *Payment) PaymentScheduleItems(ctx context.Context) (*PaymentScheduleIte
 func (r *Payment) RefundApplications(ctx context.Context) (*RefundApplicationConnection, error) {
 	return Connection[RefundApplicationConnection](ctx, r.row)
 }
+func (r *Payment) InvoicePayments(ctx context.Context) (*InvoicePaymentConnection, error) {
+	return Connection[InvoicePaymentConnection](ctx, r.row)
+}
+func (r *Payment) Invoices(ctx context.Context) (*InvoiceConnection, error) {
+	return Connection[InvoiceConnection](ctx, r.row)
+}
 
 type PaymentConnection connection
 type PaymentEdge edge
@@ -2128,6 +2666,32 @@ func (c *PaymentConnection) PageInfo() *PageInfo      { return &PageInfo{c.page}
 func (c *PaymentConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *PaymentEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *PaymentEdge) Node() *Payment                 { return &Payment{e.page.Row(e.index)} }
+
+type PaymentConnectionAggregate group
+type PaymentConnectionSum group
+
+func (c *PaymentConnection) Aggregate(ctx context.Context) ([]*PaymentConnectionAggregate, error) {
+	return aggregate[PaymentConnectionAggregate](ctx, c.page)
+}
+func (a *PaymentConnectionAggregate) Keys() []*string            { return a.group.Keys }
+func (a *PaymentConnectionAggregate) PeriodStart() *value.Cell   { return cellOrNil(a.group.PeriodStart) }
+func (a *PaymentConnectionAggregate) Currency() *string          { return orNil(a.group.Currency) }
+func (a *PaymentConnectionAggregate) Uom() *string               { return orNil(a.group.Unit) }
+func (a *PaymentConnectionAggregate) Count() int                 { return a.group.Count }
+func (a *PaymentConnectionAggregate) Sum() *PaymentConnectionSum { return (*PaymentConnectionSum)(a) }
+func (s *PaymentConnectionSum) Amount() *value.Cell              { return cellOrNil(s.group.Sums["amount"]) }
+func (s *PaymentConnectionSum) AppliedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["appliedAmount"])
+}
+func (s *PaymentConnectionSum) AppliedCreditBalanceAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["appliedCreditBalanceAmount"])
+}
+func (s *PaymentConnectionSum) RefundAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["refundAmount"])
+}
+func (s *PaymentConnectionSum) UnappliedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["unappliedAmount"])
+}
 
 type PaymentApplication row
 
@@ -2181,6 +2745,26 @@ func (c *PaymentApplicationConnection) TotalCount() (int, error) { return c.page
 func (e *PaymentApplicationEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *PaymentApplicationEdge) Node() *PaymentApplication {
 	return &PaymentApplication{e.page.Row(e.index)}
+}
+
+type PaymentApplicationConnectionAggregate group
+type PaymentApplicationConnectionSum group
+
+func (c *PaymentApplicationConnection) Aggregate(ctx context.Context) ([]*PaymentApplicationConnectionAggregate, error) {
+	return aggregate[PaymentApplicationConnectionAggregate](ctx, c.page)
+}
+func (a *PaymentApplicationConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *PaymentApplicationConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *PaymentApplicationConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *PaymentApplicationConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *PaymentApplicationConnectionAggregate) Count() int        { return a.group.Count }
+func (a *PaymentApplicationConnectionAggregate) Sum() *PaymentApplicationConnectionSum {
+	return (*PaymentApplicationConnectionSum)(a)
+}
+func (s *PaymentApplicationConnectionSum) ApplyAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["applyAmount"])
 }
 
 type PaymentMethod row
@@ -2551,6 +3135,26 @@ func (c *PaymentScheduleConnection) TotalCount() (int, error)  { return c.page.T
 func (e *PaymentScheduleEdge) Cursor() string                  { return e.page.Cursor(e.index) }
 func (e *PaymentScheduleEdge) Node() *PaymentSchedule          { return &PaymentSchedule{e.page.Row(e.index)} }
 
+type PaymentScheduleConnectionAggregate group
+type PaymentScheduleConnectionSum group
+
+func (c *PaymentScheduleConnection) Aggregate(ctx context.Context) ([]*PaymentScheduleConnectionAggregate, error) {
+	return aggregate[PaymentScheduleConnectionAggregate](ctx, c.page)
+}
+func (a *PaymentScheduleConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *PaymentScheduleConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *PaymentScheduleConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *PaymentScheduleConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *PaymentScheduleConnectionAggregate) Count() int        { return a.group.Count }
+func (a *PaymentScheduleConnectionAggregate) Sum() *PaymentScheduleConnectionSum {
+	return (*PaymentScheduleConnectionSum)(a)
+}
+func (s *PaymentScheduleConnectionSum) TotalAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalAmount"])
+}
+
 type PaymentScheduleItem row
 
 func (r *PaymentScheduleItem) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
@@ -2617,6 +3221,29 @@ func (c *PaymentScheduleItemConnection) TotalCount() (int, error) { return c.pag
 func (e *PaymentScheduleItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *PaymentScheduleItemEdge) Node() *PaymentScheduleItem {
 	return &PaymentScheduleItem{e.page.Row(e.index)}
+}
+
+type PaymentScheduleItemConnectionAggregate group
+type PaymentScheduleItemConnectionSum group
+
+func (c *PaymentScheduleItemConnection) Aggregate(ctx context.Context) ([]*PaymentScheduleItemConnectionAggregate, error) {
+	return aggregate[PaymentScheduleItemConnectionAggregate](ctx, c.page)
+}
+func (a *PaymentScheduleItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *PaymentScheduleItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *PaymentScheduleItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *PaymentScheduleItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *PaymentScheduleItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *PaymentScheduleItemConnectionAggregate) Sum() *PaymentScheduleItemConnectionSum {
+	return (*PaymentScheduleItemConnectionSum)(a)
+}
+func (s *PaymentScheduleItemConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
+}
+func (s *PaymentScheduleItemConnectionSum) Balance() *value.Cell {
+	return cellOrNil(s.group.Sums["balance"])
 }
 
 type PaymentScheduleItemPayment row
@@ -2703,6 +3330,29 @@ func (c *PrepaidBalanceConnection) TotalCount() (int, error) { return c.page.Tot
 func (e *PrepaidBalanceEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *PrepaidBalanceEdge) Node() *PrepaidBalance          { return &PrepaidBalance{e.page.Row(e.index)} }
 
+type PrepaidBalanceConnectionAggregate group
+type PrepaidBalanceConnectionSum group
+
+func (c *PrepaidBalanceConnection) Aggregate(ctx context.Context) ([]*PrepaidBalanceConnectionAggregate, error) {
+	return aggregate[PrepaidBalanceConnectionAggregate](ctx, c.page)
+}
+func (a *PrepaidBalanceConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *PrepaidBalanceConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *PrepaidBalanceConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *PrepaidBalanceConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *PrepaidBalanceConnectionAggregate) Count() int        { return a.group.Count }
+func (a *PrepaidBalanceConnectionAggregate) Sum() *PrepaidBalanceConnectionSum {
+	return (*PrepaidBalanceConnectionSum)(a)
+}
+func (s *PrepaidBalanceConnectionSum) TotalFund() *value.Cell {
+	return cellOrNil(s.group.Sums["totalFund"])
+}
+func (s *PrepaidBalanceConnectionSum) Balance() *value.Cell {
+	return cellOrNil(s.group.Sums["balance"])
+}
+
 type PrepaidBalanceFund row
 
 func (r *PrepaidBalanceFund) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
@@ -2779,6 +3429,44 @@ func (e *PrepaidBalanceFundEdge) Node() *PrepaidBalanceFund {
 	return &PrepaidBalanceFund{e.page.Row(e.index)}
 }
 
+type PrepaidBalanceFundConnectionAggregate group
+type PrepaidBalanceFundConnectionSum group
+
+func (c *PrepaidBalanceFundConnection) Aggregate(ctx context.Context) ([]*PrepaidBalanceFundConnectionAggregate, error) {
+	return aggregate[PrepaidBalanceFundConnectionAggregate](ctx, c.page)
+}
+func (a *PrepaidBalanceFundConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *PrepaidBalanceFundConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *PrepaidBalanceFundConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *PrepaidBalanceFundConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *PrepaidBalanceFundConnectionAggregate) Count() int        { return a.group.Count }
+func (a *PrepaidBalanceFundConnectionAggregate) Sum() *PrepaidBalanceFundConnectionSum {
+	return (*PrepaidBalanceFundConnectionSum)(a)
+}
+func (s *PrepaidBalanceFundConnectionSum) Balance() *value.Cell {
+	return cellOrNil(s.group.Sums["balance"])
+}
+func (s *PrepaidBalanceFundConnectionSum) FundedBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["fundedBalance"])
+}
+func (s *PrepaidBalanceFundConnectionSum) FundingPrice() *value.Cell {
+	return cellOrNil(s.group.Sums["fundingPrice"])
+}
+func (s *PrepaidBalanceFundConnectionSum) TotalBilled() *value.Cell {
+	return cellOrNil(s.group.Sums["totalBilled"])
+}
+func (s *PrepaidBalanceFundConnectionSum) TotalBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["totalBalance"])
+}
+func (s *PrepaidBalanceFundConnectionSum) OriginalTotalBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["originalTotalBalance"])
+}
+func (s *PrepaidBalanceFundConnectionSum) OriginalFundingPrice() *value.Cell {
+	return cellOrNil(s.group.Sums["originalFundingPrice"])
+}
+
 type PrepaidBalanceTransaction row
 
 func (r *PrepaidBalanceTransaction) ID() (*value.Cell, error)               { return r.row.Cell(0) }
@@ -2831,6 +3519,28 @@ func (e *PrepaidBalanceTransactionEdge) Node() *PrepaidBalanceTransaction {
 	return &PrepaidBalanceTransaction{e.page.Row(e.index)}
 }
 
+type PrepaidBalanceTransactionConnectionAggregate group
+type PrepaidBalanceTransactionConnectionSum group
+
+func (c *PrepaidBalanceTransactionConnection) Aggregate(ctx context.Context) ([]*PrepaidBalanceTransactionConnectionAggregate, error) {
+	return aggregate[PrepaidBalanceTransactionConnectionAggregate](ctx, c.page)
+}
+func (a *PrepaidBalanceTransactionConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *PrepaidBalanceTransactionConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *PrepaidBalanceTransactionConnectionAggregate) Currency() *string {
+	return orNil(a.group.Currency)
+}
+func (a *PrepaidBalanceTransactionConnectionAggregate) Uom() *string { return orNil(a.group.Unit) }
+func (a *PrepaidBalanceTransactionConnectionAggregate) Count() int   { return a.group.Count }
+func (a *PrepaidBalanceTransactionConnectionAggregate) Sum() *PrepaidBalanceTransactionConnectionSum {
+	return (*PrepaidBalanceTransactionConnectionSum)(a)
+}
+func (s *PrepaidBalanceTransactionConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
+}
+
 type ProcessedUsage row
 
 func (r *ProcessedUsage) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
@@ -2875,6 +3585,29 @@ func (c *ProcessedUsageConnection) PageInfo() *PageInfo      { return &PageInfo{
 func (c *ProcessedUsageConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *ProcessedUsageEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *ProcessedUsageEdge) Node() *ProcessedUsage          { return &ProcessedUsage{e.page.Row(e.index)} }
+
+type ProcessedUsageConnectionAggregate group
+type ProcessedUsageConnectionSum group
+
+func (c *ProcessedUsageConnection) Aggregate(ctx context.Context) ([]*ProcessedUsageConnectionAggregate, error) {
+	return aggregate[ProcessedUsageConnectionAggregate](ctx, c.page)
+}
+func (a *ProcessedUsageConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *ProcessedUsageConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *ProcessedUsageConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *ProcessedUsageConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *ProcessedUsageConnectionAggregate) Count() int        { return a.group.Count }
+func (a *ProcessedUsageConnectionAggregate) Sum() *ProcessedUsageConnectionSum {
+	return (*ProcessedUsageConnectionSum)(a)
+}
+func (s *ProcessedUsageConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *ProcessedUsageConnectionSum) RatingAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["ratingAmount"])
+}
 
 type Product row
 
@@ -2938,6 +3671,9 @@ func (r *ProductRatePlan) ProductRatePlanCharges(ctx context.Context) (*ProductR
 }
 func (r *ProductRatePlan) ExternalProductRatePlans(ctx context.Context) (*ExternalProductRatePlanConnection, error) {
 	return Connection[ExternalProductRatePlanConnection](ctx, r.row)
+}
+func (r *ProductRatePlan) RatePlans(ctx context.Context) (*RatePlanConnection, error) {
+	return Connection[RatePlanConnection](ctx, r.row)
 }
 
 type ProductRatePlanConnection connection
@@ -3203,6 +3939,25 @@ func (c *RampConnection) TotalCount() (int, error) { return c.page.TotalCount() 
 func (e *RampEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *RampEdge) Node() *Ramp                    { return &Ramp{e.page.Row(e.index)} }
 
+type RampConnectionAggregate group
+type RampConnectionSum group
+
+func (c *RampConnection) Aggregate(ctx context.Context) ([]*RampConnectionAggregate, error) {
+	return aggregate[RampConnectionAggregate](ctx, c.page)
+}
+func (a *RampConnectionAggregate) Keys() []*string          { return a.group.Keys }
+func (a *RampConnectionAggregate) PeriodStart() *value.Cell { return cellOrNil(a.group.PeriodStart) }
+func (a *RampConnectionAggregate) Currency() *string        { return orNil(a.group.Currency) }
+func (a *RampConnectionAggregate) Uom() *string             { return orNil(a.group.Unit) }
+func (a *RampConnectionAggregate) Count() int               { return a.group.Count }
+func (a *RampConnectionAggregate) Sum() *RampConnectionSum  { return (*RampConnectionSum)(a) }
+func (s *RampConnectionSum) GrossTcb() *value.Cell          { return cellOrNil(s.group.Sums["grossTcb"]) }
+func (s *RampConnectionSum) GrossTcv() *value.Cell          { return cellOrNil(s.group.Sums["grossTcv"]) }
+func (s *RampConnectionSum) NetTcb() *value.Cell            { return cellOrNil(s.group.Sums["netTcb"]) }
+func (s *RampConnectionSum) NetTcv() *value.Cell            { return cellOrNil(s.group.Sums["netTcv"]) }
+func (s *RampConnectionSum) DiscountTcb() *value.Cell       { return cellOrNil(s.group.Sums["discountTcb"]) }
+func (s *RampConnectionSum) DiscountTcv() *value.Cell       { return cellOrNil(s.group.Sums["discountTcv"]) }
+
 type RatePlan row
 
 func (r *RatePlan) ID() (*value.Cell, error)                         { return r.row.Cell(0) }
@@ -3370,6 +4125,15 @@ func (r *RatePlanCharge) NodeID() (*value.Cell, error)                     { ret
 func (r *RatePlanCharge) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
+func (r *RatePlanCharge) Price(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
+func (r *RatePlanCharge) IncludedUnits(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
+func (r *RatePlanCharge) Currency(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
 func (r *RatePlanCharge) RatePlan(ctx context.Context) (*RatePlan, error) {
 	return toOne[RatePlan](ctx, r.row)
 }
@@ -3406,6 +4170,9 @@ func (r *RatePlanCharge) DebitMemoItems(ctx context.Context) (*DebitMemoItemConn
 func (r *RatePlanCharge) ProcessedUsages(ctx context.Context) (*ProcessedUsageConnection, error) {
 	return Connection[ProcessedUsageConnection](ctx, r.row)
 }
+func (r *RatePlanCharge) PrepaidBalanceFunds(ctx context.Context) (*PrepaidBalanceFundConnection, error) {
+	return Connection[PrepaidBalanceFundConnection](ctx, r.row)
+}
 
 type RatePlanChargeConnection connection
 type RatePlanChargeEdge edge
@@ -3418,6 +4185,30 @@ func (c *RatePlanChargeConnection) PageInfo() *PageInfo      { return &PageInfo{
 func (c *RatePlanChargeConnection) TotalCount() (int, error) { return c.page.TotalCount() }
 func (e *RatePlanChargeEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *RatePlanChargeEdge) Node() *RatePlanCharge          { return &RatePlanCharge{e.page.Row(e.index)} }
+
+type RatePlanChargeConnectionAggregate group
+type RatePlanChargeConnectionSum group
+
+func (c *RatePlanChargeConnection) Aggregate(ctx context.Context) ([]*RatePlanChargeConnectionAggregate, error) {
+	return aggregate[RatePlanChargeConnectionAggregate](ctx, c.page)
+}
+func (a *RatePlanChargeConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *RatePlanChargeConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *RatePlanChargeConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *RatePlanChargeConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *RatePlanChargeConnectionAggregate) Count() int        { return a.group.Count }
+func (a *RatePlanChargeConnectionAggregate) Sum() *RatePlanChargeConnectionSum {
+	return (*RatePlanChargeConnectionSum)(a)
+}
+func (s *RatePlanChargeConnectionSum) Dmrc() *value.Cell { return cellOrNil(s.group.Sums["dmrc"]) }
+func (s *RatePlanChargeConnectionSum) Dtcv() *value.Cell { return cellOrNil(s.group.Sums["dtcv"]) }
+func (s *RatePlanChargeConnectionSum) Mrr() *value.Cell  { return cellOrNil(s.group.Sums["mrr"]) }
+func (s *RatePlanChargeConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *RatePlanChargeConnectionSum) Tcv() *value.Cell { return cellOrNil(s.group.Sums["tcv"]) }
 
 type RatePlanChargeTier row
 
@@ -3543,6 +4334,38 @@ func (c *RatingDetailConnection) TotalCount() (int, error)   { return c.page.Tot
 func (e *RatingDetailEdge) Cursor() string                   { return e.page.Cursor(e.index) }
 func (e *RatingDetailEdge) Node() *RatingDetail              { return &RatingDetail{e.page.Row(e.index)} }
 
+type RatingDetailConnectionAggregate group
+type RatingDetailConnectionSum group
+
+func (c *RatingDetailConnection) Aggregate(ctx context.Context) ([]*RatingDetailConnectionAggregate, error) {
+	return aggregate[RatingDetailConnectionAggregate](ctx, c.page)
+}
+func (a *RatingDetailConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *RatingDetailConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *RatingDetailConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *RatingDetailConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *RatingDetailConnectionAggregate) Count() int        { return a.group.Count }
+func (a *RatingDetailConnectionAggregate) Sum() *RatingDetailConnectionSum {
+	return (*RatingDetailConnectionSum)(a)
+}
+func (s *RatingDetailConnectionSum) CalculatedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["calculatedAmount"])
+}
+func (s *RatingDetailConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *RatingDetailConnectionSum) BilledQuantity() *value.Cell {
+	return cellOrNil(s.group.Sums["billedQuantity"])
+}
+func (s *RatingDetailConnectionSum) BilledAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["billedAmount"])
+}
+func (s *RatingDetailConnectionSum) AmountWithoutTax() *value.Cell {
+	return cellOrNil(s.group.Sums["amountWithoutTax"])
+}
+
 type RatingResult row
 
 func (r *RatingResult) ID() (*value.Cell, error)                    { return r.row.Cell(0) }
@@ -3587,6 +4410,27 @@ func (c *RatingResultConnection) PageInfo() *PageInfo        { return &PageInfo{
 func (c *RatingResultConnection) TotalCount() (int, error)   { return c.page.TotalCount() }
 func (e *RatingResultEdge) Cursor() string                   { return e.page.Cursor(e.index) }
 func (e *RatingResultEdge) Node() *RatingResult              { return &RatingResult{e.page.Row(e.index)} }
+
+type RatingResultConnectionAggregate group
+type RatingResultConnectionSum group
+
+func (c *RatingResultConnection) Aggregate(ctx context.Context) ([]*RatingResultConnectionAggregate, error) {
+	return aggregate[RatingResultConnectionAggregate](ctx, c.page)
+}
+func (a *RatingResultConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *RatingResultConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *RatingResultConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *RatingResultConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *RatingResultConnectionAggregate) Count() int        { return a.group.Count }
+func (a *RatingResultConnectionAggregate) Sum() *RatingResultConnectionSum {
+	return (*RatingResultConnectionSum)(a)
+}
+func (s *RatingResultConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+func (s *RatingResultConnectionSum) Amount() *value.Cell { return cellOrNil(s.group.Sums["amount"]) }
 
 type Refund row
 
@@ -3654,6 +4498,20 @@ func (c *RefundConnection) TotalCount() (int, error) { return c.page.TotalCount(
 func (e *RefundEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *RefundEdge) Node() *Refund                  { return &Refund{e.page.Row(e.index)} }
 
+type RefundConnectionAggregate group
+type RefundConnectionSum group
+
+func (c *RefundConnection) Aggregate(ctx context.Context) ([]*RefundConnectionAggregate, error) {
+	return aggregate[RefundConnectionAggregate](ctx, c.page)
+}
+func (a *RefundConnectionAggregate) Keys() []*string           { return a.group.Keys }
+func (a *RefundConnectionAggregate) PeriodStart() *value.Cell  { return cellOrNil(a.group.PeriodStart) }
+func (a *RefundConnectionAggregate) Currency() *string         { return orNil(a.group.Currency) }
+func (a *RefundConnectionAggregate) Uom() *string              { return orNil(a.group.Unit) }
+func (a *RefundConnectionAggregate) Count() int                { return a.group.Count }
+func (a *RefundConnectionAggregate) Sum() *RefundConnectionSum { return (*RefundConnectionSum)(a) }
+func (s *RefundConnectionSum) Amount() *value.Cell             { return cellOrNil(s.group.Sums["amount"]) }
+
 type RefundApplication row
 
 func (r *RefundApplication) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
@@ -3714,6 +4572,26 @@ func (e *RefundApplicationEdge) Node() *RefundApplication {
 	return &RefundApplication{e.page.Row(e.index)}
 }
 
+type RefundApplicationConnectionAggregate group
+type RefundApplicationConnectionSum group
+
+func (c *RefundApplicationConnection) Aggregate(ctx context.Context) ([]*RefundApplicationConnectionAggregate, error) {
+	return aggregate[RefundApplicationConnectionAggregate](ctx, c.page)
+}
+func (a *RefundApplicationConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *RefundApplicationConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *RefundApplicationConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *RefundApplicationConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *RefundApplicationConnectionAggregate) Count() int        { return a.group.Count }
+func (a *RefundApplicationConnectionAggregate) Sum() *RefundApplicationConnectionSum {
+	return (*RefundApplicationConnectionSum)(a)
+}
+func (s *RefundApplicationConnectionSum) ApplyAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["applyAmount"])
+}
+
 type RefundApplicationItem row
 
 func (r *RefundApplicationItem) ID() (*value.Cell, error)                  { return r.row.Cell(0) }
@@ -3760,6 +4638,26 @@ func (c *RefundApplicationItemConnection) TotalCount() (int, error) { return c.p
 func (e *RefundApplicationItemEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *RefundApplicationItemEdge) Node() *RefundApplicationItem {
 	return &RefundApplicationItem{e.page.Row(e.index)}
+}
+
+type RefundApplicationItemConnectionAggregate group
+type RefundApplicationItemConnectionSum group
+
+func (c *RefundApplicationItemConnection) Aggregate(ctx context.Context) ([]*RefundApplicationItemConnectionAggregate, error) {
+	return aggregate[RefundApplicationItemConnectionAggregate](ctx, c.page)
+}
+func (a *RefundApplicationItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *RefundApplicationItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *RefundApplicationItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *RefundApplicationItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *RefundApplicationItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *RefundApplicationItemConnectionAggregate) Sum() *RefundApplicationItemConnectionSum {
+	return (*RefundApplicationItemConnectionSum)(a)
+}
+func (s *RefundApplicationItemConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
 }
 
 type SummaryStatement row
@@ -3924,6 +4822,42 @@ func (c *TaxationItemConnection) TotalCount() (int, error)   { return c.page.Tot
 func (e *TaxationItemEdge) Cursor() string                   { return e.page.Cursor(e.index) }
 func (e *TaxationItemEdge) Node() *TaxationItem              { return &TaxationItem{e.page.Row(e.index)} }
 
+type TaxationItemConnectionAggregate group
+type TaxationItemConnectionSum group
+
+func (c *TaxationItemConnection) Aggregate(ctx context.Context) ([]*TaxationItemConnectionAggregate, error) {
+	return aggregate[TaxationItemConnectionAggregate](ctx, c.page)
+}
+func (a *TaxationItemConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *TaxationItemConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *TaxationItemConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *TaxationItemConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *TaxationItemConnectionAggregate) Count() int        { return a.group.Count }
+func (a *TaxationItemConnectionAggregate) Sum() *TaxationItemConnectionSum {
+	return (*TaxationItemConnectionSum)(a)
+}
+func (s *TaxationItemConnectionSum) CreditAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["creditAmount"])
+}
+func (s *TaxationItemConnectionSum) ExemptAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["exemptAmount"])
+}
+func (s *TaxationItemConnectionSum) PaymentAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["paymentAmount"])
+}
+func (s *TaxationItemConnectionSum) TaxAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmount"])
+}
+func (s *TaxationItemConnectionSum) TaxAmountUnrounded() *value.Cell {
+	return cellOrNil(s.group.Sums["taxAmountUnrounded"])
+}
+func (s *TaxationItemConnectionSum) Balance() *value.Cell { return cellOrNil(s.group.Sums["balance"]) }
+func (s *TaxationItemConnectionSum) TaxableAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["taxableAmount"])
+}
+
 type Usage row
 
 func (r *Usage) ID() (*value.Cell, error)                      { return r.row.Cell(0) }
@@ -3978,6 +4912,20 @@ func (c *UsageConnection) TotalCount() (int, error) { return c.page.TotalCount()
 func (e *UsageEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *UsageEdge) Node() *Usage                   { return &Usage{e.page.Row(e.index)} }
 
+type UsageConnectionAggregate group
+type UsageConnectionSum group
+
+func (c *UsageConnection) Aggregate(ctx context.Context) ([]*UsageConnectionAggregate, error) {
+	return aggregate[UsageConnectionAggregate](ctx, c.page)
+}
+func (a *UsageConnectionAggregate) Keys() []*string          { return a.group.Keys }
+func (a *UsageConnectionAggregate) PeriodStart() *value.Cell { return cellOrNil(a.group.PeriodStart) }
+func (a *UsageConnectionAggregate) Currency() *string        { return orNil(a.group.Currency) }
+func (a *UsageConnectionAggregate) Uom() *string             { return orNil(a.group.Unit) }
+func (a *UsageConnectionAggregate) Count() int               { return a.group.Count }
+func (a *UsageConnectionAggregate) Sum() *UsageConnectionSum { return (*UsageConnectionSum)(a) }
+func (s *UsageConnectionSum) Quantity() *value.Cell          { return cellOrNil(s.group.Sums["quantity"]) }
+
 type UsageHistoryRecord row
 
 func (r *UsageHistoryRecord) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
@@ -4018,6 +4966,26 @@ func (e *UsageHistoryRecordEdge) Node() *UsageHistoryRecord {
 	return &UsageHistoryRecord{e.page.Row(e.index)}
 }
 
+type UsageHistoryRecordConnectionAggregate group
+type UsageHistoryRecordConnectionSum group
+
+func (c *UsageHistoryRecordConnection) Aggregate(ctx context.Context) ([]*UsageHistoryRecordConnectionAggregate, error) {
+	return aggregate[UsageHistoryRecordConnectionAggregate](ctx, c.page)
+}
+func (a *UsageHistoryRecordConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *UsageHistoryRecordConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *UsageHistoryRecordConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *UsageHistoryRecordConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *UsageHistoryRecordConnectionAggregate) Count() int        { return a.group.Count }
+func (a *UsageHistoryRecordConnectionAggregate) Sum() *UsageHistoryRecordConnectionSum {
+	return (*UsageHistoryRecordConnectionSum)(a)
+}
+func (s *UsageHistoryRecordConnectionSum) Quantity() *value.Cell {
+	return cellOrNil(s.group.Sums["quantity"])
+}
+
 type ValidityPeriodSummary row
 
 func (r *ValidityPeriodSummary) ID() (*value.Cell, error)                   { return r.row.Cell(0) }
@@ -4049,6 +5017,9 @@ func (r *ValidityPeriodSummary) Account(ctx context.Context) (*Account, error) {
 func (r *ValidityPeriodSummary) PrepaidBalance(ctx context.Context) (*PrepaidBalance, error) {
 	return toOne[PrepaidBalance](ctx, r.row)
 }
+func (r *ValidityPeriodSummary) PrepaidBalanceFunds(ctx context.Context) (*PrepaidBalanceFundConnection, error) {
+	return Connection[PrepaidBalanceFundConnection](ctx, r.row)
+}
 
 type ValidityPeriodSummaryConnection connection
 type ValidityPeriodSummaryEdge edge
@@ -4064,6 +5035,41 @@ func (c *ValidityPeriodSummaryConnection) TotalCount() (int, error) { return c.p
 func (e *ValidityPeriodSummaryEdge) Cursor() string                 { return e.page.Cursor(e.index) }
 func (e *ValidityPeriodSummaryEdge) Node() *ValidityPeriodSummary {
 	return &ValidityPeriodSummary{e.page.Row(e.index)}
+}
+
+type ValidityPeriodSummaryConnectionAggregate group
+type ValidityPeriodSummaryConnectionSum group
+
+func (c *ValidityPeriodSummaryConnection) Aggregate(ctx context.Context) ([]*ValidityPeriodSummaryConnectionAggregate, error) {
+	return aggregate[ValidityPeriodSummaryConnectionAggregate](ctx, c.page)
+}
+func (a *ValidityPeriodSummaryConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *ValidityPeriodSummaryConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *ValidityPeriodSummaryConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *ValidityPeriodSummaryConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *ValidityPeriodSummaryConnectionAggregate) Count() int        { return a.group.Count }
+func (a *ValidityPeriodSummaryConnectionAggregate) Sum() *ValidityPeriodSummaryConnectionSum {
+	return (*ValidityPeriodSummaryConnectionSum)(a)
+}
+func (s *ValidityPeriodSummaryConnectionSum) TotalBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["totalBalance"])
+}
+func (s *ValidityPeriodSummaryConnectionSum) RemainingBalance() *value.Cell {
+	return cellOrNil(s.group.Sums["remainingBalance"])
+}
+func (s *ValidityPeriodSummaryConnectionSum) TotalBilledAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["totalBilledAmount"])
+}
+func (s *ValidityPeriodSummaryConnectionSum) BilledBalanceAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["billedBalanceAmount"])
+}
+func (s *ValidityPeriodSummaryConnectionSum) OverageRatedQuantity() *value.Cell {
+	return cellOrNil(s.group.Sums["overageRatedQuantity"])
+}
+func (s *ValidityPeriodSummaryConnectionSum) OverageRatedAmount() *value.Cell {
+	return cellOrNil(s.group.Sums["overageRatedAmount"])
 }
 
 type ZuoraSubscription row
@@ -4143,6 +5149,9 @@ func (r *ZuoraSubscription) CustomFields(ctx context.Context) (*value.Cell, erro
 func (r *ZuoraSubscription) InService(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
+func (r *ZuoraSubscription) Metrics(ctx context.Context) (*ZuoraSubscriptionMetrics, error) {
+	return toOne[ZuoraSubscriptionMetrics](ctx, r.row)
+}
 func (r *ZuoraSubscription) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
 }
@@ -4221,6 +5230,15 @@ func (r *ZuoraSubscription) CurrentCharges(ctx context.Context) (*RatePlanCharge
 func (r *ZuoraSubscription) Usages(ctx context.Context) (*UsageConnection, error) {
 	return Connection[UsageConnection](ctx, r.row)
 }
+func (r *ZuoraSubscription) Invoices(ctx context.Context) (*InvoiceConnection, error) {
+	return Connection[InvoiceConnection](ctx, r.row)
+}
+func (r *ZuoraSubscription) Orders(ctx context.Context) (*OrderConnection, error) {
+	return Connection[OrderConnection](ctx, r.row)
+}
+func (r *ZuoraSubscription) PrepaidBalances(ctx context.Context) (*PrepaidBalanceConnection, error) {
+	return Connection[PrepaidBalanceConnection](ctx, r.row)
+}
 
 type ZuoraSubscriptionConnection connection
 type ZuoraSubscriptionEdge edge
@@ -4237,6 +5255,24 @@ func (e *ZuoraSubscriptionEdge) Cursor() string                 { return e.page.
 func (e *ZuoraSubscriptionEdge) Node() *ZuoraSubscription {
 	return &ZuoraSubscription{e.page.Row(e.index)}
 }
+
+type ZuoraSubscriptionConnectionAggregate group
+type ZuoraSubscriptionConnectionSum group
+
+func (c *ZuoraSubscriptionConnection) Aggregate(ctx context.Context) ([]*ZuoraSubscriptionConnectionAggregate, error) {
+	return aggregate[ZuoraSubscriptionConnectionAggregate](ctx, c.page)
+}
+func (a *ZuoraSubscriptionConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *ZuoraSubscriptionConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *ZuoraSubscriptionConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *ZuoraSubscriptionConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *ZuoraSubscriptionConnectionAggregate) Count() int        { return a.group.Count }
+func (a *ZuoraSubscriptionConnectionAggregate) Sum() *ZuoraSubscriptionConnectionSum {
+	return (*ZuoraSubscriptionConnectionSum)(a)
+}
+func (s *ZuoraSubscriptionConnectionSum) Cmrr() *value.Cell { return cellOrNil(s.group.Sums["cmrr"]) }
 
 type CustomObject row
 
@@ -4271,20 +5307,37 @@ func (r *BillingPreview) CreditMemoItems(ctx context.Context) ([]*BillingPreview
 
 type BillingPreviewItem row
 
-func (r *BillingPreviewItem) SubscriptionID() (*value.Cell, error)     { return r.row.Cell(0) }
-func (r *BillingPreviewItem) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(1) }
-func (r *BillingPreviewItem) ChargeID() (*value.Cell, error)           { return r.row.Cell(2) }
-func (r *BillingPreviewItem) ChargeNumber() (*value.Cell, error)       { return r.row.Cell(3) }
-func (r *BillingPreviewItem) ChargeName() (*value.Cell, error)         { return r.row.Cell(4) }
-func (r *BillingPreviewItem) ChargeType() (*value.Cell, error)         { return r.row.Cell(5) }
-func (r *BillingPreviewItem) ChargeDate() (*value.Cell, error)         { return r.row.Cell(6) }
-func (r *BillingPreviewItem) ProcessingType() (*value.Cell, error)     { return r.row.Cell(7) }
-func (r *BillingPreviewItem) ProductName() (*value.Cell, error)        { return r.row.Cell(8) }
-func (r *BillingPreviewItem) ServiceStartDate() (*value.Cell, error)   { return r.row.Cell(9) }
-func (r *BillingPreviewItem) ServiceEndDate() (*value.Cell, error)     { return r.row.Cell(10) }
-func (r *BillingPreviewItem) Quantity() (*value.Cell, error)           { return r.row.Cell(11) }
-func (r *BillingPreviewItem) UnitOfMeasure() (*value.Cell, error)      { return r.row.Cell(12) }
-func (r *BillingPreviewItem) ChargeAmount() (*value.Cell, error)       { return r.row.Cell(13) }
-func (r *BillingPreviewItem) TaxAmount() (*value.Cell, error)          { return r.row.Cell(14) }
-func (r *BillingPreviewItem) Amount() (*value.Cell, error)             { return r.row.Cell(15) }
-func (r *BillingPreviewItem) AmountWithoutTax() (*value.Cell, error)   { return r.row.Cell(16) }
+func (r *BillingPreviewItem) ID() (*value.Cell, error)                 { return r.row.Cell(0) }
+func (r *BillingPreviewItem) AppliedToItemID() (*value.Cell, error)    { return r.row.Cell(1) }
+func (r *BillingPreviewItem) SubscriptionID() (*value.Cell, error)     { return r.row.Cell(2) }
+func (r *BillingPreviewItem) SubscriptionNumber() (*value.Cell, error) { return r.row.Cell(3) }
+func (r *BillingPreviewItem) ChargeID() (*value.Cell, error)           { return r.row.Cell(4) }
+func (r *BillingPreviewItem) ChargeNumber() (*value.Cell, error)       { return r.row.Cell(5) }
+func (r *BillingPreviewItem) ChargeName() (*value.Cell, error)         { return r.row.Cell(6) }
+func (r *BillingPreviewItem) ChargeType() (*value.Cell, error)         { return r.row.Cell(7) }
+func (r *BillingPreviewItem) ChargeDate() (*value.Cell, error)         { return r.row.Cell(8) }
+func (r *BillingPreviewItem) ProcessingType() (*value.Cell, error)     { return r.row.Cell(9) }
+func (r *BillingPreviewItem) ProductName() (*value.Cell, error)        { return r.row.Cell(10) }
+func (r *BillingPreviewItem) ServiceStartDate() (*value.Cell, error)   { return r.row.Cell(11) }
+func (r *BillingPreviewItem) ServiceEndDate() (*value.Cell, error)     { return r.row.Cell(12) }
+func (r *BillingPreviewItem) Quantity() (*value.Cell, error)           { return r.row.Cell(13) }
+func (r *BillingPreviewItem) UnitOfMeasure() (*value.Cell, error)      { return r.row.Cell(14) }
+func (r *BillingPreviewItem) ChargeAmount() (*value.Cell, error)       { return r.row.Cell(15) }
+func (r *BillingPreviewItem) TaxAmount() (*value.Cell, error)          { return r.row.Cell(16) }
+func (r *BillingPreviewItem) Amount() (*value.Cell, error)             { return r.row.Cell(17) }
+func (r *BillingPreviewItem) AmountWithoutTax() (*value.Cell, error)   { return r.row.Cell(18) }
+func (r *BillingPreviewItem) RatePlanChargeID() (*value.Cell, error)   { return r.row.Cell(19) }
+func (r *BillingPreviewItem) Sku() (*value.Cell, error)                { return r.row.Cell(20) }
+func (r *BillingPreviewItem) SkuName() (*value.Cell, error)            { return r.row.Cell(21) }
+
+type ZuoraSubscriptionMetrics row
+
+func (r *ZuoraSubscriptionMetrics) SubscriptionNumber() (*value.Cell, error)   { return r.row.Cell(0) }
+func (r *ZuoraSubscriptionMetrics) ContractedMrr() (*value.Cell, error)        { return r.row.Cell(1) }
+func (r *ZuoraSubscriptionMetrics) ContractedNetMrr() (*value.Cell, error)     { return r.row.Cell(2) }
+func (r *ZuoraSubscriptionMetrics) AsOfDayGrossMrr() (*value.Cell, error)      { return r.row.Cell(3) }
+func (r *ZuoraSubscriptionMetrics) AsOfDayNetMrr() (*value.Cell, error)        { return r.row.Cell(4) }
+func (r *ZuoraSubscriptionMetrics) TotalContractedValue() (*value.Cell, error) { return r.row.Cell(5) }
+func (r *ZuoraSubscriptionMetrics) NetTotalContractedValue() (*value.Cell, error) {
+	return r.row.Cell(6)
+}

@@ -14,8 +14,8 @@ type UsageTotal struct {
 	Count                 int
 }
 
-func newUsageTotal(t answer.Total) UsageTotal {
-	return UsageTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums[0]), orNil(t.Unit), t.Count}
+func newUsageTotal(t answer.Group) UsageTotal {
+	return UsageTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums["quantity"]), orNil(t.Unit), t.Count}
 }
 
 // InvoiceTotal is one currency's sums over one period.
@@ -25,12 +25,12 @@ type InvoiceTotal struct {
 	Count                        int
 }
 
-func newInvoiceTotal(t answer.Total) InvoiceTotal {
-	return InvoiceTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums[0]), value.FromText(t.Sums[1]), orNil(t.Unit), t.Count}
+func newInvoiceTotal(t answer.Group) InvoiceTotal {
+	return InvoiceTotal{value.FromText(t.PeriodStart), value.FromText(t.Sums["amount"]), value.FromText(t.Sums["balance"]), orNil(t.Currency), t.Count}
 }
 
-func totals[T any](ctx context.Context, parent answer.Row, convert func(answer.Total) T) ([]*T, error) {
-	sums, err := loaded[[]answer.Total](ctx, parent)
+func totals[T any](ctx context.Context, parent answer.Row, convert func(answer.Group) T) ([]*T, error) {
+	sums, err := loaded[[]answer.Group](ctx, parent)
 	if err != nil {
 		return nil, err
 	}

@@ -24,8 +24,27 @@ func ParseHidden(entries []string) (Hidden, error) {
 		}
 		h.entries[name] = true
 	}
+	for len(entries) > 0 && h.addComputed() {
+	}
 	return h, nil
 }
+
+// addComputed hides what is computed from something hidden, and reports whether there was any.
+func (h Hidden) addComputed() (added bool) {
+	for _, o := range catalog.Types() {
+		for _, name := range slices.Concat([]string{""}, o.Members(), catalog.Questions[:]) {
+			member := catalog.Member{Object: o, Name: name}
+			if !h.has(member) && slices.ContainsFunc(member.Sources(), h.has) {
+				h.entries[entryOf(member)], added = true, true
+			}
+		}
+	}
+	return added
+}
+
+func (h Hidden) has(m catalog.Member) bool { return h.entries[entryOf(m)] }
+
+func entryOf(m catalog.Member) string { return strings.TrimSuffix(m.Object.Name+"."+m.Name, ".") }
 
 func spelling(entry string) (string, error) {
 	if word := strings.ToLower(entry); word == catalog.Drafts || word == catalog.Unreleased {

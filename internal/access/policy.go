@@ -68,7 +68,7 @@ func (p Policy) Withholds(o *catalog.Object, under *catalog.Relation) bool {
 	if rule == nil || !p.hidden.entries[rule.Word] {
 		return false
 	}
-	return under == nil || rule.Field != "" || under.Key != o.Relation(rule.Parent).Key
+	return rule.Field != "" || !o.LiesUnder(under, rule.Parents())
 }
 
 // ListRule says how a list is kept to the caller's rows.
@@ -126,7 +126,8 @@ func (p Policy) Field(o *catalog.Object, f *catalog.Field) *problem.Error {
 	return p.Member(o, f.Name)
 }
 
-// Member says whether the operator lets the caller read the type's field of this name, be it a value or a relation.
+// Member says whether the operator lets the caller read the type's field of this name, be it a value or a relation,
+// or ask one of the catalog's Questions.
 func (p Policy) Member(o *catalog.Object, name string) *problem.Error {
 	if len(p.hidden.entries) > 0 && p.hidden.entries[o.Name+"."+name] {
 		return staffOnly(o, name)
@@ -135,6 +136,9 @@ func (p Policy) Member(o *catalog.Object, name string) *problem.Error {
 }
 
 func staffOnly(o *catalog.Object, member string) *problem.Error {
+	if argument, isQuestion := strings.CutPrefix(member, "("); isQuestion {
+		return problem.New(problem.Forbidden, "%s on %s is for staff only, as what it rests on is.", strings.TrimSuffix(argument, ")"), o.Name)
+	}
 	return problem.New(problem.Forbidden, "%s.%s is for staff only.", o.Name, member)
 }
 

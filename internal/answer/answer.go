@@ -16,7 +16,7 @@ type Row interface {
 	Cell(index int) (*value.Cell, error)
 	NodeID() (*value.Cell, error)
 	PDFURL() (*value.Cell, error)
-	// Field returns what was loaded for any other field: nil, a *value.Cell, a Row, a Page, []Row, []Found or []Total.
+	// Field returns what was loaded for any other field: nil, a *value.Cell, a Row, a Page, []Row, []Found or []Group.
 	Field(field *ast.Field) (any, error)
 }
 
@@ -36,16 +36,17 @@ type Page interface {
 	HasNext() bool
 	HasPrevious() bool
 	TotalCount() (int, error)
+	// Groups answers one of the connection's aggregate fields.
+	Groups(field *ast.Field) ([]Group, error)
 	// Incomplete is an error to report beside the rows, or nil.
 	Incomplete() error
 }
 
-// Total is the sums of one unit over one period.
-type Total struct {
-	PeriodStart string
-	// Unit is "" for rows that have none.
-	Unit string
-	// Sums are plain decimals, in the order of the catalog's summed fields.
-	Sums  []string
-	Count int
+// Group is the sums of the rows that have the same period, keys, currency and unit. Those that are text are "" for none.
+type Group struct {
+	PeriodStart, Currency, Unit string
+	Keys                        []*string
+	Count                       int
+	// Sums are plain decimals, by their field's name.
+	Sums map[string]string
 }

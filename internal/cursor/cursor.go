@@ -61,6 +61,9 @@ type Cursor struct {
 	Bound string
 	// Next is a digest of the following row's value and id, which finds the place when the row itself has gone.
 	Next uint64
+
+	// WasSealed is set by Open. A caller cannot have made such a cursor.
+	WasSealed bool
 }
 
 // Digest returns a short fingerprint of the parts that no release changes.
@@ -116,6 +119,9 @@ func Open(text string, sealer Sealer) (Cursor, error) {
 		if raw, opened = sealer.Open(sealPurpose, raw[1:]); !opened {
 			return Cursor{}, ErrUnknownKey
 		}
+		c, err := decode(raw)
+		c.WasSealed = true
+		return c, err
 	}
 	return decode(raw)
 }

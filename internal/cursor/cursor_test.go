@@ -36,6 +36,7 @@ func TestLaterFormatsOpen(t *testing.T) {
 	for _, text := range []string{format2, sealed} {
 		got, err := cursor.Open(text, seal.New([]string{"newer", "stored"}))
 		require.NoError(t, err)
+		want.WasSealed = text == sealed
 		assert.Equal(t, want, got)
 	}
 	_, err := cursor.Open(sealed, seal.New([]string{"newer"}))

@@ -6,6 +6,8 @@ type WarningCode string
 // The warnings.
 const (
 	OtherVersions      WarningCode = "OTHER_VERSIONS"
+	NotInEffect        WarningCode = "NOT_IN_EFFECT"
+	TieredPrice        WarningCode = "TIERED_PRICE"
 	NotInForce         WarningCode = "NOT_IN_FORCE"
 	MoreRows           WarningCode = "MORE_ROWS"
 	ShortPage          WarningCode = "SHORT_PAGE"

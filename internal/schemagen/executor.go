@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/99designs/gqlgen/codegen"
@@ -51,6 +52,7 @@ func generateExecutor() error {
 			field.IsResolver, field.GoFieldType, field.GoFieldName = true, codegen.GoFieldUndefined, templates.ToGo(field.Name)
 		}
 	}
+	data.AugmentedSources = slices.Concat(inParts(data.AugmentedSources[0]), data.AugmentedSources[1:])
 	if err := codegen.GenerateCode(data); err != nil {
 		return err
 	}
@@ -67,6 +69,17 @@ func generateExecutor() error {
 		code = strings.ReplaceAll(code, change[0], change[1])
 	}
 	return write(cfg.Exec.Filename, code)
+}
+
+// inParts cuts a source between its definitions. gqlgen writes each as one sum of strings,
+// with two terms for each backtick, and gofmt takes quadratic time over that: minutes, for the whole schema.
+func inParts(source codegen.AugmentedSource) (parts []codegen.AugmentedSource) {
+	for definitions := range slices.Chunk(strings.SplitAfter(source.Source, "\n}\n"), 8) {
+		if source.Source = strings.Join(definitions, ""); source.Source != "" {
+			parts = append(parts, source)
+		}
+	}
+	return parts
 }
 
 // dropInputs spares gqlgen from reading arguments again for every row: the planner has read them all.

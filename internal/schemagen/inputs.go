@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
@@ -90,17 +91,22 @@ func (s *sdl) listInputs(o *catalog.Object) {
 	if o.Scans() {
 		s.scanInput(o)
 	}
-	if fields := o.FieldsWith(catalog.Sort); len(fields) > 0 {
-		s.open("input "+o.Name+"Sort", fmt.Sprintf("An order for %s rows. Ties go by `id`.", o.Name))
-		s.member("field: "+o.Name+"SortField!", "What to sort by.")
-		s.member("direction: SortDirection = ASC", "Which way.")
-		s.line("}")
-		s.open("enum "+o.Name+"SortField", fmt.Sprintf("The fields by which Zuora can sort %s rows.", o.Name))
-		for _, f := range fields {
-			s.member(f.EnumName(), fmt.Sprintf("By `%s`.", f.Name), fieldCaveat(f))
-		}
-		s.line("}")
+	if o.Scans() && isListedInAScan(o) {
+		s.quantifierInput(o)
 	}
+	s.open("input "+o.Name+"Sort", fmt.Sprintf("An order for %s rows. Ties go by `id`.", o.Name))
+	s.member("field: "+o.Name+"SortField!", "What to sort by.")
+	s.member("direction: SortDirection = ASC", "Which way.")
+	s.line("}")
+	s.fieldEnum(o.Name+"SortField", fmt.Sprintf("The fields by which %s rows can be sorted.", o.Name), o.FieldsThat((*catalog.Field).Sorts), func(f *catalog.Field) string { return sortCaveat(o, f) })
+}
+
+func (s *sdl) fieldEnum(name, description string, fields []*catalog.Field, caveat func(*catalog.Field) string) {
+	s.open("enum "+name, description)
+	for _, f := range fields {
+		s.member(f.EnumName(), fmt.Sprintf("By `%s`.", f.Name), caveat(f), fieldCaveat(f))
+	}
+	s.line("}")
 }
 
 func (s *sdl) conditions(fields []*catalog.Field) {
@@ -122,9 +128,31 @@ func (s *sdl) scanInput(o *catalog.Object) {
 			s.member(f.Name+": "+operators, fmt.Sprintf("On `%s`.", f.Name), fieldCaveat(f))
 		}
 	}
+	for r := range o.AllRelations() {
+		switch {
+		case r.To.Scans() && r.Many:
+			s.member(r.Name+": "+r.To.Name+"ConnectionScan", fmt.Sprintf("On the rows of `%s`.", r.Name), rowCaveat(r.To))
+		case r.To.Scans():
+			s.member(r.Name+": "+r.To.Name+"Scan", fmt.Sprintf("`%s` exists and meets these.", r.Name), rowCaveat(r.To))
+		}
+	}
 	if o.Custom != catalog.NoCustomFields {
 		s.member("customFields: [CustomFieldScan!]", "Conditions on custom fields.", customStaffOnly)
 	}
 	s.member("or: ["+o.Name+"Scan!]", "At least one of these must hold as well. An empty list matches nothing.")
 	s.line("}")
+}
+
+// quantifierInput is for the conditions on a to-many relation to the object.
+func (s *sdl) quantifierInput(o *catalog.Object) {
+	s.open("input "+o.Name+"ConnectionScan", fmt.Sprintf("Conditions on a list of %s rows. A row that you may not read counts as absent.", o.Name))
+	s.member("some: "+o.Name+"Scan", "At least one row meets these. `{}` is any row.")
+	s.member("none: "+o.Name+"Scan", "No row meets these. `{}` is an empty list.")
+	s.line("}")
+}
+
+func isListedInAScan(o *catalog.Object) bool {
+	return slices.ContainsFunc(catalog.Types(), func(from *catalog.Object) bool {
+		return from.Scans() && slices.ContainsFunc(slices.Collect(from.AllRelations()), func(r *catalog.Relation) bool { return r.Many && r.To == o })
+	})
 }

@@ -24,6 +24,7 @@ func models() string {
 		t.rowMethods(o)
 		if o.ID() != nil {
 			t.connectionModels(o)
+			t.aggregateModels(o)
 		}
 	}
 	return t.String()
@@ -61,6 +62,12 @@ func (t *text) rowMethods(o *catalog.Object) {
 	}
 	if o.InService != nil {
 		method("inService", "*value.Cell", loadedCell)
+	}
+	for _, pick := range o.Picks {
+		method(pick.Name, "*value.Cell", loadedCell)
+	}
+	if o.Metrics != nil {
+		method("metrics", "*"+catalog.SubscriptionMetrics.Name, "toOne["+catalog.SubscriptionMetrics.Name+"](ctx, r.row)")
 	}
 	if o.Preview {
 		method("billingPreview", "*BillingPreview", "toOne[BillingPreview](ctx, r.row)")

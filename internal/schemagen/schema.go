@@ -104,24 +104,26 @@ func (s *sdl) connection(name string, o *catalog.Object, under *catalog.Relation
 	arguments := append(named(o),
 		argument{fmt.Sprintf("first: Int = %d", catalog.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", catalog.MaxFirst)},
 		argument{"after: String", "Resumes after this cursor, which must come from the same list, filter and sort."})
-	if under == nil || !under.OnlyExpands() {
-		if hasFilter(o) {
-			arguments = append(arguments, argument{"filter: " + o.Name + "Filter", "Keeps the rows that meet every condition."})
-		}
-		if len(o.FieldsWith(catalog.Sort)) > 0 {
-			arguments = append(arguments, argument{"sort: " + o.Name + "Sort", fmt.Sprintf("The order. By default `%s`, descending.", o.DefaultSort().Name)})
-		}
+	if hasFilter(o) && (under == nil || !under.OnlyExpands()) {
+		arguments = append(arguments, argument{"filter: " + o.Name + "Filter", "Keeps the rows that meet every condition."})
 	}
+	arguments = append(arguments, argument{"sort: " + o.Name + "Sort", sortDoc(o)})
 	if o.Scans() {
 		arguments = append(arguments, argument{"scan: " + o.Name + "Scan", scanDoc})
 	}
-	if o.Latest != "" {
+	if o.Latest != "" && (under == nil || under.Join == nil) {
 		arguments = append(arguments, argument{"versions: SubscriptionVersions", "Which versions to list. Without it, all of them."})
+	}
+	if o.VersionOf != "" && (under == nil || !under.InForceToday) {
+		arguments = append(arguments, argument{"versions: SubscriptionVersions", "`LATEST` leaves out the copies on old versions of subscriptions."})
+	}
+	if o.Effect != nil {
+		arguments = append(arguments, argument{"inEffect: Boolean", inEffectDoc(o)})
 	}
 	if under != nil && under.Versions == catalog.OwnOrAllVersions {
 		arguments = append(arguments, argument{"allVersions: Boolean", "True for the rows of every version of the subscription. Without it, this version's alone."})
 	}
-	if under != nil && o.InForce != nil && !under.InForceToday {
+	if o.InForce != nil && (under == nil || !under.InForceToday) {
 		arguments = append(arguments, argument{"activeOn: Date", activeOnDoc(o)})
 	}
 	arguments = append(arguments,
@@ -173,8 +175,15 @@ func (s *sdl) object(o *catalog.Object) {
 	}
 	if span := o.InService; span != nil {
 		s.field("inService", []argument{{"on: Date", "The day. By default today, in the tenant's time zone."}}, "Boolean", fmt.Sprintf(
-			"Whether the day lies from `%s` up to, not including, `%s`. `status` does not tell: a cancelled subscription runs until its end date. "+
-				"It reads this version's dates, so ask it of the latest.", span.Start, span.End))
+			"Whether it is activated, is not suspended on the day, and the day lies from `%s` up to, not including, `%s`. A term that renews by itself also covers its last day, until Zuora renews it. "+
+				"`status` does not tell: a cancelled subscription runs until its end date. It reads this version, so ask it of the latest.", span.Start, span.End))
+	}
+	for _, pick := range o.Picks {
+		s.member(pick.Name+": "+o.Relation(pick.Relation).To.Field(pick.Name).Kind.Scalar(), pick.Doc)
+	}
+	if o.Metrics != nil {
+		s.field("metrics", []argument{{"on: Date", "The day of the `asOfDay` figures. By default today."}}, catalog.SubscriptionMetrics.Name,
+			"Zuora's figures for recurring revenue and contract value. They are the latest version's, and take one call for 50 subscriptions.")
 	}
 	if o.PDF {
 		s.member("pdfUrl: String", "A link to this document's newest PDF, which a browser opens with no token. It is good for ten minutes, and making it costs no Zuora call.")
@@ -192,7 +201,11 @@ func (s *sdl) connectionTypes(o *catalog.Object) {
 	s.member("nodes: ["+o.Name+"!]!", "The rows alone.")
 	s.member("pageInfo: PageInfo!", "Whether there are more rows, and how to get them.")
 	s.member("totalCount: Int", totalCountDoc)
+	if o.Summed() != nil {
+		s.field("aggregate", aggregateArguments(o), "["+o.Name+"ConnectionAggregate!]", aggregateDoc)
+	}
 	s.line("}")
+	s.aggregateTypes(o)
 	s.open("type "+o.Name+"Edge", fmt.Sprintf("One %s and its place in the list.", o.Name))
 	s.member("cursor: String!", "Pass it as `after` or `before` to go on from this row.")
 	s.member("node: "+o.Name+"!", "The row.")

@@ -38,7 +38,7 @@ func objectTable() string {
 	}
 	slices.Sort(cut)
 	t.line("\n## Relations that Zuora cuts\n")
-	t.line("Zuora offers these only as expansions of at most 99 rows. They take no filter or sort, and report `LIST_TRUNCATED` where more rows may exist.\n")
+	t.line("Zuora offers these only as expansions of at most 99 rows. They take no filter, and report `LIST_TRUNCATED` where more rows may exist.\n")
 	t.line("%s", strings.Join(cut, "\n"))
 	return t.String()
 }

@@ -8,6 +8,7 @@ var _ = register(Object{
 	Path:     "billing-runs",
 	Number:   "billingRunNumber",
 	Custom:   FilterCustomFields,
+	Effect:   unlessFailed(),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(Filter | Sort),
@@ -17,7 +18,7 @@ var _ = register(Object{
 		{Name: "billingRunNumber", Kind: Text, Traits: Filter | Sort, Doc: "The number that people know the run by, such as `BR-00000001`. Its invoices hold it in `sourceId`."},
 		{Name: "billingRunType", Kind: Text, Doc: "Whether it is an ordinary run, or one that catches up on past periods.", Values: []string{"Regular", "CatchUp"}},
 		{Name: "endDate", Kind: DateTime, Doc: "When the run finished."},
-		{Name: "errorMessage", Kind: Text, Traits: Staff, Doc: "Why it failed, in Zuora's words."},
+		{Name: "errorMessage", Kind: Text, Traits: Staff | Prose, Doc: "Why it failed, in Zuora's words."},
 		{Name: "executedDate", Kind: DateTime, Traits: Filter | Sort, Doc: "When the run was carried out."},
 		{Name: "invoiceDate", Kind: Date, Doc: "The date put on its invoices."},
 		{Name: "name", Kind: Text, Traits: Filter | Sort, Doc: "The name that the run was given."},

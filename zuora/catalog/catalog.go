@@ -31,7 +31,7 @@ func register(o Object) *Object { //nolint:unparam // a variable initialiser nee
 
 func init() {
 	slices.SortFunc(objects, func(a, b *Object) int { return strings.Compare(a.Name, b.Name) })
-	types = append(slices.Clone(objects), CustomObject, BillingPreview, BillingPreviewItem)
+	types = append(slices.Clone(objects), CustomObject, BillingPreview, BillingPreviewItem, SubscriptionMetrics)
 	for i, o := range types {
 		o.Index = i
 		o.index()
@@ -43,6 +43,9 @@ func init() {
 		for r := range o.AllRelations() {
 			r.link(o)
 		}
+	}
+	for _, o := range types {
+		o.linkEffect()
 	}
 }
 
@@ -74,6 +77,13 @@ func Named(name string) *Object {
 		return nil
 	}
 	return objects[i]
+}
+
+// NewUnlisted returns an object for rows that are read, and are no type of the schema.
+func NewUnlisted(name string, fields ...Field) *Object {
+	o := &Object{Name: name, Source: Preview, Fields: fields}
+	o.index()
+	return o
 }
 
 func (o *Object) index() {

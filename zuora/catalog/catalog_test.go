@@ -195,7 +195,7 @@ func TestOneParentDecidesBothOwnerAndWithholding(t *testing.T) {
 		parent := o.Relation(rule.Parent)
 		require.NotNil(t, parent.To.Withheld, "%s is never withheld", parent.Name)
 		assert.Equal(t, rule.Word, parent.To.Withheld.Word)
-		assert.True(t, o.Owner.Public || slices.Equal(o.Owner.Parents, []string{rule.Parent}))
+		assert.True(t, o.Owner.Parents == nil || slices.Equal(o.Owner.Parents, rule.Parents()))
 	})
 }
 

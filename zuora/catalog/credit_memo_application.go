@@ -9,6 +9,8 @@ var _ = register(Object{
 	Feature:  "Invoice Settlement",
 	Owner:    Owner{Field: "accountId", Parents: []string{"creditMemo"}},
 	Expands:  []string{"creditmemo"},
+	Effect:   &Effect{Applies: "creditMemo"},
+	Money:    measure("amount", "creditMemo account"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -1,12 +1,13 @@
 package catalog
 
 var _ = register(Object{
-	Name:     "CreditTaxationItem",
-	Doc:      "One tax on one credit memo line. Amounts are in the memo's currency.",
-	Source:   Expansion,
-	Feature:  "Invoice Settlement",
-	Withheld: draftWith("creditMemoItem"),
-	Owner:    Owner{Parents: []string{"creditMemoItem"}},
+	Name:    "CreditTaxationItem",
+	Doc:     "One tax on one credit memo line. Amounts are in the memo's currency.",
+	Source:  Expansion,
+	Feature: "Invoice Settlement",
+	Owner:   Owner{Parents: []string{"creditMemoItem"}},
+	Effect:  lineOf("creditMemoItem"),
+	Money:   measure("appliedAmount exemptAmount refundAmount taxAmount unappliedAmount", "creditMemoItem"),
 	Fields: []Field{
 		id(0),
 		createdBy(0),
@@ -21,11 +22,11 @@ var _ = register(Object{
 		{Name: "refundAmount", Kind: Decimal, Doc: "How much of this tax credit has been refunded."},
 		{Name: "taxAmount", Kind: Decimal, Doc: "The tax credited."},
 		{Name: "taxCode", Kind: Text, Doc: "The tax code that picks the tax rules."},
-		{Name: "taxCodeDescription", Kind: Text, Doc: "The tax code in words."},
+		{Name: "taxCodeDescription", Kind: Text, Traits: Prose, Doc: "The tax code in words."},
 		{Name: "taxDate", Kind: Date, Doc: "The day that the tax is reckoned on."},
 		{Name: "taxMode", Kind: Text, Doc: "Whether the price includes tax or has it added.", Values: []string{"TaxExclusive", "TaxInclusive"}},
 		{Name: "taxRate", Kind: Decimal, Doc: "A fraction (0.08 is 8%) or a flat fee, as `taxRateType` says."},
-		{Name: "taxRateDescription", Kind: Text, Doc: "The tax rate in words."},
+		{Name: "taxRateDescription", Kind: Text, Traits: Prose, Doc: "The tax rate in words."},
 		{Name: "taxRateType", Kind: Text, Doc: "How to read `taxRate`.", Values: []string{"Percentage", "FlatFee"}},
 		{Name: "unappliedAmount", Kind: Decimal, Doc: "How much of this tax credit is left to use."},
 		{Name: "creditMemoItemId", Kind: ID},

@@ -10,7 +10,9 @@ var _ = register(Object{
 	Twin: &Twin{Type: "DailyConsumptionSummary", WSDL: 134, Filters: []string{"fundId"}, Columns: map[string]string{
 		"id": "Id", "fundId": "FundId", "transactionDate": "TransactionDate",
 	}},
-	Owner: Owner{Parents: []string{"fund"}},
+	Owner:    Owner{Parents: []string{"fund"}},
+	Money:    measure("dailyConsumptionAmount", "fund"),
+	Quantity: measure("dailyTotalQuantity", "fund"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

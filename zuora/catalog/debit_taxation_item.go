@@ -1,12 +1,13 @@
 package catalog
 
 var _ = register(Object{
-	Name:     "DebitTaxationItem",
-	Doc:      "One tax on one debit memo line. Amounts are in the memo's currency.",
-	Source:   Expansion,
-	Feature:  "Invoice Settlement",
-	Withheld: draftWith("debitMemoItem"),
-	Owner:    Owner{Parents: []string{"debitMemoItem"}},
+	Name:    "DebitTaxationItem",
+	Doc:     "One tax on one debit memo line. Amounts are in the memo's currency.",
+	Source:  Expansion,
+	Feature: "Invoice Settlement",
+	Owner:   Owner{Parents: []string{"debitMemoItem"}},
+	Effect:  lineOf("debitMemoItem"),
+	Money:   measure("balance creditAmount exemptAmount paymentAmount taxAmount", "debitMemoItem"),
 	Fields: []Field{
 		id(0),
 		createdBy(0),
@@ -22,11 +23,11 @@ var _ = register(Object{
 		{Name: "paymentAmount", Kind: Decimal, Doc: "The payments applied to this tax."},
 		{Name: "taxAmount", Kind: Decimal, Doc: "The tax charged."},
 		{Name: "taxCode", Kind: Text, Doc: "The tax code that picks the tax rules."},
-		{Name: "taxCodeDescription", Kind: Text, Doc: "The tax code in words."},
+		{Name: "taxCodeDescription", Kind: Text, Traits: Prose, Doc: "The tax code in words."},
 		{Name: "taxDate", Kind: Date, Doc: "The day that the tax is reckoned on."},
 		{Name: "taxMode", Kind: Text, Doc: "Whether the price includes tax or has it added.", Values: []string{"TaxExclusive", "TaxInclusive"}},
 		{Name: "taxRate", Kind: Decimal, Doc: "A fraction (0.08 is 8%) or a flat fee, as `taxRateType` says."},
-		{Name: "taxRateDescription", Kind: Text, Doc: "The tax rate in words."},
+		{Name: "taxRateDescription", Kind: Text, Traits: Prose, Doc: "The tax rate in words."},
 		{Name: "taxRateType", Kind: Text, Doc: "How to read `taxRate`.", Values: []string{"Percentage", "FlatFee"}},
 		{Name: "debitMemoItemId", Kind: ID},
 		{Name: "taxableItemSnapshotId", Kind: ID, Doc: "The id of Zuora's snapshot of the taxed item, which this schema cannot load."},

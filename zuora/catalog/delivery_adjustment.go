@@ -10,6 +10,8 @@ var _ = register(Object{
 	Number:   "adjustmentNumber",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
+	Effect:   &Effect{Status: "status", Void: cancelled},
+	Money:    measure("amount", "subscription account"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -38,6 +38,8 @@ const (
 	Scan
 	// Staff marks internal fields, which customers may not read, filter or sort on.
 	Staff
+	// Prose marks free text, which it makes no sense to group by.
+	Prose
 )
 
 // Field is one value of a row.
@@ -52,21 +54,32 @@ type Field struct {
 	Doc string
 	// Values are the documented values. Zuora sends others too.
 	Values []string
+	// Otherwise is a field that means the same, and stands in where this one is null.
+	Otherwise string
 
-	// The catalog fills in the rest.
+	// The catalog fills in the rest. A custom field has the Index CustomIndex.
 	Index int
 	// Param is the name in fields[], filter[] and sort[].
 	Param string
 }
 
+// CustomIndex is the Index of a field that is none of its object's Fields.
+const CustomIndex = -1
+
 // undocumented describes a field that Zuora names and says nothing about.
 const undocumented = "Zuora does not document this field."
+
+// Custom reports whether the field is a tenant's own.
+func (f *Field) Custom() bool { return f.Index == CustomIndex }
 
 // Is reports whether the field has the trait.
 func (f *Field) Is(trait Traits) bool { return f.Traits&trait != 0 }
 
-// EnumName returns the field's name as an enum value: ORDER_DATE for orderDate.
+// EnumName returns the field's name as an enum value: ORDER_DATE for orderDate. A custom field keeps its own.
 func (f *Field) EnumName() string {
+	if f.Custom() {
+		return f.Name
+	}
 	var name strings.Builder
 	for _, r := range f.Name {
 		if 'A' <= r && r <= 'Z' {

@@ -7,7 +7,6 @@ var _ = register(Object{
 	Doc:            "One line of an invoice: a charge for one period, or a discount on one. Amounts are in the invoice's currency.",
 	Path:           "invoice-items",
 	FilterRequired: true,
-	Withheld:       draftWith("invoice"),
 	Owner:          Owner{Parents: []string{"invoice"}},
 	Custom:         FilterCustomFields,
 	Expands: []string{
@@ -18,6 +17,9 @@ var _ = register(Object{
 		"rateplancharge",
 		"orderlineitem",
 	},
+	Effect:   lineOf("invoice"),
+	Money:    measure("chargeAmount discountAmount taxAmount taxExemptAmount balance", "invoice"),
+	Quantity: measure("quantity", "uom"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -36,7 +38,7 @@ var _ = register(Object{
 		{Name: "chargeNumber", Kind: Text, Traits: Filter | Sort, Doc: "The number of the subscription charge, the same in every version."},
 		{Name: "commitmentChargeNumber", Kind: Text, Doc: undocumented},
 		{Name: "commitmentChargeSegmentNumber", Kind: Text, Doc: undocumented},
-		{Name: "description", Kind: Text, Doc: "Free text about the line."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the line."},
 		{Name: "discountAmount", Kind: Decimal, Doc: "The discount on the line."},
 		{Name: "excludeItemBillingFromRevenueAccounting", Kind: Boolean, Traits: Filter | Sort | Staff, Doc: "Whether what is billed is kept out of Zuora Revenue."},
 		{Name: "fulfillmentId", Kind: ID, Traits: Filter},

@@ -6,6 +6,8 @@ var _ = register(Object{
 	Source: ZOQL,
 	Path:   "InvoiceItemAdjustment",
 	Owner:  Owner{Field: "accountId"},
+	Effect: transaction("status"),
+	Money:  measure("amount", "invoice account"),
 	Fields: []Field{
 		id(Filter),
 		createdBy(Filter),
@@ -16,7 +18,7 @@ var _ = register(Object{
 		{Name: "adjustmentDate", Kind: Date, Traits: Filter, Doc: "The day the adjustment takes effect."},
 		{Name: "adjustmentNumber", Kind: Text, Traits: Filter, Doc: "The number that people know the adjustment by, such as `IIA-00000001`."},
 		{Name: "amount", Kind: Decimal, Traits: Filter, Doc: "The size of the adjustment, in the invoice's currency. `type` gives its direction."},
-		{Name: "comment", Kind: Text, Traits: Filter | Staff, Doc: "Free text entered by the company."},
+		{Name: "comment", Kind: Text, Traits: Filter | Staff | Prose, Doc: "Free text entered by the company."},
 		{Name: "invoiceId", Kind: ID, Traits: Filter, Doc: "The id of `invoice`."},
 		{Name: "invoiceItemName", Kind: Text, Traits: Filter, Doc: "The name of the line that was adjusted."},
 		{Name: "invoiceNumber", Kind: Text, Traits: Filter, Doc: "The number of `invoice`, with no need to load it."},

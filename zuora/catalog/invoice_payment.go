@@ -7,6 +7,8 @@ var _ = register(Object{
 	Path:   "InvoicePayment",
 	Share:  &Share{Of: "payment", Amount: "amount", Total: "paymentAmount"},
 	Owner:  Owner{Parents: []string{"invoice"}},
+	Effect: &Effect{Applies: "payment"},
+	Money:  measure("amount refundAmount", "invoice"),
 	Fields: []Field{
 		id(Filter),
 		createdBy(Filter),

@@ -19,6 +19,7 @@ var _ = register(Object{
 		"invoiceschedulebookings.subscription",
 		"rateplancharges",
 	},
+	Money: measure("totalAmount actualAmount billedAmount unbilledAmount", "currency account"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -31,7 +32,7 @@ var _ = register(Object{
 		{Name: "unbilledAmount", Kind: Decimal, Doc: "How much is left to invoice."},
 		{Name: "nextRunDate", Kind: Date, Traits: Filter | Sort, Doc: "The day of the next invoice; null when the schedule is done."},
 		{Name: "number", Kind: Text, Traits: Filter | Sort, Doc: "The number that people know the schedule by."},
-		{Name: "notes", Kind: Text, Traits: Staff, Doc: "Free text for the company's own use."},
+		{Name: "notes", Kind: Text, Traits: Staff | Prose, Doc: "Free text for the company's own use."},
 		{Name: "accountId", Kind: ID, Traits: Filter | Sort, Doc: "The account that this belongs to."},
 		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "How far the schedule has got.", Values: []string{"Pending", "PartiallyProcessed", "Paused", "FullyProcessed"}},
 		{Name: "additionalSubscriptionsToBill", Kind: Text, Doc: "The numbers of other subscriptions billed along with it, as one text."},

@@ -7,6 +7,7 @@ var _ = register(Object{
 	Feature: "Billing Schedule",
 	Owner:   Owner{Parents: []string{"invoiceSchedule"}},
 	Custom:  ReadCustomFields,
+	Money:   measure("amount actualAmount", "invoiceSchedule"),
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -16,7 +16,7 @@ const (
 	ZOQL
 	// UsageV1 is GET /v1/usage/accounts/{key}.
 	UsageV1
-	// Preview is POST /v1/operations/billing-preview.
+	// Preview is the v1 routes that work an answer out on request and store nothing: billing previews and subscription metrics.
 	Preview
 )
 
@@ -57,13 +57,25 @@ type Object struct {
 	Latest string
 	// Version counts them.
 	Version string
-	// InForce gives relations to the object an activeOn, and InService gives the object an inService.
+	// VersionOf is the to-one relation to the version that the row is a copy for. Lineage is a field that all its copies share.
+	VersionOf, Lineage string
+	// InForce gives the object's lists an activeOn, and InService gives the object an inService.
 	InForce, InService *Span
-	Share              *Share
+	Service            *Service
+	// Effect gives its lists an inEffect, and Money and Quantity give them an aggregate.
+	Effect          *Effect
+	Money, Quantity *Measure
+	Share           *Share
+	Picks           []Pick
+	// Metrics gives the object a metrics field, and names its own fields that those repeat.
+	Metrics []string
+	// Copies is a type whose data these rows repeat. What is hidden there is hidden here.
+	Copies string
 	// PDF gives the object a pdfUrl, and Preview a billingPreview.
 	PDF, Preview bool
 
-	Owner    Owner
+	Owner Owner
+	// Withheld follows from Effect, for drafts.
 	Withheld *Withholding
 	Custom   CustomFields
 	// Expands lists the paths that Zuora takes in expand[] on this object's routes.
@@ -130,9 +142,9 @@ type Totals struct {
 	Relation, Time, Unit, Quantity string
 	// Second is one more field to sum.
 	Second string
-	// Only rows whose Status field has the value Counted are summed, if these are set.
+	// Deprecated: the target's Effect says which rows are summed.
 	Status, Counted string
-	// UsualUnit is the parent's field that stands in for a null Unit.
+	// Deprecated: the target's Measure says where a unit comes from.
 	UsualUnit string
 	// Type is the GraphQL type of one period's sums.
 	Type string
@@ -142,8 +154,13 @@ type Totals struct {
 // Field returns the field with this GraphQL name, or nil.
 func (o *Object) Field(name string) *Field { return o.fields[name] }
 
-// ID returns the field that every object has.
-func (o *Object) ID() *Field { return o.fields["id"] }
+// ID returns the field that every stored row has, or nil for a type that Zuora does not store.
+func (o *Object) ID() *Field {
+	if o.Source == Preview {
+		return nil
+	}
+	return o.fields["id"]
+}
 
 // ParamOf returns the field's name in a request to the object's source.
 func (o *Object) ParamOf(f *Field) string {
@@ -188,7 +205,12 @@ func (o *Object) Members() []string {
 	for _, totals := range o.Totals {
 		names = append(names, totals.Name)
 	}
-	for name, has := range map[string]bool{"customFields": o.Custom != NoCustomFields, "inService": o.InService != nil, "pdfUrl": o.PDF, "billingPreview": o.Preview} {
+	for _, pick := range o.Picks {
+		names = append(names, pick.Name)
+	}
+	for name, has := range map[string]bool{
+		"customFields": o.Custom != NoCustomFields, "inService": o.InService != nil, "pdfUrl": o.PDF, "billingPreview": o.Preview, "metrics": o.Metrics != nil,
+	} {
 		if has {
 			names = append(names, name)
 		}
@@ -216,9 +238,14 @@ func (o *Object) IsEntity() bool { return o.HasRoots() && o != CustomObject }
 
 // FieldsWith returns the fields that have the trait.
 func (o *Object) FieldsWith(trait Traits) []*Field {
+	return o.FieldsThat(func(f *Field) bool { return f.Is(trait) })
+}
+
+// FieldsThat returns the fields that pass the test.
+func (o *Object) FieldsThat(test func(*Field) bool) []*Field {
 	var fields []*Field
 	for i := range o.Fields {
-		if o.Fields[i].Is(trait) {
+		if test(&o.Fields[i]) {
 			fields = append(fields, &o.Fields[i])
 		}
 	}
@@ -247,6 +274,14 @@ func (o *Object) DefaultSort() *Field {
 		}
 	}
 	return nil
+}
+
+// TargetKey returns the field of a to-one relation's target that its ForeignKey holds.
+func (r *Relation) TargetKey() *Field {
+	if r.ByNumber {
+		return r.To.Field(r.To.Number)
+	}
+	return r.To.ID()
 }
 
 // OnlyExpands reports whether an expansion is the one way to read the relation.

@@ -7,10 +7,10 @@ var _ = register(Object{
 	Doc:      "One change that an order makes to a subscription, such as creating it, adding a product or cancelling it. Only the fields that fit its `type` are set.",
 	Path:     "order-actions",
 	Feature:  "Orders",
-	Withheld: draftWith("order"),
 	Owner:    Owner{Parents: []string{"order"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"subscription", "order"},
+	Effect:   lineOf("order"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

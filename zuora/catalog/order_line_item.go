@@ -7,7 +7,6 @@ var _ = register(Object{
 	Doc:      "A one-off good, fee or service on an order, billed with no subscription.",
 	Path:     "order-line-items",
 	Feature:  "Orders",
-	Withheld: draftWith("order"),
 	Owner:    Owner{Parents: []string{"order"}},
 	Custom:   FilterCustomFields,
 	Expands: []string{
@@ -17,6 +16,9 @@ var _ = register(Object{
 		"owneraccount",
 		"soldtoinfo",
 	},
+	Effect:   &Effect{Status: "itemState", Void: cancelled, Parents: []string{"order"}},
+	Money:    measure("amount amountWithoutTax discount", "currency invoiceOwnerAccount ownerAccount order"),
+	Quantity: measure("quantity quantityAvailableForReturn quantityFulfilled quantityPendingFulfillment", "uom"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -26,7 +28,7 @@ var _ = register(Object{
 		{Name: "accountingCode", Kind: Text, Traits: Staff, Doc: "The name of the accounting code that this is booked to."},
 		{Name: "billTargetDate", Kind: Date, Doc: "A bill run picks the line up once its target date reaches this day."},
 		{Name: "amountPerUnit", Kind: Decimal, Doc: "The price of one unit after the inline discount."},
-		{Name: "description", Kind: Text, Doc: "Free text about the line."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the line."},
 		{Name: "amount", Kind: Decimal, Doc: "The line's total after the inline discount."},
 		{Name: "amountWithoutTax", Kind: Decimal, Doc: "The amount before tax."},
 		{Name: "itemName", Kind: Text, Traits: Filter | Sort, Doc: "What was sold."},

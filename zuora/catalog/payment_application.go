@@ -7,9 +7,11 @@ var _ = register(Object{
 	Doc:      "Money from a payment, set against one invoice or debit memo.",
 	Path:     "payment-applications",
 	Feature:  "Invoice Settlement",
-	Share:    &Share{Of: "payment", Amount: "applyAmount", Total: "paymentAmount", Status: "paymentApplicationStatus", Void: []string{"Cancelled", "Canceled"}},
+	Share:    &Share{Of: "payment", Amount: "applyAmount", Total: "paymentAmount"},
 	Owner:    Owner{Field: "accountId", Parents: []string{"payment"}},
 	Expands:  []string{"payment"},
+	Effect:   transaction("paymentApplicationStatus"),
+	Money:    measure("applyAmount", "payment account"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

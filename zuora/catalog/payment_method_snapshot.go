@@ -9,6 +9,7 @@ var _ = register(Object{
 	Doc:            "A copy of a payment method as it was at a transaction. Numbers are masked, and tokens and other credentials are never served.",
 	Path:           "payment-method-snapshots",
 	FilterRequired: true,
+	Copies:         "PaymentMethod",
 	Owner:          Owner{Field: "accountId", Parents: []string{"paymentMethod"}},
 	Custom:         FilterCustomFields,
 	// Credentials and personal identifiers are left out: see payment_details.go.

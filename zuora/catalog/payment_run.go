@@ -8,6 +8,7 @@ var _ = register(Object{
 	Path:     "payment-runs",
 	Number:   "paymentRunNumber",
 	Custom:   FilterCustomFields,
+	Effect:   unlessFailed(),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -35,7 +36,7 @@ var _ = register(Object{
 		{Name: "numberOfDebitMemosUnprocessed", Kind: Int, Doc: "How many debit memos it left unprocessed. Only tenants with Invoice Settlement have it."},
 		{Name: "numberofUnappliedPayments", Kind: Int, Doc: "How many unapplied payments it processed. Only tenants with Invoice Settlement have it."},
 		{Name: "totalExecutionTime", Kind: Int, Doc: "How long the run took."},
-		{Name: "errorMessage", Kind: Text, Traits: Staff, Doc: "Why it failed, in Zuora's words."},
+		{Name: "errorMessage", Kind: Text, Traits: Staff | Prose, Doc: "Why it failed, in Zuora's words."},
 		{Name: "runDate", Kind: Date, Doc: "The day a scheduled run is due."},
 		{Name: "nextRunOn", Kind: Date, Doc: "The day the schedule runs next."},
 		{Name: "repeatType", Kind: Text, Doc: "How often a scheduled run repeats.", Values: []string{"None", "Daily", "Weekly", "Monthly"}},

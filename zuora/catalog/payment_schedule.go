@@ -10,6 +10,8 @@ var _ = register(Object{
 	Number:   "number",
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
+	Effect:   unlessFailed(),
+	Money:    measure("totalAmount", "invoice debitMemo account"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -27,7 +29,7 @@ var _ = register(Object{
 		{Name: "prepayment", Kind: Boolean, Doc: "Whether its payments are reserved for a prepaid subscription."},
 		{Name: "occurrences", Kind: Int, Traits: Filter | Sort, Doc: "How many installments it has."},
 		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "Whether installments are still to come.", Values: []string{"Active", "Canceled", "Completed"}},
-		{Name: "description", Kind: Text, Doc: "Free text about the schedule."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the schedule."},
 		{Name: "nextPaymentDate", Kind: Date, Doc: "The day of the next installment."},
 		{Name: "recentPaymentDate", Kind: Date, Doc: "The day of the latest installment."},
 		{Name: "totalPaymentsProcessed", Kind: Int, Doc: "How many installments have been collected."},

@@ -10,6 +10,8 @@ var _ = register(Object{
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "origsubscription"},
+	Money:    measure("", "origSubscription account"),
+	Quantity: measure("totalFund balance", "uom"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

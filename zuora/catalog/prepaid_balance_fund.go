@@ -10,6 +10,8 @@ var _ = register(Object{
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance", "source", "vpsummary"},
+	Money:    measure("fundingPrice totalBilled originalFundingPrice", "prepaidBalance account"),
+	Quantity: measure("balance fundedBalance totalBalance originalTotalBalance", "prepaidBalance"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

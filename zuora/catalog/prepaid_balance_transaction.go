@@ -10,6 +10,7 @@ var _ = register(Object{
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance", "fund"},
+	Quantity: measure("amount", "prepaidBalance"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -8,6 +8,9 @@ var _ = register(Object{
 	Source:   ZOQL,
 	Path:     "ProcessedUsage",
 	Owner:    Owner{Field: "accountId"},
+	Effect:   lineOf("invoiceItem"),
+	Money:    measure("ratingAmount", "subscription account"),
+	Quantity: measure("quantity", "usage ratePlanCharge"),
 	Fields: []Field{
 		id(Filter),
 		createdBy(Filter),

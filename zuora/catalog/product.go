@@ -11,6 +11,7 @@ var _ = register(Object{
 	Owner:    Owner{Public: true},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"productrateplans", "productrateplans.productrateplancharges", "productrateplans.productrateplancharges.productrateplanchargetiers"},
+	InForce:  &Span{Start: "effectiveStartDate", End: "effectiveEndDate"},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -18,7 +19,7 @@ var _ = register(Object{
 		updatedBy(0),
 		updated(Filter | Sort),
 		{Name: "allowFeatureChanges", Kind: Boolean, Doc: "Whether features may be added or removed on a subscription."},
-		{Name: "description", Kind: Text, Doc: "Free text about the product."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the product."},
 		{Name: "name", Kind: Text, Traits: Filter | Sort, Doc: "The product's name in the catalog."},
 		{Name: "effectiveEndDate", Kind: Date, Traits: Filter | Sort, Doc: "The day it goes off sale. Existing subscriptions carry on."},
 		{Name: "effectiveStartDate", Kind: Date, Traits: Filter | Sort, Doc: "The day it goes on sale."},

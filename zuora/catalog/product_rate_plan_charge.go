@@ -32,7 +32,7 @@ var _ = register(Object{
 		{Name: "creditOption", Kind: Text, Doc: "How unused prepayment is credited when the charge ends early.", Values: []string{"TimeBased", "ConsumptionBased", "FullCreditBack"}},
 		{Name: "defaultQuantity", Kind: Decimal, Doc: "The quantity that a subscription gets unless it names one."},
 		{Name: "deferredRevenueAccount", Kind: Text, Traits: Staff, Doc: "The name of the ledger account for revenue billed but not yet earned."},
-		{Name: "description", Kind: Text, Doc: "Free text about the charge."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the charge."},
 		{Name: "discountClassId", Kind: ID, Doc: "The class that sets this discount's turn among others."},
 		{Name: "discountLevel", Kind: Text, Doc: "On a discount, how far it reaches: its rate plan, the subscription or the account.", Values: []string{"rateplan", "subscription", "account"}},
 		{Name: "drawdownRate", Kind: Decimal, Doc: "How many prepaid units one unit of usage takes."},

@@ -1,15 +1,18 @@
 package catalog
 
 var _ = register(Object{
-	Name:     "RatePlan",
-	Singular: "ratePlan",
-	Plural:   "ratePlans",
-	Doc:      "A catalog plan as it stands on one version of a subscription. Each version has its own copies.",
-	Path:     "rate-plans",
-	InForce:  &Span{AnyOf: "ratePlanCharges"},
-	Owner:    Owner{Field: "subscriptionOwnerId", Parents: []string{"subscription"}},
-	Custom:   FilterCustomFields,
-	Expands:  []string{"subscription", "productrateplan", "rateplancharges", "rateplancharges.rateplanchargetiers"},
+	Name:      "RatePlan",
+	Singular:  "ratePlan",
+	Plural:    "ratePlans",
+	Doc:       "A catalog plan as it stands on one version of a subscription. Each version has its own copies.",
+	Path:      "rate-plans",
+	InForce:   &Span{AnyOf: "ratePlanCharges"},
+	Owner:     Owner{Field: "subscriptionOwnerId", Parents: []string{"subscription"}},
+	Custom:    FilterCustomFields,
+	Expands:   []string{"subscription", "productrateplan", "rateplancharges", "rateplancharges.rateplanchargetiers"},
+	Effect:    &Effect{Undone: "reverted", Parents: []string{"subscription"}, Quiet: true},
+	Money:     measure("", "subscription"),
+	VersionOf: "subscription",
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -29,7 +32,7 @@ var _ = register(Object{
 		{Name: "originalRatePlanId", Kind: ID, Traits: Filter, Doc: "The id of the plan's first copy, which follows it across versions."},
 		{Name: "subscriptionOfferId", Kind: ID, Traits: Filter, Doc: "The id of the subscription's offer, which this schema cannot load."},
 		{Name: "subscriptionRatePlanNumber", Kind: Text, Traits: Filter | Sort, Doc: "The number that people know this plan on the subscription by."},
-		{Name: "pricingAttributes", Kind: Text, Doc: undocumented},
+		{Name: "pricingAttributes", Kind: Text, Traits: Prose, Doc: undocumented},
 	},
 	Relations: []Relation{
 		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionId", Doc: "The subscription version that this plan is on."},

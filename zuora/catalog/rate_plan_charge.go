@@ -11,6 +11,16 @@ var _ = register(Object{
 	Owner:          Owner{Field: "subscriptionOwnerId", Parents: []string{"ratePlan"}},
 	Custom:         FilterCustomFields,
 	Expands:        []string{"rateplan", "productrateplancharge", "rateplanchargetiers"},
+	Effect:         &Effect{Undone: "reverted", Parents: []string{"ratePlan"}, Quiet: true},
+	Money:          measure("dmrc dtcv mrr tcv", "subscription ratePlan"),
+	Quantity:       measure("quantity", "uom"),
+	VersionOf:      "subscription",
+	Lineage:        "chargeNumber",
+	Picks: []Pick{
+		{Name: "price", Relation: "ratePlanChargeTiers", Doc: "The price in `currency`, for the charge or for each unit as `chargeModel` says. It is null where the charge has several tiers: read `ratePlanChargeTiers` then."},
+		{Name: "includedUnits", Relation: "ratePlanChargeTiers", Doc: "The units that are free before overage starts. It is null where the charge has several tiers."},
+		{Name: "currency", Relation: "ratePlanChargeTiers", Shared: true, Doc: "The ISO 4217 code of the currency of `price`, and of the charge's tiers."},
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -30,7 +40,7 @@ var _ = register(Object{
 		{Name: "chargeModel", Kind: Text, Traits: Filter, Doc: "How the price is worked out: flat, per unit, in tiers and so on."},
 		{Name: "chargeNumber", Kind: Text, Traits: Filter | Sort, Doc: "The charge's number, such as `C-00000001`, the same in every segment and version."},
 		{Name: "chargeType", Kind: Text, Traits: Filter, Doc: "Whether it is billed once, every period or by usage."},
-		{Name: "description", Kind: Text, Doc: "Free text about the charge."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the charge."},
 		{Name: "discountLevel", Kind: Text, Doc: "On a discount, how far it reaches: its rate plan, the subscription or the account.", Values: []string{"rateplan", "subscription", "account"}},
 		{Name: "dmrc", Wire: "dMRC", Kind: Decimal, Doc: "How much the latest change moved this segment's `mrr`."},
 		{Name: "drawdownRate", Kind: Decimal, Doc: "How many prepaid units one unit of usage takes."},
@@ -120,5 +130,6 @@ var _ = register(Object{
 		{Name: "creditMemoItems", Target: "CreditMemoItem", Many: true, Key: "ratePlanChargeId", Doc: "The credit memo lines tied to this row."},
 		{Name: "debitMemoItems", Target: "DebitMemoItem", Many: true, Key: "ratePlanChargeId", Doc: "The debit memo lines tied to this row."},
 		{Name: "processedUsages", Target: "ProcessedUsage", Many: true, Key: "ratePlanChargeId", Doc: "The usage that this charge billed."},
+		{Name: "prepaidBalanceFunds", Target: "PrepaidBalanceFund", Many: true, Key: "sourceId", Doc: "The prepaid funds that this copy of the charge bought."},
 	},
 })

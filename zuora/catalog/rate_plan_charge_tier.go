@@ -10,6 +10,7 @@ var _ = register(Object{
 	Owner:          Owner{Parents: []string{"ratePlanCharge"}},
 	Custom:         ReadCustomFields,
 	Expands:        []string{"rateplancharge"},
+	Effect:         &Effect{Parents: []string{"ratePlanCharge"}, Quiet: true},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

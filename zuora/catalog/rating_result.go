@@ -9,6 +9,9 @@ var _ = register(Object{
 	Feature:  "Unbilled Usage",
 	Owner:    Owner{Field: "accountId"},
 	Expands:  []string{"account", "rateplancharge", "subscription", "invoiceitem"},
+	Effect:   lineOf("invoiceItem"),
+	Money:    measure("amount", "subscription account"),
+	Quantity: measure("quantity", "ratePlanCharge"),
 	Fields: []Field{
 		id(Filter | Sort),
 		{Name: "createdById", Wire: "createdByID", Kind: ID, Traits: Staff, Doc: "The Zuora user who created this row."},

@@ -9,6 +9,8 @@ var _ = register(Object{
 	Feature:  "Invoice Settlement",
 	Owner:    Owner{Field: "accountId", Parents: []string{"refund"}},
 	Expands:  []string{"refund", "payment", "refundapplicationitems"},
+	Effect:   lineOf("refund"),
+	Money:    measure("applyAmount", "refund"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -9,6 +9,8 @@ var _ = register(Object{
 	Feature:  "Invoice Settlement",
 	Owner:    Owner{Parents: []string{"refundApplication"}},
 	Expands:  []string{"refundapplication"},
+	Effect:   lineOf("refundApplication"),
+	Money:    measure("amount", "refundApplication"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -20,7 +20,7 @@ const (
 )
 
 // Detour says how to read a to-many relation whose key Object Query cannot filter on.
-// The target's ZOQL twin or the parent's expansion is tried first.
+// The target's ZOQL twin, if it has one, or the parent's expansion is tried first.
 type Detour struct {
 	// Within is a filterable field of the target, and From are the parent's fields whose values it
 	// may hold. They narrow the scan that is the last resort. Without them it reads the whole table.
@@ -36,15 +36,26 @@ type Share struct {
 	Of, Amount string
 	// Total is the field of the receiving row that the amounts add up to.
 	Total string
-	// A row whose Status is one of Void counts for nothing.
+	// Deprecated: the object's Effect says which rows count.
 	Status string
-	Void   []string
+	// Deprecated: as Status.
+	Void []string
 }
 
-// Join is a relation that goes through rows with a Share. Tenants keep them in different places.
+// Join is a relation that goes through other rows, and gives each row that they lead to once.
 type Join struct {
-	// Usual is a relation of the parent with a Detour. Other is a plain one, read where Usual falls short.
-	Usual, Other string
+	// Usual is the parent's relation to the rows between, and To is their own to-one relation.
+	Usual, To string
+	// Number is their field with the target's number. The relation then gives each target's latest version.
+	Number string
+	// Rows with a Share are kept in different places by different tenants.
+	// Other is read where those of Usual fall short of the parent's field Total.
+	Other, Total string
+}
+
+// AppliesTarget reports whether the relation's rows are those whose money the rows between apply, as an invoice's payments are.
+func (j Join) AppliesTarget(r *Relation) bool {
+	return j.Other != "" && r.From.Relation(j.Usual).To.Share.Of == j.To
 }
 
 // Span names the dates between which a row holds: from Start up to, not including, End. A null End is no end.
@@ -61,8 +72,17 @@ type Withholding struct {
 	// Field is a status that must not be one of Values or, without Values, a date that must not lie ahead.
 	Field  string
 	Values []string
-	// Parent is a to-one relation. The row is withheld when that row is.
-	Parent string
+	// Parent is a to-one relation. The row is withheld when that row is. Where its key is null, one of OtherParents decides.
+	Parent       string
+	OtherParents []string
+}
+
+// Parents returns all of them.
+func (w *Withholding) Parents() []string {
+	if w.Parent == "" {
+		return nil
+	}
+	return append([]string{w.Parent}, w.OtherParents...)
 }
 
 // The words for rows that an operator can hide.
@@ -70,14 +90,6 @@ const (
 	Drafts     = "drafts"
 	Unreleased = "unreleased"
 )
-
-// neverIssued marks billing documents that were not posted. Zuora cancels and splits only drafts.
-var neverIssued = &Withholding{
-	Word: Drafts, Field: "status",
-	Values: []string{"Draft", "Canceled", "Cancelled", "CancelInProgress", "Error", "Generating", "PendingForTax", "Split"},
-}
-
-func draftWith(parent string) *Withholding { return &Withholding{Word: Drafts, Parent: parent} }
 
 // Twin says that ZOQL serves an Object Query object too, with fewer fields and more rows a call.
 type Twin struct {

@@ -26,6 +26,10 @@ var _ = register(Object{
 		"account.paymentmethods",
 		"order",
 	},
+	Effect:  &Effect{Status: "status", Unissued: []string{"Draft"}, Void: []string{"Pending Activation", "Pending Acceptance"}, Quiet: true},
+	Money:   measure("cmrr", "currency invoiceOwner account"),
+	Service: &Service{Active: "Active", AutoRenew: "autoRenew", Suspended: "Suspended", Charges: "ratePlanCharges"},
+	Metrics: []string{"cmrr"},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -46,7 +50,7 @@ var _ = register(Object{
 		{Name: "invoiceOwnerId", Kind: ID, Traits: Filter | Sort, Doc: "The account that is invoiced."},
 		{Name: "isInvoiceSeparate", Kind: Boolean, Doc: "Whether it gets invoices of its own, apart from the account's other subscriptions."},
 		{Name: "name", Kind: Text, Traits: Filter | Sort, Doc: "The subscription's number, such as `A-S00000001`, the same in every version."},
-		{Name: "notes", Kind: Text, Traits: Staff, Doc: "Free text for the company's own use."},
+		{Name: "notes", Kind: Text, Traits: Staff | Prose, Doc: "Free text for the company's own use."},
 		{Name: "originalCreatedDate", Kind: DateTime, Doc: "When the first version was created."},
 		{Name: "originalId", Kind: ID, Traits: Filter | Sort, Doc: "The id of the first version, the same in every version. Usage records refer to this id."},
 		{Name: "previousSubscriptionId", Kind: ID, Traits: Filter | Sort},
@@ -124,12 +128,15 @@ var _ = register(Object{
 		{
 			Name: "currentCharges", Target: "RatePlanCharge", Many: true, Key: "subscriptionId",
 			Versions: LatestVersion, InForceToday: true, Via: "ratePlans.ratePlanCharges",
-			Doc: "The charges in force today in the tenant's time zone. They are the latest version's, whichever version this is. Prices are in their `ratePlanChargeTiers`.",
+			Doc: "The charges in force today in the tenant's time zone. They are the latest version's, whichever version this is. On the last day of a term that renews by itself, they are those that ran to its end.",
 		},
 		{
 			Name: "usages", Target: "Usage", Many: true, Key: "subscriptionId",
 			Versions: AllVersions, Detour: &Detour{Within: "accountId", From: []string{"accountId", "creatorAccountId"}},
 			Doc: "The usage reported against this subscription, in any of its versions. Records that name only an account are under `Account.usages`.",
 		},
+		{Name: "invoices", Target: "Invoice", Many: true, Versions: AllVersions, Join: &Join{Usual: "invoiceItems", To: "invoice"}, Doc: "The invoices that bill this subscription, in any of its versions, each once. They can bill other things too."},
+		{Name: "orders", Target: "Order", Many: true, Versions: AllVersions, Join: &Join{Usual: "versions", To: "order"}, Doc: "The orders that made this subscription's versions, each once. An order that is only scheduled has made none."},
+		{Name: "prepaidBalances", Target: "PrepaidBalance", Many: true, Key: "origSubscriptionId", Versions: AllVersions, Doc: "The prepaid balances of this subscription, whichever version this is."},
 	},
 })

@@ -9,6 +9,7 @@ var _ = register(Object{
 	Feature:  "Summary Statements",
 	Number:   "statementNumber",
 	Owner:    Owner{Field: "accountId"},
+	Effect:   unlessFailed(),
 	Fields: []Field{
 		id(Filter),
 		createdBy(0),
@@ -17,7 +18,7 @@ var _ = register(Object{
 		updated(0),
 		{Name: "accountId", Kind: ID, Traits: Filter, Doc: "The account that this belongs to."},
 		{Name: "autoEmailEnabled", Kind: Boolean, Doc: "Whether statements are emailed as soon as they are made."},
-		{Name: "description", Kind: Text, Doc: "Free text about the run that made the statement."},
+		{Name: "description", Kind: Text, Traits: Prose, Doc: "Free text about the run that made the statement."},
 		{Name: "batchName", Kind: Text, Traits: Staff, Doc: "The batch of accounts that the run was limited to."},
 		{Name: "billCycleDay", Kind: Text, Doc: "The bill cycle day that the run was limited to."},
 		{Name: "dateRangeType", Kind: Text, Doc: "How the period covered was chosen.", Values: []string{"Custom", "PreviousThreeCalendarMonth", "PreviousOneCalendarMonth"}},
@@ -34,7 +35,7 @@ var _ = register(Object{
 		{Name: "status", Kind: Text, Traits: Filter, Doc: "How far making the statement has got.", Values: []string{"Pending", "Processing", "Completed", "Error", "Terminated"}},
 		{Name: "targetAccountCategory", Kind: Text, Traits: Staff, Doc: "Which accounts the run picked.", Values: []string{"SingleAccount", "AllAccounts", "AccountsWithOpenInvoices", "AccountsWithOpenBalances", "AccountsWithoutInvoices", "AccountsWithoutInvoicesAndOpenBalances"}},
 		{Name: "errorCategory", Kind: Text, Traits: Staff, Doc: "The kind of failure."},
-		{Name: "errorMessage", Kind: Text, Traits: Staff, Doc: "Why it failed, in Zuora's words."},
+		{Name: "errorMessage", Kind: Text, Traits: Staff | Prose, Doc: "Why it failed, in Zuora's words."},
 		{Name: "success", Kind: Boolean, Doc: "Whether the API call succeeded. It says nothing of the statement: see `status`."},
 	},
 	Relations: []Relation{

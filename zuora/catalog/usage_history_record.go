@@ -1,11 +1,13 @@
 package catalog
 
 var _ = register(Object{
-	Name:   "UsageHistoryRecord",
-	Doc:    "A usage record as Zuora's v1 API shows it, with names and numbers where `Usage` has ids.",
-	Source: UsageV1,
-	Owner:  Owner{Field: "accountId"},
-	Custom: ReadCustomFields,
+	Name:     "UsageHistoryRecord",
+	Doc:      "A usage record as Zuora's v1 API shows it, with names and numbers where `Usage` has ids.",
+	Source:   UsageV1,
+	Copies:   "Usage",
+	Owner:    Owner{Field: "accountId"},
+	Custom:   ReadCustomFields,
+	Quantity: measure("quantity", "unitOfMeasure"),
 	Fields: []Field{
 		id(0),
 		{Name: "accountId", Kind: ID, Doc: "The id of `account`, whose usage this is."},

@@ -10,6 +10,8 @@ var _ = register(Object{
 	Owner:    Owner{Field: "accountId", Parents: []string{"prepaidBalance"}},
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance"},
+	Money:    measure("totalBilledAmount billedBalanceAmount overageRatedAmount", "prepaidBalance account"),
+	Quantity: measure("totalBalance remainingBalance overageRatedQuantity", "uom prepaidBalance"),
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -34,5 +36,6 @@ var _ = register(Object{
 	Relations: []Relation{
 		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account that this belongs to."},
 		{Name: "prepaidBalance", Target: "PrepaidBalance", Key: "prepaidBalanceId", Doc: "The prepaid balance that this is part of."},
+		{Name: "prepaidBalanceFunds", Target: "PrepaidBalanceFund", Many: true, Key: "vpSummaryId", Doc: "The funds of this period."},
 	},
 })

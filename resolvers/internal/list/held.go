@@ -3,8 +3,8 @@ package list
 import (
 	"context"
 	"errors"
+	"slices"
 
-	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/source"
@@ -15,7 +15,7 @@ import (
 
 // unordered returns the query for rows that the gateway sorts.
 func (b *batch) unordered() source.Query {
-	return source.Query{Need: b.query.Need, Conditions: b.list.Conditions()}
+	return source.Query{Need: b.query.Need, Conditions: b.list.Conditions(), Latest: b.list.Latest}
 }
 
 // hold answers lists of which find gives every row that passes the filter, in any order.
@@ -26,26 +26,60 @@ func (b *batch) hold(ctx context.Context, parents []*source.Parent, find func(*s
 }
 
 func (b *batch) inOrder(ctx context.Context, found []source.Found) []stream.Rows {
-	sorted := stream.Sorted{In: stream.Check(ctx, b.reader.checker, found), Order: b.list.Order}
-	return postFilter(sorted, b.list, b.reader.tester).Next(ctx, 0).Lists
+	sorted := stream.Sorted{In: stream.Check(ctx, b.tester.Checker, found), Order: b.list.Order}
+	return postFilter(sorted, b.list, b.tester).Next(ctx, 0).Lists
 }
 
-func (b *batch) applied(ctx context.Context, m *source.Moment) []source.Found {
+// findAll returns the rows of a list whose strategy is Through or Applied.
+func (b *batch) findAll(ctx context.Context, m *source.Moment) []source.Found {
+	if b.list.Strategy == plan.Through {
+		return b.through(ctx, m)
+	}
 	found := m.Applied(ctx, b.query.Need, b.parents)
 	for i, f := range found {
 		if f.Err == nil {
-			found[i].Records, found[i].Err = b.reader.session.Matching(f.Records, b.list.Conditions())
+			found[i].Records, found[i].Err = source.Matching(f.Records, b.list.Conditions())
 		}
 	}
 	return found
 }
 
-// holdByKeys is for a parent with more keys than one list takes, whose rows Zuora therefore cannot put in order.
-func (b *batch) holdByKeys(ctx context.Context, p *source.Parent) {
-	b.hold(ctx, []*source.Parent{p}, func(m *source.Moment) []source.Found {
-		records, err := m.ByKey(ctx, b.query, b.parents.Key(), p.Keys).Of(p.Keys...)
-		return []source.Found{{Records: records, Err: err}}
-	})
+// sortWhole reads every row of each list, and puts them in order itself.
+func (b *batch) sortWhole(ctx context.Context) {
+	sums := source.AtOneMoment(b.reader.session, func(m *source.Moment) []stream.Sums { return b.summarize(ctx, m, stream.Summary{Rows: true}) })
+	for i := range sums {
+		rows, _ := stream.Sort(sums[i].Rows(), b.list.Order)
+		b.pages[i] = stream.PageOf(rows, b.list)
+	}
+}
+
+// ownerless returns each parent's rows that the filter on a customer's accounts misses.
+func (b *batch) ownerless(ctx context.Context, m *source.Moment) []source.Found {
+	q, found := b.query, make([]source.Found, len(b.pages))
+	if b.list.Ownerless == nil || b.found != nil && b.found.Impossible() {
+		return found
+	}
+	parentOf := func(*row.Record) int { return 0 }
+	if key := b.parents.Key(); key != nil {
+		q.Need, parentOf = q.Need.With(key), b.parents.Matcher(b.parents.All)
+	}
+	q.Order = plan.Order{}
+	records, err := m.Ownerless(ctx, q, b.list.Ownerless)
+	for _, record := range records {
+		if i := parentOf(record); i >= 0 {
+			found[i].Records = append(found[i].Records, record)
+		}
+	}
+	for i := range found {
+		found[i].Err = err
+	}
+	return found
+}
+
+// hasOwnerless reports whether there are any, or may be. Zuora cannot then give the list as one.
+func (b *batch) hasOwnerless(ctx context.Context) bool {
+	return b.list.Ownerless != nil && slices.ContainsFunc(source.AtOneMoment(b.reader.session, func(m *source.Moment) []source.Found { return b.ownerless(ctx, m) }),
+		func(f source.Found) bool { return f.Records != nil || f.Err != nil })
 }
 
 // Expanded is a list as its parent's expansion has it.
@@ -55,19 +89,21 @@ type Expanded struct {
 	Truncated bool
 }
 
-// FromExpansion returns the page that the parent's own expansion gives, if that is provably right. It makes no call for a condition.
-func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent *row.Record, verdicts visible.Verdicts) (Expanded, bool) {
+// FromExpansion returns the page that the parent's own expansion gives, if that is provably right.
+// It makes no call for a condition where the list can be read in another way, which shares such calls among the parents.
+func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent visible.Row, verdicts visible.Verdicts) (Expanded, bool) {
 	list, onlyWay := link.List, link.List.Strategy == plan.Expanded
-	x, whole := parent.Holds(link)
+	x, whole := parent.Record().Holds(link)
 	if x == nil {
 		return Expanded{}, false
 	}
-	rows := Shown(link, x, verdicts)
-	wasSorted := stream.Sort(rows.Items, list.Order)
+	rows, wasSorted := stream.Sort(Shown(link, x, verdicts), list.Order)
 	if list.Latest || list.Where != nil {
-		inHand := r.tester
-		inHand.Any = nil
-		rows = postFilter(stream.InHand{rows}, list, inHand).Next(ctx, 0).Lists[0]
+		tester := r.inHand
+		if onlyWay {
+			tester = r.tester
+		}
+		rows = postFilter(stream.InHand{rows}, list, tester.Under(parent)).Next(ctx, 0).Lists[0]
 	}
 	page := stream.PageOf(rows, list)
 	if page.Err() != nil {
@@ -75,20 +111,23 @@ func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent *row
 	}
 	// A cut list keeps its first rows, so it can answer a page that ends before the cut.
 	complete := whole || wasSorted && list.Order.NewestFirst() && !list.Backward && len(page.Items) > list.First
-	couldBeLonger := !whole && parent.PageSize() < zuora.MaxPageSize
+	couldBeLonger := !whole && parent.Record().PageSize() < zuora.MaxPageSize
 	if !onlyWay && (!complete || !stream.OrderKnown(rows.Items, list)) || onlyWay && couldBeLonger && (!complete || list.WantsCount) {
 		return Expanded{}, false
+	}
+	if !whole && list.Order.Own {
+		return Expanded{Page: stream.Page{Rows: stream.Fail(Truncated(link.Relation))}}, true
 	}
 	if !whole {
 		page = page.Partial()
 	}
-	return Expanded{tagVersion(page, list, parent.ID()), !complete}, true
+	return Expanded{tagVersion(page, list, parent.Record().ID()), !complete}, true
 }
 
 // Shown returns the rows of the link's expansion that the caller may see.
 func Shown(link *plan.Link, x *row.Expansion, verdicts visible.Verdicts) stream.Rows {
-	if r := link.Relation; x.Unreadable {
-		return stream.Fail(problem.New(problem.UpstreamError, "Zuora's value for %s.%s cannot be read.", r.From.Name, r.Name))
+	if err := stream.Unreadable(link, x); err != nil {
+		return stream.Fail(err)
 	}
 	return stream.Shown(verdicts, x.Records)
 }

@@ -12,19 +12,16 @@ import (
 	"zuora-graphql/zuora"
 )
 
-// indexed reads a relation whose key only ZOQL can filter on. Where ZOQL cannot serve, it scans for the rows.
-func (b *batch) indexed(ctx context.Context) {
+// fromIndex reads a relation whose key only ZOQL can filter on. It reports whether ZOQL could serve.
+func (b *batch) fromIndex(ctx context.Context) bool {
 	// Only a scan's cursor holds one of Zuora's.
 	scanning := b.list.After != nil && b.list.After.Token.Page != ""
-	if scanning || !source.AtOneMoment(b.reader.session, func(m *source.Moment) bool { return b.fromIndex(ctx, m) }) {
-		b.scanWithin(ctx)
-	}
+	return !scanning && source.AtOneMoment(b.reader.session, func(m *source.Moment) bool { return b.readIndex(ctx, m) })
 }
 
-// fromIndex reports whether it has answered.
-func (b *batch) fromIndex(ctx context.Context, m *source.Moment) bool {
+func (b *batch) readIndex(ctx context.Context, m *source.Moment) bool {
 	o := b.query.Need.Object
-	lean := plan.Need{Object: o, Selections: []*plan.Selection{b.list.Lean}}.With(b.list.Order.Field)
+	lean := plan.NeedOf(b.list.Lean).With(b.list.Order.Field)
 	conditions := b.list.Conditions()
 	if scan := b.list.Scan; scan != nil {
 		conditions = slices.Concat(conditions, scan.Conditions)
@@ -41,32 +38,20 @@ func (b *batch) fromIndex(ctx context.Context, m *source.Moment) bool {
 		b.fillIn(ctx, m, b.inOrder(ctx, found))
 		return true
 	}
-	ids := make([][]string, len(found))
+	ids, count := make([][]string, len(found)), 0
 	for i, f := range found {
-		ids[i] = idsOf(f.Records)
+		ids[i], count = row.IDs(f.Records), count+len(f.Records)
 	}
-	all := slices.Concat(ids...)
-	if len(all)/zuora.MaxIn >= schedule.Share(ctx) {
+	if count/zuora.MaxIn >= schedule.Share(ctx) {
 		return false
 	}
-	byID := m.ByKey(ctx, b.unordered(), o.ID(), all)
-	for i := range found {
-		if found[i].Err == nil {
-			found[i].Records, found[i].Err = byID.Of(ids[i]...)
-		}
+	if err == nil {
+		found = m.ByKeys(ctx, b.unordered(), o.ID(), ids)
 	}
 	for i, rows := range b.inOrder(ctx, found) {
 		b.pages[i] = stream.PageOf(rows, b.list)
 	}
 	return true
-}
-
-func idsOf(records []*row.Record) []string {
-	ids := make([]string, len(records))
-	for i, record := range records {
-		ids[i] = record.ID()
-	}
-	return ids
 }
 
 // fillIn makes pages of whole lists whose rows have only what picks and orders them. It reads in full just the rows that
@@ -112,11 +97,11 @@ func (b *batch) readAgain(ctx context.Context, m *source.Moment, ids []string, p
 	found := make([]source.Found, len(ids))
 	for i, id := range ids {
 		if found[i].Records, found[i].Err = byID.Of(id); found[i].Err == nil {
-			found[i].Records, found[i].Err = b.reader.session.Matching(found[i].Records, b.list.Conditions())
+			found[i].Records, found[i].Err = source.Matching(found[i].Records, b.list.Conditions())
 		}
 		found[i].Records = slices.DeleteFunc(found[i].Records, func(record *row.Record) bool { return parentOf(record) != parents[i] })
 	}
-	return postFilter(stream.Check(ctx, b.reader.checker, found), b.list, b.reader.tester).Next(ctx, 0).Lists
+	return postFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester).Next(ctx, 0).Lists
 }
 
 func withFullRows(rows stream.Rows, full map[string]stream.Rows) stream.Rows {
@@ -135,22 +120,27 @@ func withFullRows(rows stream.Rows, full map[string]stream.Rows) stream.Rows {
 	return rows
 }
 
-// scanWithin finds the parents' rows among others. Parents whose rows lie in the same list share one scan.
-func (b *batch) scanWithin(ctx context.Context) {
-	var groups [][]*source.Parent
-	var queries []source.Query
+// sharingLists groups the parents whose rows lie among the same others, and so are found in one scan.
+func (b *batch) sharingLists() (groups [][]*source.Parent) {
 	indexes := map[string]int{}
 	for _, p := range b.parents.All {
-		q, name := b.parents.Within(b.query, p)
+		_, name := b.parents.Within(b.query, p)
 		if _, known := indexes[name]; !known {
-			indexes[name], groups, queries = len(groups), append(groups, nil), append(queries, q)
+			indexes[name], groups = len(groups), append(groups, nil)
 		}
 		groups[indexes[name]] = append(groups[indexes[name]], p)
 	}
+	return groups
+}
+
+// scanWithin finds the parents' rows among others.
+func (b *batch) scanWithin(ctx context.Context) {
+	groups := b.sharingLists()
 	schedule.Parallel(ctx, len(groups), func(ctx context.Context, i int) {
 		group := groups[i]
+		q, _ := b.parents.Within(b.query, group[0])
 		pages := source.AtOneMoment(b.reader.session, func(m *source.Moment) *stream.Pages {
-			in := stream.ByParent{In: b.between(m, queries[i], ""), Parents: len(group), ParentOf: b.parents.Matcher(group), Others: true}
+			in := stream.ByParent{In: b.between(m, q, ""), Parents: len(group), ParentOf: b.parents.Matcher(group), Others: true}
 			pages := b.newPages(in, len(group))
 			pages.Run(ctx)
 			return pages

@@ -6,24 +6,27 @@ import (
 	"slices"
 
 	"zuora-graphql/internal/cursor"
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
+	"zuora-graphql/zuora/catalog"
 )
 
 // Reader reads the lists of one request.
 type Reader struct {
 	session *source.Session
-	checker *visible.Checker
-	tester  stream.Tester
+	memory  *row.Memory
+	// tester makes the calls that conditions need, and inHand makes none.
+	tester, inHand stream.Tester
 }
 
-// NewReader returns a reader whose conditions are applied by the tester, with calls where they need them.
-func NewReader(session *source.Session, tester stream.Tester) *Reader {
-	r := &Reader{session, tester.Checker, tester}
-	r.tester.Any = r.any
+// NewReader returns a reader whose conditions are applied by the tester.
+func NewReader(session *source.Session, memory *row.Memory, tester stream.Tester) *Reader {
+	r := &Reader{session, memory, tester, tester.InHand()}
+	r.tester.Calls = calls{r}
 	return r
 }
 
@@ -41,7 +44,11 @@ type batch struct {
 	size    stream.Size
 	query   source.Query
 	parents *source.Parents
-	// pages follow the parents' All.
+	tester  stream.Tester
+	// found is the keys that related rows have narrowed the query to.
+	found *plan.Condition
+	// rows and pages follow the parents' All.
+	rows  []visible.Row
 	pages []stream.Page
 }
 
@@ -50,57 +57,82 @@ func (r *Reader) newBatch(ctx context.Context, request Request, parents []visibl
 	for i, parent := range parents {
 		records[i] = parent.Record()
 	}
-	list := request.Link.List
-	b := &batch{
-		reader: r, list: list, size: request.Size,
-		query:   source.Query{Need: request.Need, Conditions: list.Filter, Narrowing: list.Narrowing, Order: list.Order, Latest: list.Latest},
-		parents: r.session.Parents(ctx, request.Link.Relation, list.Versions, records),
+	list, versions := request.Link.List, request.Link.List.Versions
+	if list.Strategy == plan.Through {
+		versions = catalog.OwnVersion // it is the rows between that span them
 	}
-	b.pages = make([]stream.Page, len(b.parents.All))
+	b := &batch{
+		reader: r, list: list, size: request.Size, tester: r.tester.Under(parents...),
+		query:   source.Query{Need: request.Need, Conditions: list.ForZuora(), Narrowing: list.Narrowing, Order: list.Order, Latest: list.Latest},
+		parents: r.session.Parents(ctx, request.Link.Relation, versions, records),
+	}
+	b.query.Need.PicksOnly = list.Scan != nil || list.Scans && list.Sparse() || list.Order.Own
+	b.rows, b.pages = make([]visible.Row, len(b.parents.All)), make([]stream.Page, len(b.parents.All))
+	for i, p := range slices.Backward(b.parents.Of) {
+		if p.Err == nil {
+			b.rows[p.Index] = parents[i]
+		}
+	}
+	// Under many parents, their keys have narrowed the list already.
+	if len(b.rows) == 1 && !list.Strategy.Indirect() && versions != catalog.LatestVersion {
+		if keys, few := r.session.Narrowest(ctx, list.Finds); few {
+			b.query, b.found = b.query.Where(keys), &keys
+		}
+	}
 	return b
+}
+
+// spread returns the result of each parent that the batch was made for.
+func spread[T any](b *batch, results []T, failed func(error) T) []T {
+	each := make([]T, len(b.parents.Of))
+	for i, p := range b.parents.Of {
+		if p.Err != nil {
+			each[i] = failed(p.Err)
+		} else {
+			each[i] = results[p.Index]
+		}
+	}
+	return each
 }
 
 // Pages returns each parent's page. The root's parent is the zero Row.
 func (r *Reader) Pages(ctx context.Context, request Request, parents []visible.Row) []stream.Page {
 	b := r.newBatch(ctx, request, parents)
-	if b.list.Scans() {
-		b.query.Expand = source.ExpandNoLists // most of them would be thrown away with their rows
-	}
 	switch all := b.parents.All; {
-	case len(all) == 0:
-	case !b.cursorsHold(ctx):
-	case b.list.Strategy == plan.Through:
-		b.hold(ctx, all, func(m *source.Moment) []source.Found { return m.Through(ctx, b.unordered(), b.parents) })
-	case b.list.Strategy == plan.Applied:
-		b.hold(ctx, all, func(m *source.Moment) []source.Found { return b.applied(ctx, m) })
+	case len(all) == 0, !b.cursorsHold(ctx):
+	case b.list.Strategy == plan.Through, b.list.Strategy == plan.Applied:
+		b.hold(ctx, all, func(m *source.Moment) []source.Found { return b.findAll(ctx, m) })
+	case b.list.Strategy == plan.Indexed && b.fromIndex(ctx):
+	case b.list.Order.Own || b.unlistable() != nil || b.hasOwnerless(ctx):
+		b.sortWhole(ctx)
 	case b.list.Strategy == plan.Indexed:
-		b.indexed(ctx)
+		b.scanWithin(ctx)
 	default:
 		limits := b.query.Limits()
 		b.readGroups(ctx, source.Group(all, limits, limits.Parents), sizing{})
 	}
-	pages := make([]stream.Page, len(parents))
-	for i, p := range b.parents.Of {
-		if pages[i].Why = p.Err; p.Err == nil {
-			pages[i] = tagVersion(b.pages[p.Index], b.list, p.Keys...)
-		}
+	for i, p := range b.parents.All {
+		b.pages[i] = tagVersion(b.pages[i], b.list, p.Keys...)
 	}
-	return pages
+	return spread(b, b.pages, func(err error) stream.Page { return stream.Page{Rows: stream.Fail(err)} })
 }
 
-// any reads whether the link leads from each row to any row.
-func (r *Reader) any(ctx context.Context, link *plan.Link, rows []visible.Row) []stream.Truth {
-	need := plan.Need{Object: link.Node.Object, Selections: []*plan.Selection{link.Node}}
-	truths := make([]stream.Truth, len(rows))
-	for i, page := range r.Pages(ctx, Request{link, need, stream.Size{First: 1, Enough: 1}}, rows) {
-		truths[i] = stream.HasAny(page.Rows)
+// unlistable returns how a query ends that Zuora cannot be asked, or nil.
+func (b *batch) unlistable() *stream.Rows {
+	q := b.query
+	switch o := q.Need.Object; {
+	case b.found != nil && b.found.Impossible(), q.Narrowing != nil && q.Narrowing.Impossible():
+		return &stream.Rows{End: stream.Whole}
+	case o.FilterRequired && b.parents.Key() == nil && len(q.Conditions) == 0 && q.Narrowing == nil:
+		return new(stream.Fail(problem.New(problem.BadUserInput,
+			"Zuora lists %s only with a filter, and the related rows of the scan are too many to stand in for one. Give a filter, or narrow them.", o.Name)))
 	}
-	return truths
+	return nil
 }
 
 // open returns the rows of the query that the caller may see, from the token on.
 func (b *batch) open(m *source.Moment, q source.Query, from cursor.Token) stream.Stream {
-	return stream.Visible{In: m.Open(q, from), Checker: b.reader.checker, Mixed: b.list.Mixed}
+	return stream.Visible{In: m.Open(q, from), Checker: b.tester.Checker, Mixed: b.list.Mixed}
 }
 
 // postFilter adds the operators for all that the gateway applies to the list itself.
@@ -115,7 +147,7 @@ func postFilter(in stream.Stream, list *plan.List, tester stream.Tester) stream.
 }
 
 func (b *batch) newPages(in stream.Stream, parents int) *stream.Pages {
-	return stream.NewPages(postFilter(in, b.list, b.reader.tester), b.list, b.size, parents)
+	return stream.NewPages(postFilter(in, b.list, b.tester), b.list, b.size, parents)
 }
 
 func singles(parents []*source.Parent) [][]*source.Parent {

@@ -4,9 +4,7 @@ import (
 	"context"
 	"time"
 
-	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/stream"
-	"zuora-graphql/zuora/catalog"
 )
 
 // stage says which part of one parent's range is read. Zuora's cursors allow one call at a
@@ -34,21 +32,7 @@ func (p part) byTime() bool {
 	return p.span.Field != nil && len(p.parents) == 1 && p.route != twinRoute
 }
 
-// grain is the least step between two of the range's times.
-func (p part) grain() time.Duration {
-	if p.span.Field.Kind == catalog.Date {
-		return 24 * time.Hour
-	}
-	return time.Second
-}
-
-func (p part) timeOf(r stream.Row) time.Time {
-	text := r.Record().Text(p.span.Field)
-	if p.span.Field.Kind == catalog.Date {
-		text += "T00:00:00Z"
-	}
-	return value.Time(text).Truncate(time.Second)
-}
+func (p part) timeOf(r stream.Row) time.Time { return p.span.Instant(r.Record().Text(p.span.Field)) }
 
 // cutter ends a part's list early, at a time, where the rest is better read in slices.
 type cutter struct {
@@ -86,7 +70,7 @@ func (c *cutter) rest() []part {
 	if rest.stage == oldest {
 		rest.span.From = c.at
 	} else {
-		rest.span.Until = c.at.Add(rest.grain())
+		rest.span.Until = c.at.Add(rest.span.Grain())
 	}
 	if rest.stage < middle {
 		if rest.stage++; rest.route == ownRoute {
@@ -111,7 +95,7 @@ func (p part) slicedByLength(calls, budget int) []part {
 }
 
 func (p part) sliced(count int) (parts []part) {
-	grain := int64(p.grain() / time.Second)
+	grain := int64(p.span.Grain() / time.Second)
 	from, until := p.span.From, p.span.Until
 	steps := (until.Unix() - from.Unix()) / grain
 	slices := max(1, min(int64(count), steps))

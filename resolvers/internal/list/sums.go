@@ -19,8 +19,10 @@ import (
 // summing streams a batch's rows into sums. It begins with one Object Query call, which is enough
 // for most. A longer list moves to ZOQL where it can, and is split by parent and by time.
 type summing struct {
-	batch      *batch
-	aggregates []*plan.Aggregate
+	batch *batch
+	// query lacks the bounds of the parts' range.
+	query  source.Query
+	wanted stream.Summary
 }
 
 // part is some parents' rows, within a range of time if the list has one.
@@ -74,34 +76,84 @@ func (p part) among(groups [][]*source.Parent) (parts []part) {
 	return parts
 }
 
-// Sums counts each parent's whole list, and adds it up by the aggregates. The request's Need has their fields.
-func (r *Reader) Sums(ctx context.Context, request Request, aggregates []*plan.Aggregate, parents []visible.Row) []stream.Sums {
-	b := r.newBatch(ctx, request, parents)
-	s, limits := summing{b, aggregates}, b.query.Limits()
-	size := limits.KeysPerCall
-	if b.list.Strategy == plan.Indexed {
-		size = 1
-	} else if aggregates == nil {
-		size = min(limits.Parents, zuora.MaxPageSize/2)
+// Sums counts each parent's whole list, and adds it up. It reads only those of which the parent's page lacks a row or a field.
+func (r *Reader) Sums(ctx context.Context, request Request, wanted stream.Summary, parents []visible.Row, pages []stream.Page) []stream.Sums {
+	inHand := make(stream.InHand, len(parents))
+	var indexes []int
+	var unread []visible.Row
+	for i, page := range pages {
+		all, whole := page.All()
+		if inHand[i] = (stream.Rows{Items: all, End: stream.Whole}); !whole || !summable(all, wanted) {
+			inHand[i].Items, indexes, unread = nil, append(indexes, i), append(unread, parents[i])
+		}
 	}
-	groups := source.Group(b.parents.All, limits, size)
-	results := make([]totals, len(groups))
-	schedule.Parallel(ctx, len(groups), func(ctx context.Context, i int) {
-		results[i] = source.AtOneMoment(r.session, func(m *source.Moment) totals {
-			return s.readAll(ctx, m, part{span: b.list.Range}.among(s.byKeys(groups[i])))
-		})
-	})
-	all := totals{}
-	for _, result := range results {
-		all.add(result)
-	}
-	sums := make([]stream.Sums, len(parents))
-	for i, p := range b.parents.Of {
-		if sums[i].Why = p.Err; p.Err == nil {
-			sums[i] = all[p.Index]
+	sums := r.sumOf(ctx, inHand, wanted, r.tester.Under(parents...), len(parents))
+	if unread != nil {
+		b := r.newBatch(ctx, request, unread)
+		read := source.AtOneMoment(r.session, func(m *source.Moment) []stream.Sums { return b.summarize(ctx, m, wanted) })
+		for i, one := range spread(b, read, func(err error) stream.Sums { return stream.Sums{Why: err} }) {
+			sums[indexes[i]] = one
 		}
 	}
 	return sums
+}
+
+func summable(rows []stream.Row, wanted stream.Summary) bool {
+	return !slices.ContainsFunc(rows, func(r stream.Row) bool {
+		return slices.ContainsFunc(wanted.Aggregates, func(a *plan.Aggregate) bool { return !r.Record().Shape().Covers(a.Rows) })
+	})
+}
+
+// sumOf is for lists that take one step.
+func (r *Reader) sumOf(ctx context.Context, in stream.Stream, wanted stream.Summary, tester stream.Tester, lists int) []stream.Sums {
+	aggregate := stream.NewAggregate(in, wanted, tester, r.memory, lists)
+	aggregate.Step(ctx, 0)
+	return aggregate.Lists()
+}
+
+// summarize reads the whole of each list. The sums follow the parents' All.
+func (b *batch) summarize(ctx context.Context, m *source.Moment, wanted stream.Summary) []stream.Sums {
+	count := len(b.pages)
+	if b.list.Strategy == plan.Through || b.list.Strategy == plan.Applied {
+		return b.reader.sumOf(ctx, postFilter(stream.Check(ctx, b.tester.Checker, b.findAll(ctx, m)), b.list, b.tester), wanted, b.tester, count)
+	}
+	sums := b.reader.sumOf(ctx, postFilter(stream.Check(ctx, b.tester.Checker, b.ownerless(ctx, m)), b.list, b.tester), wanted, b.tester, count)
+	if rows := b.unlistable(); rows != nil {
+		for i := range sums {
+			sums[i] = sums[i].Plus(stream.Sums{End: rows.End, Why: rows.Why})
+		}
+		return sums
+	}
+	s, whole := summing{b, b.query, wanted}, part{}
+	if wanted.Aggregates != nil {
+		if whole.span, s.query.Conditions = plan.SplitRange(b.query.Conditions); whole.span.Field != nil {
+			s.query.Need = s.query.Need.With(whole.span.Field)
+		}
+	}
+	var parts []part
+	for _, group := range s.groups() {
+		parts = append(parts, whole.among(s.byKeys(group))...)
+	}
+	for parent, more := range s.readAll(ctx, m, parts) {
+		if sums[parent].Seen() > 0 || sums[parent].End != stream.Whole {
+			more = sums[parent].Plus(more)
+		}
+		sums[parent] = more
+	}
+	return sums
+}
+
+func (s summing) groups() [][]*source.Parent {
+	b, limits := s.batch, s.query.Limits()
+	switch {
+	case b.list.Strategy == plan.Indexed && s.query.Need.Object.Twin == nil:
+		return b.sharingLists()
+	case b.list.Strategy == plan.Indexed:
+		return singles(b.parents.All)
+	case s.wanted.Aggregates == nil:
+		return source.Group(b.parents.All, limits, min(limits.Parents, zuora.MaxPageSize/2))
+	}
+	return source.Group(b.parents.All, limits, limits.KeysPerCall)
 }
 
 // byKeys splits a parent that has more keys than one list takes.
@@ -130,7 +182,7 @@ func (s summing) readAll(ctx context.Context, m *source.Moment, parts []part) to
 
 // ownQuery sorts by what never changes, since in the default order a row that is updated meanwhile would move and be missed.
 func (s summing) ownQuery(p part) source.Query {
-	q := s.batch.query.Where(p.span.Conditions()...)
+	q := s.query.Where(p.span.Conditions()...)
 	switch o := q.Need.Object; {
 	case p.byTime():
 		q.Order = plan.Order{Field: p.span.Field, Ascending: p.stage == oldest}
@@ -148,10 +200,10 @@ func (s summing) ownQuery(p part) source.Query {
 
 func (s summing) twinQuery(p part) (source.Query, bool) {
 	b := s.batch
-	if p.route == ownRouteOnly || b.list.PostFiltered() || b.list.Latest {
+	if p.route == ownRouteOnly || s.wanted.Rows || b.list.PostFiltered() || b.list.Latest {
 		return source.Query{}, false
 	}
-	return b.reader.session.Twin(b.parents.Under(b.query.Where(p.span.Conditions()...), p.parents))
+	return b.reader.session.Twin(b.parents.Under(s.query.Where(p.span.Conditions()...), p.parents))
 }
 
 // read returns the part's sums, by its route or else by Object Query.
@@ -172,7 +224,8 @@ func (s summing) read(ctx context.Context, m *source.Moment, p part) totals {
 // readBy also returns the failure of one of the query's own calls.
 func (s summing) readBy(ctx context.Context, m *source.Moment, p part, q source.Query) (totals, error) {
 	b := s.batch
-	if s.aggregates == nil && len(p.parents) == 1 && !b.list.PostFiltered() && !b.list.Latest {
+	countsOnly := s.wanted.Aggregates == nil && s.wanted.Watches == nil && !s.wanted.Rows
+	if countsOnly && len(p.parents) == 1 && !b.list.PostFiltered() && !b.list.Latest {
 		if count, counted, err := m.Count(ctx, q); err != nil {
 			return p.failed(err), err
 		} else if counted {
@@ -184,7 +237,7 @@ func (s summing) readBy(ctx context.Context, m *source.Moment, p part, q source.
 	if b.list.Strategy == plan.Indexed && p.route != twinRoute {
 		split.ParentOf, split.Others = b.parents.Matcher(p.parents), true
 	}
-	aggregate := stream.NewAggregate(postFilter(split, b.list, b.reader.tester), s.aggregates, b.reader.tester.Zone, len(p.parents))
+	aggregate := stream.NewAggregate(postFilter(split, b.list, b.tester), s.wanted, b.tester, b.reader.memory, len(p.parents))
 	for pages := 1; ; pages++ {
 		step, sums := aggregate.Step(ctx, q.Limits().Rows), aggregate.Lists()
 		open := slices.ContainsFunc(sums, func(s stream.Sums) bool { return s.End == stream.More })
@@ -222,6 +275,9 @@ func (s summing) replan(ctx context.Context, p part, limits source.Limits, pages
 		}
 		return p.slicedByLength(calls, budget), nil
 	}
+	if s.batch.list.Strategy == plan.Indexed {
+		return nil, nil // each part would read the same rows
+	}
 	// It is decided once and early, while little has been read, and not for a list that ends with the next call.
 	if limits.Counts && (pages > 1 || calls < 2) || !limits.Counts && pages != 2 {
 		return nil, nil
@@ -229,7 +285,7 @@ func (s summing) replan(ctx context.Context, p part, limits source.Limits, pages
 	if parts := p.withoutLargest(sums); parts != nil {
 		return parts, nil
 	}
-	if s.aggregates == nil && calls > len(p.parents) || calls > budget/2 {
+	if s.wanted.Aggregates == nil && calls > len(p.parents) || calls > budget/2 {
 		return p.among(singles(p.parents)), nil
 	}
 	return nil, nil

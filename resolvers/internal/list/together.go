@@ -28,6 +28,8 @@ type sizing struct {
 	usual int
 	// sample asks for that beside the next page.
 	sample bool
+	// separated says that a parent which dwarfed the rest of a scan has been given calls of its own.
+	separated bool
 }
 
 // regrouping is the parents that a group leaves to be read again.
@@ -91,6 +93,11 @@ func (g *group) read(ctx context.Context) regrouping {
 		answered := len(open)
 		if open = g.open(); len(open) == 0 || len(g.parents) == 1 || step.Page.Unsure {
 			continue
+		}
+		if largest := g.dwarfing(open, len(step.Page.Records)); largest >= 0 {
+			g.sizing.separated = true
+			rest := slices.DeleteFunc(g.keep(open), func(p *source.Parent) bool { return p == g.parents[largest] })
+			return regrouping{[][]*source.Parent{rest, g.parents[largest:][:1]}, g.sizing}
 		}
 		if size := g.groupSize(open, answered-len(open), useful, len(step.Page.Records)); size > 0 {
 			return regrouping{schedule.Evenly(g.keep(open), size), g.sizing}
@@ -168,6 +175,20 @@ func (g *group) stepWithSample(ctx context.Context, open []int, want int) (step 
 	return step
 }
 
+// dwarfing returns an open parent that has had over a page, and most of the rows, without being answered, or -1. The others would wait for
+// the end of its list, and stop with it. It is looked for once, since where all parents are large, starting again only wastes calls.
+func (g *group) dwarfing(open []int, page int) int {
+	largest := slices.MaxFunc(open, func(a, b int) int { return cmp.Compare(g.counted.Rows(a), g.counted.Rows(b)) })
+	rows, others := g.counted.Rows(largest), -g.counted.Rows(largest)
+	for _, i := range open {
+		others += g.counted.Rows(i)
+	}
+	if dwarfs := rows > page && rows > 3*others; !dwarfs || g.sizing.separated || len(open) < 2 || !g.batch.list.Sparse() {
+		return -1
+	}
+	return largest
+}
+
 // groupSize decides, after a full page of so many rows, in groups of what size the open parents start again. Zero is to go on.
 func (g *group) groupSize(open []int, answered, useful, page int) (size int) {
 	list, enough, usual := g.batch.list, g.batch.size.Enough, g.sizing.usual
@@ -183,7 +204,7 @@ func (g *group) groupSize(open []int, answered, useful, page int) (size int) {
 	}
 	g.sizing.fullPages++
 	// A scan needs every row of an open parent, and no other way reads them in fewer calls.
-	goingWell := answered >= len(open) || 2*useful >= page && (list.Scans() || lacking <= 2*page)
+	goingWell := answered >= len(open) || 2*useful >= page && (list.Scans || lacking <= 2*page)
 	switch {
 	case g.sizing.fullPages < 2+g.batch.size.First/100 || goingWell: // one huge parent can fill that many
 		return size

@@ -2,6 +2,7 @@ package list
 
 import (
 	"context"
+	"slices"
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/paging"
@@ -14,7 +15,10 @@ import (
 // alone reads one parent's list with calls of its own.
 func (b *batch) alone(ctx context.Context, p *source.Parent) {
 	if len(p.Keys) > b.query.Limits().Keys {
-		b.holdByKeys(ctx, p)
+		// Zuora cannot put the rows of several lists in one order.
+		b.hold(ctx, []*source.Parent{p}, func(m *source.Moment) []source.Found {
+			return m.ByKeys(ctx, b.query, b.parents.Key(), [][]string{p.Keys})
+		})
 		return
 	}
 	q := b.parents.Under(b.query, []*source.Parent{p})
@@ -38,12 +42,19 @@ func (b *batch) walk(ctx context.Context, m *source.Moment, q source.Query, boun
 // between returns the query's rows that lie between the list's cursors, with their positions.
 func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.Stream {
 	list, after := b.list, b.list.After
-	// Zuora's cursor is good only under the filter that it came with, and an amendment changes the keys of a list over versions.
-	var keys string
-	if list.Versions != catalog.OwnVersion && list.Order.Field != nil && len(q.Conditions) > 0 {
-		keys = cursor.KeysTag(q.Conditions[0].Values)
+	// Zuora's cursor is good only under the filter that it came with. An amendment changes the keys of a list over versions, and related rows change too.
+	var filteredOn []string
+	if list.Versions != catalog.OwnVersion && len(q.Conditions) > 0 {
+		filteredOn = q.Conditions[0].Values
 	}
-	if after != nil && after.Token.Keys != "" && after.Token.Keys != keys {
+	if b.found != nil {
+		filteredOn = slices.Concat(filteredOn, b.found.Values)
+	}
+	var keys string
+	if filteredOn != nil && list.Order.Field != nil {
+		keys = cursor.KeysTag(filteredOn)
+	}
+	if after != nil && after.Token.Keys != keys && (after.Token.Keys != "" || list.Finds != nil && after.Token.Page != "") {
 		var err error
 		if after, err = paging.WithoutToken(*after, list.Order); err != nil {
 			return stream.InHand{stream.Fail(err)}

@@ -2,14 +2,15 @@ package load
 
 import (
 	"context"
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/answer"
-	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/paging"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/stream"
-	"zuora-graphql/zuora"
-	"zuora-graphql/zuora/catalog"
 )
 
 // Connection is one page of a list, in the reply.
@@ -23,6 +24,9 @@ type Connection struct {
 	incomplete error
 	count      int
 	countErr   error
+	// page is kept for the sums, which groups then holds for the list's Aggregates.
+	page   stream.Page
+	groups []outcome
 }
 
 // Len returns the number of rows.
@@ -43,6 +47,18 @@ func (c *Connection) HasPrevious() bool { return c.window.HasPrevious }
 // TotalCount returns the whole list's length.
 func (c *Connection) TotalCount() (int, error) { return c.count, c.countErr }
 
+// Groups returns the answer to one of the connection's aggregate fields.
+func (c *Connection) Groups(field *ast.Field) ([]answer.Group, error) {
+	asked := c.edge.link.List
+	a := asked.Aggregate(field)
+	if a.Err != nil {
+		return nil, a.Err
+	}
+	got := c.groups[slices.Index(asked.Aggregates, a)]
+	groups, _ := got.value.([]answer.Group)
+	return groups, got.err
+}
+
 // Incomplete is an error to report beside the rows.
 func (c *Connection) Incomplete() error { return c.incomplete }
 
@@ -61,24 +77,18 @@ func (c *Connection) cursor(at paging.Position) string {
 	return at.Cursor(c.edge.link, c.edge.node.record(), c.edge.node.tree.loader.Sealer)
 }
 
-func (c *Connection) setCount(sums stream.Sums) {
-	if c.count, c.countErr = sums.Count(); c.countErr == nil {
-		c.edge.node.tree.warnings.watchCount(c, sums)
-	}
-}
-
 // answerList gives the edge its part of the page. cut says that rows may follow which Zuora has no way to give.
-func (l *lane) answerList(e edge, page stream.Page, cut bool) {
-	list, tree := e.link.List, e.node.tree
+func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut bool) {
+	asked, tree := e.link.List, e.node.tree
 	if err := page.Err(); err != nil {
 		e.answer(nil, err)
 		return
 	}
-	c := &Connection{edge: e, window: paging.WindowOf(list, len(page.Items), page.Beyond())}
-	if page.End == stream.Stopped && len(page.Items) <= list.First {
+	c := &Connection{edge: e, window: paging.WindowOf(asked, len(page.Items), page.Beyond())}
+	if page.End == stream.Stopped && len(page.Items) <= asked.First {
 		c.rest = page.Reached
 	}
-	if list.WantsRows {
+	if asked.WantsRows {
 		c.rows = page.Items[c.window.Start:c.window.End]
 	}
 	if !tree.grow(pageBytes + len(c.rows)*rowBytes) {
@@ -88,26 +98,21 @@ func (l *lane) answerList(e edge, page stream.Page, cut bool) {
 	for i, r := range c.rows {
 		c.nodes[i] = l.spawn(r.Row, e.link.Node, e.node)
 	}
-	if cut && list.WantsRows {
-		c.incomplete = truncated(e.link.Relation)
+	if cut && asked.WantsRows {
+		c.incomplete = list.Truncated(e.link.Relation)
 	}
 	e.answer(c, nil)
-	tree.warnings.watch(c, tree.tester)
+	tree.warnings.ofPage(ctx, c)
 
 	switch all, inHand := page.All(); {
-	case !list.WantsCount:
-	case inHand:
-		aggregate := stream.NewAggregate(stream.InHand{{Items: all, End: stream.Whole}}, nil, tree.loader.TimeZone, 1)
-		aggregate.Step(context.Background(), 0)
-		c.setCount(aggregate.Lists()[0])
-	case list.Strategy == plan.Expanded:
-		c.countErr = truncated(e.link.Relation)
+	case !asked.WantsCount && asked.Aggregates == nil:
+	case inHand && asked.Aggregates == nil:
+		sums := stream.CountOf(len(all))
+		sums.Lookout.See(ctx, tree.tester, asked.Watches, all)
+		c.setSums(sums, nil)
+	case !inHand && asked.Strategy == plan.Expanded:
+		c.setSums(stream.Sums{Why: list.Truncated(e.link.Relation)}, nil)
 	default:
-		l.uncounted = append(l.uncounted, c)
+		c.page, l.unsummed = page, append(l.unsummed, c)
 	}
-}
-
-func truncated(r *catalog.Relation) error {
-	return problem.New(problem.ListTruncated,
-		"Zuora gives %s.%s only as an expansion, which it cuts at %d rows, so there may be more than these.", r.From.Name, r.Name, zuora.MaxPageSize)
 }

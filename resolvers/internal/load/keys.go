@@ -5,10 +5,11 @@ import (
 	"context"
 
 	"zuora-graphql/internal/answer"
-	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
 	"zuora-graphql/zuora/catalog"
 )
@@ -28,9 +29,8 @@ type keyBatch struct {
 	kind keyKind
 	keys []string
 	// takers receive the keys' rows. With an error they get no lane.
-	takers   []taker
-	found    []source.Lookup
-	verdicts visible.Verdicts
+	takers []taker
+	found  stream.InHand
 }
 
 type taker func(*lane, visible.Row, error)
@@ -74,10 +74,7 @@ func (w *wave) addToOne(e edge) {
 	if foreignKey.Null() {
 		return
 	}
-	key := plan.Key{Node: e.link.Node, Field: relation.To.ID(), Value: foreignKey.Text()}
-	if relation.ByNumber {
-		key.Field = relation.To.Field(relation.To.Number)
-	}
+	key := plan.Key{Node: e.link.Node, Field: relation.TargetKey(), Value: foreignKey.Text()}
 	w.addKey(e.link, key, source.ExpandAny, func(l *lane, shown visible.Row, err error) {
 		if e.answer(nil, err); err == nil {
 			e.answer(l.spawn(shown, e.link.Node, e.node), nil)
@@ -90,35 +87,28 @@ func (w *wave) addReload(e edge, expand source.Expansions) {
 	relation := e.link.Relation
 	key := plan.Key{Node: e.link.Reload(), Field: relation.From.ID(), Value: e.node.record().ID()}
 	w.addKey(e.link, key, expand, func(l *lane, shown visible.Row, err error) {
-		switch record := shown.Record(); {
-		case err != nil:
+		if err = cmp.Or(err, list.ReloadError(e.link, shown.Record(), expand == source.ExpandFully)); err != nil {
 			e.answer(nil, err)
-		case record == nil:
-			e.answer(nil, problem.New(problem.UpstreamError, "This %s was deleted while it was being read. Try again.", relation.From.Name))
-		case expand == source.ExpandFully && record.Expansion(relation) == nil:
-			e.answer(nil, source.Refused(relation.To))
-		default:
-			// The copy shares the node's answers, and settling it finds what the link needs.
-			again := *e.node
-			again.row = shown
-			l.fresh = append(l.fresh, &siblings{selection: key.Node, nodes: []*Node{&again}})
+			return
 		}
+		// The copy shares the node's answers, and settling it finds what the link needs.
+		again := *e.node
+		again.row = shown
+		l.fresh = append(l.fresh, &siblings{selection: key.Node, nodes: []*Node{&again}})
 	})
 }
 
 func (b *keyBatch) fetch(ctx context.Context, l *lane) {
-	b.found = l.loaders.Load(ctx, b.need, b.kind.expand, b.kind.field, b.keys)
-	records := make([]*row.Record, len(b.found))
-	for i, found := range b.found {
-		records[i] = found.Data
-	}
-	b.verdicts = l.request.checker.Check(ctx, records)
+	b.found = l.request.checked(ctx, l.loaders.Load(ctx, b.need, b.kind.expand, b.kind.field, b.keys))
 }
 
-func (b *keyBatch) deliver(l *lane) {
+func (b *keyBatch) deliver(_ context.Context, l *lane) {
 	for i, take := range b.takers {
-		shown, err := b.verdicts.Row(b.found[i].Data)
-		take(l, shown, cmp.Or(b.found[i].Error, err))
+		var shown visible.Row
+		if items := b.found[i].Items; len(items) > 0 {
+			shown = items[0].Row
+		}
+		take(l, shown, b.found[i].Why)
 	}
 }
 

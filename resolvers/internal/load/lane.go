@@ -7,6 +7,7 @@ import (
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
 	"zuora-graphql/zuora"
 )
@@ -15,9 +16,9 @@ import (
 type lane struct {
 	request *request
 	loaders *source.Loaders
-	// fresh holds the nodes whose links are still to be answered, and uncounted the connections that still lack their totalCount.
-	fresh     []*siblings
-	uncounted []*Connection
+	// fresh holds the nodes whose links are still to be answered, and unsummed the connections that still lack their count or their aggregates.
+	fresh    []*siblings
+	unsummed []*Connection
 	// spare and spareAnswers are cut up for new nodes, which saves allocating each.
 	spare        []Node
 	spareAnswers []outcome
@@ -40,17 +41,17 @@ func (e edge) answer(value any, err error) { e.node.answers[e.link.Slot] = outco
 // run goes on until the branch is loaded.
 func (l *lane) run(ctx context.Context) {
 	tree := l.request.tree
-	for (len(l.fresh) > 0 || len(l.uncounted) > 0) && tree.stopped.Load() == nil {
+	for (len(l.fresh) > 0 || len(l.unsummed) > 0) && tree.stopped.Load() == nil {
 		var next wave
 		for len(l.fresh) > 0 && tree.stopped.Load() == nil {
 			fresh := l.fresh
 			l.fresh = nil
 			l.settle(ctx, fresh, &next)
 		}
-		for _, c := range l.uncounted {
-			next.addCount(c)
+		for _, c := range l.unsummed {
+			next.addSums(c)
 		}
-		l.uncounted = nil
+		l.unsummed = nil
 		l.fetch(ctx, &next)
 	}
 }
@@ -72,18 +73,18 @@ func (l *lane) fetch(ctx context.Context, w *wave) {
 				if asked.slow || !independent {
 					own.loaders = l.request.session.Loaders()
 				}
-				own.deliver(b, failures[i])
+				own.deliver(ctx, b, failures[i])
 				own.run(ctx)
 			},
 		}
 	}
-	l.request.schedule.Wave(ctx, batches, func(i int) { l.deliver(w.batches[i], failures[i]) })
+	l.request.schedule.Wave(ctx, batches, func(i int) { l.deliver(ctx, w.batches[i], failures[i]) })
 }
 
 // deliver has a panic cost the batch's own fields, and no others.
-func (l *lane) deliver(b batch, panicked error) {
+func (l *lane) deliver(ctx context.Context, b batch, panicked error) {
 	if panicked == nil {
-		panicked = schedule.Try(func() { b.deliver(l) })
+		panicked = schedule.Try(func() { b.deliver(ctx, l) })
 	}
 	if panicked != nil {
 		b.fail(panicked)
@@ -107,9 +108,16 @@ func (l *lane) spawn(shown visible.Row, selection *plan.Selection, parent *Node)
 	node := &take(&l.spare, 1)[0]
 	*node = Node{tree: tree, row: shown, selection: selection}
 	node.superseded = record.Superseded() || selection.Object.Latest == "" && parent != nil && parent.superseded
-	tree.warnings.notice(node)
+	tree.warnings.ofRow(node)
 	l.enlist(node)
 	return node
+}
+
+// answerOne gives the edge the list's one row, or null.
+func (l *lane) answerOne(e edge, rows stream.Rows) {
+	if e.answer(nil, rows.Why); len(rows.Items) > 0 {
+		e.answer(l.spawn(rows.Items[0].Row, e.link.Node, e.node), nil)
+	}
 }
 
 // enlist has the node's links answered next.

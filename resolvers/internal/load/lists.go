@@ -40,16 +40,16 @@ func (w *wave) addList(e edge) {
 	b.add(e.link, e.link.Node)
 	b.edges = append(b.edges, e)
 	b.size = stream.Size{First: max(b.size.First, asked.First), Enough: max(b.size.Enough, asked.Enough())}
-	b.scans = asked.Scans()
-	b.slow = b.size.First > zuora.MaxPageSize || b.scans || asked.Strategy.Indirect()
+	b.scans = asked.Scans
+	b.slow = b.size.First > zuora.MaxPageSize || b.scans || asked.Strategy.Indirect() || asked.Order.Own
 }
 
 func (b *listBatch) fetch(ctx context.Context, l *lane) {
 	b.pages = l.request.lists.Pages(ctx, list.Request{Link: b.edges[0].link, Need: b.need, Size: b.size}, b.parents())
 }
 
-func (b *listBatch) deliver(l *lane) {
+func (b *listBatch) deliver(ctx context.Context, l *lane) {
 	for i, e := range b.edges {
-		l.answerList(e, b.pages[i], false)
+		l.answerList(ctx, e, b.pages[i], false)
 	}
 }

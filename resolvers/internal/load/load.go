@@ -57,9 +57,8 @@ func (l *Loader) Load(ctx context.Context, operation *plan.Operation, memory *ro
 	r := &request{schedule: schedule.New(ctx, operation.Scans, operation.Lists), session: l.Tenant.Session(memory)}
 	r.checker = &visible.Checker{Policy: policy, Today: operation.Today, ByID: r.byID}
 	tester := stream.Tester{Zone: l.TimeZone, Checker: r.checker}
-	r.lists = list.NewReader(r.session, tester)
-	r.tree = &tree{loader: l, memory: memory, tester: tester, cancel: cancel, caller: caller, customer: !policy.Staff(), spent: r.schedule.Spent}
-	r.tree.warnings.today = operation.Today
+	r.lists = list.NewReader(r.session, memory, tester)
+	r.tree = &tree{loader: l, memory: memory, tester: tester.InHand(), cancel: cancel, caller: caller, spent: r.schedule.Spent}
 
 	first := &lane{request: r, loaders: r.session.Loaders()}
 	root := first.plant(operation.Root)
@@ -73,4 +72,13 @@ func (l *Loader) Load(ctx context.Context, operation *plan.Operation, memory *ro
 // byID uses loaders of its own, since a race for a lane's would make the calls vary.
 func (r *request) byID(ctx context.Context, need plan.Need, ids []string) []source.Lookup {
 	return r.session.Loaders().Load(ctx, need, source.ExpandAny, need.Object.ID(), ids)
+}
+
+// checked returns for each lookup a list of its row, which is empty where there is none that the caller may see.
+func (r *request) checked(ctx context.Context, lookups []source.Lookup) stream.InHand {
+	found := make([]source.Found, len(lookups))
+	for i, lookup := range lookups {
+		found[i] = source.Found{Records: []*row.Record{lookup.Data}, Err: lookup.Error}
+	}
+	return stream.Check(ctx, r.checker, found)
 }

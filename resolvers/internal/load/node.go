@@ -1,8 +1,6 @@
 package load
 
 import (
-	"context"
-
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/answer"
@@ -40,22 +38,26 @@ func (n *Node) Cell(index int) (*value.Cell, error) {
 	if err := n.selection.Denied(index); err != nil {
 		return nil, err
 	}
-	f := &n.selection.Object.Fields[index]
-	return n.shown(f, n.record().Cell(f))
+	return n.shown(&n.selection.Object.Fields[index])
 }
 
-func (n *Node) shown(f *catalog.Field, cell *value.Cell) (*value.Cell, error) {
-	switch {
+func (n *Node) shown(f *catalog.Field) (*value.Cell, error) {
+	switch o, cell := n.selection.Object, n.record().Cell(f); {
 	case !cell.Null():
 		return cell, nil
-	case cell.Unreadable() || f.Name == "id":
-		return nil, row.Unreadable(n.selection.Object, f)
+	case cell.Unreadable() || f == o.ID():
+		return nil, row.Unreadable(o, f)
+	case f.Otherwise != "":
+		return n.shown(o.Field(f.Otherwise))
 	}
 	return nil, nil
 }
 
 // NodeID returns the id that is unique across types.
 func (n *Node) NodeID() (*value.Cell, error) {
+	if err := n.selection.NodeIDDenied(); err != nil {
+		return nil, err
+	}
 	if _, err := n.Cell(n.selection.Object.ID().Index); err != nil {
 		return nil, err
 	}
@@ -71,8 +73,12 @@ func (n *Node) PDFURL() (*value.Cell, error) {
 	if _, err := n.Cell(o.ID().Index); err != nil {
 		return nil, err
 	}
+	var number string
+	if tree.tester.Checker.Policy.Member(o, o.Number) == nil { // it names the file
+		number = n.record().Named(o.Number)
+	}
 	return value.FromText(tree.loader.Links.URL(pdflink.Document{
-		Type: o.Name, ID: n.record().ID(), Number: n.record().Named(o.Number), Caller: tree.caller, Customer: tree.customer,
+		Type: o.Name, ID: n.record().ID(), Number: number, Caller: tree.caller, Customer: !tree.tester.Checker.Policy.Staff(),
 	})), nil
 }
 
@@ -115,11 +121,8 @@ func (n *Node) leaf(leaf *plan.Leaf) (*value.Cell, error) {
 	switch {
 	case leaf.Err != nil:
 		return nil, leaf.Err
-	case leaf.Holds != nil:
-		truth := n.tree.tester.Test(context.Background(), leaf.Holds, []visible.Row{n.row})[0]
-		return value.FromBool(truth.Holds), truth.Err
 	case leaf.Typed != nil:
-		return n.shown(leaf.Typed, n.record().CustomCell(leaf.Typed, n.tree.loader.TimeZone))
+		return n.shown(leaf.Typed)
 	}
 	return n.record().CustomFields(leaf), nil
 }

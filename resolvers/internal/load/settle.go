@@ -12,6 +12,7 @@ import (
 	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
+	"zuora-graphql/zuora/catalog"
 )
 
 // settle answers the links that the nodes' own expansions can, and leaves the rest to the wave.
@@ -59,10 +60,16 @@ func (l *lane) settleEdge(ctx context.Context, e edge, verdicts visible.Verdicts
 	switch link := e.link; {
 	case link.Keys != nil:
 		next.addKeys(e)
-	case link.Totals != nil:
-		next.addTotals(e)
-	case link.Preview != "":
-		next.addPreview(e)
+	case link.Service != nil:
+		l.settleService(ctx, e, next)
+	case link.Pick != nil:
+		next.addComputed(e, "pick", "", readPicks)
+	case link.OnRequest != nil && link.Node.Object == catalog.BillingPreview:
+		next.addComputed(e, "request", link.OnRequest.Day, readPreviews)
+	case link.OnRequest != nil:
+		next.addComputed(e, "request", link.OnRequest.Day, readMetrics)
+	case link.Totals:
+		l.unsummed = append(l.unsummed, &Connection{edge: e})
 	case link.List != nil:
 		l.settleList(ctx, e, verdicts, next)
 	default:
@@ -76,18 +83,18 @@ func (l *lane) settleList(ctx context.Context, e edge, verdicts visible.Verdicts
 		e.answer(nil, err)
 		return
 	}
-	if expanded, answered := l.request.lists.FromExpansion(ctx, e.link, e.node.record(), verdicts); answered {
-		l.answerList(e, expanded.Page, expanded.Truncated)
+	if expanded, answered := l.request.lists.FromExpansion(ctx, e.link, e.node.row, verdicts); answered {
+		l.answerList(ctx, e, expanded.Page, expanded.Truncated)
 		return
 	}
 	none := stream.PageOf(stream.Rows{End: stream.Whole}, asked)
 	switch {
 	case asked.Strategy == plan.Empty:
-		l.answerList(e, none, false)
+		l.answerList(ctx, e, none, false)
 	case asked.Strategy == plan.Expanded:
 		next.addReload(e, source.ExpandFully)
-	case !asked.WantsRows && !asked.Strategy.Indirect():
-		l.answerList(e, none.Partial(), false)
+	case !asked.WantsRows && !asked.ReadsWhole():
+		l.answerList(ctx, e, none.Partial(), false)
 	default:
 		next.addList(e)
 	}

@@ -8,71 +8,86 @@ import (
 	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/stream"
+	"zuora-graphql/zuora/catalog"
 )
 
-// sumBatch reads one whole list for many parents, to count it and add it up.
+// sumBatch counts and adds up one whole list for many parents, in one reading of it.
 type sumBatch struct {
 	demand
-	edges      edges
-	aggregates []*plan.Aggregate
-	// takers follow edges.
-	takers []func(stream.Sums)
-	sums   []stream.Sums
+	wanted      stream.Summary
+	connections []*Connection
+	sums        []stream.Sums
 }
 
 type sumBatchName uint64
 
-func (w *wave) addSums(e edge, take func(stream.Sums)) *sumBatch {
-	b := batchFor(w, sumBatchName(e.link.List.Digest), func() *sumBatch { return &sumBatch{demand: demand{slow: true}} })
-	b.add(e.link, e.link.List.Lean)
-	b.edges, b.takers = append(b.edges, e), append(b.takers, take)
-	return b
-}
-
-// index returns the aggregate's place among the batch's, adding it if none is the same.
-func (b *sumBatch) index(a *plan.Aggregate) int {
-	i := slices.IndexFunc(b.aggregates, a.Equal)
-	if i < 0 {
-		i, b.aggregates = len(b.aggregates), append(b.aggregates, a)
+func (w *wave) addSums(c *Connection) {
+	link := c.edge.link
+	b := batchFor(w, sumBatchName(link.List.Digest), func() *sumBatch { return &sumBatch{demand: demand{slow: true}} })
+	b.connections = append(b.connections, c)
+	if !b.add(link, link.List.Lean) {
+		return
 	}
-	return i
-}
-
-func (w *wave) addCount(c *Connection) { w.addSums(c.edge, c.setCount) }
-
-func (w *wave) addTotals(e edge) {
-	totals, tree := e.link.Totals, e.node.tree
-	var index int
-	index = w.addSums(e, func(sums stream.Sums) {
-		groups, err := sums.Groups(index, e.node.record().Named(totals.Spec.UsualUnit))
-		if e.answer(nil, err); err != nil || !tree.grow(pageBytes+len(groups)*rowBytes) {
-			return
+	b.wanted.Count = b.wanted.Count || link.List.WantsCount
+	b.wanted.Watches = append(b.wanted.Watches, link.List.Watches...)
+	for _, a := range link.List.Aggregates {
+		if !slices.ContainsFunc(b.wanted.Aggregates, a.Equal) {
+			b.wanted.Aggregates = append(b.wanted.Aggregates, a)
 		}
-		shown := make([]answer.Total, len(groups))
-		for i, group := range groups {
-			shown[i] = answer.Total{PeriodStart: group.Period, Unit: group.Unit, Count: group.Count}
-			for _, sum := range group.Sums {
-				shown[i].Sums = append(shown[i].Sums, sum.String())
-			}
-		}
-		if e.answer(shown, nil); totals.GuessedZone {
-			tree.warnings.ofZone(e.link.Path)
-		}
-	}).index(&totals.Aggregate)
+	}
 }
 
 func (b *sumBatch) fetch(ctx context.Context, l *lane) {
-	b.sums = l.request.lists.Sums(ctx, list.Request{Link: b.edges[0].link, Need: b.need}, b.aggregates, b.edges.parents())
+	parents, pages := make(edges, len(b.connections)), make([]stream.Page, len(b.connections))
+	for i, c := range b.connections {
+		parents[i], pages[i] = c.edge, c.page
+	}
+	b.sums = l.request.lists.Sums(ctx, list.Request{Link: parents[0].link, Need: b.need}, b.wanted, parents.parents(), pages)
 }
 
-func (b *sumBatch) deliver(*lane) {
-	for i, take := range b.takers {
-		take(b.sums[i])
+func (b *sumBatch) deliver(context.Context, *lane) {
+	for i, c := range b.connections {
+		c.setSums(b.sums[i], b.wanted.Aggregates)
 	}
 }
 
 func (b *sumBatch) fail(err error) {
-	for _, take := range b.takers {
-		take(stream.Sums{Why: err})
+	for _, c := range b.connections {
+		c.setSums(stream.Sums{Why: err}, b.wanted.Aggregates)
 	}
+}
+
+// setSums gives the connection its count and its aggregates, which are among those that were summed.
+func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
+	link, tree := c.edge.link, c.edge.node.tree
+	c.count, c.countErr = sums.Count()
+	c.groups = make([]outcome, len(link.List.Aggregates))
+	for i, a := range link.List.Aggregates {
+		groups, err := sums.Groups(max(0, slices.IndexFunc(summed, a.Equal)))
+		if c.groups[i].err = err; err != nil || !tree.grow(pageBytes+len(groups)*(rowBytes+linkBytes*len(a.Sums))) {
+			continue
+		}
+		if c.groups[i].value = shownGroups(groups, a); a.GuessedZone {
+			tree.warnings.ofZone(a.Path)
+		}
+	}
+	if link.Totals {
+		c.edge.answer(c.groups[0].value, c.groups[0].err)
+	} else if c.countErr == nil {
+		tree.warnings.ofWholeList(c, sums.Lookout)
+	}
+}
+
+func shownGroups(groups []*stream.Group, a *plan.Aggregate) []answer.Group {
+	shown := make([]answer.Group, len(groups))
+	for i, g := range groups {
+		shown[i] = answer.Group{
+			PeriodStart: g.Period, Keys: g.Keys, Currency: g.Units[catalog.Money], Unit: g.Units[catalog.Quantity],
+			Count: g.Count, Sums: make(map[string]string, len(a.Sums)),
+		}
+		for j, f := range a.Sums {
+			shown[i].Sums[f.Name] = g.Sums[j].String()
+		}
+	}
+	return shown
 }

@@ -18,14 +18,14 @@ const (
 
 // tree is what the nodes of one reply have in common. It keeps the reply within its limits.
 type tree struct {
-	loader   *Loader
-	memory   *row.Memory
+	loader *Loader
+	memory *row.Memory
+	// tester makes no call.
 	tester   stream.Tester
 	warnings warnings
-	// caller and customer go into PDF links.
-	caller   string
-	customer bool
-	spent    func() error
+	// caller goes into PDF links.
+	caller string
+	spent  func() error
 
 	rows    atomic.Int64
 	stopped atomic.Pointer[problem.Error]

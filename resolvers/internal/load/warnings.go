@@ -12,12 +12,10 @@ import (
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/stream"
-	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
 // warnings holds one warning of each code for each field of the query. They rest only on rows that the caller is shown.
 type warnings struct {
-	today string
 	mu    sync.Mutex
 	given map[warningName]string
 	// found says, of each list with a value that looks mistaken, whether any parent had rows in it.
@@ -70,73 +68,60 @@ func (w *warnings) list() (all []problem.Warning) {
 	return all
 }
 
-// watch looks at a page for what would mislead the query's author.
-func (w *warnings) watch(page *Connection, tester stream.Tester) {
-	link, parent := page.edge.link, page.edge.node
+// ofPage looks at a page for what would mislead the query's author.
+func (w *warnings) ofPage(ctx context.Context, c *Connection) {
+	link, parent := c.edge.link, c.edge.node
 	list := link.List
 	if list.Mistakes != nil && list.WantsRows {
-		w.noteRows(link, len(page.rows) > 0 || page.HasNext() || page.HasPrevious() || list.After != nil || list.Before != nil)
+		w.noteRows(link, len(c.rows) > 0 || c.HasNext() || c.HasPrevious() || list.After != nil || list.Before != nil)
 	}
-	short := page.rest != nil && len(page.rows) < list.First
-	if short && !list.WantsHasNext {
+	if short := c.rest != nil && len(c.rows) < list.First; short && !list.WantsHasNext {
 		w.add(link.Path, problem.ShortPage,
 			"This list stopped early, when its share of the request's Zuora calls or time ran out, so rows may be missing. "+
 				"Select `pageInfo { hasNextPage endCursor }` and page on with `after`, or narrow it with a `filter`.")
-	}
-	if list.Watch == 0 {
-		return
-	}
-	watches := func(what plan.Watch) bool { return list.Watch&what != 0 }
-	if watches(plan.MoreRows) && page.HasNext() && page.rest == nil {
+	} else if list.WarnOfMore && c.HasNext() {
 		w.add(link.Path, problem.MoreRows,
 			"This list has more rows than it shows. Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`.")
 	}
-	if watches(plan.SupersededRows) && slices.ContainsFunc(page.rows, func(r stream.Row) bool { return r.Record().Superseded() }) {
-		w.ofOldVersions(link.Path)
-	}
-	if watches(plan.AmendedParent) && parent.record().Amended() {
+	if list.WarnOfAmended && parent.record().Amended() {
 		w.add(link.Path, problem.OtherVersions,
 			"This subscription has other versions, and this list holds only this version's rows. Give `allVersions: true` for them all, or `allVersions: false` if you mean this version.")
 	}
-	if watches(plan.RowsNotInForce) && !parent.superseded && w.anyNotInForce(page, tester) {
-		w.add(link.Path, problem.NotInForce,
-			"Some of these charges have ended or have not begun. For those in force, use the subscription's `currentCharges` or give `activeOn`. "+
-				"To tell them apart, select `effectiveStartDate` and `effectiveEndDate`.")
-	}
-	if watches(plan.GuessedToday) {
+	if list.GuessedToday {
 		w.ofZone(link.Path)
 	}
+	var lookout stream.Lookout
+	lookout.See(ctx, parent.tree.tester, list.Watches, c.rows)
+	partial := len(c.rows) > 0 && (c.HasNext() || c.HasPrevious())
+	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] || watch.Lineage != nil && partial })
 }
 
-func (w *warnings) watchCount(page *Connection, sums stream.Sums) {
-	link := page.edge.link
-	if link.List.Mistakes != nil {
-		w.noteRows(link, page.count > 0)
+// ofWholeList looks at what a count or a sum took in.
+func (w *warnings) ofWholeList(c *Connection, lookout stream.Lookout) {
+	if c.edge.link.List.Mistakes != nil {
+		w.noteRows(c.edge.link, c.count > 0)
 	}
-	if sums.Superseded && link.List.Watch&plan.SupersededRows != 0 {
-		w.ofOldVersions(link.Path)
+	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] })
+}
+
+func (w *warnings) ofWatches(c *Connection, misled func(*plan.Watch) bool) {
+	for _, watch := range c.edge.link.List.Watches {
+		if misled(watch) && (!watch.UnderLatest || !c.edge.node.superseded) {
+			w.add(c.edge.link.Path, watch.Code, "%s", watch.Message)
+		}
 	}
 }
 
-func (w *warnings) ofOldVersions(path string) {
-	w.add(path, problem.OtherVersions,
-		"This list holds old versions of subscriptions, so some appear more than once. Give `versions: LATEST` for one row each, or `versions: ALL` if you mean every version.")
-}
-
-func (w *warnings) anyNotInForce(page *Connection, tester stream.Tester) bool {
-	o := page.edge.link.Node.Object
-	rows := make([]visible.Row, len(page.rows))
-	for i, r := range page.rows {
-		rows[i] = r.Row
-	}
-	return slices.Contains(tester.Test(context.Background(), plan.InForce(o, o.InForce, w.today), rows), stream.Truth{})
-}
-
-// notice looks at a row's own values.
-func (w *warnings) notice(node *Node) {
+// ofRow looks at a row's own values.
+func (w *warnings) ofRow(node *Node) {
 	record := node.record()
 	for _, n := range node.selection.Notices {
-		if n.Custom == nil && (n.Time == nil || record.Cell(n.Time).Local()) {
+		switch {
+		case n.OldVersion && record.Superseded():
+			w.add(n.Path, problem.OtherVersions,
+				"This is an old version of the subscription, the one that the other row names, so its status, dates and revenue are not today's. "+
+					"Select them under `latest`, or select `version` if you mean this one.")
+		case !n.OldVersion && n.Custom == nil && (n.Time == nil || record.Cell(n.Time).Local()):
 			w.ofZone(n.Path)
 		}
 		for _, name := range n.Custom {
@@ -147,6 +132,10 @@ func (w *warnings) notice(node *Node) {
 			}
 		}
 	}
+}
+
+func (w *warnings) ofTiers(path string) {
+	w.add(path, problem.TieredPrice, "This is null for a charge with several tiers, which is not free. Select `ratePlanChargeTiers` for those.")
 }
 
 func (w *warnings) ofZone(path string) {

@@ -13,7 +13,7 @@ type batch interface {
 	asked() *demand
 	// fetch runs beside other batches. Then deliver gives each link its answer, or fail gives it the error.
 	fetch(ctx context.Context, l *lane)
-	deliver(l *lane)
+	deliver(ctx context.Context, l *lane)
 	fail(err error)
 }
 
@@ -59,13 +59,16 @@ type demand struct {
 
 func (d *demand) asked() *demand { return d }
 
-func (d *demand) add(link *plan.Link, selection *plan.Selection) {
+// add reports whether the selection is a new one.
+func (d *demand) add(link *plan.Link, selection *plan.Selection) (added bool) {
 	if d.path == "" {
 		d.path, d.need.Object = link.Path, selection.Object
 	}
-	if n := len(d.need.Selections); n == 0 || d.need.Selections[n-1] != selection && !slices.Contains(d.need.Selections, selection) {
+	n := len(d.need.Selections)
+	if added = n == 0 || d.need.Selections[n-1] != selection && !slices.Contains(d.need.Selections, selection); added {
 		d.need.Selections = append(d.need.Selections, selection)
 	}
+	return added
 }
 
 func (d *demand) reach() (objects plan.ObjectSet) {

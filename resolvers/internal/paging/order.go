@@ -41,7 +41,13 @@ func (k SortKey) is(order plan.Order, other SortKey) bool {
 func (k SortKey) digest() uint64 { return cursor.Digest(k.value, k.id) }
 
 // Compare is negative when a comes before b in a list that the gateway sorts.
-func Compare(order plan.Order, a, b SortKey) int { return usualCollation.compare(order, a, b) }
+func Compare(order plan.Order, a, b SortKey) int {
+	nullsLast := collation{fold: strings.ToLower, nullsHigh: order.Ascending}
+	if order.Own {
+		return nullsLast.compare(order, a, b)
+	}
+	return usualCollation.compare(order, a, b)
+}
 
 // Tied reports whether the two rows have the same sort value.
 func Tied(order plan.Order, a, b *row.Record) bool {

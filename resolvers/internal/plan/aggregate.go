@@ -1,36 +1,37 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
-	"time"
 
-	"zuora-graphql/internal/value"
-	"zuora-graphql/zuora"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora/catalog"
 )
 
-// Aggregate is a way to count and sum all of a list's rows. The zero value only counts them.
+// Aggregate is a way to group, count and sum all of a list's rows.
 type Aggregate struct {
-	// Time, if set, splits the rows by period, and Unit by their currency or unit.
-	Time *catalog.Field
-	By   Period
-	Unit *catalog.Field
-	Sums []*catalog.Field
-}
-
-// Fields returns what the aggregate reads of a row.
-func (a *Aggregate) Fields() (fields []*catalog.Field) {
-	for _, f := range [...]*catalog.Field{a.Time, a.Unit} {
-		if f != nil {
-			fields = append(fields, f)
-		}
-	}
-	return append(fields, a.Sums...)
+	// Err is the field's answer, known without a call.
+	Err  *problem.Error
+	Path string
+	// Keys split the rows, and so do the period of Time, if that is set, and the Units of the dimensions that are summed.
+	Keys  []*catalog.Field
+	Time  *catalog.Field
+	By    Period
+	Units [len(catalog.Dimensions)]Value
+	Sums  []*catalog.Field
+	// MaxGroups is 0 where the range of the list bounds them.
+	MaxGroups int
+	// Rows is what it reads of each row.
+	Rows *Selection
+	// GuessedZone says that the periods rest on a time zone which nobody set.
+	GuessedZone bool
 }
 
 // Equal reports whether the two give the same groups.
 func (a *Aggregate) Equal(other *Aggregate) bool {
-	return a.Time == other.Time && a.By == other.By && a.Unit == other.Unit && slices.Equal(a.Sums, other.Sums)
+	return a.Time == other.Time && a.By == other.By && a.MaxGroups == other.MaxGroups && slices.Equal(a.Keys, other.Keys) && slices.Equal(a.Sums, other.Sums)
 }
 
 // Period is the length of what is summed over, as how much of a date names one.
@@ -46,27 +47,118 @@ const (
 // Start returns the first day of the period that the date is in.
 func (p Period) Start(date string) string { return date[:p] + "0000-01-01"[p:] }
 
-// TimeRange keeps the rows whose Field lies from one instant up to another. For a date they are midnights in UTC.
-type TimeRange struct {
-	Field       *catalog.Field
-	From, Until time.Time
+func periodOf(by any) Period {
+	switch {
+	case isEnum(by, "YEAR"):
+		return Year
+	case isEnum(by, "DAY"):
+		return Day
+	}
+	return Month
 }
 
-// Conditions returns the range as a filter.
-func (r TimeRange) Conditions() (conditions []Condition) {
-	text := value.FormatInstant
-	switch {
-	case r.Field == nil:
-		return nil
-	case r.Field.Kind == catalog.Date:
-		text = func(day time.Time) string { return day.Format(time.DateOnly) }
+// stepsPerAggregate bounds how many of them every row can be added to.
+const stepsPerAggregate = 500
+
+// aggregate plans a connection's field of that name. at has the copies of the connection.
+func (p *planner) aggregate(f *field, at location, link *Link) {
+	o, arguments := link.Node.Object, p.arguments(f)
+	a := &Aggregate{Path: at.path, MaxGroups: catalog.MaxFirst}
+	for _, item := range asList(arguments["groupBy"]) {
+		key := p.enumField(at, o, "groupBy", item, &a.Err)
+		if slices.Contains(a.Keys, key) {
+			_ = p.reject(at, "groupBy has %s twice", key.EnumName())
+			break
+		}
+		a.Keys = append(a.Keys, key)
 	}
-	// RFC 3339 has four digits for the year.
-	if r.From.UTC().Year() >= 1 {
-		conditions = append(conditions, Condition{Field: r.Field, Operator: zuora.GE, Values: []string{text(r.From)}})
+	if period := asObject(arguments["period"]); period != nil {
+		a.Time, a.By = p.enumField(at, o, "period.field", period["field"], &a.Err), periodOf(period["by"])
 	}
-	if r.Until.UTC().Year() <= 9999 {
-		conditions = append(conditions, Condition{Field: r.Field, Operator: zuora.LT, Values: []string{text(r.Until)}})
+	groups := copies{most: a.MaxGroups, asked: 1}
+	if a.Keys != nil || a.Time != nil {
+		groups.asked = catalog.DefaultFirst
 	}
-	return conditions
+	at.copies = at.copies.times(groups)
+	p.addRows(at.copies)
+	p.addValues(at.copies, len(a.Keys))
+	p.addSteps(stepsPerAggregate)
+	p.lists++
+	f.SelectionSet = p.each(f.SelectionSet, o.Name+"ConnectionAggregate", at, func(f *field, at location) {
+		if f.Name != "sum" {
+			return
+		}
+		f.SelectionSet = p.each(f.SelectionSet, o.Name+"ConnectionSum", at, func(f *field, _ location) {
+			if summed := o.Field(f.Name); !slices.Contains(a.Sums, summed) {
+				a.Sums = append(a.Sums, summed)
+			}
+		})
+	})
+	p.finishAggregate(a, o)
+	list := link.List
+	if list.aggregates == nil {
+		list.aggregates = map[*ast.Field]*Aggregate{}
+	}
+	if list.aggregates[&f.Field] = a; a.Err == nil {
+		list.Aggregates = append(list.Aggregates, a)
+	}
 }
+
+// finishAggregate splits the groups by the units of what is summed, so that unlike things are never added.
+func (p *planner) finishAggregate(a *Aggregate, o *catalog.Object) {
+	a.Rows = Select(o, 0)
+	for _, f := range a.Sums {
+		d, _ := o.DimensionOf(f)
+		if a.Err = firstOf(a.Err, p.Policy.Field(o, f)); a.Units[d] == nil {
+			a.Units[d] = p.unit(o, d)
+			a.Rows.readValue(a.Units[d])
+		}
+		if p.Policy.Member(o, d.Ask()) != nil {
+			a.Err = firstOf(a.Err, problem.New(problem.Forbidden, "The sum of %s.%s is for staff only, as its %s is.", o.Name, f.Name, [...]string{"currency", "unit"}[d]))
+		}
+		a.Rows.readDeciding(f)
+	}
+	for _, f := range a.Keys {
+		a.Rows.readDeciding(f)
+	}
+	if a.Time != nil {
+		a.Rows.readDeciding(a.Time)
+		a.GuessedZone = p.ZoneGuessed && a.Time.Kind == catalog.DateTime
+	}
+}
+
+// unit expands only the first place where the catalog says to look. The others are read for the rows that need them.
+func (p *planner) unit(o *catalog.Object, d catalog.Dimension) (v Value) {
+	for i, name := range o.Measure(d).Unit {
+		r := o.Relation(name)
+		if r == nil {
+			v = append(v, Origin{Field: o.Field(name)})
+			continue
+		}
+		owned, _ := p.Policy.Row(r.To)
+		origin := Origin{Link: &Link{Relation: r, Node: p.selection(r.To, nil, owned), unexpanded: i > 0}, Of: p.unit(r.To, d)}
+		origin.Link.Node.readValue(origin.Of)
+		v = append(v, origin)
+	}
+	return v
+}
+
+// enumField returns the field that an enum value names, which may be a typed custom field. If the caller may not use it, that goes in denied.
+func (p *planner) enumField(at location, o *catalog.Object, argument string, input any, denied **problem.Error) *catalog.Field {
+	for i := range o.Fields {
+		if f := &o.Fields[i]; isEnum(input, f.EnumName()) {
+			*denied = firstOf(*denied, p.Policy.Field(o, f))
+			return f
+		}
+	}
+	name := fmt.Sprint(input)
+	if f := p.View.CustomField(o, name); f != nil {
+		*denied = firstOf(*denied, p.customField(o, f.Wire))
+		return f
+	}
+	*denied = firstOf(*denied, p.reject(at, "%s has %.80q, which is no field of %s", argument, name, p.View.TypeName(o.Name)))
+	return o.ID()
+}
+
+// Aggregate returns the one that answers the field of the list's connection.
+func (l *List) Aggregate(field *ast.Field) *Aggregate { return l.aggregates[field] }

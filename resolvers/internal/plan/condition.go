@@ -20,9 +20,8 @@ const (
 
 // Condition is one condition of a filter or a scan.
 type Condition struct {
-	// Field is the catalog's unless Custom is set. A custom field whose type is unknown has the kind JSON.
+	// A custom field whose type is unknown has the kind JSON.
 	Field    *catalog.Field
-	Custom   bool
 	Operator zuora.Operator
 	// Values is empty where EQ and NE compare with null. For a list it is sorted, with no repeats.
 	Values []string
@@ -41,7 +40,7 @@ func ForZuora(o *catalog.Object, conditions []Condition) []zuora.Condition {
 	written := make([]zuora.Condition, len(conditions))
 	for i, c := range conditions {
 		f := c.Field
-		if !c.Custom {
+		if !f.Custom() {
 			f = &o.Fields[f.Index] // a twin spells it in its own way
 		}
 		written[i] = zuora.Condition{

@@ -12,14 +12,14 @@ import (
 func (l *Link) Expandable() bool {
 	r, list := l.Relation, l.List
 	switch {
-	case l.Err != nil, r == nil, l.Totals != nil:
+	case l.Err != nil, r == nil, l.unexpanded:
 		return false
 	case list == nil:
 		return true
 	case list.Strategy == Empty, list.Strategy.Indirect(), list.Versions == catalog.AllVersions:
 		return false
 	}
-	return list.Strategy == Expanded || list.After == nil && list.Before == nil && len(list.Filter) == 0 && list.Order.Known()
+	return list.Strategy == Expanded || len(list.Filter) == 0 && list.Ownerless == nil && list.Order.Known() && (list.Order.Own || list.After == nil && list.Before == nil)
 }
 
 // firstStep returns the relation that is expanded for the link, and what is wanted of its rows.
@@ -46,11 +46,14 @@ func (l *Link) unlikely(rows int) bool {
 // rowsToProve is how long an expanded list must be allowed to grow to answer the link.
 func (l *Link) rowsToProve() int {
 	list := l.List
-	if list.After != nil || list.Before != nil || list.Backward || list.Where != nil || list.Latest || !list.WantsRows {
+	if list.After != nil || list.Before != nil || list.Backward || list.Order.Own || list.Sparse() || list.Latest || !list.WantsRows || list.Aggregates != nil {
 		return zuora.MaxPageSize
 	}
 	rows := list.First
-	if l.via != nil {
+	if list.Where != nil {
+		rows += catalog.DefaultFirst // room for the few that it drops
+	}
+	if l.via != nil || l.Pick != nil {
 		rows = max(rows, catalog.DefaultFirst)
 	}
 	return min(rows+1, zuora.MaxPageSize)
@@ -68,7 +71,7 @@ func (s *Selection) Lists() string {
 
 func (s *Selection) listPaths(route *catalog.Object, above string) (paths []string) {
 	s.eachLink(func(link *Link) {
-		if !link.Expandable() {
+		if !link.Expandable() || link.optional {
 			return
 		}
 		r, rows := link.firstStep()

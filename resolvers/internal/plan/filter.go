@@ -25,7 +25,7 @@ func (p *planner) conditions(at location, o *catalog.Object, argument string, fi
 	}
 	for _, name := range memberNames(filter) {
 		input := filter[name]
-		if input == nil || name == "or" {
+		if input == nil || name == "or" || o.Relation(name) != nil {
 			continue
 		}
 		if f := o.Field(name); f != nil {
@@ -33,7 +33,7 @@ func (p *planner) conditions(at location, o *catalog.Object, argument string, fi
 			continue
 		}
 		if f := p.View.CustomField(o, name); f != nil {
-			add(Condition{Field: f, Custom: true}, argument+"."+name, asObject(input), p.customField(o, f.Wire))
+			add(Condition{Field: f}, argument+"."+name, asObject(input), p.customField(o, f.Wire))
 			continue
 		}
 		for _, item := range asList(input) {
@@ -43,8 +43,8 @@ func (p *planner) conditions(at location, o *catalog.Object, argument string, fi
 			if err := firstOf(p.checkCustomName(at, argument+".customFields", name), p.invalid, p.stopped); err != nil {
 				return nil, err
 			}
-			untyped := &catalog.Field{Name: name, Wire: name, Param: name, Kind: catalog.JSON}
-			add(Condition{Field: untyped, Custom: true}, argument+".customFields."+name, given, p.customField(o, name))
+			untyped := &catalog.Field{Name: name, Wire: name, Param: name, Kind: catalog.JSON, Index: catalog.CustomIndex}
+			add(Condition{Field: untyped}, argument+".customFields."+name, given, p.customField(o, name))
 		}
 	}
 	return all, failed

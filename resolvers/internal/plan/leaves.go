@@ -1,19 +1,15 @@
 package plan
 
 import (
-	"strings"
-
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/zuora/catalog"
 )
 
-// Leaf is a value that is not one of the catalog's fields. It has Holds or Typed, or else it is customFields.
+// Leaf is a value that is not one of the catalog's fields. It has Typed, or else it is customFields.
 type Leaf struct {
 	Err *problem.Error
-	// Holds gives a flag, such as inService.
-	Holds *Predicate
 	// Typed is a custom field that the schema has as a field of its own.
 	Typed *catalog.Field
 	// Names is nil for all custom fields. AsAsked keys the answer by Names, with null for those that a row lacks.
@@ -21,15 +17,18 @@ type Leaf struct {
 	AsAsked bool
 }
 
-// Notice is a selected value that calls for a warning if it rests on a guessed time zone, or names a custom field that Zuora refused.
+// Notice is a selected value that can call for a warning. With none of its fields but Path, it rests on a guessed time zone.
 type Notice struct {
 	Path string
-	// Time rests on the zone where Zuora gives it no offset. With neither Time nor Custom, the value always does.
-	Time   *catalog.Field
+	// Time rests on that zone where Zuora gives it no offset.
+	Time *catalog.Field
+	// Custom are names that Zuora may refuse.
 	Custom []string
+	// OldVersion is the state of a row that may have been superseded.
+	OldVersion bool
 }
 
-// withArguments makes gqlgen give a field its own context, through which it finds its leaf.
+// withArguments makes gqlgen give a field its own context, through which it finds its answer.
 var withArguments = &ast.FieldDefinition{Name: "customFields", Arguments: ast.ArgumentDefinitionList{{Name: "names"}}}
 
 func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Error) {
@@ -40,14 +39,13 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		s.read("id")
 		if home := homeOf(o); home != nil {
 			s.fields.add(home.ForeignKey)
+			s.nodeIDDenied = p.Policy.Field(o, home.ForeignKey)
 		}
 		return
 	case "pdfUrl":
 		s.read("id", o.Number)
 		s.pdfDenied = denied
 		return
-	case "inService":
-		leaf = p.inService(s, f, at)
 	case "customFields":
 		leaf = p.customFields(f, at)
 	default:
@@ -59,7 +57,7 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		s.leaves = map[*ast.Field]*Leaf{}
 	}
 	s.leaves[&f.Field] = leaf
-	if leaf.Err = firstOf(denied, leaf.Err); leaf.Err != nil || leaf.Holds != nil {
+	if leaf.Err = firstOf(denied, leaf.Err); leaf.Err != nil {
 		return
 	}
 	s.allCustom = s.allCustom || !leaf.AsAsked
@@ -67,35 +65,6 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 	if leaf.AsAsked {
 		s.Notices = append(s.Notices, Notice{Path: at.path, Custom: leaf.Names})
 	}
-}
-
-func (s *Selection) readCustom(names ...string) {
-	for _, name := range names {
-		s.custom = append(s.custom, strings.ToLower(name))
-	}
-}
-
-func (p *planner) inService(s *Selection, f *field, at location) *Leaf {
-	span := s.Object.InService
-	day := p.optionalDay(at, p.arguments(f), "on")
-	if day == "" {
-		day = p.today()
-		if p.ZoneGuessed {
-			s.Notices = append(s.Notices, Notice{Path: at.path})
-		}
-	}
-	leaf := &Leaf{Holds: InForce(s.Object, span, day), Err: p.spanDenied(s.Object, span)}
-	s.readPredicate(leaf.Holds)
-	return leaf
-}
-
-// spanDenied keeps a question about any day from giving away a hidden date.
-func (p *planner) spanDenied(o *catalog.Object, span *catalog.Span) *problem.Error {
-	if span.AnyOf != "" {
-		other := o.Relation(span.AnyOf).To
-		return p.spanDenied(other, other.InForce)
-	}
-	return firstOf(p.Policy.Member(o, span.Start), p.Policy.Member(o, span.End))
 }
 
 func (p *planner) customFields(f *field, at location) *Leaf {

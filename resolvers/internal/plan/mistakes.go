@@ -80,8 +80,19 @@ func holdsIDs(o *catalog.Object, f *catalog.Field) bool {
 	return f == o.ID() || slices.ContainsFunc(o.Relations, func(r catalog.Relation) bool { return r.ForeignKey == f })
 }
 
+// synonyms are words that people expect for a value, and that look nothing like it.
+var synonyms = map[string][]string{
+	"Error":     {"failed", "failure", "fail", "declined", "rejected"},
+	"Processed": {"succeeded", "success", "successful", "paid", "completed", "settled"},
+	"Posted":    {"issued", "finalized", "final", "sent", "open", "paid", "unpaid"},
+	"Suspended": {"paused", "on hold"},
+}
+
 func nearest(known []string, text string) string {
 	text = strings.ToLower(text[:min(len(text), 80)])
+	if i := slices.IndexFunc(known, func(value string) bool { return slices.Contains(synonyms[value], text) }); i >= 0 {
+		return known[i]
+	}
 	return slices.MinFunc(known, func(a, b string) int {
 		return levenshtein.ComputeDistance(strings.ToLower(a), text) - levenshtein.ComputeDistance(strings.ToLower(b), text)
 	})

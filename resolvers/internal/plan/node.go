@@ -70,11 +70,10 @@ func (p *planner) node(f *field, at location) *Link {
 	}
 
 	p.scans++
-	list := &List{First: 1, Order: Order{Field: o.DefaultSort()}, WantsRows: true}
-	list.Scan = &Predicate{Conditions: []Condition{{Field: o.ID(), Operator: zuora.EQ, Values: []string{id}}}}
+	list := &List{First: 1, Order: Order{Field: o.DefaultSort()}, WantsRows: true, Scans: true, Scan: where(o.ID(), zuora.EQ, id)}
 	list.Where, list.Strategy = list.Scan, strategyOf(list, home)
-	list.readInto(link.Node)
 	link.Within = &Link{Path: at.path, Relation: home, Node: link.Node, List: list}
+	p.finishList(link.Within, nil)
 	owned, forbidden := p.Policy.Row(home.From)
 	parent := p.selection(home.From, nil, owned)
 	parent.read("id")

@@ -12,6 +12,8 @@ type Order struct {
 	// Field is nil where the source has an order of its own.
 	Field     *catalog.Field
 	Ascending bool
+	// Own says that the gateway sorts the whole list itself, with nulls last, since Zuora cannot.
+	Own bool
 }
 
 // String returns the order as a value of sort[].
@@ -26,17 +28,17 @@ func (o Order) String() string {
 }
 
 // Reversed returns the opposite order.
-func (o Order) Reversed() Order { return Order{o.Field, !o.Ascending} }
+func (o Order) Reversed() Order { return Order{o.Field, !o.Ascending, o.Own} }
 
 // NewestFirst reports whether this is Zuora's default, in which expanded lists come.
 // It has no nulls and its ties are known, so the gateway can place any row in it.
 func (o Order) NewestFirst() bool {
-	return o.Field != nil && o.Field.Name == "updatedDate" && !o.Ascending
+	return o.Field != nil && o.Field.Name == "updatedDate" && !o.Ascending && !o.Own
 }
 
 // Known reports whether the gateway can sort as Zuora does. Zuora's collation of text is unknown.
 func (o Order) Known() bool {
-	return o.Field != nil && (o.Field.Kind.Ordered() || o.Field.Name == "id")
+	return o.Field != nil && (o.Own || o.Field.Kind.Ordered() || o.Field.Name == "id")
 }
 
 // TakesRange reports whether Zuora can filter the list to begin at a sort value.
@@ -44,18 +46,15 @@ func (o Order) TakesRange() bool {
 	return o.Field != nil && o.Field.Kind.Ordered() && o.Field.Is(catalog.Filter)
 }
 
-func (p *planner) order(at location, link *Link, sort map[string]any) *problem.Error {
+func (p *planner) order(at location, link *Link, sort map[string]any) (denied *problem.Error) {
 	list, o := link.List, link.Node.Object
 	if sort == nil {
+		list.SecretOrder = list.Order.Field != nil && p.Policy.Field(o, list.Order.Field) != nil
 		return nil
 	}
-	for _, f := range o.FieldsWith(catalog.Sort) {
-		if isEnum(sort["field"], f.EnumName()) {
-			list.Order = Order{Field: f, Ascending: !isEnum(sort["direction"], "DESC")}
-			return p.Policy.Field(o, f)
-		}
-	}
-	return p.reject(at, "sort.field must be a value of %s", p.View.TypeName(o.Name+"SortField"))
+	f := p.enumField(at, o, "sort.field", sort["field"], &denied)
+	list.Order = Order{Field: f, Ascending: !isEnum(sort["direction"], "DESC"), Own: !f.Is(catalog.Sort) || !link.filters()}
+	return denied
 }
 
 // goesBackward reports whether a list sorted by the field can be read from any place towards its start.
@@ -66,7 +65,7 @@ func goesBackward(o *catalog.Object, f *catalog.Field) bool {
 
 func (p *planner) checkBackward(at location, link *Link) *problem.Error {
 	list, o := link.List, link.Node.Object
-	if !list.Backward && list.Before == nil || goesBackward(o, list.Order.Field) {
+	if !list.Backward && list.Before == nil || list.Order.Own || goesBackward(o, list.Order.Field) {
 		return nil
 	}
 	var can []string
@@ -76,7 +75,7 @@ func (p *planner) checkBackward(at location, link *Link) *problem.Error {
 		}
 	}
 	if can == nil {
-		return p.reject(at, "Zuora cannot read %s backward, so use first and after. last and before work on lists that are sorted by a date or a number", o.Name)
+		return p.reject(at, "Zuora cannot read %s backward, so use first and after, or give a sort by a date or a number", o.Name)
 	}
 	return p.reject(at, "last and before need a sort by a date or a number: %s. Under this sort, use first and after", strings.Join(can, ", "))
 }

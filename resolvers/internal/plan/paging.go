@@ -56,15 +56,18 @@ func digest(link *Link, filter []Condition, scan *Predicate) uint64 {
 		filter = append(slices.Clip(filter), *list.Narrowing)
 	}
 	parts = scan.describe(describe(parts, filter))
-	if list.Latest {
+	if list.Latest || list.OfLatest {
 		parts = append(parts, "latest")
 	}
 	if list.Versions == catalog.AllVersions {
 		parts = append(parts, "allVersions")
 	}
 	// A walk through today's rows may cross midnight.
-	if list.ActiveOn != "" && !link.Relation.InForceToday {
+	if list.ActiveOn != "" && (link.Relation == nil || !link.Relation.InForceToday) {
 		parts = append(parts, "activeOn", list.ActiveOn)
+	}
+	if list.InEffect != nil {
+		parts = append(parts, "inEffect", strconv.FormatBool(*list.InEffect))
 	}
 	if name := link.Node.CustomName; name != "" {
 		parts = append(parts, "name", name)

@@ -55,21 +55,23 @@ type Selection struct {
 	// optional fields are read only for a warning's sake, and are left out where the tenant lacks them.
 	fields, optional     fieldSet
 	custom, testedCustom []string
-	allCustom            bool
+	// shown are the fields that the reply shows.
+	shown     fieldSet
+	allCustom bool
 	// ownLinks lead to rows that the gateway reads for its own use, and are no part of the reply.
 	ownLinks []*Link
 	// denied holds why the caller may not read a selected field, by its index.
-	denied    map[int]*problem.Error
-	pdfDenied *problem.Error
-	links     map[*ast.Field]*Link
-	leaves    map[*ast.Field]*Leaf
+	denied                  map[int]*problem.Error
+	pdfDenied, nodeIDDenied *problem.Error
+	links                   map[*ast.Field]*Link
+	leaves                  map[*ast.Field]*Leaf
 
 	listsOnce sync.Once
 	lists     string
 }
 
 // Link is a field that leads to other rows. Unless Err is set, it has one of
-// Keys, List and Preview, or else it is a to-one relation.
+// Keys, List and OnRequest, or else it is a to-one relation.
 type Link struct {
 	// Slot is the link's index in its selection's Links.
 	Slot int
@@ -87,11 +89,18 @@ type Link struct {
 	// Within is set where a row can be looked up only in its parent's list. Keys then names the parent.
 	Within *Link
 	List   *List
-	// Totals is set where the field gives sums of the List, and not its rows.
-	Totals *Totals
-	// Preview is a billing preview's target date.
-	Preview string
+	// With one of these the field gives no rows of the List, but its one aggregate, a value of its rows, or what they say of a day.
+	Totals    bool
+	Pick      *catalog.Pick
+	Service   *Service
+	OnRequest *OnRequest
+	// FromParent links lead to the parent of the list that their rows are in.
+	FromParent bool
 
+	// An unexpanded link is read by key. An optional one is only ever expanded.
+	unexpanded, optional bool
+	// joins is what the rows that it starts from must read for it.
+	joins *Selection
 	// via is what is wanted of the rows that the relation's expansion passes through.
 	via        *Selection
 	reloadOnce sync.Once
@@ -120,6 +129,9 @@ func (s *Selection) Denied(index int) *problem.Error {
 	return s.denied[index]
 }
 
+// NodeIDDenied returns why the caller may not have the rows' nodeId, or nil.
+func (s *Selection) NodeIDDenied() *problem.Error { return s.nodeIDDenied }
+
 // PDFDenied returns why the caller may not have the rows' pdfUrl, or nil.
 func (s *Selection) PDFDenied() *problem.Error { return s.pdfDenied }
 
@@ -141,22 +153,6 @@ func (s *Selection) reach(below *Selection) {
 		s.Below.Add(below.Object)
 		s.Below.AddAll(below.Below)
 	}
-}
-
-// read adds the named fields, skipping empty names.
-func (s *Selection) read(names ...string) {
-	for _, name := range names {
-		if name != "" {
-			s.fields.add(s.Object.Field(name))
-		}
-	}
-}
-
-// Select returns a selection of the named fields, for the gateway's own use.
-func Select(o *catalog.Object, checks Checks, names ...string) *Selection {
-	s := &Selection{Object: o, Checks: checks}
-	s.read(names...)
-	return s
 }
 
 // Reload returns a selection of the link alone, on the rows that it starts from.

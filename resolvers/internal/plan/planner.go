@@ -141,25 +141,36 @@ func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at location) ast.Se
 			return
 		}
 		denied := p.Policy.Member(o, f.Name)
-		if f.SelectionSet == nil {
+		link := p.link(s, f, at)
+		if link == nil {
 			p.leaf(s, f, at, denied)
 			return
 		}
-		link := p.link(s, f, at)
 		link.Err = firstOf(denied, link.Err)
 		s.addLink(&f.Field, link)
 	})
 }
 
+// link returns nil for a field that takes no call.
 func (p *planner) link(from *Selection, f *field, at location) *Link {
 	o := from.Object
 	if i := slices.IndexFunc(o.Totals, func(t catalog.Totals) bool { return t.Name == f.Name }); i >= 0 {
 		return p.totals(from, f, at, &o.Totals[i])
 	}
+	if pick := o.Pick(f.Name); pick != nil {
+		f.Definition = withArguments
+		return p.pick(from, at, pick)
+	}
 	r := o.Relation(f.Name)
 	switch {
-	case r == nil:
+	case f.Name == "inService":
+		return p.inService(from, f, at)
+	case f.Name == "billingPreview":
 		return p.preview(from, f, at)
+	case f.Name == "metrics":
+		return p.metrics(from, f, at)
+	case r == nil:
+		return nil
 	case r.To.Source == catalog.Preview:
 		return p.previewItems(f, at, r)
 	case r.Many:
@@ -168,9 +179,7 @@ func (p *planner) link(from *Selection, f *field, at location) *Link {
 		from.read("id")
 	}
 	link := p.single(f, at, r.To, r)
-	if r.ByNumber {
-		link.Err = firstOf(link.Err, p.Policy.Member(o, o.Number))
-	}
+	p.noticeOldVersion(link)
 	return link
 }
 
@@ -183,6 +192,8 @@ func (p *planner) scalar(s *Selection, f *catalog.Field, at location) {
 		return
 	}
 	s.fields.add(f)
+	s.shown.add(f)
+	s.read(f.Otherwise)
 	if p.ZoneGuessed && f.Kind == catalog.DateTime {
 		s.Notices = append(s.Notices, Notice{Path: at.path, Time: f})
 	}

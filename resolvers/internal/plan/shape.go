@@ -2,6 +2,7 @@ package plan
 
 import (
 	"slices"
+	"strings"
 
 	"zuora-graphql/zuora/catalog"
 )
@@ -20,6 +21,8 @@ type Shape struct {
 	// Checks are those that the level has the fields for.
 	Checks Checks
 
+	// fields are those of Fields that are not optional.
+	fields fieldSet
 	// slots holds one more than each field's place in Fields, by its index.
 	slots []uint8
 	// longest is the page size at which every expanded list can answer its connection.
@@ -34,6 +37,8 @@ type Need struct {
 	Extra []*catalog.Field
 	// Rows is about how many rows the call brings.
 	Rows int
+	// PicksOnly expands no list that is only shown, since most of the rows will be thrown away with theirs.
+	PicksOnly bool
 	// Inside asks for one more expansion, which no link stands for.
 	Inside *Inside
 }
@@ -42,6 +47,14 @@ type Need struct {
 type Inside struct {
 	Relation *catalog.Relation
 	Need     Need
+}
+
+// NeedOf returns the need of one selection.
+func NeedOf(s *Selection) Need { return Need{Object: s.Object, Selections: []*Selection{s}} }
+
+// CoveredBy reports whether rows of the shape have the fields of all the selections. No rows have no shape, and lack nothing.
+func (n Need) CoveredBy(shape *Shape) bool {
+	return shape == nil || !slices.ContainsFunc(n.Selections, func(s *Selection) bool { return !shape.Covers(s) })
 }
 
 // With returns the need with more fields.
@@ -68,22 +81,22 @@ type Tenant interface {
 // Shape unites the selections, and expands each relation that Zuora can and that is likely to answer its field.
 func (n Need) Shape(tenant Tenant) *Shape {
 	s := &Shape{Object: n.Object}
-	shaper{tenant, n.Object, n.Rows}.fill(s, n)
+	shaper{tenant, n.Object, n.Rows, n.PicksOnly}.fill(s, n)
 	return s
 }
 
 type shaper struct {
 	tenant Tenant
 	// route is the object at the top, whose paths are the ones that expand.
-	route *catalog.Object
-	rows  int
+	route     *catalog.Object
+	rows      int
+	picksOnly bool
 }
 
 // level is a shape while it is being filled.
 type level struct {
 	*Shape
 	shaper
-	fields fieldSet
 	// below follows Children.
 	below []Need
 }
@@ -91,7 +104,11 @@ type level struct {
 func (h shaper) fill(s *Shape, need Need) {
 	l := level{Shape: s, shaper: h}
 	for _, f := range need.Extra {
-		l.fields.add(f)
+		if f.Custom() {
+			s.Custom = append(s.Custom, strings.ToLower(f.Wire))
+		} else {
+			l.fields.add(f)
+		}
 	}
 	if in := need.Inside; in != nil {
 		if child := l.expand(in.Relation); child != nil {
@@ -104,7 +121,14 @@ func (h shaper) fill(s *Shape, need Need) {
 		optional.addAll(selection.optional)
 		s.Custom, s.AllCustom, s.Checks = append(s.Custom, selection.custom...), s.AllCustom || selection.allCustom, s.Checks|selection.Checks
 		s.TestedCustom = append(s.TestedCustom, selection.testedCustom...)
-		selection.eachLink(l.consider)
+		for _, link := range selection.Links {
+			if !h.picksOnly || link.List == nil {
+				l.consider(link)
+			}
+		}
+		for _, link := range selection.ownLinks {
+			l.consider(link)
+		}
 	}
 	l.addChecks()
 	// An expansion serves every link that could use it, also one that would not have asked for it.
@@ -172,12 +196,12 @@ func (l *level) serve(link *Link) {
 		if link.List != nil {
 			l.longest = max(l.longest, link.rowsToProve())
 		}
-		if link.List != nil && link.via == nil {
+		if link.List != nil && link.via == nil && link.List.Order.Field != nil {
 			child.Extra = append(child.Extra, r.To.ID(), link.List.Order.Field)
 		}
 	}
 	// The key tells a null relation from an expansion that Zuora left out. Where every row has one, it can be read later by the id.
-	if key := r.ForeignKey; !r.Many && key != nil &&
+	if key := r.ForeignKey; !r.Many && key != nil && !link.optional &&
 		(!expanded || !l.Object.AlwaysSet(key) || l.Object.Source != catalog.ObjectQuery || !l.fields.has(l.Object.ID().Index)) {
 		l.fields.add(key)
 	}
@@ -207,8 +231,8 @@ func (l *level) addChecks() {
 		if rule.Field != "" {
 			l.fields.add(o.Field(rule.Field))
 		}
-		if rule.Parent != "" {
-			askParent(rule.Parent, NotWithheld, true)
+		for _, name := range rule.Parents() {
+			askParent(name, NotWithheld, true)
 		}
 	}
 }
@@ -251,6 +275,16 @@ func (l *level) needsID() bool {
 
 // Slot returns the place in Fields of the field with this index, or -1.
 func (s *Shape) Slot(index int) int { return int(s.slots[index]) - 1 }
+
+// Covers reports whether the level has all the fields that the selection reads.
+func (s *Shape) Covers(selection *Selection) bool {
+	for i, word := range selection.fields {
+		if word&^s.fields[i] != 0 {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(selection.custom, func(name string) bool { return !slices.Contains(s.Custom, name) })
+}
 
 // ChildIndex returns the place in Children of the relation's level, or -1.
 func (s *Shape) ChildIndex(r *catalog.Relation) int {

@@ -13,9 +13,11 @@ const (
 	Reversed
 	// FromBound finds the sort value at which a backward page begins, and reads forward from there.
 	FromBound
+	// Sorted lists are read whole, since Zuora cannot put them in their order.
+	Sorted
 	// Expanded lists exist only inside their parent, which is read again with the expansion.
 	Expanded
-	// Indexed lists join on a key that only ZOQL filters on. It names the rows, and Object Query gives them.
+	// Indexed lists join on a key that Object Query cannot filter on. ZOQL names the rows, or else they are scanned for.
 	Indexed
 	// Applied lists are amounts set against their parent, whose own total shows whether all were found.
 	Applied
@@ -26,7 +28,7 @@ const (
 )
 
 func (s Strategy) String() string {
-	return [...]string{"forward", "reversed", "from a bound", "expanded", "indexed", "applied", "through", "empty"}[s]
+	return [...]string{"forward", "reversed", "from a bound", "sorted", "expanded", "indexed", "applied", "through", "empty"}[s]
 }
 
 // Indirect reports whether Zuora cannot list the rows by their parent, so that the gateway filters and sorts them.
@@ -44,6 +46,8 @@ func strategyOf(list *List, under *catalog.Relation) Strategy {
 		return Indexed
 	case under != nil && under.OnlyExpands():
 		return Expanded
+	case list.Order.Own:
+		return Sorted
 	case !list.Backward || list.After != nil:
 		return Forward
 	case list.Order.NewestFirst():

@@ -1,72 +1,44 @@
 package plan
 
 import (
-	"strconv"
 	"time"
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/value"
-	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
-// Totals is a field that sums its link's list by period.
-type Totals struct {
-	Aggregate Aggregate
-	Spec      *catalog.Totals
-	// GuessedZone says that the days rest on a time zone which nobody set.
-	GuessedZone bool
-}
-
+// totals plans a field that stands for one aggregate of a relation's rows that are in effect, within a range of days.
 func (p *planner) totals(parent *Selection, f *field, at location, spec *catalog.Totals) *Link {
 	relation := parent.Object.Relation(spec.Relation)
-	summed := relation.To
-	parent.read("id", spec.UsualUnit)
-	arguments := p.arguments(f)
-	from, _ := time.Parse(time.DateOnly, p.day(at, arguments, "from"))
-	to, _ := time.Parse(time.DateOnly, p.day(at, arguments, "to"))
+	o, arguments := relation.To, p.arguments(f)
+	first, last := p.day(at, arguments, "from"), p.day(at, arguments, "to")
+	from, _ := time.Parse(time.DateOnly, first)
+	to, _ := time.Parse(time.DateOnly, last)
 	if to.Before(from) {
 		_ = p.reject(at, "from must not be after to")
 	}
-	totals := &Totals{Spec: spec, Aggregate: Aggregate{Time: summed.Field(spec.Time), Unit: summed.Field(spec.Unit)}}
-	sums := &totals.Aggregate
-	list := &List{Range: TimeRange{sums.Time, from, to.AddDate(0, 0, 1)}}
-	if zone := p.Now.Location(); sums.Time.Kind == catalog.DateTime {
-		list.Range.From, list.Range.Until = value.StartOfDay(from, zone), value.StartOfDay(list.Range.Until, zone)
-		totals.GuessedZone = p.ZoneGuessed
+	a := &Aggregate{Path: at.path, Time: o.Field(spec.Time), By: periodOf(arguments["by"]), Sums: []*catalog.Field{o.Field(spec.Quantity)}}
+	if spec.Second != "" {
+		a.Sums = append(a.Sums, o.Field(spec.Second))
 	}
-	list.Digest = cursor.Digest(parent.Object.Name, spec.Name, strconv.FormatInt(from.Unix(), 10), strconv.FormatInt(to.Unix(), 10))
-	for _, name := range [...]string{spec.Quantity, spec.Second} {
-		if name != "" {
-			sums.Sums = append(sums.Sums, summed.Field(name))
-		}
+	p.finishAggregate(a, o)
+	days := TimeRange{a.Time, from, to.AddDate(0, 0, 1)}
+	if zone := p.Now.Location(); a.Time.Kind == catalog.DateTime {
+		days.From, days.Until = value.StartOfDay(days.From, zone), value.StartOfDay(days.Until, zone)
 	}
-	if spec.Status != "" {
-		list.Filter = []Condition{{Field: summed.Field(spec.Status), Operator: zuora.EQ, Values: []string{spec.Counted}}}
-	}
+	link := p.list(at, o, parent, relation, map[string]any{"inEffect": true}, func(list *List) { list.Aggregates = []*Aggregate{a} })
+	link.Totals, link.unexpanded, link.Err = true, true, firstOf(link.Err, a.Err)
+	link.List.Filter, link.List.Digest = days.Conditions(), cursor.Digest(parent.Object.Name, spec.Name, first, last)
+	p.finishList(link, parent)
 
-	rule, forbidden := p.Policy.List(summed, relation)
-	node := p.selection(summed, relation, rule.Check)
-	for _, needed := range sums.Fields() {
-		node.fields.add(needed)
-		forbidden = firstOf(forbidden, p.Policy.Field(summed, needed))
-	}
-
-	periods := to.Year() - from.Year() + 1
-	switch by := arguments["by"]; {
-	case isEnum(by, "YEAR"):
-		sums.By = Year
-	case isEnum(by, "DAY"):
-		sums.By, periods = Day, int(to.Sub(from).Hours()/24)+1
-	default:
-		sums.By, periods = Month, 12*(periods-1)+int(to.Month()-from.Month())+1
-	}
+	years := to.Year() - from.Year()
+	periods := 1 + map[Period]int{Year: years, Month: 12*years + int(to.Month()-from.Month()), Day: int(to.Sub(from).Hours() / 24)}[a.By]
 	// Periods with no rows are left out, so a long range is charged as a full page.
 	periods = min(max(periods, 0), catalog.MaxFirst)
 	at.copies = at.copies.times(copies{periods, periods})
 	p.addRows(at.copies)
 	p.lists++
 	f.SelectionSet = p.each(f.SelectionSet, spec.Type, at, func(*field, location) {})
-	list.Lean = node
-	return &Link{Path: at.path, Relation: relation, Node: node, List: list, Totals: totals, Err: forbidden}
+	return link
 }

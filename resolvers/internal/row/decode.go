@@ -93,7 +93,7 @@ func cut[T any](d *decoder, from *slab[T], rest *[]T, length, perRow int) []T {
 
 func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool) {
 	record = &cut(d, &d.space.records, &d.records, 1, 1)[0]
-	record.shape, record.pageSize = shape, d.pageSize
+	record.shape, record.pageSize, record.zone = shape, d.pageSize, d.zone
 	record.cells = cut(d, &d.space.cells, &d.cells, len(shape.Fields), len(shape.Fields))
 	record.expansions = cut(d, &d.space.expansions, &d.expansions, len(shape.Children), len(shape.Children))
 	empty = true

@@ -24,6 +24,7 @@ type Record struct {
 	expansions []Expansion
 	// pageSize is where the call cut its expanded lists.
 	pageSize int
+	zone     *time.Location
 }
 
 type customValue struct {
@@ -57,6 +58,9 @@ func (r *Record) Has(f *catalog.Field) bool { return r.shape.Slot(f.Index) >= 0 
 
 // Cell returns the field's value. One that was not asked for is unreadable.
 func (r *Record) Cell(f *catalog.Field) *value.Cell {
+	if f.Custom() {
+		return new(value.Read(f.Kind, r.customJSON(f.Wire), r.zone))
+	}
 	if slot := r.shape.Slot(f.Index); slot >= 0 {
 		return &r.cells[slot]
 	}
@@ -77,21 +81,39 @@ func (r *Record) Named(name string) string {
 // ID returns the row's id.
 func (r *Record) ID() string { return r.Text(r.Object().ID()) }
 
-// Tested returns the value that the condition is about. One that cannot be read is an error, since it might have passed.
-func (r *Record) Tested(c plan.Condition, zone *time.Location) (*value.Cell, error) {
-	var cell *value.Cell
-	switch f := c.Field; {
-	case !c.Custom:
-		cell = r.Cell(f)
-	case slices.Contains(r.shape.Lacking, strings.ToLower(f.Wire)):
-		return nil, problem.New(problem.BadUserInput, "Zuora has no custom field %s on %s, so it cannot be scanned on.", f.Wire, r.Object().Name)
-	default:
-		cell = r.CustomCell(f, zone)
-	}
-	if cell.Unreadable() {
-		return nil, Unreadable(r.Object(), c.Field)
+// Value is Cell for a field that picks, orders or groups rows. One that cannot be read is an error, since it might have decided otherwise.
+func (r *Record) Value(f *catalog.Field) (*value.Cell, error) {
+	cell := r.Cell(f)
+	switch {
+	case f.Custom() && slices.Contains(r.shape.Lacking, strings.ToLower(f.Wire)):
+		return nil, problem.New(problem.BadUserInput, "Zuora has no custom field %s on %s, so it cannot be scanned, sorted or grouped on.", f.Wire, r.Object().Name)
+	case cell.Unreadable():
+		return nil, Unreadable(r.Object(), f)
 	}
 	return cell, nil
+}
+
+// Void reports whether the row's status is known to be one that counts for nothing.
+func (r *Record) Void() bool {
+	effect := r.Object().Effect
+	return effect != nil && slices.ContainsFunc(effect.Nothing(), func(status string) bool { return strings.EqualFold(status, r.Named(effect.Status)) })
+}
+
+// IDs returns those of the records.
+func IDs(records []*Record) []string {
+	ids := make([]string, len(records))
+	for i, record := range records {
+		ids[i] = record.ID()
+	}
+	return ids
+}
+
+// ShapeOf returns the shape of records from one level of a call, or nil if there are none.
+func ShapeOf(records []*Record) *plan.Shape {
+	if len(records) == 0 {
+		return nil
+	}
+	return records[0].shape
 }
 
 // Unreadable returns the error of a value that is not of its field's kind.
@@ -114,11 +136,6 @@ func (r *Record) HoldsCustom(o *catalog.Object, name string) bool {
 	return r.Object() == o && r.customJSON(name)[0] != 'n' || slices.ContainsFunc(r.expansions, func(x Expansion) bool {
 		return slices.ContainsFunc(x.Records, func(inside *Record) bool { return inside.HoldsCustom(o, name) })
 	})
-}
-
-// CustomCell returns the value of a custom field.
-func (r *Record) CustomCell(f *catalog.Field, zone *time.Location) *value.Cell {
-	return new(value.Read(f.Kind, r.customJSON(f.Wire), zone))
 }
 
 // CustomFields returns the answer to a customFields field, as a JSON object.

@@ -22,6 +22,10 @@ type applications struct {
 	moment   *Moment
 	relation *catalog.Relation
 	query    Query
+	// other is the rows' to-one relation to their other end, and totalField the parent's field that they add up to.
+	other, totalField string
+	// void, once it is set, knows the other ends that count for nothing.
+	void func(key string) bool
 	// found follows the parents' All.
 	found []applied
 }
@@ -38,18 +42,19 @@ type applied struct {
 // lacked reports whether Zuora refused the rows as a whole, which is how a tenant says that it keeps them elsewhere.
 func (a applied) lacked() bool { return !a.served && rejected(a.Err) }
 
-func (m *Moment) applications(relation *catalog.Relation, need plan.Need, parents *Parents) *applications {
+func (m *Moment) applications(relation *catalog.Relation, need plan.Need, parents *Parents, other, total string) *applications {
 	o := relation.To
-	need = need.With(o.ID(), relation.ForeignKey, o.Relation(o.Share.Of).ForeignKey, o.Field(o.Share.Amount))
-	if o.Share.Status != "" {
-		need = need.With(o.Field(o.Share.Status))
+	need = need.With(o.ID(), relation.ForeignKey, o.Relation(other).ForeignKey, o.Field(o.Share.Amount))
+	if o.Effect.Status != "" {
+		need = need.With(o.Field(o.Effect.Status))
 	}
-	return &applications{m, relation, Query{Need: need}, make([]applied, len(parents.All))}
+	return &applications{moment: m, relation: relation, query: Query{Need: need}, other: other, totalField: total, found: make([]applied, len(parents.All))}
 }
 
 // Applied returns all of each parent's rows, for a relation whose rows have a Share. They follow the parents' All.
 func (m *Moment) Applied(ctx context.Context, need plan.Need, parents *Parents) []Found {
-	a := m.applications(parents.relation, need, parents)
+	share := parents.relation.To.Share
+	a := m.applications(parents.relation, need, parents, share.Of, share.Total)
 	a.read(ctx, parents.All)
 	a.complete(ctx, parents.All, a.readOther(ctx, parents))
 	found := make([]Found, len(a.found))
@@ -68,7 +73,7 @@ func (a *applications) readOther(ctx context.Context, parents *Parents) *applica
 		return nil
 	}
 	r := from.Relation(from.Derived[i].Join.Other)
-	other := a.moment.applications(r, plan.Need{Object: r.To}, parents)
+	other := a.moment.applications(r, plan.Need{Object: r.To}, parents, a.other, a.totalField)
 	other.read(ctx, open)
 	return other
 }
@@ -141,7 +146,7 @@ func (a *applications) against(p *Parent, records []*row.Record) []*row.Record {
 func (a *applications) incomplete(parents []*Parent, other *applications) []*Parent {
 	return slices.DeleteFunc(slices.Clone(parents), func(p *Parent) bool {
 		found := a.found[p.Index]
-		return found.whole || found.Err != nil || found.read && !fallsShort(p, a, other)
+		return a.relation.Detour == nil || found.whole || found.Err != nil || found.read && !fallsShort(p, a, other)
 	})
 }
 
@@ -179,7 +184,7 @@ func amountOf(record *row.Record) decimal.Decimal {
 
 // total returns what the parent says its rows add up to, and false if it does not say.
 func (a *applications) total(p *Parent) (decimal.Decimal, bool) {
-	cell := p.Record.Cell(a.relation.From.Field(a.relation.To.Share.Total))
+	cell := p.Record.Cell(a.relation.From.Field(a.totalField))
 	return cell.Number(), !cell.Null()
 }
 
@@ -187,16 +192,17 @@ func (a *applications) total(p *Parent) (decimal.Decimal, bool) {
 func fallsShort(p *Parent, usual, other *applications) bool {
 	var sum decimal.Decimal
 	for _, record := range standing(p, usual, other) {
-		sum = sum.Add(amountOf(record))
+		if usual.void == nil || !usual.void(otherKey(record, usual.other)) {
+			sum = sum.Add(amountOf(record))
+		}
 	}
 	total, _ := usual.total(p)
 	return sum.LessThan(total)
 }
 
-// appliedKey returns the key of the row that the record applies.
-func appliedKey(record *row.Record) string {
-	o := record.Object()
-	return record.Text(o.Relation(o.Share.Of).ForeignKey)
+// otherKey returns the key of the row at the record's other end.
+func otherKey(record *row.Record, other string) string {
+	return record.Text(record.Object().Relation(other).ForeignKey)
 }
 
 // standing returns the parent's rows whose amounts count. What both places have counts once, as the usual one has it. other may be nil.
@@ -204,17 +210,14 @@ func standing(p *Parent, usual, other *applications) []*row.Record {
 	records := slices.Clone(usual.found[p.Index].Records)
 	inUsual := map[string]bool{}
 	for _, record := range records {
-		inUsual[sameKey(appliedKey(record))] = true
+		inUsual[sameKey(otherKey(record, usual.other))] = true
 	}
 	if other != nil {
 		for _, record := range other.found[p.Index].Records {
-			if !inUsual[sameKey(appliedKey(record))] {
+			if !inUsual[sameKey(otherKey(record, usual.other))] {
 				records = append(records, record)
 			}
 		}
 	}
-	return slices.DeleteFunc(records, func(record *row.Record) bool {
-		share := record.Object().Share
-		return slices.ContainsFunc(share.Void, func(void string) bool { return sameKey(void) == sameKey(record.Named(share.Status)) })
-	})
+	return slices.DeleteFunc(records, (*row.Record).Void)
 }

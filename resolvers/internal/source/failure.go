@@ -18,7 +18,7 @@ var outcomes = []struct {
 	advice string
 }{
 	{zuora.ErrThrottled, problem.Throttled, "Try again after retryAfterSeconds."},
-	{zuora.ErrBudgetSpent, problem.CostLimitExceeded, "Ask for fewer rows or relations, or a shorter range."},
+	{zuora.ErrBudgetSpent, problem.CostLimitExceeded, "Ask for fewer rows or relations, or narrow the list with a `filter`, such as a shorter range. Reports over the whole tenant belong in Zuora's Data Query."},
 	{zuora.ErrLocatorExpired, problem.CursorExpired, "Start again from the first page."},
 	{zuora.ErrInexpressible, problem.BadUserInput, ""},
 	{zuora.ErrURLTooLong, problem.BadUserInput, "Use fewer or shorter filter values."},

@@ -24,7 +24,10 @@ type Index struct {
 // Index asks the relation's twin for the parents' rows. It returns nil where they have to be scanned for.
 func (m *Moment) Index(ctx context.Context, need plan.Need, conditions []plan.Condition, parents *Parents) (*Index, error) {
 	o := need.Object
-	known := slices.DeleteFunc(slices.Clone(conditions), func(c plan.Condition) bool { return c.Custom || !o.Twin.Has(c.Field) })
+	if o.Twin == nil {
+		return nil, nil
+	}
+	known := slices.DeleteFunc(slices.Clone(conditions), func(c plan.Condition) bool { return c.Field.Custom() || !o.Twin.Has(c.Field) })
 	index := &Index{Rows: make([][]*row.Record, len(parents.All)), Exact: len(known) == len(conditions) && inTwin(need)}
 	if !index.Exact {
 		need = plan.Need{Object: o}
@@ -44,7 +47,7 @@ func (m *Moment) Index(ctx context.Context, need plan.Need, conditions []plan.Co
 		return nil, nil
 	}
 	if err == nil {
-		records, err = m.session.Matching(records, known)
+		records, err = Matching(records, known)
 	}
 	parentOf := parents.Router(parents.All)
 	for _, record := range records {
@@ -83,11 +86,11 @@ func whereToLook(relation *catalog.Relation, p *Parent) (keys []string) {
 }
 
 // Matching applies a filter to records that Zuora gave without it.
-func (s *Session) Matching(records []*row.Record, conditions []plan.Condition) (kept []*row.Record, err error) {
+func Matching(records []*row.Record, conditions []plan.Condition) (kept []*row.Record, err error) {
 	for _, record := range records {
 		var unreadable error
 		fails := slices.ContainsFunc(conditions, func(c plan.Condition) bool {
-			cell, err := record.Tested(c, s.memory.Zone())
+			cell, err := record.Value(c.Field)
 			unreadable = cmp.Or(unreadable, err)
 			return err == nil && !c.Matches(cell)
 		})

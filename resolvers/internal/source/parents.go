@@ -88,7 +88,7 @@ func (s *Session) versions(ctx context.Context, relation *catalog.Relation, numb
 	if relation.Detour != nil {
 		fields = append(fields, relation.Detour.From...)
 	}
-	q := Query{Need: plan.Need{Object: o, Selections: []*plan.Selection{plan.Select(o, 0, fields...)}}}
+	q := Query{Need: plan.NeedOf(plan.Select(o, 0, fields...))}
 	found := AtOneMoment(s, func(m *Moment) Keyed { return m.ByKey(ctx, q, o.Field(o.Number), numbers) })
 	for _, versions := range found {
 		slices.SortStableFunc(versions.Records, row.CompareVersions)

@@ -8,29 +8,43 @@ import (
 
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/zuora/catalog"
 )
 
-// Through returns the query's rows that each parent leads to through other rows, each once. They follow the parents' All.
-func (m *Moment) Through(ctx context.Context, q Query, parents *Parents) []Found {
-	keys, found := m.appliedKeys(ctx, parents)
-	byID := m.ByKey(ctx, q, q.Need.Object.ID(), slices.Concat(keys...))
-	for i := range found {
-		if found[i].Err == nil {
+// ThroughApplications returns the query's rows that each parent's applications lead to, each once. They follow the parents' All.
+func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Parents) []Found {
+	usual, other := m.bothPlaces(ctx, parents)
+	join, o := parents.relation.Join, q.Need.Object
+	keys := make([][]string, len(parents.All))
+	for i, p := range parents.All {
+		if !p.Record.Void() || join.AppliesTarget(parents.relation) {
+			keys[i] = stillApplied(standing(p, usual, other), usual.other)
+		}
+	}
+	byID := m.ByKey(ctx, q, o.ID(), slices.Concat(keys...))
+	// Zuora keeps the applications of a payment that failed, and they pay nothing.
+	usual.void = func(key string) bool {
+		records, _ := byID.Of(key)
+		return join.AppliesTarget(parents.relation) && len(records) > 0 && records[0].Void()
+	}
+	found := make([]Found, len(keys))
+	for i, p := range parents.All {
+		if found[i].Err = costlyFailure(p, usual, other); found[i].Err == nil {
 			found[i].Records, found[i].Err = byID.Of(keys[i]...)
 		}
 	}
 	return found
 }
 
-// appliedKeys returns the keys of what was applied to each parent. A tenant keeps those rows in one of two places, and one
-// that has switched on Invoice Settlement has both. So it reads the likelier first, and the other for the parents that need it.
-func (m *Moment) appliedKeys(ctx context.Context, parents *Parents) (keys [][]string, failures []Found) {
+// bothPlaces reads the parents' applications. A tenant keeps them in one of two places, and one that has switched on
+// Invoice Settlement has both. So it reads the likelier first, and the other for the parents that need it.
+func (m *Moment) bothPlaces(ctx context.Context, parents *Parents) (usual, other *applications) {
 	all, join, refusals := parents.All, parents.relation.Join, m.session.tenant.refusals
 	open := func(name string) *applications {
 		r := parents.relation.From.Relation(name)
-		return m.applications(r, plan.Need{Object: r.To}, parents)
+		return m.applications(r, plan.Need{Object: r.To}, parents, join.To, join.Total)
 	}
-	usual, other := open(join.Usual), open(join.Other)
+	usual, other = open(join.Usual), open(join.Other)
 	first, second := usual, other
 	lacked := routeRefused(usual.relation.To)
 	knownToLack := refusals.holds(lacked)
@@ -51,17 +65,12 @@ func (m *Moment) appliedKeys(ctx context.Context, parents *Parents) (keys [][]st
 	} else {
 		usual.complete(ctx, all, other)
 	}
-
-	keys, failures = make([][]string, len(all)), make([]Found, len(all))
-	for i, p := range all {
+	for i := range all {
 		if usual.found[i].lacked() && len(other.found[i].Records) > 0 {
 			refusals.rememberOnce(lacked)
 		}
-		if failures[i].Err = costlyFailure(p, usual, other); failures[i].Err == nil {
-			keys[i] = stillApplied(standing(p, usual, other))
-		}
 	}
-	return keys, failures
+	return usual, other
 }
 
 // costlyFailure returns the failure of either place that may have cost the parent a row.
@@ -74,15 +83,27 @@ func costlyFailure(p *Parent, usual, other *applications) error {
 			return found.Err
 		}
 	}
+	if short && a.Err == nil && !a.read && !a.whole {
+		return Refused(usual.relation.To) // it is remembered as refused, and was not tried
+	}
 	return nil
 }
 
-// stillApplied returns the keys of the rows that the records apply, without those that were taken back in full.
-func stillApplied(records []*row.Record) (keys []string) {
+// stillApplied returns the keys of the rows at the records' other end, without those from which all was taken back.
+func stillApplied(records []*row.Record, other string) (keys []string) {
 	net, takenBack := map[string]decimal.Decimal{}, map[string]bool{}
 	for _, record := range records {
-		key, amount := appliedKey(record), amountOf(record)
+		key, amount := otherKey(record, other), amountOf(record)
 		keys, net[key], takenBack[key] = append(keys, key), net[key].Add(amount), takenBack[key] || amount.IsNegative()
 	}
 	return slices.DeleteFunc(distinct(keys), func(key string) bool { return takenBack[key] && net[key].IsZero() })
+}
+
+// ByKeys returns the query's rows for each list of keys, each row once.
+func (m *Moment) ByKeys(ctx context.Context, q Query, field *catalog.Field, keys [][]string) []Found {
+	byKey, found := m.ByKey(ctx, q, field, slices.Concat(keys...)), make([]Found, len(keys))
+	for i := range found {
+		found[i].Records, found[i].Err = byKey.Of(distinct(keys[i])...)
+	}
+	return found
 }

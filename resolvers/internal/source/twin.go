@@ -35,7 +35,7 @@ func inTwin(need plan.Need) bool {
 
 // meansTheSame leaves out text, which ZOQL may compare by case, and NE, which it may apply to nulls differently.
 func meansTheSame(twin *catalog.Twin, c plan.Condition) bool {
-	if c.Custom || !twin.CanFilter(c.Field) || c.Operator == zuora.NE {
+	if c.Field.Custom() || !twin.CanFilter(c.Field) || c.Operator == zuora.NE {
 		return false
 	}
 	return c.Field.Kind == catalog.ID || c.Field.Kind.Ordered()

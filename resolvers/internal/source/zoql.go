@@ -134,15 +134,12 @@ func (z *zoql) canDrop(column string) bool {
 			deciding = append(deciding, o.Relation(name).ForeignKey)
 		}
 	}
-	return !z.query.exact && !slices.ContainsFunc(deciding, func(f *catalog.Field) bool { return f != nil && o.ParamOf(&o.Fields[f.Index]) == column })
+	return !z.query.exact && !slices.ContainsFunc(deciding, func(f *catalog.Field) bool { return f != nil && !f.Custom() && o.ParamOf(&o.Fields[f.Index]) == column })
 }
 
 // readAgain fetches by id the rows that a locator gave without some of the wanted columns, and checks them again.
 func (z *zoql) readAgain(ctx context.Context, m *Moment, narrow []*row.Record) ([]*row.Record, error) {
-	ids := make([]string, len(narrow))
-	for i, record := range narrow {
-		ids[i] = record.ID()
-	}
+	ids := row.IDs(narrow)
 	need, filter := z.query.Need, z.query.filter()
 	for _, c := range filter {
 		need = need.With(c.Field)
@@ -151,7 +148,7 @@ func (z *zoql) readAgain(ctx context.Context, m *Moment, narrow []*row.Record) (
 	if err != nil {
 		return nil, err
 	}
-	return m.session.Matching(records, filter)
+	return Matching(records, filter)
 }
 
 // Count returns the length of a list as its source counts it, or false if its rows have to be read for that.

@@ -2,7 +2,9 @@ package stream_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -102,6 +104,7 @@ func TestKeepAndWhere(t *testing.T) {
 	}{
 		"a condition":         {"a1 b2 | c3 z9", amountIs(zuora.GE, "2"), "bc", stream.Whole},
 		"or":                  {"a1 b2 | c3 d4", either, "ad", stream.Whole},
+		"not":                 {"a1 b2 | c3 d4", &plan.Predicate{Not: either}, "bc", stream.Whole},
 		"and":                 {"a1 b2 | c3 d4", &plan.Predicate{Or: either.Or, And: amountIs(zuora.GT, "1")}, "d", stream.Whole},
 		"an unreadable value": {"a2 bx c3", amountIs(zuora.GE, "2"), "a", stream.Stopped},
 	} {
@@ -113,32 +116,67 @@ func TestKeepAndWhere(t *testing.T) {
 	}
 }
 
+// foundByCalls says that every list has a row, and that no to-one relation does.
+type foundByCalls struct{ asked int }
+
+func (c *foundByCalls) Any(_ context.Context, _ *plan.Link, from []visible.Row) []stream.Truth {
+	c.asked += len(from)
+	return slices.Repeat([]stream.Truth{{Holds: true}}, len(from))
+}
+
+func (c *foundByCalls) Rows(_ context.Context, _ *plan.Link, from []visible.Row) []source.Found {
+	c.asked += len(from)
+	return make([]source.Found, len(from))
+}
+
 func TestRelatedReadsOnlyWhatExpansionsLeaveOpen(t *testing.T) {
-	ratePlan := catalog.Named("RatePlan")
-	inForce := plan.InForce(ratePlan, ratePlan.InForce, "2026-06-01")
-	link := inForce.Related[0].Link
-	need := plan.Need{Object: ratePlan, Inside: &plan.Inside{Relation: link.Relation, Need: plan.Need{Object: link.Node.Object, Selections: []*plan.Selection{link.Node}}}}
-	const current, ended = `{"effectiveStartDate":"2026-01-01"}`, `{"effectiveStartDate":"2026-01-01","effectiveEndDate":"2026-06-01"}`
-	for charges, c := range map[string]struct{ holds, read bool }{
-		`[]`:                              {false, false},
-		`[` + ended + `]`:                 {false, false},
-		`[` + ended + `,` + current + `]`: {true, false},
-		`[` + ended + `,` + ended + `]`:   {true, true},
-		`null`:                            {true, true},
+	account, active := catalog.Named("Account"), &plan.Predicate{}
+	active.Conditions = []plan.Condition{{Field: account.Field("status"), Operator: zuora.EQ, Values: []string{"active"}}}
+	big := amountIs(zuora.GT, "5")
+	some := plan.Related{Where: big, Link: &plan.Link{
+		Relation: account.Relation("invoices"), Node: plan.Select(invoice, 0, "amount"), List: &plan.List{Where: big, Order: byAmount},
+	}}
+	none := some
+	none.None = true
+	owner := plan.Related{Where: active, Link: &plan.Link{Relation: invoice.Relation("account"), Node: plan.Select(account, plan.Owned, "id", "status")}}
+	for _, c := range []struct {
+		related     plan.Related
+		json        string
+		holds, read bool
+	}{
+		{some, `"invoices": []`, false, false},
+		{some, `"invoices": [{"amount": 1}]`, false, false},
+		{some, `"invoices": [{"amount": 1}, {"amount": 9}]`, true, false},
+		{some, `"invoices": [{"amount": 1}, {"amount": 2}]`, true, true},
+		{some, `"invoices": null`, true, true},
+		{none, `"invoices": []`, true, false},
+		{none, `"invoices": [{"amount": 9}]`, false, false},
+		{owner, `"account": {"id": "mine", "status": "Active"}`, true, false},
+		{owner, `"account": {"id": "mine", "status": "Draft"}`, false, false},
+		{owner, `"account": {"id": "theirs", "status": "Active"}`, false, false},
+		{owner, `"accountId": null`, false, false},
+		{owner, `"accountId": "mine"`, false, true},
 	} {
-		records := decode(need, 2, `{"id":"p","ratePlanCharges":`+charges+`}`)
-		rows := []visible.Row{stream.Shown(visible.Verdicts{}, records).Items[0].Row}
-		read, reading := false, tester
-		reading.Any = func(context.Context, *plan.Link, []visible.Row) []stream.Truth {
-			read = true
-			return []stream.Truth{{Holds: true}}
+		link := c.related.Link
+		need := plan.Need{Object: link.Relation.From, Inside: &plan.Inside{Relation: link.Relation, Need: plan.NeedOf(link.Node)}}
+		if !link.Relation.Many {
+			need = need.With(link.Relation.ForeignKey)
 		}
-		assert.Equal(t, stream.Truth{Holds: c.holds}, reading.Test(t.Context(), inForce, rows)[0], charges)
-		assert.Equal(t, c.read, read, charges)
-		if c.read {
-			assert.ErrorIs(t, tester.Test(t.Context(), inForce, rows)[0].Err, stream.ErrNeedsCall, charges)
-		}
+		rows := []visible.Row{stream.Shown(visible.Verdicts{}, decode(need, 2, "{"+c.json+"}")).Items[0].Row}
+		predicate, calls, reading := &plan.Predicate{Related: []plan.Related{c.related}}, &foundByCalls{}, tester
+		reading.Calls = calls
+		assert.Equal(t, stream.Truth{Holds: c.holds}, reading.Test(t.Context(), predicate, rows)[0], c.json)
+		assert.Equal(t, c.read, calls.asked > 0, c.json)
+		assert.Equal(t, c.read, errors.Is(tester.Test(t.Context(), predicate, rows)[0].Err, stream.ErrNeedsCall), c.json)
 	}
+}
+
+func TestAConditionStopsAtTheDeadline(t *testing.T) {
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, in := pagesOf("a1 b2")
+	rows := stream.Where{In: in, Predicate: amountIs(zuora.GT, "0"), Tester: tester}.Next(ended, 2).Lists[0]
+	assert.Equal(t, stream.Rows{Why: context.Canceled}, rows)
 }
 
 func TestSortedAndPageOf(t *testing.T) {
@@ -164,7 +202,7 @@ func TestSortedAndPageOf(t *testing.T) {
 
 func TestPages(t *testing.T) {
 	big := amountIs(zuora.GT, "2")
-	plain, scan := plan.List{First: 2}, plan.List{First: 2, Scan: big, Where: big}
+	plain, scan := plan.List{First: 2}, plan.List{First: 2, Scan: big, Where: big, Scans: true}
 	for name, c := range map[string]struct {
 		pages          string
 		list           plan.List
@@ -221,10 +259,11 @@ func TestByParentAndCounted(t *testing.T) {
 }
 
 func TestAggregate(t *testing.T) {
-	monthly := &plan.Aggregate{Time: invoice.Field("invoiceDate"), By: plan.Month, Unit: invoice.Field("currency"), Sums: []*catalog.Field{byAmount.Field}}
+	monthly := &plan.Aggregate{Time: invoice.Field("invoiceDate"), By: plan.Month, Sums: []*catalog.Field{byAmount.Field}, MaxGroups: 3}
+	monthly.Units[catalog.Money] = plan.Value{{Field: invoice.Field("currency")}}
 	sumsOf := func(pages string) stream.Sums {
 		_, in := pagesOf(pages)
-		aggregate := stream.NewAggregate(in, []*plan.Aggregate{monthly}, time.UTC, 1)
+		aggregate := stream.NewAggregate(in, stream.Summary{Aggregates: []*plan.Aggregate{monthly}}, tester, row.NewMemory(1<<20, time.UTC), 1)
 		for aggregate.Lists()[0].End == stream.More {
 			aggregate.Step(t.Context(), 2)
 		}
@@ -234,15 +273,17 @@ func TestAggregate(t *testing.T) {
 		sums stream.Sums
 		want string
 	}{
-		"none":                {sumsOf(""), ""},
-		"by month and unit":   {sumsOf("a0.1 b5 | c0.2 A7"), "2026-01-01 USD 1 [5] 2026-02-01 EUR 1 [7] 2026-02-01 USD 2 [0.3] "},
-		"two parts":           {sumsOf("a1").Plus(sumsOf("c2")), "2026-02-01 USD 2 [3] "},
-		"stopped":             {sumsOf("a1 | spent"), "error"},
-		"a part that stopped": {sumsOf("a1").Plus(sumsOf("down")), "error"},
-		"an unreadable value": {sumsOf("a1 bx"), "error"},
-		"never read":          {stream.Sums{}, "error"},
+		"none":                  {sumsOf(""), ""},
+		"by month and unit":     {sumsOf("a0.1 b5 | c0.2 A7"), "2026-01-01 USD 1 [5] 2026-02-01 EUR 1 [7] 2026-02-01 USD 2 [0.3] "},
+		"two parts":             {sumsOf("a1").Plus(sumsOf("c2")), "2026-02-01 USD 2 [3] "},
+		"stopped":               {sumsOf("a1 | spent"), "error"},
+		"a part that stopped":   {sumsOf("a1").Plus(sumsOf("down")), "error"},
+		"an unreadable value":   {sumsOf("a1 bx"), "error"},
+		"too many groups":       {sumsOf("a1 b1 A1 B1"), "error"},
+		"too many in two parts": {sumsOf("a1 b1").Plus(sumsOf("A1 B1")), "error"},
+		"never read":            {stream.Sums{}, "error"},
 	} {
-		groups, err := c.sums.Groups(0, "")
+		groups, err := c.sums.Groups(0)
 		if c.want == "error" {
 			assert.Error(t, err, name)
 			continue
@@ -250,7 +291,7 @@ func TestAggregate(t *testing.T) {
 		require.NoError(t, err, name)
 		got := ""
 		for _, g := range groups {
-			got += fmt.Sprintln(g.Period, g.Unit, g.Count, g.Sums)
+			got += fmt.Sprintln(g.Period, g.Units[catalog.Money], g.Count, g.Sums)
 		}
 		assert.Equal(t, c.want, strings.ReplaceAll(got, "\n", " "), name)
 	}

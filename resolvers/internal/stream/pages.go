@@ -90,8 +90,10 @@ func (p *Pages) want(kept int) int {
 	list, want := p.list, max(1, p.size.First-kept)
 	drops := list.PostFiltered() || list.Before != nil
 	switch {
-	case list.Scans(), list.Where != nil, list.Backward, p.steps > 0 && (drops || list.Latest):
+	case list.Sparse(), list.Backward, p.steps > 0 && (drops || list.Latest):
 		return max(want, zuora.MaxPageSize)
+	case list.Where != nil:
+		return want + 1 + want/4 // room for the few that it drops
 	case drops:
 		return want + 1
 	}
@@ -133,7 +135,7 @@ func (p *Pages) add(g *growing, rows Rows, unread bool) {
 	}
 	g.End, g.Why, g.closed = Stopped, rows.Why, true
 	switch {
-	case !p.list.Scans() || p.list.Backward || !source.OutOfCalls(rows.Why):
+	case !p.list.Scans || p.list.Backward || !source.OutOfCalls(rows.Why):
 		g.Items, g.Reached = nil, nil
 	case unread && p.list.After == nil:
 		// No call was left for it. Asked for alone, the list will have calls of its own.

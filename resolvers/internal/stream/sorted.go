@@ -17,17 +17,22 @@ type Sorted struct {
 
 // Next is Stream's.
 func (s Sorted) Next(ctx context.Context, want int) Step {
-	for _, rows := range s.In {
-		Sort(rows.Items, s.Order)
+	for i, rows := range s.In {
+		s.In[i], _ = Sort(rows, s.Order)
 	}
 	return s.In.Next(ctx, want)
 }
 
 // Sort is Sorted for one list. It reports whether the rows were in order already.
-func Sort(items []Row, order plan.Order) (wasSorted bool) {
-	wasSorted = paging.Sort(items, order, Row.Record)
-	place(items, paging.Position{}, order)
-	return wasSorted
+func Sort(rows Rows, order plan.Order) (_ Rows, wasSorted bool) {
+	for i := 0; order.Own && i < len(rows.Items); i++ {
+		if _, err := rows.Items[i].Record().Value(order.Field); err != nil {
+			return Fail(err), false
+		}
+	}
+	wasSorted = paging.Sort(rows.Items, order, Row.Record)
+	place(rows.Items, paging.Position{}, order)
+	return rows, wasSorted
 }
 
 // PageOf returns the list's page of rows that are all in hand, in order.
@@ -58,7 +63,7 @@ func PageOf(rows Rows, list *plan.List) Page {
 // OrderKnown reports whether the gateway's order is sure to be that of Zuora's own list, from which other pages will come.
 func OrderKnown(items []Row, list *plan.List) bool {
 	order := list.Order
-	if len(items) < 2 {
+	if len(items) < 2 || order.Own {
 		return true
 	}
 	// Where Zuora puts nulls is unknown.

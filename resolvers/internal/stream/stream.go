@@ -19,6 +19,14 @@ type Row struct {
 	At paging.Position
 }
 
+func rowsOf(items []Row) []visible.Row {
+	rows := make([]visible.Row, len(items))
+	for i, r := range items {
+		rows[i] = r.Row
+	}
+	return rows
+}
+
 // End is how a read ended. Its zero value is Stopped, so rows are never taken for a whole list by default.
 type End uint8
 

@@ -21,9 +21,7 @@ func (w Where) Next(ctx context.Context, want int) Step {
 	step := w.In.Next(ctx, want)
 	var all []visible.Row
 	for _, rows := range step.Lists {
-		for _, r := range rows.Items {
-			all = append(all, r.Row)
-		}
+		all = append(all, rowsOf(rows.Items)...)
 	}
 	truths := w.Tester.Test(ctx, w.Predicate, all)
 	for i, rows := range step.Lists {
@@ -57,6 +55,8 @@ type Truth struct {
 
 func (t Truth) fails() bool { return !t.Holds && t.Err == nil }
 
+func (t Truth) not() Truth { return Truth{t.fails(), t.Err} }
+
 func (t Truth) and(other Truth) Truth {
 	if t.fails() || other.fails() {
 		return Truth{}
@@ -75,8 +75,10 @@ func (t Truth) or(other Truth) Truth {
 type Tester struct {
 	Zone    *time.Location
 	Checker *visible.Checker
-	// Any reads whether the link leads from each row to any row. Without it, what takes a call is ErrNeedsCall.
-	Any func(ctx context.Context, link *plan.Link, rows []visible.Row) []Truth
+	// Calls is nil where none may be made.
+	Calls Calls
+
+	parents []visible.Row
 }
 
 // Test returns the truth for each row.
@@ -92,7 +94,7 @@ func (t Tester) Test(ctx context.Context, p *plan.Predicate, rows []visible.Row)
 				if err := ctx.Err(); err != nil {
 					truths[i] = truths[i].and(Truth{Err: err})
 				} else if !truths[i].fails() {
-					cell, err := r.Record().Tested(c, t.Zone)
+					cell, err := r.Record().Value(c.Field)
 					truths[i] = truths[i].and(Truth{err == nil && c.Matches(cell), err})
 				}
 			}
@@ -101,6 +103,9 @@ func (t Tester) Test(ctx context.Context, p *plan.Predicate, rows []visible.Row)
 	for part := p; part != nil; part = part.And {
 		if part.Or != nil {
 			refine(truths, rows, Truth.fails, Truth.and, func(open []visible.Row) []Truth { return t.anyOf(ctx, part.Or, open) })
+		}
+		if part.Not != nil {
+			refine(truths, rows, Truth.fails, func(a, b Truth) Truth { return a.and(b.not()) }, func(open []visible.Row) []Truth { return t.Test(ctx, part.Not, open) })
 		}
 		for _, related := range part.Related {
 			refine(truths, rows, Truth.fails, Truth.and, func(open []visible.Row) []Truth { return t.related(ctx, related, open) })
@@ -118,7 +123,7 @@ func (t Tester) anyOf(ctx context.Context, choices []*plan.Predicate, rows []vis
 }
 
 // refine tests the rows whose truth is not settled, and joins the outcome to it.
-func refine(truths []Truth, rows []visible.Row, settled func(Truth) bool, join func(a, b Truth) Truth, test func([]visible.Row) []Truth) {
+func refine[T any](truths []T, rows []visible.Row, settled func(T) bool, join func(a, b T) T, test func([]visible.Row) []T) {
 	var indexes []int
 	var open []visible.Row
 	for i, r := range rows {

@@ -18,6 +18,11 @@ type customKey struct {
 	name   string
 }
 
+// fieldEnums are the suffixes of an object's enums of fields, and which fields each takes.
+var fieldEnums = map[string]func(*catalog.Field) bool{
+	"SortField": (*catalog.Field).Sorts, "ConnectionGroupField": (*catalog.Field).Groups, "ConnectionPeriodField": (*catalog.Field).Dated,
+}
+
 // A name that starts with two underscores is introspection's.
 var validField = regexp.MustCompile(`^(_?[A-Za-z]|_[0-9])\w*$`)
 
@@ -64,7 +69,7 @@ func (v *View) addCustomFields(o *catalog.Object, fields []tenantfile.Field) {
 			v.skip("The custom field %.80q of %s gets no field of its own: %s.", source.Name, o.Name, reason)
 			continue
 		}
-		f := &catalog.Field{Name: source.Name, Wire: source.Name, Param: strings.ToLower(source.Name), Kind: source.Type.Kind(), Doc: describe(source)}
+		f := &catalog.Field{Name: source.Name, Wire: source.Name, Param: strings.ToLower(source.Name), Kind: source.Type.Kind(), Doc: describe(source), Index: catalog.CustomIndex}
 		if source.Type != tenantfile.Multiselect { // whose value is several choices in one text
 			f.Values = source.Values
 		}
@@ -77,6 +82,12 @@ func (v *View) addCustomFields(o *catalog.Object, fields []tenantfile.Field) {
 		add(row, scalar)
 		if f.Kind == catalog.JSON {
 			continue
+		}
+		for suffix, takes := range fieldEnums {
+			if enum := v.ours[o.Name+suffix]; enum != nil && takes(f) {
+				enum = v.extend(enum.Name)
+				enum.EnumValues = append(slices.Clip(enum.EnumValues), &ast.EnumValueDefinition{Name: f.EnumName(), Description: "By this custom field. The gateway reads the whole list for it."})
+			}
 		}
 		if filter != nil && source.Indexed && o.Custom == catalog.FilterCustomFields {
 			f.Traits |= catalog.Filter

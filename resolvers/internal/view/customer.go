@@ -26,15 +26,19 @@ func (v *View) readable(policy access.Policy) types {
 			delete(all, o.Name)
 			continue
 		}
-		for _, name := range [...]string{o.Name, o.Name + "Filter", o.Name + "Scan"} {
-			all.dropFields(name, func(f *ast.FieldDefinition) bool { return v.forbidsMember(policy, o, f.Name) })
+		for _, suffix := range [...]string{"", "Filter", "Scan"} {
+			all.dropFields(o.Name+suffix, func(f *ast.FieldDefinition) bool { return v.forbidsMember(policy, o, f.Name) })
 		}
-		if sorts := all[o.Name+"SortField"]; sorts != nil {
-			sorts.EnumValues = without(sorts.EnumValues, func(value *ast.EnumValueDefinition) bool {
-				return slices.ContainsFunc(o.FieldsWith(catalog.Sort), func(f *catalog.Field) bool {
-					return f.EnumName() == value.Name && policy.Field(o, f) != nil
+		all.dropFields(o.Name+"ConnectionSum", func(f *ast.FieldDefinition) bool {
+			d, _ := o.DimensionOf(o.Field(f.Name))
+			return v.forbidsMember(policy, o, f.Name) || policy.Member(o, d.Ask()) != nil
+		})
+		for suffix := range fieldEnums {
+			if enum := all[o.Name+suffix]; enum != nil {
+				enum.EnumValues = without(enum.EnumValues, func(value *ast.EnumValueDefinition) bool {
+					return v.forbidsMember(policy, o, fieldNamed(o, value.Name))
 				})
-			})
+			}
 		}
 	}
 	for all.dropDangling() {
@@ -67,53 +71,39 @@ func forbidsList(policy access.Policy, o *catalog.Object, under *catalog.Relatio
 	return err != nil
 }
 
+// fieldNamed returns the name of the field that an enum value stands for.
+func fieldNamed(o *catalog.Object, enum string) string {
+	if found := o.FieldsThat(func(f *catalog.Field) bool { return f.EnumName() == enum }); found != nil {
+		return found[0].Name
+	}
+	return enum
+}
+
 // forbidsMember asks the policy what the planner asks when the field is selected.
 func (v *View) forbidsMember(policy access.Policy, o *catalog.Object, name string) bool {
-	if o.Field(name) != nil {
-		return forbidsFields(policy, o, name)
-	}
-	if policy.Member(o, name) != nil {
+	switch f, r := o.Field(name), o.Relation(name); {
+	case f != nil:
+		return policy.Field(o, f) != nil
+	case policy.Member(o, name) != nil:
 		return true
-	}
-	if r := o.Relation(name); r != nil {
-		return r.Many && forbidsList(policy, r.To, r) || r.ByNumber && forbidsFields(policy, o, o.Number)
-	}
-	for _, totals := range o.Totals {
-		if r := o.Relation(totals.Relation); totals.Name == name {
-			return forbidsList(policy, r.To, r) || forbidsFields(policy, r.To, totals.Time, totals.Unit, totals.Quantity, totals.Second)
-		}
-	}
-	switch {
+	case r != nil:
+		return r.Many && forbidsList(policy, r.To, r)
 	case v.CustomField(o, name) != nil:
 		return policy.Member(o, "customFields") != nil || policy.CustomField(name) != nil
 	case name == "customFields":
 		_, err := policy.AllCustomFields()
 		return err != nil
-	case name == "inService":
-		return forbidsFields(policy, o, o.InService.Start, o.InService.End)
 	}
 	return false
 }
 
 // forbidsArgument knows the arguments that ask about a field of the rows, and so are refused where it is hidden.
 func forbidsArgument(policy access.Policy, f *ast.FieldDefinition, name string) bool {
-	switch name {
-	case "number":
-		o := catalog.TypeNamed(f.Type.Name())
-		return forbidsFields(policy, o, o.Number)
-	case "activeOn":
-		o := listedBy(f)
-		for o.InForce.AnyOf != "" {
-			o = o.Relation(o.InForce.AnyOf).To
-		}
-		return forbidsFields(policy, o, o.InForce.Start, o.InForce.End)
+	if listed := listedBy(f); listed != nil {
+		return policy.Member(listed, "("+name+")") != nil
 	}
-	return false
-}
-
-// forbidsFields passes over an empty name.
-func forbidsFields(policy access.Policy, o *catalog.Object, names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return name != "" && policy.Field(o, o.Field(name)) != nil })
+	o := catalog.TypeNamed(f.Type.Name())
+	return name == "number" && policy.Member(o, o.Number) != nil
 }
 
 func (all types) dropFields(typeName string, drop func(*ast.FieldDefinition) bool) {

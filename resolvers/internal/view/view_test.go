@@ -88,7 +88,7 @@ func TestCustomFieldsAreTyped(t *testing.T) {
 
 	account := catalog.Named("Account")
 	assert.Equal(t, &catalog.Field{
-		Name: "Region__c", Wire: "Region__c", Param: "region__c", Kind: catalog.Text, Traits: catalog.Filter, Values: []string{"EMEA", "APAC"},
+		Name: "Region__c", Wire: "Region__c", Param: "region__c", Index: catalog.CustomIndex, Kind: catalog.Text, Traits: catalog.Filter, Values: []string{"EMEA", "APAC"},
 		Doc: "The custom field labelled `Sales region`. Known values: `EMEA`, `APAC`. Zuora may send others. Staff only, unless the operator has opened it to customers.",
 	}, v.CustomField(account, "Region__c"))
 	assert.False(t, v.CustomField(account, "Signed__c").Is(catalog.Filter))

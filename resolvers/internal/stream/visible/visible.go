@@ -111,7 +111,7 @@ func (c *Checker) decideAlone(record *row.Record, checks plan.Checks) (verdict, 
 	o := record.Object()
 	var to referral
 	if checks&plan.Owned != 0 {
-		if f := o.Field(o.Owner.Field); f != nil && !record.Cell(f).Null() {
+		if f := o.Field(o.Owner.Field); f != nil && record.Text(f) != "" {
 			if !c.Policy.Owns(record.Text(f)) {
 				return verdict{}, referral{}
 			}
@@ -125,7 +125,7 @@ func (c *Checker) decideAlone(record *row.Record, checks plan.Checks) (verdict, 
 		} else if f != nil && c.withholds(rule, record.Text(f)) {
 			return verdict{}, referral{}
 		}
-		if parent := firstParent(record, rule.Parent); parent != nil {
+		if parent := firstParent(record, rule.Parents()...); parent != nil {
 			to = referral{parent, to.checks | plan.NotWithheld}
 		}
 	}
@@ -165,7 +165,7 @@ func (c *Checker) parentsOf(ctx context.Context, records []*row.Record, to refer
 		return parents
 	}
 	o := to.parent.To
-	for i, found := range c.ByID(ctx, plan.Need{Object: o, Selections: []*plan.Selection{plan.Select(o, to.checks)}}, ids) {
+	for i, found := range c.ByID(ctx, plan.NeedOf(plan.Select(o, to.checks)), ids) {
 		parents[missing[i]] = found
 	}
 	return parents

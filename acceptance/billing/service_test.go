@@ -1,0 +1,97 @@
+package billing
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	gt "zuora-graphql/internal/gatewaytest"
+	"zuora-graphql/zuora/sandbox"
+)
+
+func daysFromToday(t *testing.T, days int) string {
+	today, err := time.Parse(time.DateOnly, todayIn(t, sandbox.TimeZone))
+	require.NoError(t, err)
+	return today.AddDate(0, 0, days).Format(time.DateOnly)
+}
+
+func TestInService(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		for _, c := range []struct {
+			number, day string
+			want        bool
+		}{
+			{sandbox.DraftSubscription, "", false},
+			{sandbox.PendingActivationSubscription, "", false},
+			{sandbox.PendingAcceptanceSubscription, "", false},
+			{sandbox.SuspendedSubscription, "", false},
+			{sandbox.SuspendedSubscription, "2026-11-16", false},
+			{sandbox.SuspendedSubscription, "2026-11-15", true},
+			{sandbox.SuspendedAheadSubscription, "", true},
+			{sandbox.SuspendedAheadSubscription, daysFromToday(t, 13), true},
+			{sandbox.SuspendedAheadSubscription, daysFromToday(t, 14), false},
+			{sandbox.ResumedSubscription, "", true},
+			{sandbox.ResumedSubscription, "2026-06-15", true},
+			{sandbox.ResumedSubscription, "2026-06-16", false},
+			{sandbox.ResumedSubscription, "2026-08-15", false},
+			{sandbox.ResumedSubscription, "2026-08-16", true},
+			{sandbox.RenewingSubscription, "", true},
+			{sandbox.RenewingSubscription, daysFromToday(t, 1), false},
+			{sandbox.PlanlessSubscription, "", true},
+		} {
+			on := ""
+			if c.day != "" {
+				on = fmt.Sprintf("(on: %q)", c.day)
+			}
+			data := gt.Ask(t, env, fmt.Sprintf(`{ subscription(number: %q) { inService%s } }`, c.number, on))
+			assert.Equal(t, c.want, gt.At(data, "subscription.inService"), c)
+			gt.AssertCallsAtMost(t, env, 3)
+		}
+	})
+}
+
+func putSuspended(env *gt.Env, count int, chargeEnd any) []string {
+	ids := gt.PutRows(env, "ZuoraSubscription", "s", count, func(i int) sandbox.Row {
+		return sandbox.Row{"name": fmt.Sprint("S", i), "status": "Suspended", "version": 2, "isLatestVersion": true, "subscriptionStartDate": "2026-01-01"}
+	})
+	gt.PutRows(env, "RatePlanCharge", "c", count, func(i int) sandbox.Row {
+		return sandbox.Row{"subscriptionId": ids[i], "effectiveStartDate": "2026-01-01", "effectiveEndDate": chargeEnd}
+	})
+	return ids
+}
+
+func TestFiftySuspendedSubscriptionsDoNotCostACallEach(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	putSuspended(env, 50, "2026-06-01")
+	for _, node := range gt.At(gt.Ask(t, env, `{ subscriptions(first: 50) { nodes { inService before: inService(on: "2026-05-31") } } }`), "subscriptions.nodes").([]any) {
+		assert.Equal(t, gt.Vars{"inService": false, "before": true}, node)
+	}
+	gt.AssertCallsAtMost(t, env, 3)
+}
+
+func TestTheStatusHistorySettlesWhatTheChargesLeaveOpen(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	id := putSuspended(env, 1, nil)[0]
+	env.Tenant.SetStatusHistory(id, sandbox.StatusSpan{Status: "Active", StartDate: "2026-01-01", EndDate: "2099-01-01"}, sandbox.StatusSpan{Status: "Suspended", StartDate: "2099-01-01"})
+	data := gt.Ask(t, env, `{ subscription(number: "S0") { inService later: inService(on: "2099-01-01") } }`)
+	assert.Equal(t, gt.Vars{"inService": true, "later": false}, gt.At(data, "subscription"))
+}
+
+func TestATermThatAwaitsItsRenewalKeepsItsCharges(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
+		renewing := gt.RowsWhere(env, "ZuoraSubscription", "name", sandbox.RenewingSubscription)[0]
+		const query = `{ subscription(number: "` + sandbox.RenewingSubscription + `") { inService currentCharges { nodes { id } } } }`
+		data := gt.Ask(t, env, query)
+		assert.NotEmpty(t, gt.NodeIDs(data, "subscription.currentCharges"))
+		assert.ElementsMatch(t, gt.IDsOf(gt.RowsUnder(env, "RatePlanCharge", "subscriptionId", renewing)), gt.NodeIDs(data, "subscription.currentCharges"))
+		gt.AssertCallsAtMost(t, env, 3)
+
+		for _, change := range []sandbox.Row{{"autoRenew": false}, {"status": "Cancelled"}} {
+			gt.PutChanged(env, "ZuoraSubscription", renewing, change)
+			assert.JSONEq(t, `{"subscription": {"inService": false, "currentCharges": {"nodes": []}}}`, gt.Literal(gt.Ask(t, env, query)), change)
+		}
+	})
+}

@@ -1,0 +1,134 @@
+package load
+
+import (
+	"cmp"
+	"context"
+
+	"zuora-graphql/internal/value"
+	"zuora-graphql/resolvers/internal/list"
+	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
+	"zuora-graphql/resolvers/internal/source"
+	"zuora-graphql/resolvers/internal/stream"
+	"zuora-graphql/resolvers/internal/stream/visible"
+)
+
+// computedBatch answers fields that are no stored value and no relation.
+type computedBatch struct {
+	demand
+	edges
+	// read returns what gives the edge with an index its answer.
+	read func(ctx context.Context, r *request, b *computedBatch) func(l *lane, i int)
+	give func(l *lane, i int)
+}
+
+type computedBatchName struct {
+	kind, day string
+	rows      any
+}
+
+func (w *wave) addComputed(e edge, kind, day string, read func(context.Context, *request, *computedBatch) func(*lane, int)) {
+	b := batchFor(w, computedBatchName{kind, day, e.link.Node.Object}, func() *computedBatch { return &computedBatch{demand: demand{slow: true}, read: read} })
+	b.add(e.link, e.link.Node)
+	b.edges = append(b.edges, e)
+}
+
+func (b *computedBatch) fetch(ctx context.Context, l *lane) { b.give = b.read(ctx, l.request, b) }
+
+func (b *computedBatch) deliver(_ context.Context, l *lane) {
+	for i := range b.edges {
+		b.give(l, i)
+	}
+}
+
+func (l *lane) settleService(ctx context.Context, e edge, next *wave) {
+	service := e.link.Service
+	truth := e.node.tree.tester.Test(ctx, service.ByDates, []visible.Row{e.node.row})[0]
+	if e.answer(value.FromBool(truth.Holds), truth.Err); truth.Holds && list.MayBeSuspended(e.node.record(), service) {
+		next.addComputed(e, "service", "", readService)
+	}
+}
+
+func readService(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {
+	links := make([]*plan.Link, len(b.edges))
+	for i, e := range b.edges {
+		links[i] = e.link
+	}
+	truths := r.lists.Running(ctx, links, b.parents())
+	return func(_ *lane, i int) { b.edges[i].answer(value.FromBool(truths[i].Holds), truths[i].Err) }
+}
+
+func readPicks(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {
+	lists := r.lists.All(ctx, list.Request{Link: b.edges[0].link, Need: b.need}, b.parents())
+	return func(_ *lane, i int) { b.edges[i].answer(pick(b.edges[i], lists[i])) }
+}
+
+// pick returns the value that the edge takes from the rows.
+func pick(e edge, rows stream.Rows) (*value.Cell, error) {
+	asked := e.link.Pick
+	if len(rows.Items) == 0 {
+		return nil, rows.Why
+	}
+	f := e.link.Node.Object.Field(asked.Name)
+	cell, err := rows.Items[0].Record().Value(f)
+	for _, other := range rows.Items[1:] {
+		if err == nil && (!asked.Shared || other.Record().Text(f) != cell.Text()) {
+			e.node.tree.warnings.ofTiers(e.link.Path)
+			return nil, nil
+		}
+	}
+	if err != nil || cell.Null() {
+		return nil, err
+	}
+	return cell, nil
+}
+
+// readPreviews takes a call for each account.
+func readPreviews(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {
+	var accounts []string
+	indexes := map[string]int{}
+	for _, e := range b.edges {
+		if _, known := indexes[e.node.record().ID()]; !known {
+			indexes[e.node.record().ID()], accounts = len(accounts), append(accounts, e.node.record().ID())
+		}
+	}
+	previews := make([]source.Found, len(accounts))
+	schedule.Parallel(ctx, len(accounts), func(ctx context.Context, i int) {
+		var preview *row.Record
+		err := schedule.Wait(ctx)
+		if err == nil {
+			preview, err = r.session.Preview(ctx, b.need, accounts[i], b.edges[0].link.OnRequest.Day)
+		}
+		previews[i] = source.Found{Records: []*row.Record{preview}, Err: err}
+	})
+	lists := stream.Check(ctx, r.checker, previews)
+	return func(l *lane, i int) { l.answerOne(b.edges[i], lists[indexes[b.edges[i].node.record().ID()]]) }
+}
+
+func readMetrics(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {
+	asked, o := b.edges[0].link.OnRequest, b.edges[0].node.selection.Object
+	numbers, found := make([]string, len(b.edges)), make([]source.Found, len(b.edges))
+	var old []int
+	var oldNumbers []string
+	for i, e := range b.edges {
+		if numbers[i] = e.node.record().Named(o.Number); asked.Latest != nil && e.node.record().Superseded() {
+			old, oldNumbers = append(old, i), append(oldNumbers, numbers[i])
+		}
+	}
+	// Metrics are the latest version's, and a subscription can have passed to another account.
+	if old != nil {
+		for j, latest := range r.checked(ctx, r.session.Loaders().Load(ctx, plan.NeedOf(asked.Latest.Node), source.ExpandNone, o.Field(o.Number), oldNumbers)) {
+			if len(latest.Items) == 0 {
+				numbers[old[j]], found[old[j]].Err = "", latest.Why
+			}
+		}
+	}
+	byNumber := r.session.Metrics(ctx, b.need, numbers, asked.Day)
+	for i, number := range numbers {
+		records, err := byNumber.Of(number)
+		found[i] = source.Found{Records: records, Err: cmp.Or(found[i].Err, err)}
+	}
+	lists := stream.Check(ctx, r.checker, found)
+	return func(l *lane, i int) { l.answerOne(b.edges[i], lists[i]) }
+}

@@ -1,0 +1,80 @@
+package plan
+
+import "zuora-graphql/zuora/catalog"
+
+// The fields that are no stored value and no relation, and whose answer can take a call.
+
+// Service is the question whether a subscription is in service on a day. Its link's list is the charges, which show a suspension.
+type Service struct {
+	Day, Today string
+	// ByDates tells, for one that was never suspended.
+	ByDates *Predicate
+}
+
+func (p *planner) inService(s *Selection, f *field, at location) *Link {
+	o, day := s.Object, p.optionalDay(at, p.arguments(f), "on")
+	if day == "" {
+		day = p.today()
+		if p.ZoneGuessed {
+			s.Notices = append(s.Notices, Notice{Path: at.path})
+		}
+	}
+	charges := o.Relation(o.Service.Charges)
+	link := ownList(charges, nil)
+	link.Node.read(charges.To.InForce.Start, charges.To.InForce.End, charges.To.Lineage)
+	link.Service = &Service{day, p.today(), inService(o, day, p.today())}
+	// Today only a suspended one needs its charges, and few are.
+	link.Path, link.unexpanded = at.path, day >= p.today()
+	s.read("id")
+	s.readPredicate(link.Service.ByDates)
+	s.shown.add(o.Field(o.Effect.Status))
+	s.optional.add(o.Field(o.Version))
+	p.lists++
+	return link
+}
+
+func (p *planner) pick(s *Selection, at location, pick *catalog.Pick) *Link {
+	link := ownList(s.Object.Relation(pick.Relation), nil)
+	link.Path, link.Pick, link.List.WantsRows = at.path, pick, true
+	link.Node.read(pick.Name)
+	s.read("id")
+	p.lists++
+	return link
+}
+
+// OnRequest is something that Zuora works out for a row when it is asked.
+type OnRequest struct {
+	// Day is a preview's target date, or the day of metrics. It may be "" for the latter.
+	Day string
+	// Latest, if set, leads to the version that metrics are of, which may be another account's.
+	Latest *Link
+}
+
+func (p *planner) preview(from *Selection, f *field, at location) *Link {
+	from.read("id")
+	p.lists++
+	day := p.day(at, p.arguments(f), "targetDate")
+	link := p.single(f, at, catalog.BillingPreview, nil)
+	link.OnRequest = &OnRequest{Day: day}
+	return link
+}
+
+// previewItems plans a plain list, which Zuora gives whole.
+func (p *planner) previewItems(f *field, at location, r *catalog.Relation) *Link {
+	at.copies = at.copies.times(copies{most: catalog.MaxFirst, asked: 1})
+	return p.single(f, at, r.To, r)
+}
+
+func (p *planner) metrics(from *Selection, f *field, at location) *Link {
+	o := from.Object
+	from.read(o.Number)
+	p.lists++
+	request := &OnRequest{Day: p.optionalDay(at, p.arguments(f), "on")}
+	if owned, _ := p.Policy.Row(o); owned {
+		from.optional.add(o.Field(o.Latest))
+		request.Latest = &Link{Node: p.selection(o, nil, owned)}
+	}
+	link := p.single(f, at, catalog.SubscriptionMetrics, nil)
+	link.OnRequest = request
+	return link
+}
