@@ -109,3 +109,16 @@ func TestIntrospection(t *testing.T) {
 	assert.NotContains(t, string(gt.Try(closed, `{ acounts { nodes { id } } }`).Body), "accounts")
 	assert.Contains(t, gt.At(gt.Ask(t, closed, `{ _service { sdl } }`), "_service.sdl"), `type Account @key(fields: "id") @key(fields: "accountNumber")`)
 }
+
+// BenchmarkLongConditions shows that a condition's value is prepared once, and not for each row.
+func BenchmarkLongConditions(b *testing.B) {
+	env := gt.Start(b)
+	for _, operator := range []string{"contains", "endsWith", "ne"} {
+		query := `query ($s: String) { invoices(scan: {or: [` + strings.Repeat(`{invoiceNumber: {`+operator+`: $s}} `, 12) + `]}) { nodes { id } } }`
+		b.Run(operator, func(b *testing.B) {
+			for b.Loop() {
+				assert.Empty(b, env.Query(query, gt.Variables(gt.Vars{"s": strings.Repeat("É", 500_000)})).Errors)
+			}
+		})
+	}
+}

@@ -24,7 +24,8 @@ func ParseHidden(entries []string) (Hidden, error) {
 		}
 		h.entries[name] = true
 	}
-	for len(entries) > 0 && h.addComputed() {
+	for more := len(entries) > 0; more; {
+		more = h.addComputed()
 	}
 	return h, nil
 }

@@ -186,6 +186,26 @@ func TestNamedFieldsExist(t *testing.T) {
 	})
 }
 
+func TestEverySourceOfAMemberExists(t *testing.T) {
+	eachObject(t, func(t *testing.T, o *catalog.Object) {
+		for _, name := range append(o.Members(), catalog.Questions[:]...) {
+			for _, source := range (catalog.Member{Object: o, Name: name}).Sources() {
+				assert.Contains(t, slices.Concat([]string{""}, source.Object.Members(), catalog.Questions[:]), source.Name, "a source of %s, on %s", name, source.Object.Name)
+			}
+		}
+		for _, d := range catalog.Dimensions {
+			if m := o.Measure(d); m != nil {
+				for _, name := range m.Fields {
+					assert.True(t, o.Field(name) != nil && o.Field(name).Kind.Ordered(), "%s cannot be summed", name)
+				}
+				for _, name := range m.Unit {
+					assert.Contains(t, o.Members(), name)
+				}
+			}
+		}
+	})
+}
+
 func TestOneParentDecidesBothOwnerAndWithholding(t *testing.T) {
 	eachObject(t, func(t *testing.T, o *catalog.Object) {
 		rule := o.Withheld

@@ -70,6 +70,9 @@ func (s *sources) ofRelation(r *Relation) {
 	} else {
 		s.add(r.From, r.Key)
 	}
+	if r.Versions == LatestVersion || r.ByNumber && !r.Many && r.From == r.To {
+		s.add(r.From, AskLatest)
+	}
 	if r.InForceToday {
 		s.add(r.To, AskActiveOn)
 		s.add(r.From, r.From.InService.End, r.From.Effect.Status, r.From.Service.AutoRenew)
