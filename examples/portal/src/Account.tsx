@@ -1,4 +1,5 @@
 import { useQuery } from "@apollo/client/react";
+import { Age } from "./Age";
 import { today } from "./dates";
 import { day, money } from "./format";
 import { Fund } from "./Fund";
@@ -41,6 +42,7 @@ export function Account() {
       <header>
         <p>Billing · {account.accountNumber}</p>
         <h1>{account.name}</h1>
+        <Age />
       </header>
       <dl className="facts">
         <div className="card">

@@ -1,8 +1,8 @@
 import { useQuery } from "@apollo/client/react";
-import { useEffect, useState } from "react";
+import { useState } from "react";
 import { Chart } from "./Chart";
-import { daysBetween, today } from "./dates";
-import { day, quantity, sum } from "./format";
+import { daysBefore, daysBetween, today } from "./dates";
+import { day, quantity } from "./format";
 import { graphql } from "./gql";
 import { Failure, Loading } from "./states";
 
@@ -17,13 +17,14 @@ const fundsQuery = graphql(`
   }
 `);
 
+// A day has a row for each usage charge that drew on the fund, and aggregate adds them up.
 const daysQuery = graphql(`
-  query Drawdown($fundId: ID!, $after: String) {
+  query Drawdown($fundId: ID!, $from: Date!) {
     prepaidBalanceFund(id: $fundId) {
       id
-      dailyConsumptionSummaries(first: 500, after: $after) {
-        nodes { id transactionDate dailyTotalQuantity }
-        pageInfo { hasNextPage endCursor }
+      dailyConsumptionSummaries(first: 1, scan: { transactionDate: { gte: $from } }, sort: { field: TRANSACTION_DATE, direction: DESC }) {
+        nodes { id transactionDate }
+        aggregate(period: { field: TRANSACTION_DATE, by: DAY }) { periodStart sum { dailyTotalQuantity } }
       }
     }
   }
@@ -56,40 +57,34 @@ export function Fund({ accountId }: { accountId: string }) {
             <strong>{quantity(fund.balance)}</strong> of {quantity(fund.fundedBalance)} {fund.prepaidBalance?.uom}{" "}
             {fund.endDate && fund.endDate < today() ? "unused when the fund ended" : "left"}
           </p>
-          <Drawdown key={fund.id} fundId={fund.id} startDate={fund.startDate} />
+          <Drawdown key={fund.id} fundId={fund.id} startDate={fund.startDate} endDate={fund.endDate} />
         </>
       )}
     </section>
   );
 }
 
-function Drawdown({ fundId, startDate }: { fundId: string; startDate?: string | null }) {
-  const { data, error, refetch, fetchMore } = useQuery(daysQuery, { variables: { fundId } });
-  const [pageError, setPageError] = useState<Error>();
-  const summaries = data?.prepaidBalanceFund?.dailyConsumptionSummaries;
-  const after = summaries?.pageInfo.hasNextPage ? summaries.pageInfo.endCursor : undefined;
-
-  // A page can be short or empty and still not be the last. client.ts joins the pages.
-  async function loadMore() {
-    setPageError(undefined);
-    if (after) await fetchMore({ variables: { after } }).catch(setPageError);
-  }
-  useEffect(() => void loadMore(), [after]);
-
+function Drawdown({ fundId, startDate, endDate }: { fundId: string; startDate?: string | null; endDate?: string | null }) {
+  // A fund can last for years, and an aggregate has at most 500 groups.
+  const from = daysBefore(endDate && endDate < today() ? endDate : today(), 365);
+  const { data, error, refetch } = useQuery(daysQuery, { variables: { fundId, from } });
   if (error) return <Failure what="the drawdown" error={error} retry={refetch} />;
-  if (pageError) return <Failure what="the drawdown" error={pageError} retry={loadMore} />;
-  if (!data || after) return <Loading what="the drawdown" />;
+  if (!data) return <Loading what="the drawdown" />;
 
-  // A day has a row for each usage charge that drew on the fund.
-  const rows = Map.groupBy(summaries?.nodes ?? [], (row) => row.transactionDate);
-  if (rows.size === 0) return <p className="empty">Nothing has been drawn from this fund.</p>;
-  const dates = [startDate, ...rows.keys()].filter((date) => date != null).sort();
-  const days = daysBetween(dates[0]!, dates.at(-1)!);
+  const summaries = data.prepaidBalanceFund?.dailyConsumptionSummaries;
+  const lastDay = summaries?.nodes[0]?.transactionDate;
+  const firstDay = startDate && startDate > from ? startDate : from;
+  if (!lastDay) return <p className="empty">Nothing has been drawn from this fund since {day(firstDay)}.</p>;
+
+  // The gateway leaves out days with no drawdown.
+  const drawn = new Map(summaries.aggregate?.map((group) => [group.periodStart, group.sum.dailyTotalQuantity]));
+  const firstDrawn = summaries.aggregate?.[0]?.periodStart ?? lastDay;
+  const days = daysBetween(firstDrawn < firstDay ? firstDrawn : firstDay, lastDay);
   const bars = days.map((date, index) => ({
     date,
     name: day(date),
     label: index === 0 || index === days.length - 1 ? day(date, { month: "short", day: "numeric" }) : "",
-    value: sum(rows.get(date)?.map((row) => row.dailyTotalQuantity ?? "0") ?? []),
+    value: drawn.get(date) ?? "0",
   }));
   const peak = bars.reduce((a, b) => (Number(b.value) > Number(a.value) ? b : a));
   return (

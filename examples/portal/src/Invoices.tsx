@@ -10,26 +10,23 @@ import { Failure, Loading } from "./states";
 graphql(`
   fragment InvoiceRow on Invoice {
     id invoiceNumber invoiceDate dueDate currency amount balance paymentAmount creditMemoAmount
-    payments(first: 10) {
+    payments(first: 10, inEffect: true, sort: { field: EFFECTIVE_DATE }) {
       nodes {
-        id status type amount
+        id type effectiveDate
         paymentMethodSnapshot { id type creditCardType creditCardMaskNumber bankTransferAccountNumberMask achAccountNumberMask }
       }
+      aggregate { sum { amount } }
       pageInfo { hasNextPage }
     }
   }
 `);
 
+// inEffect leaves out drafts, and invoices that were cancelled or reversed.
 const query = graphql(`
   query Invoices($accountId: ID!, $after: String) {
     account(id: $accountId) {
       id
-      invoices(
-        first: 5
-        after: $after
-        filter: { status: { eq: "Posted" } }
-        sort: { field: INVOICE_DATE, direction: DESC }
-      ) {
+      invoices(first: 5, after: $after, inEffect: true, sort: { field: INVOICE_DATE, direction: DESC }) {
         edges {
           cursor
           node { ...InvoiceRow }
@@ -108,7 +105,7 @@ function Row({ invoice }: { invoice: InvoiceRowFragment }) {
       <tr>
         <th scope="row">{invoice.invoiceNumber}</th>
         <td className="issued">{day(invoice.invoiceDate)}</td>
-        <td className="paid-with">{paidWith(invoice).map((name) => <div key={name}>{name}</div>)}</td>
+        <td className="paid-with">{paidWith(invoice).map((name, index) => <div key={index}>{name}</div>)}</td>
         <td className="number amount">{money(invoice.amount, invoice.currency)}</td>
         <td className="number status"><Status invoice={invoice} /></td>
         <td className="number download">

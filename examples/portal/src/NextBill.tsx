@@ -8,7 +8,7 @@ import { Failure, Loading } from "./states";
 
 graphql(`
   fragment PreviewLine on BillingPreviewItem {
-    subscriptionNumber chargeNumber chargeName serviceStartDate serviceEndDate chargeAmount amountWithoutTax
+    subscriptionNumber chargeName serviceStartDate serviceEndDate chargeAmount amountWithoutTax
   }
 `);
 
@@ -29,7 +29,7 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
   const date = nextBillDay(billCycleDay, today(), monthsLater);
   const { data, error, refetch } = useQuery(query, { variables: { accountId, date } });
   const preview = data?.account?.billingPreview;
-  const lines = [...byCharge(preview?.invoiceItems ?? [], false), ...byCharge(preview?.creditMemoItems ?? [], true)];
+  const lines = [...(preview?.invoiceItems ?? []).map(line), ...(preview?.creditMemoItems ?? []).map(line).map(asCredit)];
 
   return (
     <section className="card" aria-labelledby="next-bill">
@@ -50,10 +50,10 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
           </p>
           <p className="note">An estimate of what is left to bill by {day(date)}. It includes automatic renewals, and usage as recorded so far.</p>
           <ul className="lines">
-            {lines.map(({ key, name, detail, amount }) => (
-              <li key={key}>
+            {lines.map(({ name, detail, amount }, index) => (
+              <li key={index}>
                 <span>{name}<small>{detail}</small></span>
-                <data className="number" value={amount}>{money(amount, currency)}</data>
+                <data className="number" value={amount ?? undefined}>{money(amount, currency)}</data>
               </li>
             ))}
           </ul>
@@ -63,21 +63,13 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
   );
 }
 
-/** One missing amount makes the total unknown, not smaller. */
+/** A preview has no aggregate. One missing amount makes the total unknown, not smaller. */
 const total = (amounts: (Decimal | null | undefined)[]) => (amounts.every((amount) => amount != null) ? sum(amounts) : undefined);
 
-/** Zuora gives an item for each period of a charge. */
-function byCharge(items: PreviewLineFragment[], credit: boolean) {
-  const keyOf = (item: PreviewLineFragment) => [credit, item.subscriptionNumber, item.chargeNumber, item.chargeName].join();
-  return [...Map.groupBy(items, keyOf)].map(([key, periods]) => {
-    const { chargeName, subscriptionNumber } = periods[0]!;
-    const dates = periods.flatMap((item) => [item.serviceStartDate, item.serviceEndDate]).filter(Boolean).sort();
-    const amount = total(periods.map((item) => item.amountWithoutTax ?? item.chargeAmount));
-    return {
-      key,
-      name: credit ? `Credit for ${chargeName}` : chargeName,
-      detail: `${subscriptionNumber ? `${subscriptionNumber} · ` : ""}${day(dates[0])} – ${day(dates.at(-1))}`,
-      amount: credit && amount ? negate(amount) : amount,
-    };
-  });
-}
+const line = (item: PreviewLineFragment) => ({
+  name: item.chargeName,
+  detail: `${item.subscriptionNumber ? `${item.subscriptionNumber} · ` : ""}${day(item.serviceStartDate)} – ${day(item.serviceEndDate)}`,
+  amount: item.amountWithoutTax ?? item.chargeAmount,
+});
+
+const asCredit = ({ name, detail, amount }: ReturnType<typeof line>) => ({ name: `Credit for ${name}`, detail, amount: amount && negate(amount) });

@@ -8,12 +8,12 @@ import { Failure, Loading } from "./states";
 graphql(`
   fragment PlanSubscription on ZuoraSubscription {
     id name status inService autoRenew subscriptionStartDate subscriptionEndDate
-    currentCharges(first: 30) {
+    currentCharges(first: 30, sort: { field: MRR, direction: DESC }) {
       nodes {
         id name chargeType chargeModel quantity uom billingPeriod specificBillingPeriod listPriceBase specificListPriceBase
         ratePlan { id name }
-        ratePlanChargeTiers(first: 20) {
-          nodes { id tier currency price priceFormat startingUnit endingUnit includedUnits overagePrice discountAmount discountPercentage }
+        ratePlanChargeTiers(first: 20, sort: { field: TIER }) {
+          nodes { id currency price priceFormat startingUnit endingUnit includedUnits overagePrice discountAmount discountPercentage }
           pageInfo { hasNextPage }
         }
       }
@@ -72,7 +72,7 @@ export function Plan({ accountId }: { accountId: string }) {
 function Subscription({ subscription }: { subscription: PlanSubscriptionFragment }) {
   const { name, currentCharges } = subscription;
   const charges = currentCharges?.nodes ?? [];
-  const plans = new Set(charges.flatMap((charge) => charge.ratePlan?.name ?? []).sort());
+  const plans = new Set(charges.flatMap((charge) => charge.ratePlan?.name ?? []));
   return (
     <article aria-label={name ?? undefined}>
       <div className="heading">
@@ -80,7 +80,7 @@ function Subscription({ subscription }: { subscription: PlanSubscriptionFragment
         <small>{name} · {term(subscription)}</small>
       </div>
       <ul className="lines">
-        {charges.toSorted((a, b) => `${a.chargeType} ${a.name}`.localeCompare(`${b.chargeType} ${b.name}`)).map((charge) => (
+        {charges.map((charge) => (
           <li key={charge.id}>
             <span>{charge.name}</span>
             <span className="number">

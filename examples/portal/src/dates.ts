@@ -16,6 +16,11 @@ export function nextBillDay(billCycleDay: number, from: string, monthsLater = 0)
   return inMonth(month + (inMonth(month) >= from ? 0 : 1) + monthsLater);
 }
 
+export function daysBefore(date: string, days: number): string {
+  const from = new Date(date);
+  return dateOf(from.getUTCFullYear(), from.getUTCMonth(), from.getUTCDate() - days);
+}
+
 /** Both ends are included. */
 export function daysBetween(first: string, last: string): string[] {
   const days = [];

@@ -1,15 +1,14 @@
 import Big from "big.js";
-import { isZero, sum } from "./format";
+import { day, isZero } from "./format";
 import type { InvoiceRowFragment } from "./gql/graphql";
 
 type Payment = NonNullable<InvoiceRowFragment["payments"]>["nodes"][number];
 
 /** Names what paid an invoice. It gives no amounts, since a payment's may cover other invoices too. */
 export function paidWith({ payments, paymentAmount, creditMemoAmount }: InvoiceRowFragment): string[] {
-  const processed = payments?.nodes.filter((payment) => payment.status === "Processed") ?? [];
-  const names = [...Map.groupBy(processed, method)].map(([name, { length }]) => (length > 1 ? `${name} (${length} payments)` : name));
+  const names = payments?.nodes.map((payment) => `${method(payment)} · ${day(payment.effectiveDate, { month: "short", day: "numeric" })}`) ?? [];
   // A customer does not see a payment that another account made.
-  const unseen = Big(paymentAmount ?? 0).gt(sum(processed.map((payment) => payment.amount ?? "0")));
+  const unseen = Big(paymentAmount ?? 0).gt(payments?.aggregate?.[0]?.sum.amount ?? 0);
   if (unseen || payments?.pageInfo.hasNextPage) names.push("Other payment");
   if (creditMemoAmount && !isZero(creditMemoAmount)) names.push("Credit");
   return names;

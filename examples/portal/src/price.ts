@@ -1,4 +1,4 @@
-// A charge's price in words. Zuora keeps it in the charge's tiers, even where there is only one.
+// A charge's price in words. `price` on the charge is enough for one plain tier, but this page also shows discounts and tiers.
 import { isZero, money, quantity } from "./format";
 import type { PlanSubscriptionFragment } from "./gql/graphql";
 
@@ -26,7 +26,7 @@ export function billed(charge: Charge): string {
 }
 
 export function prices(charge: Charge): string[] {
-  const tiers = charge.ratePlanChargeTiers?.nodes.toSorted((a, b) => (a.tier ?? 0) - (b.tier ?? 0)) ?? [];
+  const tiers = charge.ratePlanChargeTiers?.nodes ?? [];
   if (tiers.length === 0 || charge.ratePlanChargeTiers?.pageInfo.hasNextPage) return ["See your contract"];
   if (tiers.length === 1) return tiers.map((tier) => tierPrice(charge, tier, true));
   const model = [charge.chargeModel, charge.quantity && `${quantity(charge.quantity)} ${charge.uom ?? "units"}`].filter(Boolean).join(", ");
