@@ -1,10 +1,11 @@
 // Package gateway embeds zuora-graphql in a Go program: settings in, an http.Handler out.
 //
-// The handler serves what the command does: /graphql, GraphiQL, the PDF links, /healthz, /readyz and /metrics.
+// The handler serves what the command does: /graphql, GraphiQL, the PDF links, /changes, /healthz, /readyz and /metrics.
 // Listening, timeouts on connections and shutdown are left to the program's own server.
 package gateway
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"os"
@@ -60,9 +61,11 @@ type Caller struct {
 
 // Gateway is an http.Handler, and is safe for concurrent use.
 type Gateway struct {
-	handler   http.Handler
-	closers   []func()
-	closeOnce sync.Once
+	handler http.Handler
+	// reportChange is nil unless changes are reported.
+	reportChange func(context.Context, Change) error
+	closers      []func()
+	closeOnce    sync.Once
 }
 
 var pathPrefix = regexp.MustCompile(`^(/[\w~-][\w.~-]*)*$`)

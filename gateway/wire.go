@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -53,6 +54,7 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 	quota := func() (int, bool) { return client.Quota() }
 	monitor := telemetry.New(log, config.Version, quota)
 	g.closers = append(g.closers, monitor.Close)
+	monitor.WatchCache()
 	tenant.OnCall = monitor.OnCall
 
 	var buckets auth.SharedBuckets
@@ -68,6 +70,13 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 
 	if client, err = zuora.New(tenant); err != nil {
 		return err
+	}
+	if tenant.Changes {
+		g.reportChange = func(ctx context.Context, change Change) error {
+			err := client.ReportChange(ctx, change)
+			monitor.OnChange(change, err)
+			return err
+		}
 	}
 	authenticator := auth.New(s, config.host(), log)
 	g.closers = append(g.closers, client.Close, authenticator.Close)
@@ -95,6 +104,8 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		Links:      links,
 		PDFs:       client,
 		Memory:     memory,
+
+		ReportChange: g.reportChange,
 	}
 	if s.GraphiQL {
 		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox(), Open: s.Open(), TypePrefix: s.TypePrefix, ClientSDL: schema.ClientSDL})

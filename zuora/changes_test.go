@@ -185,13 +185,31 @@ func TestAnAgeTellsACustomerOnlyWhenTheyLastAsked(t *testing.T) {
 	})
 }
 
-func TestThePlainCacheGivesAnAgeToStaffAlone(t *testing.T) {
-	withStub(t, Config{CacheTTL: time.Hour}, fine, func(t *testing.T, s *stub) {
-		s.read(t, customerOf("b"))
-		time.Sleep(time.Minute)
-		staff, customer := &Scope{}, customerOf("a")
-		assert.True(t, s.read(t, staff).Cached && s.read(t, customer).Cached)
-		assert.Equal(t, []time.Duration{time.Minute, -1}, []time.Duration{ageOf(staff), ageOf(customer)})
+func TestInThePlainCacheACustomersAgeCountsFromTheirOwnQuestion(t *testing.T) {
+	missing := says(http.StatusNotFound, `{"reasons":[{"code":50000040,"message":"no such row"}]}`)
+	withStub(t, Config{CacheTTL: time.Hour}, when(urlHas("missing"), missing, says(http.StatusOK, `{"id":"foreign"}`)), func(t *testing.T, s *stub) {
+		ask := func(scope *Scope, key string) time.Duration {
+			scope.Question = key
+			_, err := s.Get(WithScope(t.Context(), scope), Query{Path: "invoices"}, key)
+			assert.Equal(t, key == "missing", err != nil)
+			defer time.Sleep(25 * time.Minute)
+			return ageOf(scope)
+		}
+		for _, key := range []string{"seen by its owner", "unseen", "missing"} {
+			if key == "seen by its owner" {
+				ask(customerOf("b"), key)
+			}
+			var ages []time.Duration
+			for range 4 {
+				ages = append(ages, ask(customerOf("a"), key))
+			}
+			assert.Equal(t, []time.Duration{-1, 25 * time.Minute, 50 * time.Minute, -1}, ages, key)
+		}
+		calls := s.calls.Load()
+		ask(customerOf("a"), "shared")
+		assert.Equal(t, 25*time.Minute, ask(&Scope{}, "shared"), "staff get the entry's own age")
+		ask(customerOf("b"), "shared")
+		assert.Equal(t, calls+1, s.calls.Load())
 	})
 }
 

@@ -18,7 +18,8 @@ import (
 //   - Explain keeps every data call for the method Calls.
 //
 // The method Sent counts the calls that reached Zuora. CacheAge gives the age of the oldest cached data that they gave, and
-// Stale says whether any stood in for Zuora. A customer's scope has an age only under Config.Changes or Config.CacheStale.
+// Stale says whether any stood in for Zuora. With Config.CacheTTL alone, entries may be
+// anyone's, so a customer's age is the time since they first asked that Question within the TTL.
 type Scope = pipeline.Scope
 
 // Call is one exchange with Zuora, or one answered without it, as Config.OnCall and Scope.Calls report it.

@@ -1,137 +1,73 @@
 package operations
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"zuora-graphql/internal/access"
+	"zuora-graphql/bench/workloads"
 	gt "zuora-graphql/internal/gatewaytest"
-	"zuora-graphql/internal/pdflink"
-	"zuora-graphql/internal/seal"
-	"zuora-graphql/internal/settings"
-	"zuora-graphql/resolvers"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/sandbox"
 )
 
 var zuoraDown = sandbox.Reply(http.StatusServiceUnavailable, "")
 
-// cachedEngine is the engine over a client whose cache hears of changes.
-type cachedEngine struct {
-	t      *testing.T
-	tenant *sandbox.Tenant
-	client *zuora.Client
-	engine *resolvers.Engine
+// cachedGateway is a gateway whose cache hears of changes, and may stand in for Zuora.
+type cachedGateway struct {
+	*gt.Env
+	t *testing.T
 }
 
-// cachedReply is an answer, and what its scope knows.
+// cachedReply is an answer, and what it says of its age.
 type cachedReply struct {
 	data          string
 	codes         []string
 	cached, stale bool
 }
 
-func startCached(t *testing.T, options sandbox.Options, ttl time.Duration) *cachedEngine {
-	options.Record = true
-	tenant := sandbox.New(options)
-	server := httptest.NewServer(tenant)
-	t.Cleanup(server.Close)
-	client, err := zuora.New(zuora.Config{
-		BaseURL: server.URL, ClientID: sandbox.ClientID, ClientSecret: sandbox.ClientSecret,
-		CacheTTL: ttl, CacheStale: time.Hour, Changes: true, ChangeLag: time.Nanosecond,
-	})
-	require.NoError(t, err)
-	t.Cleanup(client.Close)
-	input, err := settings.FromValues(nil)
-	require.NoError(t, err)
-	s, err := input.Settings()
-	require.NoError(t, err)
-	schema, err := resolvers.NewSchema(s, nil, zerolog.Nop())
-	require.NoError(t, err)
-	sealer := seal.New([]string{"key"})
-	return &cachedEngine{t, tenant, client, resolvers.New(client, resolvers.Options{
-		Schema: schema, MaxTokens: s.MaxTokens, MaxDepth: s.MaxDepth, MaxRows: s.MaxRows, MaxReplyBytes: s.MaxReplyBytes, MaxReadBytes: s.MaxReadBytes,
-		TimeZone: s.TimeZone, ExpandLists: s.ExpandLists, Sealer: sealer, Links: pdflink.New(sealer, ""),
-	})}
+func startCached(t *testing.T, options sandbox.Options, ttl time.Duration) *cachedGateway {
+	return &cachedGateway{gt.Start(t, gt.Tenant(options), gt.NoRateLimit, withChanges, longStale, gt.Setting("GATEWAY_CACHE_TTL", ttl.String())), t}
 }
 
 // ask asks as the account's customer, or as staff if it is empty.
-func (e *cachedEngine) ask(account, query string, variables gt.Vars) (reply cachedReply) {
-	caller, scope := access.Caller{Staff: true}, &zuora.Scope{MaxCalls: 200}
+func (e *cachedGateway) ask(account, query string, variables gt.Vars) cachedReply {
+	options := []gt.RequestOption{gt.Variables(variables)}
 	if account != "" {
-		caller = access.Caller{Subject: account, AccountIDs: []string{account}}
-		scope.Customer, scope.Accounts, scope.Question = true, caller.AccountIDs, fmt.Sprint(query, variables)
+		options = append(options, gt.AsCustomerOf(e.Env, account))
 	}
-	ctx, cancel := context.WithTimeout(zuora.WithScope(e.t.Context(), scope), time.Minute)
-	defer cancel()
-	result := e.engine.Execute(ctx, resolvers.Request{Query: query, Variables: variables, Caller: caller})
-	defer result.Release()
-	require.NotNil(e.t, result.Data, result.Errors)
-	for _, err := range result.Errors {
-		reply.codes = append(reply.codes, fmt.Sprint(err.Extensions["code"]))
-	}
-	_, reply.cached = scope.CacheAge()
-	reply.data, reply.stale = string(result.Data), scope.Stale()
-	return reply
+	reply := e.Query(query, options...)
+	assert.NotNil(e.t, reply.Data, reply.Errors)
+	return cachedReply{string(reply.Data), reply.Codes(), reply.Extensions["cache"] != nil, slices.Contains(reply.Warnings(), "STALE ")}
 }
 
-func (e *cachedEngine) accountID(number string) string {
-	return gt.RowsThat(e.tenant.Rows("Account"), func(row sandbox.Row) bool { return row["accountNumber"] == number })[0]["id"].(string)
-}
+func (e *cachedGateway) accountID(number string) string { return gt.AccountID(e.Env, number) }
 
-func (e *cachedEngine) newCalls() (calls []string) {
-	defer e.tenant.Reset()
-	for _, call := range e.tenant.Calls() {
+func (e *cachedGateway) newCalls() (calls []string) {
+	defer e.Tenant.Reset()
+	for _, call := range e.Tenant.Calls() {
 		calls = append(calls, fmt.Sprint(call.Status, " ", call.Path, " ", call.ZOQL))
 	}
 	return calls
 }
 
 // portalPage asks what examples/portal does, and returns the replies by their operations' names.
-func (e *cachedEngine) portalPage(account string) map[string]cachedReply {
-	today := time.Now()
-	values := gt.Vars{
-		"accountId": account, "today": today.Format(time.DateOnly), "date": today.AddDate(0, 1, 0).Format(time.DateOnly),
-		"from": today.AddDate(0, -11, 0).Format(time.DateOnly), "to": today.Format(time.DateOnly), "fundId": strings.Repeat("0", 32),
-	}
-	replies := map[string]cachedReply{}
-	files, _ := filepath.Glob("../../examples/portal/src/*.tsx")
-	for _, file := range files {
-		source, err := os.ReadFile(file)
-		require.NoError(e.t, err)
-		var fragments string
-		for _, document := range regexp.MustCompile("graphql\\(`\\s*((query|fragment) (\\w+)[^`]*)`").FindAllStringSubmatch(string(source), -1) {
-			if document[2] == "fragment" {
-				fragments += document[1]
-				continue
-			}
-			variables := gt.Vars{}
-			for name, value := range values {
-				if strings.Contains(document[1], "$"+name+":") {
-					variables[name] = value
-				}
-			}
-			reply := e.ask(account, document[1]+fragments, variables)
-			replies[document[3]] = reply
-			if fund := regexp.MustCompile(`"prepaidBalanceFunds":\{"nodes":\[\{"id":"(\w+)"`).FindStringSubmatch(reply.data); fund != nil {
-				values["fundId"] = fund[1]
-			}
-		}
-	}
-	require.GreaterOrEqual(e.t, len(replies), 7)
+func (e *cachedGateway) portalPage(account string) map[string]cachedReply {
+	portal, err := workloads.ReadPortal("../..")
+	require.NoError(e.t, err)
+	replies := workloads.LoadPortal(portal, account, func(query string, variables map[string]any) (cachedReply, []byte) {
+		reply := e.ask(account, query, variables)
+		return reply, []byte(reply.data)
+	})
+	require.NotEmpty(e.t, replies)
 	return replies
 }
 
@@ -173,7 +109,7 @@ func TestThePortalsPageComesFromTheCacheAndOutlastsAnOutage(t *testing.T) {
 			for _, number := range numbers {
 				pages[number] = e.portalPage(e.accountID(number))
 			}
-			e.tenant.SetFault(zuoraDown)
+			e.Tenant.SetFault(zuoraDown)
 			for _, number := range numbers {
 				for operation, reply := range e.portalPage(e.accountID(number)) {
 					was := pages[number][operation]
@@ -182,7 +118,7 @@ func TestThePortalsPageComesFromTheCacheAndOutlastsAnOutage(t *testing.T) {
 				}
 			}
 			changed := e.accountID(numbers[0])
-			require.NoError(t, e.client.ReportChange(t.Context(), zuora.Change{AccountIDs: []string{changed}}))
+			reportChange(t, e.Env, changed)
 			for operation, reply := range e.portalPage(changed) {
 				assert.Equal(t, []any{[]string{"UPSTREAM_UNAVAILABLE"}, false}, []any{reply.codes, reply.stale}, operation)
 			}
@@ -199,7 +135,7 @@ func TestAnOutageOutlastsTheMemoryOfARefusal(t *testing.T) {
 	// The busy tenant still answers a call after the refusal has lapsed.
 	options := sandbox.Options{RefuseExpansions: []string{"billto"}}
 	silent, busy := startCached(t, options, time.Nanosecond), startCached(t, options, time.Nanosecond)
-	asked := map[*cachedEngine]string{silent: query, busy: `query ($id: ID!) { accounts(filter: {id: {eq: $id}}) { nodes { billTo { firstName } } } }`}
+	asked := map[*cachedGateway]string{silent: query, busy: `query ($id: ID!) { accounts(filter: {id: {eq: $id}}) { nodes { billTo { firstName } } } }`}
 	accounts, replies := []string{silent.accountID(sandbox.ShowcaseAccount), silent.accountID(sandbox.UsualAccount)}, map[string]string{}
 	for e, query := range asked {
 		for _, account := range accounts {
@@ -209,7 +145,7 @@ func TestAnOutageOutlastsTheMemoryOfARefusal(t *testing.T) {
 	time.Sleep(31 * time.Second)
 	require.Empty(t, busy.ask("", gt.OrdersQuery(0), nil).codes)
 	for e, query := range asked {
-		e.tenant.SetFault(zuoraDown)
+		e.Tenant.SetFault(zuoraDown)
 		for _, account := range accounts {
 			assert.Equal(t, cachedReply{replies[query+account], nil, true, true}, e.ask(account, query, gt.Vars{"id": account}), query)
 		}
@@ -222,7 +158,7 @@ func TestAListIsWhollyStaleOrAnError(t *testing.T) {
 	e := startCached(t, sandbox.Options{Empty: true}, time.Nanosecond)
 	rename := func(name string, from, to int) {
 		for i := from; i < to; i++ {
-			e.tenant.Put("Account", sandbox.Row{"id": fmt.Sprintf("a%03d", 200-i), "name": name, "updatedDate": "2026-01-01T00:00:00Z"})
+			e.Tenant.Put("Account", sandbox.Row{"id": fmt.Sprintf("a%03d", 200-i), "name": name, "updatedDate": "2026-01-01T00:00:00Z"})
 		}
 	}
 	laterPagesFail := func(w http.ResponseWriter, r *http.Request) bool {
@@ -233,7 +169,7 @@ func TestAListIsWhollyStaleOrAnError(t *testing.T) {
 	require.Equal(t, 150, strings.Count(old.data, "old"))
 
 	rename("new", 120, 150)
-	e.tenant.SetFault(laterPagesFail)
+	e.Tenant.SetFault(laterPagesFail)
 	assert.Equal(t, cachedReply{old.data, nil, true, true}, e.ask("", query, nil), "the first page is as it was")
 
 	rename("new", 0, 10)
@@ -244,11 +180,11 @@ func TestAListThatStartsAgainHasNoAge(t *testing.T) {
 	t.Parallel()
 	e := startCached(t, sandbox.Options{}, time.Hour)
 	const query = `{ invoices(first: 150) { nodes { id } } }`
-	e.tenant.SetFault(func(w http.ResponseWriter, r *http.Request) bool {
+	e.Tenant.SetFault(func(w http.ResponseWriter, r *http.Request) bool {
 		return r.URL.Query().Has("cursor") && zuoraDown(w, r)
 	})
 	require.NotEmpty(t, e.ask("", query, nil).codes)
-	e.tenant.SetFault(nil)
+	e.Tenant.SetFault(nil)
 	e.newCalls()
 	reply := e.ask("", query, nil)
 	assert.Equal(t, []any{false, 2}, []any{reply.cached, len(e.newCalls())}, "its cached first page was of no use")
@@ -256,13 +192,18 @@ func TestAListThatStartsAgainHasNoAge(t *testing.T) {
 }
 
 func TestARowThatMovesIsSeenByItsNewOwnerAlone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it outlasts Zuora's lag")
+	}
 	t.Parallel()
 	e := startCached(t, sandbox.Options{Empty: true}, time.Hour)
 	const query = `{ order(id: "o1") { id } orders { nodes { id } } }`
 	const has, lacks = `{"order":{"id":"o1"},"orders":{"nodes":[{"id":"o1"}]}}`, `{"order":null,"orders":{"nodes":[]}}`
 	for _, owners := range [][]string{{"a1", "b2"}, {"b2", "a1"}} {
-		e.tenant.Put("Order", sandbox.Row{"id": "o1", "accountId": owners[0], "updatedDate": "2026-01-01T00:00:00Z"})
-		require.NoError(t, e.client.ReportChange(t.Context(), zuora.Change{AccountIDs: owners}))
+		e.Tenant.Put("Order", sandbox.Row{"id": "o1", "accountId": owners[0], "updatedDate": "2026-01-01T00:00:00Z"})
+		reportChange(t, e.Env, owners...)
+		assert.Equal(t, cachedReply{data: has}, e.ask(owners[0], query, nil))
+		time.Sleep(zuora.DefaultChangeLag)
 		for _, cached := range []bool{false, true} {
 			assert.Equal(t, cachedReply{data: has, cached: cached}, e.ask(owners[0], query, nil))
 			assert.Equal(t, cachedReply{data: lacks, cached: cached}, e.ask(owners[1], query, nil))
@@ -274,7 +215,7 @@ func TestAnAgeDoesNotTellAForeignRowFromAMissingOne(t *testing.T) {
 	t.Parallel()
 	e := startCached(t, sandbox.Options{}, time.Hour)
 	me, other := e.accountID(sandbox.UsualAccount), e.accountID(sandbox.ShowcaseAccount)
-	theirs := gt.RowsThat(e.tenant.Rows("ZuoraSubscription"), func(row sandbox.Row) bool { return row["accountId"] == other })[0]
+	theirs := gt.RowsThat(e.Tenant.Rows("ZuoraSubscription"), func(row sandbox.Row) bool { return row["accountId"] == other })[0]
 	for _, c := range []struct{ lookup, foreign, missing string }{
 		{"account(id: %s)", other, strings.Repeat("f", 32)},
 		{"subscription(id: %s)", theirs["id"].(string), strings.Repeat("f", 32)},

@@ -8,7 +8,8 @@
 #   kubectl create configmap zuora-graphql-tenant --from-file=tenant.json    # if you have a tenant file
 #   kubectl apply -f examples/kubernetes/gateway.yaml
 #
-# In your Ingress, add TLS and route only /graphql and /pdf/ to the Service.
+# In your Ingress, add TLS and route only /graphql and /pdf/ to the Service, and /changes if Zuora calls it.
+# With GATEWAY_CHANGES_KEYS, two replicas need GATEWAY_REDIS_URL too: see docs/cache.md.
 apiVersion: v1
 kind: ConfigMap
 metadata:

@@ -44,7 +44,7 @@ func serve(ctx context.Context, in invocation) error {
 func softMemoryLimit(s *settings.Settings) int64 {
 	const program = 64 << 20
 	limit := 2*max(float64(s.MaxInFlightBytes), 1.5*float64(s.MaxReadBytes)+2*float64(s.MaxReplyBytes)) + program + float64(s.APQBytes)
-	if s.Zuora.CacheTTL > 0 {
+	if s.Caches() {
 		limit += float64(s.Zuora.CacheBytes)
 	}
 	return int64(min(limit, 1<<62))

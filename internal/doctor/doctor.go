@@ -51,7 +51,8 @@ func (d *doctor) serves(o *catalog.Object) bool {
 
 // Run prints progress and then a table of findings, and reports whether none is a failure.
 func Run(ctx context.Context, options Options, out io.Writer) (ok bool) {
-	options.Config.CacheTTL, options.Config.Log = 0, zerolog.Nop()
+	options.Config.CacheTTL, options.Config.CacheStale, options.Config.Changes = 0, 0, false
+	options.Config.Log = zerolog.Nop()
 	client, err := zuora.New(options.Config)
 	if err != nil {
 		fmt.Fprintf(out, "The settings cannot be used: %v.\n", err)

@@ -15,6 +15,7 @@ const (
 	UnknownValue       WarningCode = "UNKNOWN_VALUE"
 	UnknownCustomField WarningCode = "UNKNOWN_CUSTOM_FIELD"
 	TimeZoneUnset      WarningCode = "TIMEZONE_UNSET"
+	Stale              WarningCode = "STALE"
 )
 
 // Warning tells a query's author of an answer that is true but may mislead, and what to write instead.

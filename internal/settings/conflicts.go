@@ -24,6 +24,9 @@ func (s *Settings) conflicts() []error {
 	if s.TrustedDocumentsOnly && s.TrustedDocuments == "" {
 		problems = append(problems, errors.New("GATEWAY_TRUSTED_DOCUMENTS_ONLY needs a manifest: set GATEWAY_TRUSTED_DOCUMENTS"))
 	}
+	if i := slices.IndexFunc(s.ChangesKeys, func(key string) bool { return slices.Contains(s.APIKeys, key) }); i >= 0 {
+		problems = append(problems, fmt.Errorf("key %d of GATEWAY_CHANGES_KEYS is also in GATEWAY_API_KEYS, and so would read the whole tenant: make another", i+1))
+	}
 	if s.HostSignIn && (s.AllowAnonymous || len(s.APIKeys) > 0 || s.JWKSURL != "") {
 		problems = append(problems, errors.New("GATEWAY_API_KEYS, GATEWAY_JWKS_URL and GATEWAY_ALLOW_ANONYMOUS cannot be combined with Identify, which alone says who a caller is"))
 	} else if s.AllowAnonymous && !s.Open() {

@@ -72,6 +72,12 @@ func keys(to *[]string) parser {
 	}
 }
 
+func (s *Settings) changesKeys(value string) error {
+	err := keys(&s.ChangesKeys)(value)
+	s.Zuora.Changes = len(s.ChangesKeys) > 0
+	return err
+}
+
 func boolean(to *bool) parser {
 	return func(value string) error {
 		switch strings.ToLower(value) {

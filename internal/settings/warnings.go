@@ -20,6 +20,7 @@ func (s *Settings) warnOfRisks() {
 		s.warn("ZUORA_TIMEZONE is not set, so %s is assumed. If the tenant's zone is another, usage times and totals are off by hours", s.TimeZone)
 	}
 	s.warnOfShortKey("GATEWAY_API_KEYS", s.APIKeys)
+	s.warnOfShortKey("GATEWAY_CHANGES_KEYS", s.ChangesKeys)
 	s.warnOfShortKey("GATEWAY_SEALING_KEYS", s.SealingKeys)
 	if s.AllowAnonymous {
 		s.warn("Anonymous callers are allowed: anyone who can connect reads the whole tenant")

@@ -2,8 +2,6 @@
 package auth
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"net/http"
 	"strconv"
 	"strings"
@@ -19,19 +17,16 @@ import (
 
 // Authenticator is safe for concurrent use.
 type Authenticator struct {
-	open, sample bool
-	host         Host // nil unless embedded with one
-	keyDigests   [][sha256.Size]byte
-	tokens       *verifier // nil with no JWKS
-	warnIgnored  func()
+	open, sample           bool
+	host                   Host // nil unless embedded with one
+	staffKeys, changesKeys keyDigests
+	tokens                 *verifier // nil with no JWKS
+	warnIgnored            func()
 }
 
 // New returns an authenticator. It does not wait for the JWKS, which may be down. host may be nil.
 func New(s *settings.Settings, host Host, log zerolog.Logger) *Authenticator {
-	a := &Authenticator{open: s.Open(), sample: s.Sandbox(), host: host}
-	for _, key := range s.APIKeys {
-		a.keyDigests = append(a.keyDigests, sha256.Sum256([]byte(key)))
-	}
+	a := &Authenticator{open: s.Open(), sample: s.Sandbox(), host: host, staffKeys: digestsOf(s.APIKeys), changesKeys: digestsOf(s.ChangesKeys)}
 	if s.JWKSURL != "" {
 		a.tokens = newVerifier(s, log)
 	}
@@ -53,9 +48,10 @@ func (a *Authenticator) Caller(r *http.Request) (access.Caller, *problem.Error) 
 	if a.host != nil {
 		return a.host.caller(r)
 	}
-	authorization := r.Header.Get("Authorization")
-	scheme, token, _ := strings.Cut(authorization, " ")
-	token = strings.TrimSpace(token)
+	token, isBearer := bearerToken(r)
+	if a.changesKeys.index(token) >= 0 {
+		return unauthenticated("That key only reports changes, and reads nothing.")
+	}
 
 	// Whoever sends the sample tenant's token expects a customer's view, so it is refused, never ignored.
 	if sampletenant.IsToken(token) {
@@ -65,16 +61,16 @@ func (a *Authenticator) Caller(r *http.Request) (access.Caller, *problem.Error) 
 		return sampleCaller(token)
 	}
 	if a.open {
-		if authorization != "" {
+		if r.Header.Get("Authorization") != "" {
 			a.warnIgnored()
 		}
 		return access.Caller{Staff: true, Subject: "anonymous"}, nil
 	}
 
-	if !strings.EqualFold(scheme, "Bearer") || token == "" {
+	if !isBearer || token == "" {
 		return unauthenticated("Send an API key or a token in the header Authorization: Bearer <token>.")
 	}
-	if index := a.keyIndex(token); index >= 0 {
+	if index := a.staffKeys.index(token); index >= 0 {
 		return access.Caller{Staff: true, Subject: "key:" + strconv.Itoa(index)}, nil
 	}
 	if a.tokens == nil || strings.Count(token, ".") != 2 {
@@ -91,14 +87,10 @@ func sampleCaller(token string) (access.Caller, *problem.Error) {
 	return claimRules{accountsClaim: sampletenant.AccountsClaim}.caller(claims)
 }
 
-// keyIndex compares digests, and all of them, so that its time tells nothing of any key or its length.
-func (a *Authenticator) keyIndex(token string) int {
-	digest := sha256.Sum256([]byte(token))
-	index := -1
-	for i := range a.keyDigests {
-		index = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(digest[:], a.keyDigests[i][:]), i, index)
-	}
-	return index
+// bearerToken returns what follows the Authorization header's scheme, and whether that is Bearer.
+func bearerToken(r *http.Request) (token string, isBearer bool) {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	return strings.TrimSpace(token), strings.EqualFold(scheme, "Bearer")
 }
 
 func unauthenticated(message string) (access.Caller, *problem.Error) {

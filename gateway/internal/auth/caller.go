@@ -37,7 +37,7 @@ func staff(subject string) access.Caller {
 
 // customer is not valid without accounts, or if any of them is not an id. One with no subject is known by their accounts.
 func customer(subject string, accountIDs []string) (caller access.Caller, valid bool) {
-	if len(accountIDs) == 0 || slices.ContainsFunc(accountIDs, func(id string) bool { return !isAccountID(id) }) {
+	if len(accountIDs) == 0 || slices.ContainsFunc(accountIDs, func(id string) bool { return !IsAccountID(id) }) {
 		return access.Caller{}, false
 	}
 	ids := slices.Compact(slices.Sorted(slices.Values(accountIDs)))
@@ -53,8 +53,8 @@ func shorten(subject string) string {
 	return hex.EncodeToString(digest[:])
 }
 
-// isAccountID admits nothing that has a meaning of its own in a Zuora filter.
-func isAccountID(id string) bool {
+// IsAccountID admits nothing that has a meaning of its own in a Zuora filter.
+func IsAccountID(id string) bool {
 	const alphabet = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_"
 	return id != "" && len(id) <= 64 && strings.Trim(id, alphabet) == "" && !strings.EqualFold(id, "null")
 }

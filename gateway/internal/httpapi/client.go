@@ -31,6 +31,11 @@ type pacedWriter struct {
 	end   time.Time
 }
 
+// pace returns the writer for the reply to a request that came at start.
+func (s *Server) pace(w http.ResponseWriter, start time.Time) pacedWriter {
+	return pacedWriter{w, s.options.Settings.ReadTimeout, start.Add(s.options.Settings.ReplyTimeout())}
+}
+
 func (p pacedWriter) Write(data []byte) (written int, err error) {
 	for more := true; more; more = written < len(data) && err == nil {
 		deadline := time.Now().Add(min(p.stall, time.Until(p.end)))

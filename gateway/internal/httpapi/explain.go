@@ -21,6 +21,7 @@ type explainedCall struct {
 	Bytes     int     `json:"bytes"`
 	Field     string  `json:"field"`
 	Cached    bool    `json:"cached,omitempty"`
+	Stale     bool    `json:"stale,omitempty"`
 	Shared    bool    `json:"shared,omitempty"`
 	QuotaLeft *int    `json:"quotaLeft,omitempty"`
 }
@@ -37,7 +38,7 @@ func explain(calls []zuora.Call, quota func() (int, bool)) explanation {
 		}
 		explained := explainedCall{
 			Method: call.Method, URL: call.URL, ZOQL: call.Statement, Status: call.Status, MS: telemetry.Milliseconds(call.Duration),
-			Bytes: call.Bytes, Field: call.Cause, Cached: call.Cached, Shared: call.Joined,
+			Bytes: call.Bytes, Field: call.Cause, Cached: call.Cached, Stale: call.Stale, Shared: call.Joined,
 		}
 		if call.QuotaLeft >= 0 {
 			explained.QuotaLeft = &call.QuotaLeft

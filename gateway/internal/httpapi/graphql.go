@@ -24,7 +24,7 @@ import (
 // requestBytes stands for what any request takes: its goroutines, its connection's buffers and a usual header.
 const requestBytes = 32 << 10
 
-// exchange is one request to /graphql, and its reply as it takes shape.
+// exchange is one request to /graphql or /changes, and its reply as it takes shape.
 type exchange struct {
 	w http.ResponseWriter
 	r *http.Request
@@ -55,8 +55,8 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 			x.record.Codes = append(x.record.Codes, string(codeOf(err)))
 		}
 	}
-	client := pacedWriter{w, s.options.Settings.ReadTimeout, start.Add(s.options.Settings.ReplyTimeout())}
-	if err := x.write(client, s.options.Quota); err != nil || hungUp {
+	x.noteStale()
+	if err := x.write(s.pace(w, start), s.options.Quota); err != nil || hungUp {
 		x.record.Status = statusOfUnsent(r, err)
 	}
 	x.result.Release()
@@ -67,12 +67,7 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 
 // answer sets the exchange's result and status. The cheapest checks come first, and no body is read before sign-in.
 func (s *Server) answer(ctx context.Context, x *exchange) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			zerolog.Ctx(ctx).Error().Str("panic", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("Recovered from a panic")
-			x.refuse(problem.New(problem.Internal, "The gateway failed. Give its operator the request id %s.", x.record.ID))
-		}
-	}()
+	defer x.survivePanic(ctx)
 	o, r := &s.options, x.r
 
 	var acceptable bool
@@ -102,15 +97,10 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 
 	x.memory = o.Memory.Claim(ctx, customerOf(caller))
 	p, bad := readParams(r, o.Settings.MaxBodyBytes, x.memory)
-	if refusal := x.memory.Refusal(); refusal != nil {
-		x.refuse(refusal)
+	if !x.admitBody(bad) {
 		return
 	}
-	if bad != nil {
-		x.reject(bad)
-		return
-	}
-	x.bodyRead, x.record.Operation = true, shortName(p.operationName)
+	x.record.Operation = shortName(p.operationName)
 	query, refusal := o.Documents.Resolve(ctx, p.document, caller.Staff)
 	if refusal != nil {
 		x.refuse(refusal)
@@ -121,6 +111,27 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 	if x.result.Data != nil {
 		o.Documents.Remember(ctx, p.document, caller.Staff)
 	}
+}
+
+// survivePanic must be deferred.
+func (x *exchange) survivePanic(ctx context.Context) {
+	if cause := recover(); cause != nil {
+		zerolog.Ctx(ctx).Error().Str("panic", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("Recovered from a panic")
+		x.refuse(problem.New(problem.Internal, "The gateway failed. Give its operator the request id %s.", x.record.ID))
+	}
+}
+
+// admitBody refuses a request that was bad or did not fit in memory, and reports whether it was neither.
+func (x *exchange) admitBody(bad *badRequest) bool {
+	switch refusal := x.memory.Refusal(); {
+	case refusal != nil:
+		x.refuse(refusal)
+	case bad != nil:
+		x.reject(bad)
+	default:
+		x.bodyRead = true
+	}
+	return x.bodyRead
 }
 
 // shortName keeps the record from holding on to a long text, or to the query that a name is part of.
@@ -147,6 +158,8 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	x.scope.Caller, x.scope.Customer = request.Caller.Subject, !request.Caller.Staff
 	if request.Caller.Staff {
 		x.scope.NoCache, x.scope.Explain = wantsFresh(x.r.Header), isOn(x.r.Header, explainHeader)
+	} else if limits.Caches() || limits.Zuora.Changes {
+		x.scope.Accounts, x.scope.Question = request.Caller.AccountIDs, questionOf(request)
 	}
 	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
 	defer cancel()

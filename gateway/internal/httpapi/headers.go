@@ -71,11 +71,8 @@ func quality(parameters string) float64 {
 	return 1
 }
 
-// checkContent insists on JSON, which also means that a browser must ask before it posts from another origin.
-func checkContent(header http.Header) *badRequest {
-	if encoding := header.Get("Content-Encoding"); encoding != "" && !isGzip(encoding) && !strings.EqualFold(encoding, "identity") {
-		return &badRequest{http.StatusUnsupportedMediaType, "Send the body with Content-Encoding: gzip, or with none."}
-	}
+// checkContentType insists on JSON, which also means that a browser must ask before it posts from another origin.
+func checkContentType(header http.Header) *badRequest {
 	contentType := header.Get("Content-Type")
 	if contentType == jsonType {
 		return nil

@@ -31,7 +31,7 @@ type params struct {
 // errNoMemory ends the reading of a request whose claim is refused. The claim has the words for the caller.
 var errNoMemory = &badRequest{http.StatusTooManyRequests, "no memory"}
 
-// badRequest is a fault in the HTTP request itself. Its message never quotes the request.
+// badRequest is a fault in the HTTP request itself. Its message never quotes a value from it.
 type badRequest struct {
 	status  int
 	message string
@@ -92,11 +92,38 @@ func (p *params) fromURL(rawQuery string, maxBytes int64, memory *budget.Claim) 
 }
 
 func (p *params) fromBody(r *http.Request, maxBytes int64, memory *budget.Claim) *badRequest {
+	// A body that is too large is refused for that, whatever its type.
+	if bad := checkContentType(r.Header); bad != nil && r.ContentLength <= maxBytes {
+		return bad
+	}
+	return decodeBody(r, maxBytes, memory, func(d *jx.Decoder) error {
+		switch d.Next() {
+		case jx.Object:
+		case jx.Array:
+			return malformed("Batches are not supported. Send each operation in a request of its own, or join them with aliases.")
+		default:
+			return malformed(`The body must be a JSON object, such as {"query": "{ __typename }"}.`)
+		}
+		return d.ObjBytes(func(d *jx.Decoder, name []byte) error {
+			value, err := decodeValue(d, 0, memory)
+			if err != nil {
+				return err
+			}
+			if bad := p.set(string(name), value); bad != nil {
+				return bad
+			}
+			return nil
+		})
+	})
+}
+
+// decodeBody reads a body within the limit and the claim. decode must take the one JSON value in it, and keep none of its bytes.
+func decodeBody(r *http.Request, maxBytes int64, memory *budget.Claim, decode func(*jx.Decoder) error) *badRequest {
 	if r.ContentLength > maxBytes {
 		return tooLarge(http.StatusRequestEntityTooLarge, "body", maxBytes)
 	}
-	if bad := checkContent(r.Header); bad != nil {
-		return bad
+	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && !isGzip(encoding) && !strings.EqualFold(encoding, "identity") {
+		return &badRequest{http.StatusUnsupportedMediaType, "Send the body with Content-Encoding: gzip, or with none."}
 	}
 	buffer := getBuffer()
 	defer putBuffer(buffer)
@@ -124,24 +151,7 @@ func (p *params) fromBody(r *http.Request, maxBytes int64, memory *budget.Claim)
 	d := jx.GetDecoder()
 	defer jx.PutDecoder(d)
 	d.ResetBytes(body)
-	switch d.Next() {
-	case jx.Object:
-	case jx.Array:
-		return malformed("Batches are not supported. Send each operation in a request of its own, or join them with aliases.")
-	default:
-		return malformed(`The body must be a JSON object, such as {"query": "{ __typename }"}.`)
-	}
-	err := d.ObjBytes(func(d *jx.Decoder, name []byte) error {
-		value, err := decodeValue(d, 0, memory)
-		if err != nil {
-			return err
-		}
-		if bad := p.set(string(name), value); bad != nil {
-			return bad
-		}
-		return nil
-	})
-	if err != nil || !atEnd(d) {
+	if err := decode(d); err != nil || !atEnd(d) {
 		return explainJSON(err, "The body")
 	}
 	return nil

@@ -125,6 +125,10 @@ func (x *exchange) writeExtensions(body *bytes.Buffer, quota func() (int, bool))
 	}
 	writeCount(body, `,"zuoraCalls":`, calls)
 	body.WriteByte('}')
+	if age, cached := x.scope.CacheAge(); cached && x.result.Data != nil {
+		writeCount(body, `,"cache":{"ageSeconds":`, int(age.Seconds()))
+		body.WriteByte('}')
+	}
 	if x.caller != nil {
 		body.WriteString(`,"caller":`)
 		writeJSON(body, x.caller)

@@ -1,4 +1,4 @@
-// Package httpapi serves the gateway's routes: GraphQL over HTTP, PDFs, GraphiQL, health and metrics.
+// Package httpapi serves the gateway's routes: GraphQL over HTTP, PDFs, changes, GraphiQL, health and metrics.
 package httpapi
 
 import (
@@ -39,6 +39,8 @@ type Options struct {
 	Links  *pdflink.Links
 	PDFs   *zuora.Client
 	Memory *budget.Budget
+	// ReportChange is nil unless changes are reported.
+	ReportChange func(context.Context, zuora.Change) error
 	// GraphiQL serves every other path. It may be nil.
 	GraphiQL http.Handler
 }
@@ -77,6 +79,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.graphQL.ServeHTTP(w, r)
 	case strings.HasPrefix(path, pdflink.Route):
 		s.pdf.ServeHTTP(w, r)
+	case path == "/changes" || path == "/changes/":
+		s.serveChanges(w, r)
 	case path == "/healthz" || path == "/readyz":
 		// Neither depends on Zuora or Redis: restarting or removing a replica would mend neither.
 		writeText(w, http.StatusOK, "ok")

@@ -15,6 +15,7 @@ import (
 const (
 	GraphQLRoute = "/graphql"
 	PDFRoute     = "/pdf"
+	ChangesRoute = "/changes"
 )
 
 // Request is a request to one of those routes.
@@ -22,7 +23,7 @@ type Request struct {
 	ID, Route string
 	// Operation is the client's own text.
 	Operation string
-	// Caller is "staff", "customer", or "unknown" before sign-in.
+	// Caller is "staff", "customer", "reporter" of a change, or "unknown" before sign-in.
 	Caller string
 	Status int
 	// Codes has an entry for each error in the reply.

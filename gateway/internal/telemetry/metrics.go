@@ -38,7 +38,7 @@ var errorCodes = []problem.Code{
 	problem.ParseFailed, problem.ValidationFailed, problem.BadUserInput, problem.Unauthenticated, problem.Forbidden,
 	problem.CostLimitExceeded, problem.Throttled, problem.CursorExpired, problem.ListTruncated,
 	problem.UpstreamError, problem.UpstreamTimeout, problem.UpstreamUnavailable, problem.Internal,
-	persisted.NotFound, persisted.NotSupported, PDFNotReady,
+	persisted.NotFound, persisted.NotSupported, PDFNotReady, PDFNotMade,
 }
 
 var secondsBuckets = []float64{.001, .005, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30}
@@ -67,7 +67,7 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 	m := &metrics{
 		add:            add,
 		handler:        promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
-		requests:       counters("requests_total", "Requests to /graphql and for PDFs.", "caller", "status"),
+		requests:       counters("requests_total", "Requests to /graphql and /changes, and for PDFs.", "caller", "status"),
 		errors:         counters("errors_total", "Errors in replies.", "code"),
 		requestSeconds: seconds("request_duration_seconds", "Time to answer a request."),
 		inFlight:       add.NewGauge(prometheus.GaugeOpts{Name: "requests_in_flight", Help: "Requests being answered."}),

@@ -32,6 +32,23 @@ func (s *Scope) Stale() bool {
 	return s.age.stale
 }
 
+// dateByQuestion gives a customer an age in the plain cache, whose entries may be anyone's: the time since they
+// first asked the same, within the TTL. It looks at no entry, since even a hit would tell of others' rows and visits.
+// The time is kept as an entry without rows, so that replicas share it.
+func (c *cache) dateByQuestion(from caller) {
+	if from.Scope.Question == "" || from.Fresh {
+		return
+	}
+	key := "asked " + partitionOf(AccountSet(from.Scope.Accounts), from.Scope.Question)
+	noRows := &Request{Read: func([]byte, *Reservation) (Page, error) { return Page{}, nil }}
+	from.Trial = nil
+	if first := c.find(from, noRows, key); first == nil {
+		c.put(from.values, key, c.newEntry(from.view), nil)
+	} else {
+		from.noteAge(age{readAt: first.readAt})
+	}
+}
+
 // Origin is zuora.Origin, which explains it.
 type Origin uint8
 

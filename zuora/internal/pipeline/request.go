@@ -76,6 +76,14 @@ func (p *Pipeline) Do(ctx context.Context, r *Request) (Page, error) {
 	}
 	from := callerOf(ctx)
 	key := p.keyFor(&from, r)
+	page, err := p.answer(from, r, key)
+	if p.cache != nil && !p.cache.stamped && key != "" && from.Scope.Customer && (err == nil || refusalOf(err) != nil) {
+		from.view.dated.Do(func() { p.cache.dateByQuestion(from) })
+	}
+	return page, err
+}
+
+func (p *Pipeline) answer(from caller, r *Request, key string) (Page, error) {
 	if from.cacheOnly() {
 		return p.followCached(from, r, key)
 	}
@@ -158,7 +166,7 @@ func (p *Pipeline) followCached(from caller, r *Request, key string) (Page, erro
 func (p *Pipeline) serve(from caller, r *Request, e *entry, standIn bool) (Page, error) {
 	call := Call{Status: http.StatusOK, Start: time.Now(), Cached: true, Stale: !e.freshAt(p.cache.now(from.view)), QuotaLeft: -1}
 	// What was read since the request began is as new as a call of its own. In the
-	// plain cache an entry may be anyone's, so its age is not for a customer to know.
+	// plain cache an entry may be anyone's, so a customer gets dateByQuestion's age instead.
 	earlier, theirs := call.Stale || e.readAt.Before(from.view.began), p.cache.stamped || !from.Scope.Customer
 	if earlier && theirs && e.isData(r) {
 		from.noteAge(age{e.readAt, call.Stale})

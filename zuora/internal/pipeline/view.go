@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"io"
+	"sync"
 	"time"
 )
 
@@ -21,6 +22,8 @@ type view struct {
 	lagging bool
 	// blind says that the changes cannot be known, so nothing is reused or kept.
 	blind bool
+	// dated runs cache.dateByQuestion.
+	dated sync.Once
 }
 
 // stamp is the last change, to any account, that had been recorded when a read began.
