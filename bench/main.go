@@ -37,6 +37,7 @@ var parts = map[string]func(*run) error{
 	"lists":  (*run).lists,
 	"memory": (*run).memory,
 	"flood":  (*run).flood,
+	"cache":  (*run).cache,
 	"soak":   (*run).soak,
 	"crowd":  (*run).crowd,
 	"load":   (*run).load,
@@ -48,7 +49,7 @@ func main() {
 	serveRelayIfAsked()
 
 	r := &run{workloads: workloads.All(sandbox.New(sandbox.Options{}))}
-	chosen := flag.String("parts", "load,calls,crowd,lists,scale,memory,flood,soak", "what to measure; there is also bytes")
+	chosen := flag.String("parts", "load,calls,crowd,lists,scale,cache,memory,flood,soak", "what to measure; there is also bytes")
 	soak := flag.Bool("soak", false, "short for -parts soak")
 	write := flag.Bool("write", false, "put the tables in "+page+" too")
 	flag.Func("only", "run only the servers under load, or the memory requests and floods, whose names hold one of these comma-separated words", func(words string) error {
