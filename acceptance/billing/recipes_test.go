@@ -1,8 +1,8 @@
 package billing
 
 import (
-	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http"
 	"os"
 	"regexp"
@@ -37,7 +37,7 @@ func TestEveryRecipeAnswersItsQuestionInItsCalls(t *testing.T) {
 	recipes := recipePattern.FindAllStringSubmatch(page, -1)
 	require.Len(t, recipes, len(recipeChecks))
 	require.Equal(t, len(recipes), strings.Count(page, "```graphql"))
-	forStaff := strings.Index(page, "## Across accounts")
+	forStaff := strings.Index(page, "## For staff")
 	for _, recipe := range recipes {
 		query, name, calls := recipe[1], recipe[2], recipe[3]
 		t.Run(name, func(t *testing.T) {
@@ -115,31 +115,49 @@ func (r recipeRun) invoice(number string) sandbox.Row {
 	return gt.RowsWhere(r.env, "Invoice", "invoiceNumber", number)[0]
 }
 
-func (r recipeRun) showsCurrentPrices(subscription any, version sandbox.Row) {
-	charges := rowsInOrder("RatePlanCharge", chargesInForce(r.env, "subscriptionId", version, todayIn(r.T, sandbox.TimeZone)), "")
-	for i, node := range r.shows(gt.At(subscription, "currentCharges"), "RatePlanCharge", charges) {
-		r.showsSome(gt.At(node, "ratePlanChargeTiers"), "RatePlanChargeTier", gt.RowsUnder(r.env, "RatePlanChargeTier", "ratePlanChargeId", charges[i]), 10, "")
+// showsGroups checks each group's count and sums against the rows that have its key.
+func (r recipeRun) showsGroups(connection any, key string, rows []sandbox.Row, keyOf func(sandbox.Row) any) {
+	r.Helper()
+	require.NotEmpty(r, rows)
+	want := map[any][]sandbox.Row{}
+	for _, row := range rows {
+		want[keyOf(row)] = append(want[keyOf(row)], row)
 	}
-}
-
-// showsTotals checks each total's count and sums against the rows of its group.
-func (r recipeRun) showsTotals(totals any, key string, groups map[any][]sandbox.Row, summed ...string) {
-	require.NotEmpty(r, groups)
-	require.Len(r, totals, len(groups))
-	for _, total := range totals.([]any) {
-		rows := groups[gt.At(total, key)]
-		assert.Equal(r, fmt.Sprint(len(rows)), fmt.Sprint(gt.At(total, "count")))
-		for _, field := range summed {
-			var sum decimal.Decimal
-			for _, row := range rows {
-				sum = sum.Add(decimalIn(row, field))
-			}
-			assert.Equal(r, sum.String(), gt.At(total, field))
+	groups := gt.At(connection, "aggregate").([]any)
+	require.Len(r, groups, len(want))
+	for _, group := range groups {
+		rows := want[gt.At(group, key)]
+		require.NotEmpty(r, rows, group)
+		if count, selected := group.(map[string]any)["count"]; selected {
+			assert.Equal(r, fmt.Sprint(len(rows)), fmt.Sprint(count))
+		}
+		for field, got := range gt.At(group, "sum").(map[string]any) {
+			assert.Equal(r, sumOf(rows, field), got, field)
 		}
 	}
 }
 
-func isPosted(invoice sandbox.Row) bool { return invoice["status"] == "Posted" }
+func sumOf(rows []sandbox.Row, field string) string {
+	var sum decimal.Decimal
+	for _, row := range rows {
+		sum = sum.Add(decimalIn(row, field))
+	}
+	return sum.String()
+}
+
+func inDollars(sandbox.Row) any { return "USD" }
+
+func invoiceStands(invoice sandbox.Row) bool {
+	return invoice["status"] == "Posted" && invoice["reversed"] != true
+}
+
+func (r recipeRun) standingInvoices() []sandbox.Row {
+	return gt.RowsThat(r.ofShowcase("Invoice"), invoiceStands)
+}
+
+func subscriptionBegan(subscription sandbox.Row) bool {
+	return subscription["status"] != "Draft" && !strings.HasPrefix(subscription["status"].(string), "Pending")
+}
 
 // recipeChecks go by the name of the recipe's operation.
 var recipeChecks = map[string]func(r recipeRun){
@@ -147,8 +165,12 @@ var recipeChecks = map[string]func(r recipeRun){
 		r.showsSome(gt.At(r.data, "account.subscriptions"), "ZuoraSubscription", gt.RowsThat(r.ofShowcase("ZuoraSubscription"), isLatestVersion), 20, "")
 	},
 	"CurrentCharges": func(r recipeRun) {
-		require.NotEmpty(r, gt.At(r.data, "subscription.currentCharges.nodes"))
-		r.showsCurrentPrices(gt.At(r.data, "subscription"), latestNamed(r.env, "A-S00000046"))
+		inForce := chargesInForce(r.env, "subscriptionId", latestNamed(r.env, "A-S00000046"), todayIn(r.T, sandbox.TimeZone))
+		nodes, charges := r.showsSome(gt.At(r.data, "subscription.currentCharges"), "RatePlanCharge", inForce, 20, "")
+		for i, node := range nodes {
+			tier := gt.RowsUnder(r.env, "RatePlanChargeTier", "ratePlanChargeId", charges[i])[0]
+			assert.Subset(r, node, gt.Vars{"price": fmt.Sprint(tier["price"]), "currency": tier["currency"]})
+		}
 	},
 	"ChargesOn": func(r recipeRun) {
 		r.showsSome(gt.At(r.data, "subscription.ratePlanCharges"), "RatePlanCharge", chargesInForce(r.env, "subscriptionId", latestNamed(r.env, amendedNumber), "2026-08-31"), 20, "")
@@ -167,18 +189,13 @@ var recipeChecks = map[string]func(r recipeRun){
 			r.shows(gt.At(node, "amendments"), "Amendment", rowsInOrder("Amendment", gt.RowsUnder(r.env, "Amendment", "subscriptionId", versions[i]), ""))
 		}
 	},
-	"PricesByCrmId": func(r recipeRun) {
-		accounts, _ := r.showsSome(gt.At(r.data, "accounts"), "Account", gt.RowsWhere(r.env, "Account", "crmId", "00140FEB439154A1EB"), 5, "")
-		nodes, versions := r.showsSome(gt.At(accounts[0], "subscriptions"), "ZuoraSubscription", gt.RowsThat(r.ofShowcase("ZuoraSubscription"), isLatestVersion), 10, "")
-		for i, node := range nodes {
-			r.showsCurrentPrices(node, versions[i])
-		}
-	},
 	"Billed": func(r recipeRun) {
-		r.showsSome(gt.At(r.data, "subscription.invoiceItems"), "InvoiceItem", r.ofAllVersions("InvoiceItem"), 99, "serviceStartDate")
+		lines := gt.RowsThat(r.ofAllVersions("InvoiceItem"), func(line sandbox.Row) bool { return invoiceStands(gt.RowByID(r.env, "Invoice", line["invoiceId"])) })
+		r.showsSome(gt.At(r.data, "subscription.invoiceItems"), "InvoiceItem", lines, 99, "serviceStartDate")
+		r.showsGroups(gt.At(r.data, "subscription.invoiceItems"), "currency", lines, inDollars)
 	},
 	"BillingHistory": func(r recipeRun) {
-		nodes, invoices := r.showsSome(gt.At(r.data, "account.invoices"), "Invoice", gt.RowsThat(r.ofShowcase("Invoice"), isPosted), 12, "-invoiceDate")
+		nodes, invoices := r.showsSome(gt.At(r.data, "account.invoices"), "Invoice", r.standingInvoices(), 12, "-invoiceDate")
 		for i, node := range nodes {
 			r.shows(gt.At(node, "payments"), "Payment", rowsInOrder("Payment", paymentsOf(r.env, invoices[i]["id"]), ""))
 		}
@@ -188,7 +205,7 @@ var recipeChecks = map[string]func(r recipeRun){
 		invoice := r.invoice("INV00000502")
 		r.showsRow(gt.At(r.data, "invoice"), "Invoice", invoice)
 		for field, object := range map[string]string{"paymentApplications": "PaymentApplication", "creditMemoApplications": "CreditMemoApplication"} {
-			r.showsSome(gt.At(r.data, "invoice."+field), object, gt.RowsUnder(r.env, object, "invoiceId", invoice), 20, "")
+			r.showsSome(gt.At(r.data, "invoice."+field), object, gt.RowsUnder(r.env, object, "invoiceId", invoice), 10, "")
 		}
 	},
 	"Pdf": func(r recipeRun) {
@@ -207,71 +224,69 @@ var recipeChecks = map[string]func(r recipeRun){
 		assert.Equal(r, charge["chargedThroughDate"], gt.Each(items, "serviceStartDate")[i])
 		assert.Equal(r, price.String(), decimal.RequireFromString(gt.Each(items, "chargeAmount")[i]).String())
 	},
-	"Lines": func(r recipeRun) {
-		invoice, credits := r.invoice("INV00000764"), []any{"Proration Credit", "Goodwill Credit"}
-		gt.PutRows(r.env, "InvoiceItem", "credit", 2, func(i int) sandbox.Row {
-			return sandbox.Row{"invoiceId": invoice["id"], "chargeName": credits[i], "chargeAmount": json.Number("-5")}
-		})
-		lines := gt.RowsThat(gt.RowsUnder(r.env, "InvoiceItem", "invoiceId", invoice), func(line sandbox.Row) bool { return !slices.Contains(credits, line["chargeName"]) })
-		for _, data := range []any{r.data, gt.Ask(r.T, r.env, r.query)} {
-			r.showsSome(gt.At(data, "invoice.invoiceItems"), "InvoiceItem", lines, 50, "")
-		}
-	},
 	"InvoicedByMonth": func(r recipeRun) {
-		months := map[any][]sandbox.Row{}
-		for _, invoice := range gt.RowsThat(r.ofShowcase("Invoice"), isPosted) {
-			month := invoice["invoiceDate"].(string)[:len("2026-01-")] + "01"
-			months[month] = append(months[month], invoice)
-		}
-		r.showsTotals(gt.At(r.data, "account.invoiceTotals"), "periodStart", months, "amount", "balance")
+		r.showsGroups(gt.At(r.data, "account.invoices"), "periodStart", r.standingInvoices(), func(invoice sandbox.Row) any {
+			return invoice["invoiceDate"].(string)[:len("2026-01-")] + "01"
+		})
 	},
-	"PreviousPage": func(r recipeRun) {
-		invoices := rowsInOrder("Invoice", r.ofShowcase("Invoice"), "")
-		r.shows(gt.At(r.data, "account.invoices"), "Invoice", invoices[len(invoices)-5:])
-		previous := gt.Ask(r.T, r.env, r.query, gt.Variables(gt.Vars{"before": gt.At(gt.Ask(r.T, r.env, r.query), "account.invoices.pageInfo.startCursor")}))
-		r.shows(gt.At(previous, "account.invoices"), "Invoice", invoices[len(invoices)-10:len(invoices)-5])
+	"Aging": func(r recipeRun) {
+		for bucket, due := range map[string][2]string{"upTo30": {"2026-11-18", "2026-12-18"}, "upTo60": {"2026-10-19", "2026-11-18"}, "older": {"", "2026-10-19"}} {
+			r.showsGroups(gt.At(r.data, "account."+bucket), "currency", gt.RowsThat(r.standingInvoices(), func(invoice sandbox.Row) bool {
+				return invoice["dueDate"].(string) >= due[0] && invoice["dueDate"].(string) < due[1]
+			}), inDollars)
+		}
 	},
 	"SubscriptionUsage": func(r recipeRun) {
 		r.showsSome(gt.At(r.data, "subscription.usages"), "Usage", r.ofAllVersions("Usage"), 10, "-startDateTime")
-		assert.Equal(r, fmt.Sprint(len(r.ofAllVersions("Usage"))), fmt.Sprint(gt.At(r.data, "subscription.usages.totalCount")))
+		r.showsGroups(gt.At(r.data, "subscription.usages"), "uom", r.ofAllVersions("Usage"), func(usage sandbox.Row) any { return usage["uom"] })
 	},
-	"UsageByYear": func(r recipeRun) {
-		units := map[any][]sandbox.Row{}
-		for _, usage := range gt.RowsWhere(r.env, "Usage", "accountId", gt.AccountID(r.env, sandbox.LargeAccount)) {
-			units[usage["uom"]] = append(units[usage["uom"]], usage)
-		}
-		r.showsTotals(gt.At(r.data, "account.usageTotals"), "uom", units, "quantity")
+	"PrepaidUsed": func(r recipeRun) {
+		nodes, balances := r.showsSome(gt.At(r.data, "subscription.prepaidBalances"), "PrepaidBalance", r.ofShowcase("PrepaidBalance"), 10, "")
+		days := gt.RowsUnder(r.env, "DailyConsumptionSummary", "fundId", gt.RowsUnder(r.env, "PrepaidBalanceFund", "prepaidBalanceId", balances[0])...)
+		assert.Equal(r, "-"+sumOf(days, "dailyTotalQuantity"), gt.At(nodes[0], "used.aggregate.0.sum.amount"))
 	},
 	"Drawdown": func(r recipeRun) {
 		nodes, funds := r.showsSome(gt.At(r.data, "account.prepaidBalanceFunds"), "PrepaidBalanceFund", r.ofShowcase("PrepaidBalanceFund"), 5, "")
-		shown := 0
 		for i, node := range nodes {
-			october := gt.RowsThat(gt.RowsUnder(r.env, "DailyConsumptionSummary", "fundId", funds[i]), func(day sandbox.Row) bool {
-				return strings.HasPrefix(day["transactionDate"].(string), "2026-10")
-			})
-			shown += len(r.shows(gt.At(node, "dailyConsumptionSummaries"), "DailyConsumptionSummary", rowsInOrder("DailyConsumptionSummary", october, "")))
+			days := gt.RowsUnder(r.env, "DailyConsumptionSummary", "fundId", funds[i])
+			r.showsSome(gt.At(node, "dailyConsumptionSummaries"), "DailyConsumptionSummary", days, 31, "transactionDate")
 		}
-		assert.Equal(r, 31, shown)
 	},
 	"FindCustomer": func(r recipeRun) {
 		r.showsSome(gt.At(r.data, "accounts"), "Account", gt.RowsThat(r.env.Tenant.Rows("Account"), func(account sandbox.Row) bool {
 			return strings.Contains(account["name"].(string), "Robot")
 		}), 20, "")
 	},
+	"RevenueByProduct": func(r recipeRun) {
+		lines := gt.RowsUnder(r.env, "InvoiceItem", "invoiceId", r.standingInvoices()...)
+		r.showsGroups(gt.At(r.data, "invoiceItems"), "keys.0", lines, func(line sandbox.Row) any { return line["sku"] })
+	},
 	"Subscribers": func(r recipeRun) {
-		plan := gt.RowsWhere(r.env, "ProductRatePlan", "name", "Enterprise")[0]
-		r.showsSome(gt.At(r.data, "ratePlans"), "RatePlan", gt.RowsUnder(r.env, "RatePlan", "productRatePlanId", plan), 99, "")
+		all := gt.RowsUnder(r.env, "RatePlan", "productRatePlanId", gt.RowsWhere(r.env, "ProductRatePlan", "name", "Prepaid AI Credits")...)
+		r.showsSome(gt.At(r.data, "productRatePlan.ratePlans"), "RatePlan", gt.RowsThat(all, func(plan sandbox.Row) bool {
+			version := gt.RowByID(r.env, "ZuoraSubscription", plan["subscriptionId"])
+			return isLatestVersion(version) && subscriptionBegan(version) && len(chargesInForce(r.env, "ratePlanId", plan, "2026-12-18")) > 0
+		}), 99, "")
 	},
 	"SubscriptionCounts": func(r recipeRun) {
 		nodes, accounts := r.showsSome(gt.At(r.data, "accounts"), "Account", r.env.Tenant.Rows("Account"), 40, "")
 		for i, node := range nodes {
 			latest := gt.RowsThat(gt.RowsUnder(r.env, "ZuoraSubscription", "accountId", accounts[i]), isLatestVersion)
-			assert.Equal(r, fmt.Sprint(len(latest)), fmt.Sprint(gt.At(node, "subscriptions.totalCount")))
+			assert.Equal(r, fmt.Sprint(len(gt.RowsThat(latest, subscriptionBegan))), fmt.Sprint(gt.At(node, "subscriptions.totalCount")))
 		}
 	},
 	"Overdue": func(r recipeRun) {
-		r.showsSome(gt.At(r.data, "invoices"), "Invoice", gt.RowsThat(r.env.Tenant.Rows("Invoice"), func(invoice sandbox.Row) bool {
-			return isPosted(invoice) && decimalIn(invoice, "balance").IsPositive() && invoice["dueDate"].(string) < "2026-12-18"
-		}), 50, "dueDate")
+		nodes, invoices := r.showsSome(gt.At(r.data, "invoices"), "Invoice", gt.RowsThat(r.env.Tenant.Rows("Invoice"), func(invoice sandbox.Row) bool {
+			return invoiceStands(invoice) && decimalIn(invoice, "balance").IsPositive() && invoice["dueDate"].(string) < "2026-12-18"
+		}), 40, "dueDate")
+		for i, node := range nodes {
+			latest := map[any]sandbox.Row{}
+			for _, line := range gt.RowsUnder(r.env, "InvoiceItem", "invoiceId", invoices[i]) {
+				if number, billed := line["subscriptionNumber"].(string); billed {
+					latest[number] = latestNamed(r.env, number)
+				}
+			}
+			r.shows(gt.At(node, "subscriptions"), "ZuoraSubscription", rowsInOrder("ZuoraSubscription", slices.Collect(maps.Values(latest)), ""))
+		}
 	},
 }
