@@ -24,6 +24,7 @@ func (v *View) readable(policy access.Policy) types {
 	for _, o := range catalog.Types() {
 		if _, err := policy.Row(o); err != nil {
 			delete(all, o.Name)
+			delete(all, o.Name+"Scan") // other scans lead to it
 			continue
 		}
 		for _, suffix := range [...]string{"", "Filter", "Scan"} {
@@ -32,6 +33,10 @@ func (v *View) readable(policy access.Policy) types {
 		all.dropFields(o.Name+"ConnectionSum", func(f *ast.FieldDefinition) bool {
 			d, _ := o.DimensionOf(o.Field(f.Name))
 			return v.forbidsMember(policy, o, f.Name) || policy.Member(o, d.Ask()) != nil
+		})
+		// With no sum left, the rows can still be counted.
+		all.dropFields(o.Name+"ConnectionAggregate", func(f *ast.FieldDefinition) bool {
+			return f.Name == "sum" && len(all[f.Type.Name()].Fields) == 0 || policy.Member(o, "("+f.Name+")") != nil
 		})
 		for suffix := range fieldEnums {
 			if enum := all[o.Name+suffix]; enum != nil {
@@ -86,6 +91,8 @@ func (v *View) forbidsMember(policy access.Policy, o *catalog.Object, name strin
 		return policy.Field(o, f) != nil
 	case policy.Member(o, name) != nil:
 		return true
+	case r != nil && r.Join != nil && r.Join.Number != "" && policy.Member(r.To, catalog.AskLatest) != nil:
+		return true // it gives the latest versions
 	case r != nil:
 		return r.Many && forbidsList(policy, r.To, r)
 	case v.CustomField(o, name) != nil:

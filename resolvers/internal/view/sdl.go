@@ -9,6 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/formatter"
 
+	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
 )
 
@@ -43,9 +44,7 @@ func (v *View) printPlain(all types) string {
 // print writes the types in the order of their source, less federation's. adjust gets a copy of each, and says whether it stays.
 func (v *View) print(root ast.SchemaDefinitionList, all types, adjust func(*ast.Definition) bool) string {
 	documents := []*ast.SchemaDocument{{Schema: root}}
-	for _, ours := range slices.SortedFunc(maps.Values(all), func(a, b *ast.Definition) int {
-		return cmp.Or(cmp.Compare(a.Position.Start, b.Position.Start), strings.Compare(a.Name, b.Name))
-	}) {
+	for _, ours := range all.inSourceOrder() {
 		d := *ours
 		if d.Name == queryType {
 			d.Fields = without(d.Fields, func(f *ast.FieldDefinition) bool { return isReserved(f.Name) })
@@ -63,6 +62,19 @@ func (v *View) print(root ast.SchemaDefinitionList, all types, adjust func(*ast.
 		formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchemaDocument(document)
 	}
 	return text.String()
+}
+
+// inSourceOrder follows schema.graphqls. That is parsed in parts, and a position counts from the start of its part.
+func (all types) inSourceOrder() []*ast.Definition {
+	parts := map[*ast.Source]int{}
+	for _, d := range all {
+		if _, known := parts[d.Position.Src]; !known {
+			parts[d.Position.Src] = strings.Index(graph.SDL(), d.Position.Src.Input)
+		}
+	}
+	return slices.SortedFunc(maps.Values(all), func(a, b *ast.Definition) int {
+		return cmp.Or(cmp.Compare(parts[a.Position.Src], parts[b.Position.Src]), cmp.Compare(a.Position.Start, b.Position.Start), strings.Compare(a.Name, b.Name))
+	})
 }
 
 // without leaves the list as it is, since it may be shared.

@@ -2,6 +2,7 @@ package view
 
 import (
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -23,6 +24,9 @@ directive @shareable repeatable on OBJECT | FIELD_DEFINITION
 func TestAPrintedSubgraphSaysWhatTheFileSays(t *testing.T) {
 	v := build(t, Options{Tenant: &tenantfile.File{}})
 	assert.True(t, printed(load(t, graph.SDL()+federationDirectives)) == printed(load(t, v.SubgraphSDL()+federationDirectives)))
+
+	heading := regexp.MustCompile(`(?m)^(type|input|enum|scalar) \w+`)
+	assert.True(t, slices.Equal(heading.FindAllString(graph.SDL(), -1), heading.FindAllString(v.SubgraphSDL(), -1)), "the types keep their order")
 }
 
 func TestEachSDLHasItsParts(t *testing.T) {
