@@ -8,7 +8,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"net/http"
-	"net/http/httptest"
+	"net/url"
 	"slices"
 	"strings"
 	"sync"
@@ -36,12 +36,14 @@ const (
 // portalRun is the example portal's customers on one tenant.
 type portalRun struct {
 	*run
-	books     *sandbox.Tenant
-	tenantURL string
+	tenant    tenant
 	provider  provider
 	portal    workloads.Portal
-	accounts  []sandbox.Row
+	customers []portalCustomer
 }
+
+// portalCustomer has an account, and the name that it was last given, if any.
+type portalCustomer struct{ id, name string }
 
 // portalReply is the answer to one of a page's queries.
 type portalReply struct {
@@ -67,14 +69,15 @@ func (r *run) cache() error {
 	if err != nil {
 		return err
 	}
-	p := &portalRun{run: r, books: sandbox.New(sandbox.Options{Latency: portalLatency}), provider: startProvider(), portal: portal}
+	p := &portalRun{run: r, provider: startProvider(), portal: portal}
 	defer p.provider.Close()
-	upstream := httptest.NewServer(p.books)
-	defer upstream.Close()
-	if p.tenantURL, p.accounts = upstream.URL, p.books.Rows("Account"); len(p.accounts) < portalCustomers {
-		return fmt.Errorf("the sample tenant has only %d accounts", len(p.accounts))
+	for _, account := range sandbox.New(sandbox.Options{}).Rows("Account")[:portalCustomers] {
+		p.customers = append(p.customers, portalCustomer{id: account["id"].(string)})
 	}
-	p.accounts = p.accounts[:portalCustomers]
+	if p.tenant, err = startTenant(r.logs, sandbox.Options{Latency: portalLatency}); err != nil {
+		return err
+	}
+	defer p.tenant.stop()
 
 	var plain, cached, outage visits
 	err = errors.Join(
@@ -103,7 +106,7 @@ func (r *run) cache() error {
 }
 
 func (p *portalRun) withGateway(measure func(server) error, settings ...string) error {
-	s, err := p.startGateway(p.provider, p.tenantURL, append([]string{"env"}, settings...)...)
+	s, err := p.startGateway(p.provider, p.tenant.url, append([]string{"env"}, settings...)...)
 	if err != nil {
 		return err
 	}
@@ -132,7 +135,7 @@ func (p *portalRun) visit(v *visits, s server, loads int, changed []int) error {
 			if err := page.failure(); err != nil {
 				return err
 			}
-			if !page.shows(p.accounts[customer]["name"]) {
+			if !page.shows(p.customers[customer].name) {
 				return fmt.Errorf("load %d of customer %d is older than a reported change", load, customer)
 			}
 		}
@@ -149,15 +152,13 @@ func (p *portalRun) outlastOutage(v *visits, s server) error {
 		}
 		return seen[customer].failure()
 	})
-	if err != nil {
+	if err = errors.Join(err, p.tenant.tell(outageRoute, nil)); err != nil {
 		return err
 	}
-	p.books.SetFault(sandbox.Reply(http.StatusServiceUnavailable, ""))
-	defer p.books.SetFault(nil)
 	p.load(new(visits), s, 0) // its retries make the outage known
 	err = p.eachCustomer(v, func(customer int) error {
 		if hasChanged(customer) {
-			if page := p.load(new(visits), s, customer); slices.ContainsFunc(slices.Collect(maps.Values(page)), portalReply.isStale) || page.failure() == nil {
+			if page := p.load(new(visits), s, customer); page.has(portalReply.isStale) || page.failure() == nil {
 				return fmt.Errorf("customer %d got data from before a reported change", customer)
 			}
 			return nil
@@ -176,19 +177,22 @@ func (p *portalRun) outlastOutage(v *visits, s server) error {
 
 // eachCustomer lets the customers arrive one by one, and counts the calls that they cause.
 func (p *portalRun) eachCustomer(v *visits, act func(customer int) error) error {
-	p.books.Reset()
+	if _, err := p.tenant.tally(); err != nil {
+		return err
+	}
 	var group errgroup.Group
 	for customer := range portalCustomers {
 		group.Go(func() error { return act(customer) })
 		time.Sleep(arrivalGap)
 	}
 	err := group.Wait()
-	v.calls = p.books.Stats().Calls
-	return err
+	received, tallyErr := p.tenant.tally()
+	v.calls = received.Stats.Calls
+	return errors.Join(err, tallyErr)
 }
 
 func (p *portalRun) load(v *visits, s server, customer int) portalPage {
-	id := p.accounts[customer]["id"].(string)
+	id := p.customers[customer].id
 	s, start := p.provider.asCustomer(s, id), time.Now()
 	page := workloads.LoadPortal(p.portal, id, func(query string, variables object) (reply portalReply, body []byte) {
 		if body, _, reply.err = s.post(request{query, variables}); reply.err == nil {
@@ -205,12 +209,12 @@ func (p *portalRun) load(v *visits, s server, customer int) portalPage {
 
 // rename changes the customer's account in Zuora, and reports that.
 func (p *portalRun) rename(s server, customer int) error {
-	account := maps.Clone(p.accounts[customer])
-	account["name"] = fmt.Sprint(account["name"], " II")
-	p.books.Put("Account", account)
-	p.accounts[customer] = account
-
-	report, err := http.NewRequest(http.MethodPost, s.url+"/changes", strings.NewReader(fmt.Sprintf(`{"accountIds": [%q]}`, account["id"])))
+	account := &p.customers[customer]
+	account.name = fmt.Sprint("Renamed ", time.Now().UnixNano())
+	if err := p.tenant.tell(renameRoute, url.Values{"id": {account.id}, "name": {account.name}}); err != nil {
+		return err
+	}
+	report, err := http.NewRequest(http.MethodPost, s.url+"/changes", strings.NewReader(fmt.Sprintf(`{"accountIds": [%q]}`, account.id)))
 	if err != nil {
 		return err
 	}
@@ -242,14 +246,12 @@ func (page portalPage) failure() error {
 	return nil
 }
 
-func (page portalPage) shows(text any) bool {
-	var quoted bytes.Buffer
-	encoder := json.NewEncoder(&quoted)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(text) // a row's value
-	return slices.ContainsFunc(slices.Collect(maps.Values(page)), func(reply portalReply) bool {
-		return bytes.Contains(reply.Data, bytes.TrimSpace(quoted.Bytes()))
-	})
+func (page portalPage) shows(text string) bool {
+	return page.has(func(reply portalReply) bool { return bytes.Contains(reply.Data, []byte(text)) })
+}
+
+func (page portalPage) has(test func(portalReply) bool) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(page)), test)
 }
 
 func (v *visits) callsPerLoad() float64 { return float64(v.calls) / float64(len(v.took)) }

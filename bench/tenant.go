@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log"
+	"maps"
 	"net/http"
 	"net/url"
 	"os"
@@ -13,7 +14,10 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
-const tenantVariable, tallyRoute = "BENCH_TENANT", "/bench/tally"
+const (
+	tenantVariable                       = "BENCH_TENANT"
+	tallyRoute, renameRoute, outageRoute = "/bench/tally", "/bench/rename", "/bench/outage"
+)
 
 // tenant is the sample tenant in a process of its own, so that its work counts against nobody.
 type tenant struct{ *process }
@@ -56,6 +60,18 @@ func serveTenantIfAsked(routes *http.ServeMux) {
 		books.Reset()
 		_ = json.NewEncoder(w).Encode(received)
 	})
+	routes.HandleFunc(renameRoute, func(_ http.ResponseWriter, r *http.Request) {
+		for _, account := range books.Rows("Account") {
+			if account["id"] == r.FormValue("id") {
+				account = maps.Clone(account)
+				account["name"] = r.FormValue("name")
+				books.Put("Account", account)
+			}
+		}
+	})
+	routes.HandleFunc(outageRoute, func(http.ResponseWriter, *http.Request) {
+		books.SetFault(sandbox.Reply(http.StatusServiceUnavailable, ""))
+	})
 	log.Fatal(http.ListenAndServe(os.Getenv("GATEWAY_ADDR"), routes))
 }
 
@@ -68,6 +84,15 @@ func (t tenant) tally() (received tally, err error) {
 	defer reply.Body.Close()
 	err = json.NewDecoder(reply.Body).Decode(&received)
 	return received, err
+}
+
+// tell uses one of the routes that change the tenant.
+func (t tenant) tell(route string, values url.Values) error {
+	reply, err := http.PostForm(t.url+route, values)
+	if err != nil {
+		return err
+	}
+	return reply.Body.Close()
 }
 
 // credentials returns the settings that point a server at a sample tenant.
