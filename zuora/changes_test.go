@@ -111,6 +111,21 @@ func TestACallFromOneChangesLagServesNobodyInTheNext(t *testing.T) {
 	})
 }
 
+func TestACustomersQuestionsShareACallInFlightAndEachKeepsIt(t *testing.T) {
+	withStub(t, withChanges, counting(time.Second), func(t *testing.T, s *stub) {
+		ask := func(account string, question int) Page {
+			scope := customerOf(account)
+			scope.Question = fmt.Sprint(question)
+			return s.read(t, scope)
+		}
+		together(4, func(i int) error { ask([]string{"a", "a", "a", "b"}[i], i); return nil })
+		assert.EqualValues(t, 2, s.calls.Load(), "one for each account")
+		assert.Equal(t, []bool{true, true, true, false}, []bool{ask("a", 0).Cached, ask("a", 1).Cached, ask("a", 2).Cached, ask("a", 3).Cached})
+		s.change(t, "a")
+		assert.False(t, ask("a", 0).Cached || ask("a", 1).Cached || ask("a", 2).Cached)
+	})
+}
+
 func TestAReplyThatOutlastsAChangeIsNotReused(t *testing.T) {
 	withStub(t, withChanges, counting(time.Minute), func(t *testing.T, s *stub) {
 		time.AfterFunc(time.Second, func() { s.change(t, "a") })

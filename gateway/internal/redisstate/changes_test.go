@@ -160,7 +160,7 @@ func TestNoReplyIsOlderThanAnAcknowledgedChange(t *testing.T) {
 					for range 80 {
 						i := random.IntN(len(accounts))
 						scope := []*zuora.Scope{{}, customer(accounts[i]), customer(accounts[i]), customer(accounts[i], accounts[(i+1)%4])}[random.IntN(4)]
-						scope.Explain = true
+						scope.Explain, scope.Question = true, strconv.Itoa(random.IntN(2))
 						ifCached, otherwise := acknowledged[i].Load(), settled[i].Load()
 						version, page, err := replicas[random.IntN(2)].read(scope, accounts[i])
 						if !assert.NoError(t, err) {

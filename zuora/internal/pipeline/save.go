@@ -17,28 +17,40 @@ func (c *cache) newEntry(v *view) entry {
 	return entry{label: label{Stamp: v.stamp, Fresh: c.ttl, Life: c.ttl + c.stale}, readAt: c.now(v)}
 }
 
-// savePage keeps the task's page, and returns its Page.used.
+// offer keeps a task's outcome under the key of one of its callers, and returns the Page.used for them.
+func (p *Pipeline) offer(ctx context.Context, from caller, key string, t *task, err error) (used func(by *Request)) {
+	switch {
+	case p.cache == nil || key == "" || from.view.lagging:
+	case err != nil:
+		p.cache.saveRefusal(ctx, from.view, key, t.request, err)
+	default:
+		used = p.cache.savePage(ctx, from, key, t)
+	}
+	return used
+}
+
+// savePage keeps the task's page.
 //
 // A locator may work only once, so a page that has one can at first only stand in. It answers by itself
 // once the request has used the locator up or split the list, since then no later reader is left to need it.
-func (c *cache) savePage(t *task, body []byte) (used func(by *Request)) {
-	if previous := t.starter.Previous; previous != nil && previous.used != nil {
+func (c *cache) savePage(ctx context.Context, from caller, key string, t *task) (used func(by *Request)) {
+	if previous := from.Previous; previous != nil && previous.used != nil {
 		previous.used(t.request)
 	}
-	e := c.newEntry(t.starter.view)
+	e, body := c.newEntry(from.view), t.body
 	e.page = t.page
 	if !t.request.hasLocator(t.page) {
-		c.put(t.ctx, t.key, e, body)
+		c.put(ctx, key, e, body)
 		return nil
 	}
 	if !c.stamped {
 		return nil
 	}
 	if e.Fresh = 0; c.stale > 0 {
-		c.put(t.ctx, t.key, e, body)
+		c.put(ctx, key, e, body)
 	}
 	e.Fresh = min(c.ttl, locatorLife)
-	key, first := t.key, t.request.Locator == ""
+	first := t.request.Locator == ""
 	save := sync.OnceFunc(func() { c.put(context.Background(), key, e, body) })
 	return func(by *Request) {
 		if by.Locator == e.page.Next || first && by.Statement != "" {
@@ -49,13 +61,13 @@ func (c *cache) savePage(t *task, body []byte) (used func(by *Request)) {
 
 // saveRefusal keeps what a page needs besides rows. A missing row is kept just as a row is, or the age would tell
 // it from another account's. Any other refusal can at first only stand in, and answers by itself once it is repeated.
-func (c *cache) saveRefusal(t *task, err error) {
-	e := c.newEntry(t.starter.view)
+func (c *cache) saveRefusal(ctx context.Context, v *view, key string, r *Request, err error) {
+	e := c.newEntry(v)
 	if e.Refusal = refusalOf(err); e.Refusal == nil || !c.stamped {
 		return
 	}
-	switch old := c.local(t.starter.view, t.key); {
-	case e.isData(t.request):
+	switch old := c.local(v, key); {
+	case e.isData(r):
 	case old != nil && old.Refusal == nil:
 		return // rows are the better stand-in
 	case old != nil:
@@ -63,5 +75,5 @@ func (c *cache) saveRefusal(t *task, err error) {
 	default:
 		e.Fresh = 0
 	}
-	c.put(t.ctx, t.key, e, nil)
+	c.put(ctx, key, e, nil)
 }

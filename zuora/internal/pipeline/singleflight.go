@@ -20,7 +20,8 @@ const (
 // caller, so that it outlives any of them and ends with the last.
 type task struct {
 	request *Request
-	key     string
+	// key is the starter's in the cache, and flightKey the task's among those in flight.
+	key, flightKey string
 	// starter is the first caller, who is charged for it.
 	starter caller
 	// owner is who the governor is fair to.
@@ -41,6 +42,7 @@ type task struct {
 	// The rest is set before done is closed.
 	done chan struct{}
 	page Page
+	body []byte
 	err  error
 	last Call
 }
@@ -77,6 +79,9 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 		if t.err == nil && r.hasLocator(t.page) || isPrivate(t.err) {
 			continue
 		}
+		if key != t.key {
+			p.offer(ctx, from, key, t, t.err)
+		}
 		if call := t.last; !call.Start.IsZero() {
 			call.Joined = true
 			from.Scope.sent.Add(1)
@@ -87,8 +92,9 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 }
 
 func (p *Pipeline) joinOrStart(from caller, r *Request, key string, mayJoin bool) (t *task, joined bool) {
+	flightKey := from.view.flightKey(key)
 	p.inFlight.mu.Lock()
-	if t = p.inFlight.byKey[key]; t != nil && mayJoin && from.view.mayJoin(t.starter.view) && p.suits(t, from) {
+	if t = p.inFlight.byKey[flightKey]; t != nil && mayJoin && from.view.mayJoin(t.starter.view) && p.suits(t, from) {
 		t.callers++
 		if deadline, _ := from.values.Deadline(); deadline.After(*t.deadline.Load()) {
 			t.deadline.Store(&deadline)
@@ -97,10 +103,10 @@ func (p *Pipeline) joinOrStart(from caller, r *Request, key string, mayJoin bool
 		return t, true
 	}
 	t = newTask(from, r)
-	t.key, t.callers, t.done = key, 1, make(chan struct{})
+	t.key, t.flightKey, t.callers, t.done = key, flightKey, 1, make(chan struct{})
 	t.ctx, t.cancel = context.WithCancel(p.life)
 	if key != "" {
-		p.inFlight.byKey[key] = t
+		p.inFlight.byKey[flightKey] = t
 	}
 	p.inFlight.mu.Unlock()
 
@@ -125,18 +131,12 @@ func (p *Pipeline) suits(t *task, from caller) bool {
 // run gets the page from Zuora, and offers the outcome to the cache.
 func (p *Pipeline) run(t *task) error {
 	got, err := p.retry(t)
-	caching := p.cache != nil && t.key != "" && !t.starter.view.lagging
-	if err != nil {
-		if caching {
-			p.cache.saveRefusal(t, err)
-		}
-		return err
+	if err == nil {
+		p.noteAnswer()
+		t.page, t.body = got.page, got.body
 	}
-	p.noteAnswer()
-	if t.page = got.page; caching {
-		t.page.used = p.cache.savePage(t, got.body)
-	}
-	return nil
+	t.page.used = p.offer(t.ctx, t.starter, t.key, t, err)
+	return err
 }
 
 func (f *inFlight) leave(t *task, timedOut bool) {
@@ -160,7 +160,7 @@ func (f *inFlight) leave(t *task, timedOut bool) {
 }
 
 func (f *inFlight) remove(t *task) {
-	if f.byKey[t.key] == t {
-		delete(f.byKey, t.key)
+	if f.byKey[t.flightKey] == t {
+		delete(f.byKey, t.flightKey)
 	}
 }

@@ -13,8 +13,8 @@ import (
 // before the request's first call, so a reply is never credited with a change that came later.
 type view struct {
 	began time.Time
-	// partition goes before every key.
-	partition string
+	// partition goes before every key in the cache, and circle in its place among the calls in flight.
+	partition, circle string
 	// stamp marks what the request reads, and floor is the last change that concerns it.
 	stamp stamp
 	floor int64
@@ -40,6 +40,15 @@ func (v *view) mayJoin(starter *view) bool {
 	return v == starter || v.admits(starter.stamp) && !starter.lagging
 }
 
+// flightKey lets a customer's different questions share a call in flight, which shows in no age.
+// Those with other accounts may not, since another set of changes concerns them.
+func (v *view) flightKey(key string) string {
+	if key == "" || v.circle == v.partition {
+		return key
+	}
+	return v.circle + key[len(v.partition):]
+}
+
 // viewOf asks for the changes once in a request. A scope that outlives any request asks again.
 func (p *Pipeline) viewOf(from caller) *view {
 	s := from.Scope
@@ -57,9 +66,9 @@ func (p *Pipeline) newView(from caller) *view {
 		return v
 	}
 	var accounts []string
-	if v.partition = "staff "; from.Scope.Customer {
+	if v.partition, v.circle = "staff ", "staff "; from.Scope.Customer {
 		accounts = AccountSet(from.Scope.Accounts)
-		v.partition, v.blind = partitionOf(accounts, from.Scope.Question), len(accounts) == 0
+		v.partition, v.circle, v.blind = partitionOf(accounts, from.Scope.Question), partitionOf(accounts, ""), len(accounts) == 0
 	}
 	if p.config.Changes != nil && !v.blind {
 		history, known := p.config.Changes.History(from.values, accounts)
