@@ -16,7 +16,7 @@ const manual = page("federation");
 const [support, shop, join] = ["The support subgraph", "The shop subgraph", "A join across both"].map((title) => block(manual, title));
 
 const omit = (...names: string[]) =>
-  execFileSync(process.execPath, [inRepository("examples/federation/omit.mjs"), ...names], { input: sdl, encoding: "utf8", stdio: "pipe" });
+  execFileSync(process.execPath, [inRepository("examples/federation/omit.mjs"), ...names], { input: sdl, encoding: "utf8", stdio: "pipe", maxBuffer: Infinity });
 const sdlForShop = omit(.../omit\.mjs (.*) > /.exec(manual)![1].split(" "));
 
 const accounts: any[] = (await query(gateway.url, "{ accounts(first: 200) { nodes { id accountNumber name balance billTo { workEmail } } } }")).data.accounts.nodes;
@@ -125,6 +125,6 @@ test("the two mistakes that the manual warns of compose, and then give no data",
 });
 
 test("omit.mjs leaves nothing of an omitted type, and refuses a name that the schema lacks", () => {
-  assert.doesNotMatch(sdlForShop, /^(type|input|enum) Order(Connection|Edge|Filter|Sort|SortField)? /m);
+  assert.doesNotMatch(sdlForShop, /^(type|input|enum) Order(Connection\w*|Edge|Filter|Scan|Sort|SortField)? /m);
   assert.throws(() => omit("Account.nmae"), /no object type or field called Account\.nmae/);
 });

@@ -14,7 +14,7 @@ const cleanEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) 
 
 /** Runs a command of zuora-graphql and returns what it printed. */
 export const command = (...args: string[]) =>
-  execFileSync(inRepository("e2e/.build/zuora-graphql"), args, { env: cleanEnv, encoding: "utf8" }).trim();
+  execFileSync(inRepository("e2e/.build/zuora-graphql"), args, { env: cleanEnv, encoding: "utf8", maxBuffer: Infinity }).trim();
 
 export async function listen(server: Server): Promise<number> {
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -57,6 +57,12 @@ export async function startGateway(settings: Record<string, string> = {}, binary
   const address = `127.0.0.1:${await freePorts(1)}`;
   const url = `http://${address}`;
   return { url, stop: await startProgram(`e2e/.build/${binary}`, { GATEWAY_ADDR: address, ...settings }, `${url}/healthz`) };
+}
+
+/** Starts a gateway that keeps each reply, and whose Zuora can be made to fail. */
+export async function startBeforeOutage(settings: Record<string, string>) {
+  const gateway = await startGateway({ GATEWAY_CACHE_STALE: "1h", ...settings }, "outage");
+  return { ...gateway, failZuora: () => fetch(`${gateway.url}/outage`, { method: "POST" }) };
 }
 
 export async function startPortal() {

@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createServer, request as forward } from "node:http";
 import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Page } from "playwright-core";
 import { launch, openPage, runTab } from "./browser";
-import { command, freePorts, inRepository, listen, type Reply, startGateway } from "./gateway";
+import { command, freePorts, inRepository, listen, type Reply, startBeforeOutage, startGateway } from "./gateway";
 
 const browser = await launch();
 after(() => browser.close());
@@ -58,14 +59,15 @@ const examples: Record<string, (reply: Reply) => void> = {
   AccountPage: ({ data: { account } }) => {
     assert.deepEqual([account.invoices.nodes.length, account.usages.nodes.length], [5, 20]);
     assertNewestFirst(account.invoices.nodes, "invoiceDate");
-    assert.ok(distinct(account.usageTotals, "periodStart") >= 6);
+    assert.equal(account.invoices.aggregate[0].sum.balance, account.balance);
+    assert.ok(distinct(account.usages.aggregate, "periodStart") >= 6);
   },
   CurrentPlan: ({ data: { account } }) => {
     const subscriptions = account.subscriptions.nodes;
     assert.equal(distinct(subscriptions, "name"), subscriptions.length);
     // The evergreen subscription is in service on any later date.
     const [charge] = subscriptions.find((subscription: any) => subscription.name === "A-S00000046").currentCharges.nodes;
-    assert.deepEqual([charge.ratePlan.name, charge.ratePlanChargeTiers.nodes[0].price], ["Insights", "190.0"]);
+    assert.deepEqual([charge.ratePlan.name, charge.price], ["Insights", "190.0"]);
   },
   BillingHistory: ({ data: { account } }) => {
     const invoices = account.invoices.nodes;
@@ -76,13 +78,14 @@ const examples: Record<string, (reply: Reply) => void> = {
   NextBill: ({ data }) => assert.ok(distinct(data.account.billingPreview.invoiceItems, "chargeName") >= 3),
   FundByDay: ({ data }) => {
     const days = data.account.prepaidBalanceFunds.nodes[0].dailyConsumptionSummaries;
-    assert.ok(distinct(days.nodes, "transactionDate") >= 7);
-    assert.equal(distinct(days.nodes, "fundId"), 1);
+    assertNewestFirst(days.nodes.toReversed(), "transactionDate");
+    assert.deepEqual([days.nodes[0].transactionDate, distinct(days.aggregate, "periodStart")], ["2026-10-01", 3]);
   },
   OrderTable: ({ data: { orders }, extensions }) => {
     assertNewestFirst(orders.nodes, "orderDate");
     assert.deepEqual([orders.nodes.length, orders.pageInfo.hasNextPage, extensions.cost.zuoraCalls], [20, true, 1]);
   },
+  ClosedCards: ({ data }) => assert.deepEqual(data.accounts.nodes.map((account: any) => account.accountNumber), ["A00009504"]),
   CustomFields: ({ data }) => assert.deepEqual(data.accounts.nodes.map((account: any) => account.customFields.Region__c), Array(5).fill("EMEA")),
 };
 
@@ -125,7 +128,7 @@ test("warnings stand beside the calls, as text", async () => {
   await page.goto(gateway.url);
   await page.locator(".graphiql-query-editor .CodeMirror").click();
   await page.keyboard.press("ControlOrMeta+A");
-  await page.keyboard.insertText('{ account(number: "A00000001") { subscriptions { nodes { name } } } orders(filter: { status: { eq: "<b>Pendin" } }) { nodes { id } } }');
+  await page.keyboard.insertText('{ account(number: "A00000001") { subscriptions(inEffect: true) { nodes { name } } } orders(filter: { status: { eq: "<b>Pendin" } }) { nodes { id } } }');
   const { warnings } = (await runTab(page)).reply.extensions;
   assert.deepEqual(warnings.map((warning: any) => warning.code).sort(), ["OTHER_VERSIONS", "UNKNOWN_VALUE"]);
   const shown = page.getByRole("region", { name: "Zuora calls" }).getByRole("list", { name: "Warnings" });
@@ -133,6 +136,24 @@ test("warnings stand beside the calls, as text", async () => {
   assert.deepEqual(await shown.getByRole("listitem").allTextContents(), warnings.map((warning: any) => `${warning.code} · ${warning.path.join(".")}${warning.message}`));
   await run(page, "AccountPage");
   await shown.waitFor({ state: "detached" });
+});
+
+test("the footer gives a cached answer's age, and warns of a stale one", async (t) => {
+  for (const [ttl, warned] of [["1h", []], ["0", ["STALE"]]] as const) {
+    const cached = await startBeforeOutage({ GATEWAY_CACHE_TTL: ttl });
+    t.after(cached.stop);
+    const { page, problems } = await openPage(browser);
+    const footer = page.getByRole("region", { name: "Zuora calls" });
+    await page.goto(cached.url);
+    const fresh = (await runTab(page)).reply;
+    assert.doesNotMatch(await footer.innerText(), /cache|STALE/);
+
+    await Promise.all([cached.failZuora(), sleep(2000)]);
+    const { data, extensions } = (await runTab(page)).reply;
+    assert.ok(extensions.cache.ageSeconds >= 2);
+    await footer.getByText(/^From the cache: the oldest data is \d+ seconds old\.$/).waitFor();
+    assert.deepEqual([data, await footer.locator("li small").allTextContents(), problems], [fresh.data, warned, []]);
+  }
 });
 
 const firstRoots = ["accounts", "account", "subscriptions", "subscription", "orders", "order", "invoices", "invoice", "usages", "usage", "dailyConsumptionSummaries"];

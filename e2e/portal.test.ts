@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Page } from "playwright-core";
 import { nextBillDay } from "../examples/portal/src/dates";
 import { money, sum } from "../examples/portal/src/format";
 import { launch, openPage } from "./browser";
-import { answers, bearer, command, query, type Reply, startPortal } from "./gateway";
+import { answers, bearer, command, query, type Reply, startBeforeOutage, startPortal } from "./gateway";
 
 const browser = await launch();
 after(() => browser.close());
@@ -300,6 +301,44 @@ test("the portal shows that it is loading, says what failed, and tries again", a
   await page.getByRole("button", { name: "Try again" }).click();
   await rows(page).nth(9).waitFor();
   assert.deepEqual(await rows(page).allTextContents(), invoiceNumbers.slice(0, 10));
+});
+
+/** Opens a page whose queries go to another gateway, and returns a function that loads all of it. */
+async function openAt(url: string) {
+  const { page, problems } = await openPage(browser);
+  await page.route("**/graphql", async (route) => route.fulfill({ response: await route.fetch({ url: `${url}/graphql` }) }));
+  async function load() {
+    await page.goto(portal.url);
+    await fundChart(page).waitFor();
+    await page.waitForFunction(() => !document.querySelector(".loading"));
+    return { header: await page.locator("header").innerText(), sections: await page.getByRole("region").allInnerTexts() };
+  }
+  return { page, problems, load };
+}
+
+test("a page from the cache shows its age, which goes on growing", async (t) => {
+  const gateway = await startBeforeOutage({ GATEWAY_CACHE_TTL: "1h", GATEWAY_CORS_ORIGINS: portal.url });
+  t.after(gateway.stop);
+  const { page, problems, load } = await openAt(gateway.url);
+  await page.clock.install();
+  await load();
+  await sleep(2000);
+  assert.match((await load()).header, /Updated \d+ seconds ago$/);
+  await page.clock.fastForward("03:00:00");
+  await page.getByText("Updated 3 hours ago").waitFor();
+  assert.deepEqual(problems, []);
+});
+
+test("when Zuora is down the page is whole, and says that it is stale", async (t) => {
+  const gateway = await startBeforeOutage({ GATEWAY_CORS_ORIGINS: portal.url });
+  t.after(gateway.stop);
+  const { page, problems, load } = await openAt(gateway.url);
+  const fresh = await load();
+  assert.doesNotMatch(fresh.header, /Updated|saved figures/);
+  await gateway.failZuora();
+  const stale = await load();
+  assert.match(stale.header, /Updated [^]* these are saved figures/);
+  assert.deepEqual([stale.sections, problems], [fresh.sections, []]);
 });
 
 test("stopping the script stops both servers", async () => {

@@ -12,6 +12,7 @@ npm run --silent --prefix ../examples/portal typecheck
 ../gateway/internal/graphiql/fetch.sh --required
 mkdir -p .build
 go build -o .build/zuora-graphql ..
+go build -o .build/outage ./outage
 
 # A second build is what a clean checkout gives: the overlay hides the fetched files from it.
 node -e '

@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { Kind, parse, print, visit } from "graphql";
 
 const asked = process.argv.slice(2);
-const omitted = new Set(asked.flatMap((name) => [name, `${name}Connection`]));
+const omitted = new Set(asked.flatMap((name) => [name, `${name}Connection`, `${name}Scan`, `${name}ConnectionScan`]));
 const found = new Set();
 
 /** @param {string} name */
@@ -35,6 +35,8 @@ const schema = visit(parse(await text(process.stdin)), {
       fields: type.fields?.filter((field) => !omits(`${name}.${field.name.value}`) && !omitted.has(typesIn(field.type)[0])),
     };
   },
+  // A scan has a member for each relation.
+  InputValueDefinition: (member) => (omitted.has(typesIn(member.type)[0]) ? null : undefined),
 });
 
 const unknown = asked.filter((name) => !found.has(name));

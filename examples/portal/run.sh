@@ -29,7 +29,7 @@ go build -C ../.. -o "$work/zuora-graphql" .
 token=$("$work/zuora-graphql" token "$@")
 
 GATEWAY_ADDR=127.0.0.1:$api_port GATEWAY_CORS_ORIGINS=http://127.0.0.1:$portal_port,http://localhost:$portal_port \
-  GATEWAY_CUSTOMER_HIDE=drafts,unreleased,ZuoraSubscription.cancelReason "$work/zuora-graphql" &
+  GATEWAY_CACHE_TTL=1m GATEWAY_CACHE_STALE=1h GATEWAY_CUSTOMER_HIDE=drafts,unreleased,ZuoraSubscription.cancelReason "$work/zuora-graphql" &
 gateway=$!
 VITE_GATEWAY_URL=http://127.0.0.1:$api_port/graphql VITE_TOKEN=$token \
   node_modules/.bin/vite --host 127.0.0.1 --port "$portal_port" --strictPort --clearScreen false </dev/null &
