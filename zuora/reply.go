@@ -7,7 +7,7 @@ import (
 
 	"github.com/go-faster/jx"
 
-	"zuora-graphql/zuora/internal/jsoncheck"
+	"zuora-graphql/internal/jsoncheck"
 	"zuora-graphql/zuora/internal/pipeline"
 )
 
@@ -133,11 +133,7 @@ func readWhole(body []byte, name string, opener byte, ifAbsent error) (Page, err
 // readObject visits the members of a body that is one JSON object and nothing more.
 // member is given the start of a value, and returns its end or jsoncheck.Malformed.
 func readObject(body []byte, member func(key []byte, at int) (end int, err error)) (err error) {
-	end := jsoncheck.Object(body, jsoncheck.Space(body, 0), func(quoted []byte, at int) (end int) {
-		key := quoted[1 : len(quoted)-1]
-		if bytes.IndexByte(key, '\\') >= 0 {
-			key, _ = jx.DecodeBytes(quoted).StrBytes() // it has been checked
-		}
+	end := jsoncheck.Object(body, jsoncheck.Space(body, 0), func(key []byte, at int) (end int) {
 		if end, err = member(key, at); err != nil {
 			return jsoncheck.Malformed
 		}

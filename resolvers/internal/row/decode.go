@@ -6,6 +6,7 @@ import (
 	"time"
 	"unsafe"
 
+	"zuora-graphql/internal/jsoncheck"
 	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/zuora"
@@ -14,7 +15,8 @@ import (
 
 // decoder keeps of each row only what its shape asked for, whatever Zuora sent.
 type decoder struct {
-	scanner
+	// json is the row being read, which the client has checked.
+	json     []byte
 	zone     *time.Location
 	pageSize int
 
@@ -43,9 +45,8 @@ func (m *Memory) Decode(rows []zuora.Row, shape *plan.Shape, pageSize int, allow
 	d.reserve(shape)
 	records = d.space.pointers.take(len(rows))
 	for i := 0; i < len(records) && !d.full; i++ {
-		d.scanner = scanner{json: rows[i]}
-		d.peek()
-		records[i], _ = d.record(shape)
+		d.json = rows[i]
+		records[i], _ = d.record(shape, jsoncheck.Space(d.json, 0))
 	}
 	if held = (Held{allowance, d.taken}); d.full {
 		held.Release()
@@ -91,31 +92,28 @@ func cut[T any](d *decoder, from *slab[T], rest *[]T, length, perRow int) []T {
 	return part
 }
 
-func (d *decoder) record(shape *plan.Shape) (record *Record, empty bool) {
+// record reads the object that starts at the offset. Like the methods below, it returns where its value ends.
+func (d *decoder) record(shape *plan.Shape, at int) (record *Record, end int) {
 	record = &cut(d, &d.space.records, &d.records, 1, 1)[0]
 	record.shape, record.pageSize, record.zone = shape, d.pageSize, d.zone
 	record.cells = cut(d, &d.space.cells, &d.cells, len(shape.Fields), len(shape.Fields))
 	record.expansions = cut(d, &d.space.expansions, &d.expansions, len(shape.Children), len(shape.Children))
-	empty = true
-	for d.enter(); d.more(); empty = false {
-		d.member(record, d.key())
-	}
-	return record, empty
+	return record, jsoncheck.Object(d.json, at, func(key []byte, at int) int { return d.member(record, key, at) })
 }
 
 // member ignores the key's case, which differs between Zuora's APIs.
-func (d *decoder) member(record *Record, key []byte) {
+func (d *decoder) member(record *Record, key []byte, at int) (end int) {
 	is := func(name string) bool {
 		return len(name) == len(key) && name[0]|' ' == key[0]|' ' && (name == string(key) || strings.EqualFold(name, string(key)))
 	}
 	shape := record.shape
 	for i, child := range shape.Children {
 		if is(child.Relation.Name) {
-			d.expansion(&record.expansions[i], child)
-			return
+			return d.expansion(&record.expansions[i], child, at)
 		}
 	}
-	raw := d.value()
+	end = jsoncheck.Value(d.json, at)
+	raw := d.json[at:end]
 	for i, f := range shape.Fields {
 		if is(f.Wire) {
 			record.cells[i] = value.Read(f.Kind, raw, d.zone)
@@ -126,28 +124,32 @@ func (d *decoder) member(record *Record, key []byte) {
 		d.take(2*int(unsafe.Sizeof(customValue{})) + len(key))
 		record.custom = append(record.custom, customValue{string(key), raw})
 	}
+	return end
 }
 
 // expansion takes a lone object for a list of one, as Zuora's spec has it for memo taxes.
-func (d *decoder) expansion(into *Expansion, shape *plan.Shape) {
+func (d *decoder) expansion(into *Expansion, shape *plan.Shape, at int) (end int) {
 	start := len(d.pending)
-	if d.peek() != '[' || !shape.Relation.Many {
-		d.expandedRow(into, shape)
+	if d.json[at] != '[' || !shape.Relation.Many {
+		end = d.expandedRow(into, shape, at)
 	} else {
 		into.Given = true
-		for d.enter(); d.more(); {
-			d.expandedRow(into, shape)
-		}
+		end = jsoncheck.Array(d.json, at, func(at int) int { return d.expandedRow(into, shape, at) })
 	}
 	into.Records = cut(d, &d.space.pointers, &d.pointers, len(d.pending)-start, 1)
 	copy(into.Records, d.pending[start:])
 	d.pending = d.pending[:start]
+	return end
 }
 
-func (d *decoder) expandedRow(into *Expansion, shape *plan.Shape) {
-	if d.peek() != '{' || d.full {
-		into.Unreadable = d.value()[0] != 'n' || into.Unreadable
-	} else if record, empty := d.record(shape); !empty {
+func (d *decoder) expandedRow(into *Expansion, shape *plan.Shape, at int) (end int) {
+	if d.json[at] != '{' || d.full {
+		into.Unreadable = into.Unreadable || d.json[at] != 'n'
+		return jsoncheck.Value(d.json, at)
+	}
+	record, end := d.record(shape, at)
+	if empty := jsoncheck.Space(d.json, at+1) == end-1; !empty {
 		d.pending, into.Given = append(d.pending, record), true
 	}
+	return end
 }

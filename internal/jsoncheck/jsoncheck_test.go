@@ -42,6 +42,16 @@ func TestEveryCutAndEveryChangeOfOneByte(t *testing.T) {
 	}
 }
 
+func TestMembersComeWithTheirNamesUnescaped(t *testing.T) {
+	text, got := []byte(`{ "\u0069d" : "x", "a\"b":{"}":"]"} ,"":[1 ]}`), map[string]string{}
+	Object(text, 0, func(name []byte, at int) int {
+		end := Value(text, at)
+		got[string(name)] = string(text[at:end])
+		return end
+	})
+	assert.Equal(t, map[string]string{"id": `"x"`, `a"b`: `{"}":"]"}`, "": "[1 ]"}, got)
+}
+
 func TestDepthIsBounded(t *testing.T) {
 	assert.Equal(t, Malformed, Value([]byte(strings.Repeat("[", 10_001)+strings.Repeat("]", 10_001)), 0))
 	assert.Equal(t, Malformed, Value([]byte(strings.Repeat(`{"a":`, 10_001)+"1"+strings.Repeat("}", 10_001)), 0))

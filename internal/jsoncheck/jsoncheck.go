@@ -1,10 +1,13 @@
 // Package jsoncheck finds where JSON values end, and checks them on the way. It accepts
-// what encoding/json does. Every byte from Zuora passes through it, so it decodes nothing.
+// what encoding/json does. Every byte from Zuora passes through it, so it decodes only names.
 package jsoncheck
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/go-faster/jx"
 )
 
 // Malformed is returned in place of an offset.
@@ -25,15 +28,23 @@ func Space(text []byte, at int) int {
 func Value(text []byte, at int) (end int) { return value(text, at, 0) }
 
 // Object returns the end of the object that starts at the offset. member is given
-// each key, with its quotes, and the start of its value, and returns that value's end.
-func Object(text []byte, at int, member func(key []byte, at int) (end int)) (end int) {
+// each name and the start of its value, and returns that value's end.
+func Object(text []byte, at int, member func(name []byte, at int) (end int)) (end int) {
 	return sequence(text, at, '{', '}', func(at int) int {
 		keyEnd, start := key(text, at)
 		if start == Malformed {
 			return Malformed
 		}
-		return member(text[at:keyEnd], start)
+		return member(unquoted(text[at:keyEnd]), start)
 	})
+}
+
+func unquoted(quoted []byte) []byte {
+	if bytes.IndexByte(quoted, '\\') < 0 {
+		return quoted[1 : len(quoted)-1]
+	}
+	text, _ := jx.DecodeBytes(quoted).StrAppend(nil) // it has been checked
+	return text
 }
 
 // Array returns the end of the array that starts at the offset. element is given the start of each value, and returns its end.
