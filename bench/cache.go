@@ -7,10 +7,8 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -214,20 +212,7 @@ func (p *portalRun) rename(s server, customer int) error {
 	if err := p.tenant.tell(renameRoute, url.Values{"id": {account.id}, "name": {account.name}}); err != nil {
 		return err
 	}
-	report, err := http.NewRequest(http.MethodPost, s.url+"/changes", strings.NewReader(fmt.Sprintf(`{"accountIds": [%q]}`, account.id)))
-	if err != nil {
-		return err
-	}
-	report.SetBasicAuth("zuora", changesKey)
-	response, err := client.Do(report)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("/changes answered %s", response.Status)
-	}
-	return nil
+	return s.reportChange(account.id)
 }
 
 func (r portalReply) isStale() bool {

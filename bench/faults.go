@@ -18,9 +18,11 @@ const (
 	pauseEvery = 10 * time.Second
 )
 
+var unavailable = sandbox.Reply(http.StatusServiceUnavailable, "")
+
 var callFaults = []sandbox.Fault{
 	sandbox.Reply(http.StatusInternalServerError, `{"errors":[{"message":"Internal error"}]}`),
-	sandbox.Reply(http.StatusServiceUnavailable, ""),
+	unavailable,
 	sandbox.Reply(http.StatusBadGateway, "<html><h1>502 Bad Gateway</h1></html>", "Content-Type", "text/html"),
 	sandbox.Reply(http.StatusOK, "<html><h1>Down for maintenance</h1></html>", "Content-Type", "text/html"),
 	sandbox.Reply(http.StatusOK, `{"data":[{"id":"cut-short"},{"id":`),
@@ -32,11 +34,15 @@ var rateLimited = sandbox.Reply(http.StatusTooManyRequests, `{"code":"REQUEST_EX
 	"RateLimit-Remaining", "0", "RateLimit-Reset", "1")
 
 // injectFaults spoils a share of the tenant's data calls, and counts them.
-// Now and then it also revokes every token, or closes the rate limit for a second.
-func injectFaults(books *sandbox.Tenant) *atomic.Int64 {
-	var injected, pauses atomic.Int64
+// Now and then it also revokes every token, closes the rate limit for a second, or fails every call for the length of an outage.
+func injectFaults(books *sandbox.Tenant, outage time.Duration) *atomic.Int64 {
+	var injected, pauses, outageEnd atomic.Int64
 	start, seed := time.Now(), maphash.MakeSeed()
 	books.SetFault(func(w http.ResponseWriter, r *http.Request) bool {
+		if time.Since(start) < time.Duration(outageEnd.Load()) {
+			injected.Add(1)
+			return unavailable(w, r)
+		}
 		stubborn := maphash.String(seed, r.Header.Get("Zuora-Track-Id")+r.RequestURI)%stubbornEvery == 0
 		if sandbox.IsSignIn(r) || !stubborn && rand.Float64() >= faultShare {
 			return false
@@ -46,8 +52,12 @@ func injectFaults(books *sandbox.Tenant) *atomic.Int64 {
 		if !pauses.CompareAndSwap(due-1, due) {
 			return callFaults[rand.IntN(len(callFaults))](w, r)
 		}
-		if due%2 == 0 {
+		switch due % 3 {
+		case 0:
 			return rateLimited(w, r)
+		case 1:
+			outageEnd.Store(int64(time.Since(start) + outage))
+			return unavailable(w, r)
 		}
 		books.RevokeTokens()
 		return false

@@ -33,6 +33,10 @@ func BenchmarkAccountsWithOrders(b *testing.B) { benchmark(b, "Accounts with ord
 func BenchmarkLookups(b *testing.B)            { benchmark(b, "30 lookups") }
 func BenchmarkEntities(b *testing.B)           { benchmark(b, "200 entities") }
 
+func BenchmarkCached(b *testing.B) {
+	benchmark(b, "Order table", "GATEWAY_CACHE_TTL="+cacheTTL.String())
+}
+
 const sendRoute = "/bench/send"
 
 func TestMain(m *testing.M) {
@@ -45,12 +49,13 @@ func TestMain(m *testing.M) {
 // batch asks the tenant's process to be the gateway's clients too.
 type batch struct {
 	Gateway, Workload string
-	Requests          int
+	// Variants is how many of the requests differ.
+	Requests, Variants int
 }
 
 // benchmark runs nothing but the gateway in this process, so that profiles and allocations are its alone.
 // Time includes the tenant's work; cpu-ns/op does not.
-func benchmark(b *testing.B, workload string) {
+func benchmark(b *testing.B, workload string, cache ...string) {
 	// This stands in for the binary's heap floor.
 	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	logs := b.TempDir()
@@ -58,7 +63,7 @@ func benchmark(b *testing.B, workload string) {
 	require.NoError(b, err)
 	defer t.stop()
 
-	input, err := settings.Read(nil, append(credentials(t.url), "GATEWAY_ADDR=127.0.0.1:0"))
+	input, err := settings.Read(nil, slices.Concat(credentials(t.url+uncompressedRoute), cache, []string{"GATEWAY_ADDR=127.0.0.1:0"}))
 	require.NoError(b, err)
 	defaults, err := input.Settings()
 	require.NoError(b, err)
@@ -78,7 +83,11 @@ func benchmark(b *testing.B, workload string) {
 	defer stop()
 
 	order := func(requests int) {
-		encoded, _ := json.Marshal(batch{listening.URL(), workload, requests})
+		variants := requests
+		if cache != nil {
+			variants = cachedVariants
+		}
+		encoded, _ := json.Marshal(batch{listening.URL(), workload, requests, variants})
 		response, err := http.Post(t.url+sendRoute, "application/json", bytes.NewReader(encoded))
 		require.NoError(b, err)
 		defer response.Body.Close()
@@ -113,7 +122,7 @@ func send(w http.ResponseWriter, r *http.Request) {
 	clients.SetLimit(batchClients)
 	for n := range b.Requests {
 		clients.Go(func() error {
-			body, _, err := s.post(request{workload.Query, workload.Vary(n)})
+			body, _, err := s.post(request{workload.Query, workload.Vary(n % b.Variants)})
 			if err == nil && (!bytes.Contains(body, []byte(`"data":{`)) || bytes.Contains(body, []byte(`"errors":`))) {
 				err = fmt.Errorf("the gateway answered %.600s", body)
 			}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -11,7 +12,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"zuora-graphql/bench/workloads"
-	"zuora-graphql/zuora/sandbox"
 )
 
 // round is a spell of load on one server.
@@ -19,8 +19,6 @@ type round struct {
 	latencies    []time.Duration
 	elapsed, cpu time.Duration
 	peakMiB      float64
-	// wireBytes is what the tenant sent for each request.
-	wireBytes int
 }
 
 // asked numbers the requests of a run, so that no two are alike.
@@ -65,76 +63,121 @@ func drive(s server, clients int, duration time.Duration, nth func(int) request)
 	if err == nil && after.cpu == before.cpu {
 		err = errors.New("the round was too short to measure: raise -duration or -warm-up")
 	}
-	return round{slices.Concat(latencies...), elapsed, after.cpu - before.cpu, after.peakMiB, 0}, err
+	return round{slices.Concat(latencies...), elapsed, after.cpu - before.cpu, after.peakMiB}, err
 }
 
-// rounds is one server's figures, a value for each round.
-type rounds struct {
-	contender
-	perCPUSecond, perSecond []float64
-	p50, p99                []time.Duration
-	peakMiB                 float64
-	wireBytes               int
-}
+func (o round) perCPUSecond() float64 { return float64(len(o.latencies)) / o.cpu.Seconds() }
 
-// load measures the order table on each server in turn, round after round.
+const (
+	// cacheTTL outlasts a benchmark.
+	cacheTTL = time.Hour
+	// cachedVariants is how many different requests a server with a cache is asked.
+	cachedVariants = 64
+)
+
+// load measures the order table without caches and then with them.
 func (r *run) load() error {
-	w := r.workloads[0]
-	contenders, skipped := []contender{ours}, ""
-	for _, c := range []contender{tailcall, relay, yoga, mesh, yogaJIT, meshJIT} {
-		if !r.wants(c.name) {
+	builds := []contender{ours}
+	for _, binary := range r.against {
+		builds = append(builds, contender{name: filepath.Base(binary), program: ours.program, binary: binary})
+	}
+	var plain, cached []contender
+	var skipped string
+	for _, c := range append(builds, tailcall, relay, yoga, mesh, yogaJIT, meshJIT) {
+		if !c.is(ours) && !r.wants(c.name) {
 			continue
 		}
-		if err := tailcallMayRun(); c == tailcall && err != nil {
+		if err := tailcallMayRun(); c.is(tailcall) && err != nil {
 			skipped = fmt.Sprintf(" Tailcall was skipped: %v.", err)
 			continue
 		}
-		contenders = append(contenders, c)
+		c.uncompressed = true
+		if plain = append(plain, c); c.is(ours) || c.is(tailcall) {
+			c.name, c.cached = c.name+", cached", true
+			cached = append(cached, c)
+		}
 	}
-	return r.with(sandbox.Options{}, contenders, func(t tenant, servers []server) error {
-		want, _, err := servers[0].answer(w)
+	if zipped := (contender{name: "Gateway, reading gzip", program: ours.program}); r.wants(zipped.name) {
+		plain = append(plain, zipped)
+	}
+
+	var table [][]any
+	for _, contenders := range [][]contender{plain, cached} {
+		err := r.withOwnCore(contenders, func(t tenant, servers []server) error {
+			rounds, err := r.pairedRounds(t, servers)
+			for i := range rounds {
+				table = append(table, loadRow(servers[i].name, rounds[i], rounds[0]))
+			}
+			return err
+		})
 		if err != nil {
 			return err
 		}
-		results := make([]rounds, len(servers))
-		for turn := range 1 + r.rounds {
-			for i, s := range servers {
-				duration := r.roundLength()
-				if turn == 0 {
-					duration = r.warmUp
-				}
-				one, err := loadRound(t, s, w, want, r.clients, duration)
-				if err != nil {
-					return fmt.Errorf("%s: %w", s.name, err)
-				}
-				if result, requests := &results[i], float64(len(one.latencies)); turn > 0 {
-					result.contender, result.peakMiB, result.wireBytes = s.contender, one.peakMiB, one.wireBytes
-					result.perCPUSecond = append(result.perCPUSecond, requests/one.cpu.Seconds())
-					result.perSecond = append(result.perSecond, requests/one.elapsed.Seconds())
-					result.p50 = append(result.p50, median(one.latencies))
-					result.p99 = append(result.p99, percentile(one.latencies, 99))
-				}
-			}
-		}
-
-		var table [][]any
-		for _, s := range results {
-			table = append(table, []any{
-				s.name, fmt.Sprintf("%.0f (%.0f to %.0f)", median(s.perCPUSecond), slices.Min(s.perCPUSecond), slices.Max(s.perCPUSecond)),
-				fmt.Sprintf("%.2f", median(results[0].perCPUSecond)/median(s.perCPUSecond)),
-				s.peakMiB, int(median(s.perSecond)), median(s.p50), median(s.p99), s.wireBytes,
-			})
-		}
-		r.printTable("The order table under load",
-			fmt.Sprintf("%d clients; the median of %d alternating rounds of %v, after %v of warm-up. Every request made its own Zuora call. "+
-				"Every server is asked for an uncompressed reply. Tailcall and the relay also read Zuora's reply uncompressed, and the others unzip it. "+
-				"The tenant and the clients share the cores, which shows in requests a second and in latency.%s", r.clients, r.rounds, r.roundLength(), r.warmUp, skipped),
-			"Server | Requests per CPU second (range) | The gateway's rate over this | Peak RSS, MiB | Requests a second | p50, ms | p99, ms | Bytes on the wire from Zuora", table)
-		return nil
-	})
+	}
+	r.printTable("The order table under load",
+		fmt.Sprintf("Each server has one core, and the tenant and %d clients have another. Nothing is compressed unless the row says so. "+
+			"Without a cache every request makes a Zuora call; with one, %d requests repeat and none does. "+
+			"Figures are medians of %d rounds of %v, and a ratio compares rates within a round.%s", r.clients, cachedVariants, r.rounds, r.roundLength(), skipped),
+		"Server | Requests per CPU second | The gateway's rate over this (range) | Peak RSS, MiB | Requests a second | p99, ms", table)
+	return nil
 }
 
-// loadRound is a round that counts only if the server's answer is right and no request shared a call.
+// pairedRounds returns each server's rounds. The servers take turns, in an order that is reversed each time, so that drift favours none.
+func (r *run) pairedRounds(t tenant, servers []server) ([][]round, error) {
+	w := r.workloads[0]
+	want, _, err := servers[0].answer(w)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range servers {
+		if _, err := drive(s, r.clients, r.warmUp, s.varied(w)); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.name, err)
+		}
+	}
+	rounds := make([][]round, len(servers))
+	for turn := range r.rounds {
+		order := slices.All(servers)
+		if turn%2 == 1 {
+			order = slices.Backward(servers)
+		}
+		for i, s := range order {
+			one, err := loadRound(t, s, w, want, r.clients, r.roundLength())
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", s.name, err)
+			}
+			rounds[i] = append(rounds[i], one)
+		}
+	}
+	return rounds, nil
+}
+
+// varied returns the server's nth request under load.
+func (s server) varied(w workloads.Workload) func(int) request {
+	return func(n int) request {
+		if s.cached {
+			n %= cachedVariants
+		}
+		return s.request(w, w.Vary(n))
+	}
+}
+
+func loadRow(name string, rounds, gateway []round) []any {
+	var perCPUSecond, ratios, perSecond []float64
+	var p99 []time.Duration
+	for i, one := range rounds {
+		perCPUSecond = append(perCPUSecond, one.perCPUSecond())
+		ratios = append(ratios, gateway[i].perCPUSecond()/one.perCPUSecond())
+		perSecond = append(perSecond, float64(len(one.latencies))/one.elapsed.Seconds())
+		p99 = append(p99, percentile(one.latencies, 99))
+	}
+	var ratio string
+	if slices.Max(ratios) != 1 || slices.Min(ratios) != 1 {
+		ratio = fmt.Sprintf("%.2f (%.2f–%.2f)", median(ratios), slices.Min(ratios), slices.Max(ratios))
+	}
+	return []any{name, int(median(perCPUSecond)), ratio, rounds[len(rounds)-1].peakMiB, int(median(perSecond)), median(p99)}
+}
+
+// loadRound is a round that counts only if the server's answer is right, and each request made a call, or with a cache none did.
 func loadRound(t tenant, s server, w workloads.Workload, want object, clients int, duration time.Duration) (round, error) {
 	got, _, err := s.answer(w)
 	if err != nil {
@@ -146,14 +189,13 @@ func loadRound(t tenant, s server, w workloads.Workload, want object, clients in
 	if _, err := t.tally(); err != nil {
 		return round{}, err
 	}
-	one, err := drive(s, clients, duration, func(n int) request { return s.request(w, w.Vary(n)) })
+	one, err := drive(s, clients, duration, s.varied(w))
 	if err != nil {
 		return round{}, err
 	}
 	received, err := t.tally()
-	if err == nil && received.Stats.Calls < len(one.latencies) {
-		err = fmt.Errorf("%d requests made only %d calls", len(one.latencies), received.Stats.Calls)
+	if calls := received.Stats.Calls; err == nil && (s.cached && calls > 0 || !s.cached && calls < len(one.latencies)) {
+		err = fmt.Errorf("%d requests made %d calls", len(one.latencies), calls)
 	}
-	one.wireBytes = received.Stats.WireBytes / max(received.Stats.Calls, 1)
 	return one, err
 }

@@ -27,7 +27,7 @@ type run struct {
 	rounds, clients  int
 	workloads        []workloads.Workload
 	capMiB           int
-	only             []string
+	only, against    []string
 	sections         []section
 }
 
@@ -51,15 +51,19 @@ func main() {
 	r := &run{workloads: workloads.All(sandbox.New(sandbox.Options{}))}
 	chosen := flag.String("parts", "load,calls,crowd,lists,scale,cache,memory,flood,soak", "what to measure; there is also bytes")
 	soak := flag.Bool("soak", false, "short for -parts soak")
-	write := flag.Bool("write", false, "put the tables in "+page+" too")
+	write := flag.Bool("write", false, "renew the tables that "+page+" has")
 	flag.Func("only", "run only the servers under load, or the memory requests and floods, whose names hold one of these comma-separated words", func(words string) error {
 		r.only = strings.Split(strings.ToLower(words), ",")
 		return nil
 	})
 	flag.IntVar(&r.capMiB, "memory-cap", 400, "the gateway's memory cap in the memory part, in MiB")
 	flag.StringVar(&r.binary, "gateway", "bin/zuora-graphql", "the gateway's binary")
+	flag.Func("against", "another build of the gateway to measure under load; may be repeated", func(binary string) error {
+		r.against = append(r.against, binary)
+		return nil
+	})
 	flag.StringVar(&r.logs, "logs", "bin/bench-logs", "the folder for the servers' logs")
-	flag.DurationVar(&r.duration, "duration", 0, "the length of a round of load (default 4s), or of the soak (default 1m)")
+	flag.DurationVar(&r.duration, "duration", 0, "the length of a round of load (default 4s), or of each soak (default 1m)")
 	flag.DurationVar(&r.warmUp, "warm-up", 15*time.Second, "load on each server before its first round")
 	flag.IntVar(&r.rounds, "rounds", 5, "rounds of load on each server")
 	flag.IntVar(&r.clients, "clients", 32, "clients at once under load")

@@ -30,6 +30,13 @@ var accountSelections = []string{
 	`usages(first: 1) { totalCount } orders(first: 1) { totalCount }`,
 	`invoices(first: 5, scan: {invoiceNumber: {contains: "1"}}) { nodes { id } }`,
 	`invoices(last: 2) { nodes { id } pageInfo { hasPreviousPage } }`,
+	`invoices(inEffect: true) { aggregate(groupBy: [STATUS], period: {field: INVOICE_DATE, by: MONTH}) { keys periodStart currency count sum { amount balance } } }`,
+	`usages(first: 1) { aggregate { uom count sum { quantity } } } payments(inEffect: true) { totalCount }`,
+	`usages(first: 5, sort: {field: QUANTITY, direction: DESC}) { nodes { id quantity } }`,
+	`invoices(first: 5, scan: {invoiceItems: {some: {chargeAmount: {gt: 100}}}}) { nodes { id } }`,
+	`subscriptions(versions: LATEST, scan: {or: [{ratePlans: {none: {}}}, {account: {status: {eq: "Active"}}}]}) { nodes { id } }`,
+	`invoices(first: 2) { nodes { id subscriptions { nodes { id } } } } payments(first: 2) { nodes { id invoices { nodes { id } } } }`,
+	`subscriptions(first: 2, versions: LATEST) { nodes { id invoices { nodes { id } } currentCharges { nodes { price currency } } } }`,
 	pdfSelection,
 }
 
@@ -140,31 +147,28 @@ func (c *caller) learn(q *question) error {
 	return err
 }
 
-// check fails for a wrong reply, and otherwise returns the code of its first error, if it has one.
-func (c *caller) check(q question) (code string, err error) {
+// check fails for a wrong reply.
+func (c *caller) check(q question) (outcome, error) {
 	got, link, err := c.send(q.request)
 	if err != nil {
-		return "", err
+		return outcome{}, err
 	}
 	if err := rightOrCoded(q.want, got, faultCodes...); err != nil {
-		return "", fmt.Errorf("a wrong reply: %w\n%s %v\n%.600s", err, q.Query, q.Variables, fmt.Sprint(got))
+		return outcome{}, fmt.Errorf("a wrong reply: %w\n%s %v\n%.600s", err, q.Query, q.Variables, fmt.Sprint(got))
 	}
-	if len(got.Errors) > 0 {
-		return got.Errors[0].Extensions.Code, nil
-	}
-	if link == "" {
-		return "", nil
+	if len(got.Errors) > 0 || link == "" {
+		return got.outcome(), nil
 	}
 	file, status, err := c.download(link)
 	switch {
 	case err != nil:
-		return "", err
+		return outcome{}, err
 	case status == http.StatusOK && bytes.Equal(file, q.pdf):
-		return "", nil
+		return got.outcome(), nil
 	case slices.Contains([]int{http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout}, status):
-		return fmt.Sprint("PDF status ", status), nil
+		return outcome{code: fmt.Sprint("PDF status ", status)}, nil
 	}
-	return "", fmt.Errorf("a wrong PDF, with status %d: %.200q", status, file)
+	return outcome{}, fmt.Errorf("a wrong PDF, with status %d: %.200q", status, file)
 }
 
 func (s server) download(link string) (file []byte, status int, err error) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -17,20 +18,25 @@ import (
 // contender is one way to serve GraphQL over Zuora.
 type contender struct {
 	name string
-	// script is a Node peer's program.
-	script string
-	jit    bool
+	// program is what runs, which for a Node peer is its script.
+	program string
+	// binary, if set, is another build of the gateway.
+	binary string
+	// uncompressed has the tenant send no gzip, whatever the server accepts.
+	jit, cached, uncompressed bool
 }
 
 var (
-	ours     = contender{name: "Gateway"}
-	tailcall = contender{name: "Tailcall"}
-	relay    = contender{name: "Relay"}
-	yoga     = contender{name: "Yoga", script: "yoga.js"}
-	mesh     = contender{name: "Mesh", script: "mesh.js"}
-	yogaJIT  = contender{name: "Yoga with graphql-jit", script: yoga.script, jit: true}
-	meshJIT  = contender{name: "Mesh with graphql-jit", script: mesh.script, jit: true}
+	ours     = contender{name: "Gateway", program: "gateway"}
+	tailcall = contender{name: "Tailcall", program: "tailcall"}
+	relay    = contender{name: "Relay", program: "relay"}
+	yoga     = contender{name: "Yoga", program: "yoga.js"}
+	mesh     = contender{name: "Mesh", program: "mesh.js"}
+	yogaJIT  = contender{name: "Yoga with graphql-jit", program: yoga.program, jit: true}
+	meshJIT  = contender{name: "Mesh with graphql-jit", program: mesh.program, jit: true}
 )
+
+func (c contender) is(other contender) bool { return c.program == other.program }
 
 // server is a running contender.
 type server struct {
@@ -42,16 +48,22 @@ type server struct {
 
 func (r *run) startServer(c contender, tenantURL string) (s server, err error) {
 	s.contender = c
+	if c.uncompressed {
+		tenantURL += uncompressedRoute
+	}
 	logFile, env := r.logFile(c), credentials(tenantURL)
-	switch c {
-	case ours:
-		s.process, err = startProcess(logFile, env, r.binary)
-	case tailcall:
-		s.process, err = startTailcall(logFile, tenantURL)
-	case relay:
+	switch {
+	case c.is(ours):
+		if c.cached {
+			env = append(env, "GATEWAY_CACHE_TTL="+cacheTTL.String())
+		}
+		s.process, err = startProcess(logFile, env, cmp.Or(c.binary, r.binary))
+	case c.is(tailcall):
+		s.process, err = startTailcall(logFile, tenantURL, c.cached)
+	case c.is(relay):
 		s.process, err = startRelay(logFile, tenantURL)
 	default:
-		arguments := []string{filepath.Join(peersFolder, "dist", c.script)}
+		arguments := []string{filepath.Join(peersFolder, "dist", c.program)}
 		if c.jit {
 			arguments = append(arguments, "--jit")
 		}
@@ -61,7 +73,7 @@ func (r *run) startServer(c contender, tenantURL string) (s server, err error) {
 }
 
 func (r *run) logFile(c contender) string {
-	return filepath.Join(r.logs, strings.ToLower(strings.ReplaceAll(c.name, " ", "-"))+".log")
+	return filepath.Join(r.logs, strings.ToLower(strings.NewReplacer(" ", "-", ",", "").Replace(c.name))+".log")
 }
 
 // with starts a tenant and fresh servers for as long as the measuring takes.
@@ -71,6 +83,10 @@ func (r *run) with(options sandbox.Options, contenders []contender, measure func
 		return err
 	}
 	defer t.stop()
+	return r.withServers(t, contenders, func(servers []server) error { return measure(t, servers) })
+}
+
+func (r *run) withServers(t tenant, contenders []contender, measure func([]server) error) error {
 	var servers []server
 	for _, c := range contenders {
 		s, err := r.startServer(c, t.url)
@@ -80,7 +96,7 @@ func (r *run) with(options sandbox.Options, contenders []contender, measure func
 		defer s.stop()
 		servers = append(servers, s)
 	}
-	return measure(t, servers)
+	return measure(servers)
 }
 
 type object = map[string]any
@@ -99,7 +115,10 @@ type reply struct {
 	}
 	// NextPage is in the relay's reply, which is Zuora's own.
 	NextPage   any
-	Extensions struct{ Cost struct{ ZuoraCalls int } }
+	Extensions struct {
+		Cost     struct{ ZuoraCalls int }
+		Warnings []struct{ Code string }
+	}
 }
 
 // Nobody is asked to compress replies, so that all do the same work.
@@ -143,10 +162,10 @@ func (s server) ask(question request) (answer reply, took time.Duration, err err
 
 // request returns the server's first, and mostly only, request for the workload.
 func (s server) request(w workloads.Workload, variables object) request {
-	if s.script == mesh.script {
+	if s.is(mesh) {
 		return meshClients[w.Name].request(variables)
 	}
-	if s.contender == tailcall || s.contender == relay {
+	if s.is(tailcall) || s.is(relay) {
 		return meshList(tailcallOrderTable)(variables)
 	}
 	return request{w.Query, variables}
@@ -157,17 +176,17 @@ func (s server) answer(w workloads.Workload) (data object, waited time.Duration,
 	ask := func(question request) (object, error) {
 		answer, took, err := s.ask(question)
 		waited += took
-		if s.contender == relay {
+		if s.is(relay) {
 			return object{"orders": object{"nodes": answer.Data, "nextPage": answer.NextPage}}, err
 		}
 		data, _ := answer.Data.(object)
 		return data, err
 	}
 	data, err = ask(s.request(w, w.Variables))
-	if err == nil && s.script == mesh.script {
+	if err == nil && s.is(mesh) {
 		data, err = meshClients[w.Name].finish(data, w.Variables, ask)
 	}
-	if err == nil && (s.contender == tailcall || s.contender == relay) {
+	if err == nil && (s.is(tailcall) || s.is(relay)) {
 		data = withPageInfo(data)
 	}
 	return data, waited, err

@@ -23,6 +23,8 @@ const (
 	// Of the clients, this many are customers. Their pause keeps them inside their rate limit.
 	soakCustomers, customerPause = 40, 100 * time.Millisecond
 	soakLatency                  = 20 * time.Millisecond
+	// One request in this many asks for an account that changes.
+	changeCheckEvery = 8
 	// The gateway's default caps on calls in flight.
 	objectQueryCap, otherCap = 40, 10
 	// A gateway that answered nothing but coded errors must not pass.
@@ -30,14 +32,62 @@ const (
 	mostGrowth      = 1.15
 )
 
-// soak runs many clients against a faulty tenant, and fails unless the gateway stays right, gentle and lean.
+// soakCase is the gateway's settings, and how long Zuora's outages last.
+type soakCase struct {
+	settings []string
+	outage   time.Duration
+}
+
+// withCache lets entries lapse many times in a soak, and stand in for all of it.
+var withCache = soakCase{[]string{"GATEWAY_CACHE_TTL=3s", "GATEWAY_CACHE_STALE=1h"}, 2 * time.Second}
+
+// soaked is what one soak saw.
+type soaked struct {
+	outcomes
+	stats           sandbox.Stats
+	faults, changes int64
+	// The first third is for the heap and the pools to fill.
+	middleMiB, lastMiB float64
+}
+
+// soak runs many clients against a faulty tenant, without the cache and with it, and fails unless the gateway stays right, gentle and lean.
 func (r *run) soak() error {
+	duration := cmp.Or(r.duration, time.Minute)
+	var plain, cached soaked
+	if err := r.soakOnce(&plain, duration, soakCase{}); err != nil {
+		return err
+	}
+	if err := r.soakOnce(&cached, duration, withCache); err != nil {
+		return fmt.Errorf("with the cache: %w", err)
+	}
+	row := func(name string, figure func(*soaked) any) []any { return []any{name, figure(&plain), figure(&cached)} }
+	r.printTable("Faults",
+		fmt.Sprintf("%d clients, %d of them customers, for %v each way. Every reply was right, or had a coded error for each null. "+
+			"None held another's row, or was older than a reported change.", soakClients, soakCustomers, duration),
+		"Figure | No cache | Cache and outages", [][]any{
+			row("Replies", func(s *soaked) any { return s.all }),
+			row("With no error", func(s *soaked) any { return fmt.Sprintf("%.1f%%", 100*s.wholeShare()) }),
+			row("Marked `STALE`", func(s *soaked) any { return s.stale }),
+			row("Changes", func(s *soaked) any { return s.changes }),
+			row("Zuora calls", func(s *soaked) any { return s.stats.Calls }),
+			row("Faults", func(s *soaked) any { return s.faults }),
+			row("RSS in the middle and last thirds, MiB", func(s *soaked) any { return fmt.Sprintf("%.0f, %.0f", s.middleMiB, s.lastMiB) }),
+		})
+	fmt.Printf("Errors by first code: %s. With the cache: %s.\n\n", plain.failures(), cached.failures())
+	if plain.stale > 0 || cached.stale == 0 {
+		return errors.New("there must be stale answers with the cache, and none without")
+	}
+	return errors.Join(plain.verdict(), cached.verdict())
+}
+
+func (r *run) soakOnce(seen *soaked, duration time.Duration, with soakCase) error {
 	books := sandbox.New(sandbox.Options{Latency: soakLatency})
+	changed := newChanges(books)
 	upstream := httptest.NewServer(books)
 	defer upstream.Close()
 	p := startProvider()
 	defer p.Close()
-	s, err := r.startGateway(p, upstream.URL)
+	s, err := r.startGateway(p, upstream.URL, append([]string{"env", "GATEWAY_CHANGES_KEYS=" + changesKey}, with.settings...)...)
 	if err != nil {
 		return err
 	}
@@ -47,10 +97,8 @@ func (r *run) soak() error {
 		return err
 	}
 
-	duration := cmp.Or(r.duration, time.Minute)
 	books.Reset()
-	injected := injectFaults(books)
-	replies := outcomes{codes: map[string]int{}}
+	injected := injectFaults(books, with.outage)
 	var rss []float64
 	group, ctx := errgroup.WithContext(context.Background())
 	ctx, stop := context.WithTimeout(ctx, duration)
@@ -60,17 +108,24 @@ func (r *run) soak() error {
 		if i < soakCustomers {
 			c, pause = callers[1+i], customerPause
 		}
+		ask := func() (outcome, error) {
+			if rand.IntN(changeCheckEvery) == 0 {
+				return changed.check(c, i%soakCustomers)
+			}
+			return c.check(c.questions[rand.IntN(len(c.questions))])
+		}
 		group.Go(func() error {
 			for ; ctx.Err() == nil; time.Sleep(pause) {
-				code, err := c.check(c.questions[rand.IntN(len(c.questions))])
+				got, err := ask()
 				if err != nil {
 					return err
 				}
-				replies.count(code, c.account != "")
+				seen.count(got)
 			}
 			return nil
 		})
 	}
+	group.Go(func() error { return changed.run(ctx, s, min(changeEvery, duration/2)) })
 	group.Go(func() error {
 		for tick := time.Tick(max(duration/60, time.Millisecond)); len(rss) < 60 && !errors.Is(ctx.Err(), context.Canceled); <-tick {
 			now, err := s.usage()
@@ -84,54 +139,62 @@ func (r *run) soak() error {
 	if err := group.Wait(); err != nil {
 		return err
 	}
+	seen.stats, seen.faults, seen.changes = books.Stats(), injected.Load(), changed.total()
+	seen.middleMiB, seen.lastMiB = median(rss[20:40]), median(rss[40:])
+	return nil
+}
 
-	stats, whole := books.Stats(), float64(replies.whole)/float64(replies.all)
-	// The first third is for the heap and the pools to fill.
-	middle, last := median(rss[20:40]), median(rss[40:])
-	r.printTable("Faults",
-		fmt.Sprintf("%d clients for %v, of which %d are customers, with %v added to each call. "+
-			"Every reply was right, or had a coded error for each null. No customer saw another's row.", soakClients, duration, soakCustomers, soakLatency),
-		"Figure | Value", [][]any{
-			{"Replies", replies.all},
-			{"Replies to customers", replies.customers},
-			{"Replies with no error", fmt.Sprintf("%.1f%%", 100*whole)},
-			{"The others, by first code", replies.failures()},
-			{"Zuora calls", stats.Calls},
-			{"Faults", injected.Load()},
-			{"Sign-ins", books.SignIns()},
-			{"Most calls at once", fmt.Sprintf("%d Object Query, %d other", stats.PeakObjectQuery, stats.PeakOther)},
-			{"Median RSS in the middle and last thirds, MiB", fmt.Sprintf("%.1f and %.1f", middle, last)},
-		})
+func (s *soaked) verdict() error {
 	switch {
-	case whole < leastWholeShare:
+	case s.wholeShare() < leastWholeShare:
 		return fmt.Errorf("under %.0f%% of the replies had no error", 100*leastWholeShare)
-	case stats.PeakObjectQuery > objectQueryCap || stats.PeakOther > otherCap:
+	case s.stats.PeakObjectQuery > objectQueryCap || s.stats.PeakOther > otherCap:
 		return fmt.Errorf("the gateway passed its caps of %d and %d calls at once", objectQueryCap, otherCap)
-	case last > mostGrowth*middle:
+	case s.lastMiB > mostGrowth*s.middleMiB:
 		return fmt.Errorf("RSS grew by over %.0f%%", 100*(mostGrowth-1))
 	}
 	return nil
 }
 
-// outcomes counts the replies that passed.
-type outcomes struct {
-	mutex                 sync.Mutex
-	all, whole, customers int
-	codes                 map[string]int
+// outcome is a reply that passed.
+type outcome struct {
+	// code is that of its first error, if it has one.
+	code  string
+	stale bool
 }
 
-func (o *outcomes) count(code string, customer bool) {
+func (r reply) outcome() (o outcome) {
+	if len(r.Errors) > 0 {
+		o.code = r.Errors[0].Extensions.Code
+	}
+	o.stale = slices.Contains(r.Extensions.Warnings, struct{ Code string }{"STALE"})
+	return o
+}
+
+type outcomes struct {
+	mutex             sync.Mutex
+	all, whole, stale int
+	codes             map[string]int
+}
+
+func (o *outcomes) count(got outcome) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if o.all++; code == "" {
+	if o.codes == nil {
+		o.codes = map[string]int{}
+	}
+	o.all++
+	if got.code == "" {
 		o.whole++
 	} else {
-		o.codes[code]++
+		o.codes[got.code]++
 	}
-	if customer {
-		o.customers++
+	if got.stale {
+		o.stale++
 	}
 }
+
+func (o *outcomes) wholeShare() float64 { return float64(o.whole) / float64(o.all) }
 
 func (o *outcomes) failures() string {
 	var counts []string

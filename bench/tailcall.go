@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"net"
 	"os"
 	"path/filepath"
@@ -30,7 +31,7 @@ func tailcallMayRun() error {
 	return nil
 }
 
-func startTailcall(logFile, tenantURL string) (*process, error) {
+func startTailcall(logFile, tenantURL string, cached bool) (*process, error) {
 	if err := tailcallMayRun(); err != nil {
 		return nil, err
 	}
@@ -47,7 +48,11 @@ func startTailcall(logFile, tenantURL string) (*process, error) {
 		return nil, err
 	}
 	_, port, _ := strings.Cut(address, ":")
-	config := strings.NewReplacer("$PORT", port, "$TENANT", tenantURL, "$TOKEN", token, "$VERSION", zuoraVersion).Replace(string(template))
+	var cache string
+	if cached {
+		cache = fmt.Sprintf("@cache(maxAge: %d)", cacheTTL.Milliseconds())
+	}
+	config := strings.NewReplacer("$CACHE", cache, "$PORT", port, "$TENANT", tenantURL, "$TOKEN", token, "$VERSION", zuoraVersion).Replace(string(template))
 	configFile := filepath.Join(filepath.Dir(logFile), "tailcall.graphql")
 	if err := os.WriteFile(configFile, []byte(config), 0o600); err != nil {
 		return nil, err

@@ -17,6 +17,8 @@ import (
 const (
 	tenantVariable                       = "BENCH_TENANT"
 	tallyRoute, renameRoute, outageRoute = "/bench/tally", "/bench/rename", "/bench/outage"
+	// uncompressedRoute is the whole tenant again, without gzip.
+	uncompressedRoute = "/uncompressed"
 )
 
 // tenant is the sample tenant in a process of its own, so that its work counts against nobody.
@@ -54,6 +56,10 @@ func serveTenantIfAsked(routes *http.ServeMux) {
 	}
 	books := sandbox.New(options)
 	routes.Handle("/", books)
+	routes.Handle(uncompressedRoute+"/", http.StripPrefix(uncompressedRoute, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		r.Header.Del("Accept-Encoding")
+		books.ServeHTTP(w, r)
+	})))
 	routes.HandleFunc("/healthz", func(http.ResponseWriter, *http.Request) {})
 	routes.HandleFunc(tallyRoute, func(w http.ResponseWriter, _ *http.Request) {
 		received := tally{books.Stats(), books.Calls()}
