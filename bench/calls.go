@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -27,34 +28,55 @@ type cost struct {
 	latency    time.Duration
 }
 
+func (c *cost) add(other cost) {
+	c.Calls += other.Calls
+	c.Bytes += other.Bytes
+	c.WireBytes += other.WireBytes
+	c.roundTrips += other.roundTrips
+	c.latency += other.latency
+}
+
+// costRow has each server's figure in every cell.
+func costRow(name string, costs []cost) []any {
+	cell := func(format string, figure func(cost) any) string {
+		figures := make([]string, len(costs))
+		for i, c := range costs {
+			figures[i] = fmt.Sprintf(format, figure(c))
+		}
+		return strings.Join(figures, ", ")
+	}
+	return []any{
+		name,
+		cell("%d", func(c cost) any { return c.Calls }),
+		cell("%d", func(c cost) any { return c.roundTrips }),
+		cell("%.1f", func(c cost) any { return float64(c.Bytes) / 1000 }),
+		cell("%.1f", func(c cost) any { return float64(c.WireBytes) / 1000 }),
+		cell("%d", func(c cost) any { return c.latency.Milliseconds() }),
+	}
+}
+
 // calls measures each workload on each server, one request at a time, and checks that the answers agree.
 func (r *run) calls() error {
 	return r.with(distantTenant, []contender{ours, yoga, mesh}, func(t tenant, servers []server) error {
 		var table [][]any
-		decoded, onWire := map[contender]int{}, map[contender]int{}
+		all := make([]cost, len(servers))
 		for _, w := range r.workloads {
-			var gateway cost
-			for _, s := range servers {
-				c, err := measureCost(t, s, w)
-				if err != nil {
+			costs := make([]cost, len(servers))
+			for i, s := range servers {
+				var err error
+				if costs[i], err = measureCost(t, s, w); err != nil {
 					return fmt.Errorf("%s: %w", w.Name, err)
 				}
-				if s.contender == ours {
-					gateway = c
-				} else if err := agree(gateway.data, c.data); err != nil {
+				if err := agree(costs[0].data, costs[i].data); err != nil {
 					return fmt.Errorf("%s: %s disagrees with the gateway: %w", w.Name, s.name, err)
 				}
-				decoded[s.contender] += c.Bytes
-				onWire[s.contender] += c.WireBytes
-				table = append(table, []any{w.Name, s.name, c.Calls, c.roundTrips, c.Bytes, c.WireBytes, c.latency})
+				all[i].add(costs[i])
 			}
-		}
-		for _, s := range servers {
-			table = append(table, []any{"All seven", s.name, "", "", decoded[s.contender], onWire[s.contender], ""})
+			table = append(table, costRow(w.Name, costs))
 		}
 		r.printTable("The seven workloads",
-			fmt.Sprintf("The tenant adds %v to each call. Latency is the median of %d requests. The answers agree.", upstreamLatency, samples),
-			"Workload | Server | Zuora calls | Round trips | Bytes | Bytes on the wire | Latency, ms", table)
+			fmt.Sprintf("Each cell gives the gateway, Yoga and Mesh, whose answers agree. The tenant adds %v to each call. Latency is the median of %d requests.", upstreamLatency, samples),
+			"Workload | Zuora calls | Round trips | kB | kB zipped | Latency, ms", append(table, costRow("All seven", all)))
 		return nil
 	})
 }

@@ -55,10 +55,13 @@ func (r *run) writePage() error {
 	return os.WriteFile(page, []byte(withSections(string(text), r.sections)), 0o644)
 }
 
-// withSections puts each section in place of the one with its heading, or else at the end.
+// withSections puts each section in place of the one with its heading, if the text has one.
 func withSections(text string, sections []section) string {
 	for _, s := range sections {
-		before, rest, _ := strings.Cut(text, "\n"+s.heading)
+		before, rest, found := strings.Cut(text, "\n"+s.heading)
+		if !found {
+			continue
+		}
 		text = before + "\n" + s.text
 		if next := strings.Index(rest, "\n## "); next >= 0 {
 			text += rest[next:]
