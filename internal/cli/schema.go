@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"zuora-graphql/internal/logging"
@@ -15,12 +14,10 @@ func schemaCommand() command {
 	customer := flags.Bool("customer", false, "print it as --client does, without what customers may not read")
 	run := func(_ context.Context, in invocation) error {
 		switch {
-		case *client && *customer:
-			return errors.New("give one of --client and --customer; see --help")
-		case *client:
-			return printSchema(in, (*resolvers.Schema).ClientSDL)
 		case *customer:
 			return printSchema(in, (*resolvers.Schema).CustomerSDL)
+		case *client:
+			return printSchema(in, (*resolvers.Schema).ClientSDL)
 		}
 		return printSchema(in, (*resolvers.Schema).SubgraphSDL)
 	}

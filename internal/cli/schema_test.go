@@ -50,6 +50,16 @@ func has(schema *ast.Schema, coordinate string) bool {
 	return d.EnumValues.ForName(names[1]) != nil
 }
 
+func TestClientBesideCustomerPrintsTheCustomersSchema(t *testing.T) {
+	want, err := runLine(t, "schema --customer")
+	require.NoError(t, err)
+	for _, line := range []string{"schema --client --customer", "schema --customer --client"} {
+		got, err := runLine(t, line)
+		require.NoError(t, err)
+		assert.True(t, got == want, line)
+	}
+}
+
 func TestACustomersSchemaHasTheOperatorsAndNothingHidden(t *testing.T) {
 	whole, customer := printedSchema(t, "schema --client"), printedSchema(t, "schema --customer")
 	for _, name := range strings.Fields(`
