@@ -65,3 +65,34 @@ func TestAFundsDaysInOrderAndByMonth(t *testing.T) {
 		})
 	}
 }
+
+func TestSumsUnderFundsReadOnlyTheirOwnDays(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	env.Tenant.Put("PrepaidBalance", sandbox.Row{"id": "b", "uom": "GB", "accountId": "mine"})
+	funds := gt.PutRows(env, "PrepaidBalanceFund", "f", 10, gt.With(sandbox.Row{"prepaidBalanceId": "b", "accountId": "mine"}))
+	gt.PutRows(env, "DailyConsumptionSummary", "other", 2000, gt.With(sandbox.Row{"fundId": "other", "dailyTotalQuantity": 7}))
+	gt.PutRows(env, "DailyConsumptionSummary", "d", 90, func(i int) sandbox.Row { return sandbox.Row{"fundId": funds[i%10], "dailyTotalQuantity": 2} })
+	const sum = `dailyConsumptionSummaries { aggregate { sum { dailyTotalQuantity } } }`
+	for _, as := range [][]gt.RequestOption{nil, {gt.Bearer(env.CustomerToken("mine"))}} {
+		data := gt.Ask(t, env, `{ prepaidBalanceFund(id: "f00003") { `+sum+` } }`, as...)
+		assert.Equal(t, "18", gt.At(data, "prepaidBalanceFund.dailyConsumptionSummaries.aggregate.0.sum.dailyTotalQuantity"))
+		gt.AssertCallsAtMost(t, env, 4)
+
+		data = gt.Ask(t, env, `{ prepaidBalanceFunds { nodes { `+sum+` } } }`, as...)
+		assert.Equal(t, slices.Repeat([]string{"18"}, 10), gt.Each(gt.At(data, "prepaidBalanceFunds.nodes"), "dailyConsumptionSummaries.aggregate.0.sum.dailyTotalQuantity"))
+		gt.AssertCallsAtMost(t, env, 5)
+	}
+}
+
+func TestUsageSumsOfManySubscriptionsShareTheirCalls(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	subscriptions := gt.PutRows(env, "ZuoraSubscription", "s", 40, func(i int) sandbox.Row {
+		return sandbox.Row{"name": fmt.Sprint("S", i), "accountId": fmt.Sprint("a", i), "version": 1, "isLatestVersion": true}
+	})
+	gt.PutRows(env, "Usage", "u", 400, func(i int) sandbox.Row {
+		return sandbox.Row{"subscriptionId": subscriptions[i%40], "accountId": fmt.Sprint("a", i%40), "quantity": 3, "uom": "GB"}
+	})
+	data := gt.Ask(t, env, `{ subscriptions(first: 40) { nodes { usages { aggregate { sum { quantity } } } } } }`)
+	assert.Equal(t, slices.Repeat([]string{"30"}, 40), gt.Each(gt.At(data, "subscriptions.nodes"), "usages.aggregate.0.sum.quantity"))
+	gt.AssertCallsAtMost(t, env, 3)
+}

@@ -80,6 +80,9 @@ func (s *sources) ofRelation(r *Relation) {
 	if join := r.Join; join != nil {
 		s.through(r.From, join.Usual, join.To, join.Number)
 		s.through(r.From, join.Other, join.To)
+		if join.Number != "" {
+			s.add(r.To, AskLatest)
+		}
 	}
 }
 

@@ -20,38 +20,44 @@ func (b *batch) fromIndex(ctx context.Context) bool {
 }
 
 func (b *batch) readIndex(ctx context.Context, m *source.Moment) bool {
-	o := b.query.Need.Object
-	lean := plan.NeedOf(b.list.Lean).With(b.list.Order.Field)
+	found, lean := b.findByIndex(ctx, m, plan.NeedOf(b.list.Lean).With(b.list.Order.Field))
+	if found == nil {
+		return false
+	}
+	lists := b.inOrder(ctx, found)
+	if lean {
+		b.fillIn(ctx, m, lists)
+		return true
+	}
+	for i, rows := range lists {
+		b.pages[i] = stream.PageOf(rows, b.list)
+	}
+	return true
+}
+
+// findByIndex returns every row of each list, or nil if they must be scanned for.
+// They are lean where ZOQL has all of the need, and otherwise read in full by id.
+func (b *batch) findByIndex(ctx context.Context, m *source.Moment, need plan.Need) (found []source.Found, lean bool) {
 	conditions := b.list.Conditions()
 	if scan := b.list.Scan; scan != nil {
 		conditions = slices.Concat(conditions, scan.Conditions)
 	}
-	index, err := m.Index(ctx, lean, conditions, b.parents)
+	index, err := m.Index(ctx, need, conditions, b.parents)
 	if index == nil {
-		return false
+		return nil, false
 	}
-	found := make([]source.Found, len(b.pages))
-	for i := range found {
-		found[i] = source.Found{Records: index.Rows[i], Err: err}
-	}
-	if index.Exact {
-		b.fillIn(ctx, m, b.inOrder(ctx, found))
-		return true
-	}
+	found = make([]source.Found, len(b.pages))
 	ids, count := make([][]string, len(found)), 0
-	for i, f := range found {
-		ids[i], count = row.IDs(f.Records), count+len(f.Records)
+	for i, records := range index.Rows {
+		found[i], ids[i], count = source.Found{Records: records, Err: err}, row.IDs(records), count+len(records)
 	}
-	if count/zuora.MaxIn >= schedule.Share(ctx) {
-		return false
+	switch {
+	case index.Exact || err != nil:
+		return found, index.Exact
+	case count/zuora.MaxIn >= schedule.Share(ctx):
+		return nil, false
 	}
-	if err == nil {
-		found = m.ByKeys(ctx, b.unordered(), o.ID(), ids)
-	}
-	for i, rows := range b.inOrder(ctx, found) {
-		b.pages[i] = stream.PageOf(rows, b.list)
-	}
-	return true
+	return m.ByKeys(ctx, b.unordered(), need.Object.ID(), ids), false
 }
 
 // fillIn makes pages of whole lists whose rows have only what picks and orders them. It reads in full just the rows that

@@ -113,18 +113,25 @@ func (r *Reader) sumOf(ctx context.Context, in stream.Stream, wanted stream.Summ
 
 // summarize reads the whole of each list. The sums follow the parents' All.
 func (b *batch) summarize(ctx context.Context, m *source.Moment, wanted stream.Summary) []stream.Sums {
-	count := len(b.pages)
-	if b.list.Strategy == plan.Through || b.list.Strategy == plan.Applied {
-		return b.reader.sumOf(ctx, postFilter(stream.Check(ctx, b.tester.Checker, b.findAll(ctx, m)), b.list, b.tester), wanted, b.tester, count)
+	s, whole := summing{b, b.query, wanted}, part{}
+	sumOf := func(found []source.Found) []stream.Sums {
+		return b.reader.sumOf(ctx, postFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester), wanted, b.tester, len(found))
 	}
-	sums := b.reader.sumOf(ctx, postFilter(stream.Check(ctx, b.tester.Checker, b.ownerless(ctx, m)), b.list, b.tester), wanted, b.tester, count)
+	if b.list.Strategy == plan.Through || b.list.Strategy == plan.Applied {
+		return sumOf(b.findAll(ctx, m))
+	}
+	if s.needsIndex() {
+		if found, _ := b.findByIndex(ctx, m, b.query.Need); found != nil {
+			return sumOf(found)
+		}
+	}
+	sums := sumOf(b.ownerless(ctx, m))
 	if rows := b.unlistable(); rows != nil {
 		for i := range sums {
 			sums[i] = sums[i].Plus(stream.Sums{End: rows.End, Why: rows.Why})
 		}
 		return sums
 	}
-	s, whole := summing{b, b.query, wanted}, part{}
 	if wanted.Aggregates != nil {
 		if whole.span, s.query.Conditions = plan.SplitRange(b.query.Conditions); whole.span.Field != nil {
 			s.query.Need = s.query.Need.With(whole.span.Field)
@@ -141,6 +148,16 @@ func (b *batch) summarize(ctx context.Context, m *source.Moment, wanted stream.S
 		sums[parent] = more
 	}
 	return sums
+}
+
+// needsIndex reports whether streaming would scan for the rows, or take calls for each parent. A page has tried the index for any other sum.
+func (s summing) needsIndex() bool {
+	parents := s.batch.parents.All
+	if s.batch.list.Strategy != plan.Indexed || s.wanted.Aggregates == nil || len(parents) == 0 {
+		return false
+	}
+	_, streams := s.twinQuery(part{parents: parents[:1]})
+	return !streams || len(parents) > 1
 }
 
 func (s summing) groups() [][]*source.Parent {

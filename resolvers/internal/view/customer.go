@@ -91,8 +91,6 @@ func (v *View) forbidsMember(policy access.Policy, o *catalog.Object, name strin
 		return policy.Field(o, f) != nil
 	case policy.Member(o, name) != nil:
 		return true
-	case r != nil && r.Join != nil && r.Join.Number != "" && policy.Member(r.To, catalog.AskLatest) != nil:
-		return true // it gives the latest versions
 	case r != nil:
 		return r.Many && forbidsList(policy, r.To, r)
 	case v.CustomField(o, name) != nil:
