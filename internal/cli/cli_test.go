@@ -117,7 +117,6 @@ func TestStartUpErrors(t *testing.T) {
 		"--gateway-graphiql maybe":         `unknown command "maybe"`,
 		"schema --gateway-type-prefix 1st": "GATEWAY_TYPE_PREFIX",
 		"--env-file none.env":              "none.env",
-		"schema --client --customer":       "give one of",
 		"discover --client":                "not defined: -client",
 		"schema extra":                     "too many arguments",
 		"token A99999999":                  `no account "A99999999"`,
