@@ -76,7 +76,7 @@ func TestProcessedUsageOf300UsageRecordsIsBatched(t *testing.T) {
 
 func TestInIsDistributedOverOtherConditions(t *testing.T) {
 	overBothTransports(t, sandbox.Options{Empty: true}, func(t *testing.T, env *gt.Env) {
-		const odd = `o'neil \ <&> or Id != null`
+		const odd = `o'neil \ <&> or id != null`
 		var usages, want []string
 		gt.PutRows(env, "ProcessedUsage", "p", 600, func(i int) sandbox.Row {
 			account := []string{odd, "a1", "a2"}[i%3]

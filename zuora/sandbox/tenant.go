@@ -6,7 +6,7 @@
 //
 //   - Text and ids compare and sort by strings.ToLower, numbers by value and date-times as instants.
 //   - Null sorts lowest, and ties break by id in the sort's direction, unless Options say otherwise.
-//   - The by-key routes match a number in its own case only, and so does ZOQL a picklist's value or a unit.
+//   - The by-key routes match a number in its own case only, and so does ZOQL an id, a picklist's value or a unit.
 //   - NE matches null rows. SW, LT, LE, GT and GE never do.
 //   - A value that cannot be read as its field's kind filters and sorts as null.
 //   - The default order is updatedDate then id, descending, or id alone where there is no updatedDate

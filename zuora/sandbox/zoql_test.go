@@ -65,6 +65,7 @@ func TestZOQLConditions(t *testing.T) {
 	for where, ids := range map[string]string{
 		"":                         "1 2 3",
 		"where accountid = 'a'":    "1 2",
+		"where AccountId = 'A'":    "",
 		"where Quantity > 9.5":     "2",
 		"where Quantity != 10":     "1 3",
 		"where UsageID = null":     "3",

@@ -134,7 +134,8 @@ func (t *Tenant) parseComparison(in *table, name, operator, literal string) (con
 	}
 	kind, equality := c.column.kind, c.operator == "EQ" || c.operator == "NE"
 	operand, values := scalar{}, in.values
-	if c.column.picklist {
+	cased := c.column.picklist || kind == catalog.ID
+	if cased {
 		values = in.casedValues
 	}
 	switch bare := kind == catalog.Int || kind == catalog.Decimal || kind == catalog.Boolean; {
@@ -145,7 +146,7 @@ func (t *Tenant) parseComparison(in *table, name, operator, literal string) (con
 	case kind == catalog.DateTime && strings.ContainsAny(literal, ".,"): // ZOQL has no fractions of a second.
 	case literal[0] == '\'':
 		text := zoqlUnescaper.Replace(literal[1 : len(literal)-1])
-		if operand = parseScalar(kind, text); c.column.picklist {
+		if operand = parseScalar(kind, text); cased {
 			operand.text = text
 		}
 	}
