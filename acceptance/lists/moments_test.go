@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -67,7 +68,7 @@ func TestARowThatLeavesABackwardPageBetweenItsTwoCalls(t *testing.T) {
 			ids := gt.PutRows(env, "Invoice", "v", 10, func(i int) sandbox.Row {
 				return sandbox.Row{"balance": json.Number("5"), "dueDate": fmt.Sprintf("2026-03-%02d", 1+i)}
 			})
-			unpaid := append(ids[:paid:paid], ids[paid+1:]...)
+			unpaid := slices.Concat(ids[:paid], ids[paid+1:])
 			justBefore(env, "duedate.ASC", func() {
 				gt.PutChanged(env, "Invoice", gt.RowByID(env, "Invoice", ids[paid]), sandbox.Row{"balance": json.Number("0")})
 			})
@@ -89,5 +90,26 @@ func TestNothingLiesBetweenCursorsThatMeetOrCross(t *testing.T) {
 			data := gt.Ask(t, env, fmt.Sprintf(list, fmt.Sprintf("%s after: %q before: %q", size, cursors[2], before)))
 			assert.Empty(t, gt.NodeIDs(data, "invoices"))
 		}
+	}
+}
+
+func TestAWalkKeepsItsOrderOfTiesWhenZOQLComesOrGoes(t *testing.T) {
+	for name, failsFirst := range map[string]bool{"comes": true, "goes": false} {
+		t.Run(name, func(t *testing.T) {
+			env := gt.StartParallel(t, gt.Tenant(sandbox.Options{Empty: true, DescendingTies: true}))
+			env.Tenant.Put("ZuoraSubscription", sandbox.Row{"id": "s", "name": "S1", "version": 1, "accountId": "a"})
+			want := gt.PutRows(env, "Usage", "u", 8, gt.With(sandbox.Row{"accountId": "a", "subscriptionId": "s", "startDateTime": "2026-06-01T00:00:00Z"}))
+			refusal := sandbox.OnPath("/action/query", sandbox.Reply(400, `{"faultcode": "fns:UNKNOWN_ERROR", "faultstring": "Try later"}`))
+			if failsFirst {
+				env.Tenant.SetFault(refusal)
+			}
+			query := `query ($after: String) { subscription(id: "s") { usages(first: 2, after: $after, sort: {field: START_DATE_TIME}) ` + gt.PageOfIDs + ` } }`
+			page := gt.At(gt.Ask(t, env, query), "subscription.usages")
+			if env.Tenant.SetFault(nil); !failsFirst {
+				env.Tenant.SetFault(refusal)
+			}
+			rest := gt.Walk(t, env, query, "subscription.usages", gt.At(page, "pageInfo.endCursor"))
+			assert.ElementsMatch(t, want, append(gt.Each(gt.At(page, "nodes"), "id"), rest...))
+		})
 	}
 }

@@ -64,3 +64,17 @@ func TestAScanInPlaceOfZOQLThatStopsEarlySaysSo(t *testing.T) {
 	assert.Empty(t, reply.Errors)
 	assert.Equal(t, []string{"SHORT_PAGE subscription.usages"}, reply.Warnings())
 }
+
+func TestCallsThatRunOutOverAMissingCustomFieldSaySo(t *testing.T) {
+	for name, query := range map[string]string{
+		"asked of two objects": `{ invoices { nodes { customFields(names: ["Tier__c"]) account { customFields(names: ["Tier__c"]) } } } }`,
+		"scanned":              `{ invoices(scan: {customFields: [{name: "Tier__c", eq: "Gold"}]}) { nodes { customFields } } }`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			env := gt.StartParallel(t, gt.EmptyTenant, gt.Setting("GATEWAY_MAX_CALLS", "1"))
+			env.Tenant.Put("Invoice", sandbox.Row{"id": "v"})
+			reply := gt.Try(env, query)
+			assert.Contains(t, [][]string{{"COST_LIMIT_EXCEEDED"}, {"SHORT_PAGE invoices"}}, append(reply.Codes(), reply.Warnings()...), string(reply.Body))
+		})
+	}
+}

@@ -140,3 +140,27 @@ func TestACustomersRootListHasTheRowsThatNameNoOwner(t *testing.T) {
 	}
 	assert.Len(t, gt.NodeIDs(gt.Ask(t, env, `{ product(id: "product") { ratePlans { nodes { id } } } }`, as), "product.ratePlans"), 4)
 }
+
+func TestAFilterThatLeavesACustomerOnlyTheRowsThatNameNoOwner(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	env.Tenant.Put("ZuoraSubscription", sandbox.Row{"id": "s", "accountId": "mine"})
+	plans := gt.PutRows(env, "RatePlan", "p", 2, func(i int) sandbox.Row {
+		return sandbox.Row{"subscriptionId": "s", "subscriptionOwnerId": []any{"mine", nil}[i]}
+	})
+	for _, condition := range []string{`isNull: true`, `ne: "mine"`} {
+		data := gt.Ask(t, env, `{ ratePlans(filter: {subscriptionOwnerId: {`+condition+`}}) { nodes { id } } }`, gt.AsCustomerOf(env, "mine"))
+		assert.Equal(t, plans[1:], gt.NodeIDs(data, "ratePlans"), condition)
+	}
+}
+
+func TestInEffectTellsACustomerNothingOfAnotherAccountsDocument(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	env.Tenant.Put("Invoice", sandbox.Row{"id": "mine", "accountId": "mine", "status": "Draft"}, sandbox.Row{"id": "theirs", "accountId": "theirs", "status": "Draft"})
+	lines := gt.PutRows(env, "InvoiceItem", "l", 2, func(i int) sandbox.Row { return sandbox.Row{"invoiceId": []string{"mine", "theirs"}[i]} })
+	results := gt.PutRows(env, "RatingResult", "r", 2, func(i int) sandbox.Row { return sandbox.Row{"accountId": "mine", "invoiceItemId": lines[i]} })
+	for _, selection := range []string{"", "invoiceItem { id }"} {
+		query := `{ ratingResults(inEffect: false) { nodes { id ` + selection + ` } } }`
+		assert.Equal(t, results[:1], gt.NodeIDs(gt.Ask(t, env, query, gt.AsCustomerOf(env, "mine")), "ratingResults"), selection)
+		assert.Equal(t, results, gt.NodeIDs(gt.Ask(t, env, query), "ratingResults"), "as staff")
+	}
+}

@@ -137,3 +137,16 @@ func TestTheMetricsOfASubscriptionThatWasSoldAreTheBuyers(t *testing.T) {
 	assert.Nil(t, gt.At(gt.Ask(t, env, query, gt.AsCustomerOf(env, "seller")), "subscription.metrics"))
 	assert.NotNil(t, gt.At(gt.Ask(t, env, query, gt.AsCustomerOf(env, "seller", "buyer")), "subscription.metrics"))
 }
+
+func TestADeclinedPaymentIsFoundThoughNoTotalMissesIt(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	env.Tenant.Put("Invoice", sandbox.Row{"id": "v", "accountId": "a", "paymentAmount": 10})
+	env.Tenant.Put("Payment", sandbox.Row{"id": "paid", "status": "Processed"}, sandbox.Row{"id": "declined", "status": "Error"})
+	env.Tenant.Put("PaymentApplication", sandbox.Row{"id": "new", "accountId": "a", "invoiceId": "v", "paymentId": "paid", "applyAmount": 10})
+	env.Tenant.Put("InvoicePayment", sandbox.Row{"id": "old", "invoiceId": "v", "paymentId": "declined", "amount": 10})
+	const query = `{ invoice(id: "v") { payments(inEffect: %v) { nodes { id } } } }`
+	assert.Equal(t, []string{"declined"}, gt.NodeIDs(gt.Ask(t, env, fmt.Sprintf(query, false)), "invoice.payments"))
+	gt.AssertCallsAtMost(t, env, 4)
+	assert.Equal(t, []string{"paid"}, gt.NodeIDs(gt.Ask(t, env, fmt.Sprintf(query, true)), "invoice.payments"))
+	gt.AssertCallsAtMost(t, env, 3)
+}

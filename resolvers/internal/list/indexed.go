@@ -1,9 +1,11 @@
 package list
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
+	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
@@ -14,9 +16,25 @@ import (
 
 // fromIndex reads a relation whose key only ZOQL can filter on. It reports whether ZOQL could serve.
 func (b *batch) fromIndex(ctx context.Context) bool {
-	// Only a scan's cursor holds one of Zuora's.
-	scanning := b.list.After != nil && b.list.After.Token.Page != ""
-	return !scanning && source.AtOneMoment(b.reader.session, func(m *source.Moment) bool { return b.readIndex(ctx, m) })
+	c := cmp.Or(b.list.After, b.list.Before)
+	// Only a scan's cursor holds one of Zuora's, or a tag.
+	if c != nil && c.Token != (cursor.Token{}) && (c == b.list.After || b.ordersDiffer()) {
+		return false
+	}
+	if source.AtOneMoment(b.reader.session, func(m *source.Moment) bool { return b.readIndex(ctx, m) }) {
+		return true
+	}
+	begun := c != nil && c.ID != "" && b.ordersDiffer()
+	if begun {
+		b.sortWhole(ctx)
+	}
+	return begun
+}
+
+// ordersDiffer reports whether an index, which the gateway sorts, and a scan, which Zuora does, may place
+// ties, nulls or text differently. A walk must then keep to the order in which it began.
+func (b *batch) ordersDiffer() bool {
+	return b.list.Strategy == plan.Indexed && b.query.Need.Object.Twin != nil && !b.list.Order.NewestFirst()
 }
 
 func (b *batch) readIndex(ctx context.Context, m *source.Moment) bool {

@@ -126,7 +126,7 @@ func (r *Reader) all(ctx context.Context, m *source.Moment, request Request, par
 func (b *batch) through(ctx context.Context, m *source.Moment) []source.Found {
 	between, q := b.list.Between, b.unordered()
 	if between == nil {
-		return m.ThroughApplications(ctx, q, b.parents)
+		return m.ThroughApplications(ctx, q, b.parents, b.list.InEffect != nil && !*b.list.InEffect)
 	}
 	lists := b.reader.all(ctx, m, Request{Link: between, Need: plan.NeedOf(between.Node)}, b.rows)
 	var all []visible.Row

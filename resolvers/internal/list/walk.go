@@ -51,7 +51,7 @@ func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.S
 		filteredOn = slices.Concat(filteredOn, b.found.Values)
 	}
 	var keys string
-	if filteredOn != nil && list.Order.Field != nil {
+	if filteredOn != nil && list.Order.Field != nil || b.ordersDiffer() {
 		keys = cursor.KeysTag(filteredOn)
 	}
 	if after != nil && after.Token.Keys != keys && (after.Token.Keys != "" || list.Finds != nil && after.Token.Page != "") {
@@ -68,7 +68,9 @@ func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.S
 		q = q.And(paging.From(list.Order, start.Bound, true))
 	}
 	from := start.Token
-	from.Keys = keys
+	if from.Keys = keys; b.ordersDiffer() {
+		start.Token = from
+	}
 	var in stream.Stream = &stream.Placed{In: b.open(m, q, from), Order: list.Order, At: paging.Position{From: start}, Sealed: list.Sealed}
 	if after != nil || list.Before != nil {
 		in = &stream.Between{In: in, Order: list.Order, After: after, Before: list.Before}

@@ -162,7 +162,7 @@ func (p *planner) readList(link *Link, at location, arguments map[string]any, ru
 	if o.FilterRequired && link.Relation == nil && len(conditions) == 0 && list.Finds == nil && !empty {
 		return p.reject(at, "Zuora lists %s only with a filter. Give one, or reach these rows through their parent", o.Name)
 	}
-	if err := p.expressible(o, conditions); err != nil && !empty {
+	if err := p.expressible(o, slices.DeleteFunc(slices.Clone(conditions), Condition.Impossible)); err != nil && !empty {
 		return p.reject(at, "%v", err)
 	}
 	return p.cursors(at, link, arguments)
@@ -184,11 +184,11 @@ func (p *planner) rowsThatCount(at location, link *Link, arguments map[string]an
 		ask(catalog.AskLatest, nil)
 	case latest:
 		list.OfLatest = true
-		ask(catalog.AskLatest, not(oldVersion(o)))
+		ask(catalog.AskLatest, not(p.oldVersion(o)))
 	}
 	if under != nil && under.InForceToday {
 		list.ActiveOn, list.GuessedToday = p.today(), p.ZoneGuessed
-		ask(catalog.AskActiveOn, inForceToday(o, list.ActiveOn))
+		ask(catalog.AskActiveOn, p.inForceToday(o, list.ActiveOn))
 	} else if list.ActiveOn = p.optionalDay(at, arguments, "activeOn"); list.ActiveOn != "" {
 		ask(catalog.AskActiveOn, inForce(o, o.InForce, list.ActiveOn))
 	}
@@ -196,10 +196,10 @@ func (p *planner) rowsThatCount(at location, link *Link, arguments map[string]an
 	case o.Effect == nil:
 	case given && wanted:
 		list.InEffect = &wanted
-		ask(catalog.AskInEffect, inEffect(o))
+		ask(catalog.AskInEffect, p.inEffect(o))
 	case given:
 		list.InEffect = &wanted
-		ask(catalog.AskInEffect, not(inEffect(o)))
+		ask(catalog.AskInEffect, not(p.inEffect(o)))
 	case join.AppliesTarget(under):
 		ask(catalog.AskInEffect, notVoid(o))
 	}

@@ -101,7 +101,7 @@ func (s *Selection) readIfFree(p *Predicate) {
 		}
 		for _, related := range part.Related {
 			link := related.Link
-			link.optional, link.Node = true, Select(link.Relation.To, 0)
+			link.optional, link.Node = true, Select(link.Relation.To, link.Node.Checks)
 			link.Node.readIfFree(related.Where)
 			s.ownLinks = append(s.ownLinks, link)
 		}

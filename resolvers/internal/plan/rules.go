@@ -13,11 +13,15 @@ func where(f *catalog.Field, operator zuora.Operator, values ...string) *Predica
 	return &Predicate{Conditions: []Condition{Condition{Field: f, Operator: operator, Values: values}.prepared()}}
 }
 
-// whose holds where the to-one relation's row passes. The caller may see a row's own documents, so they are not checked.
-func whose(r *catalog.Relation, p *Predicate) *Predicate {
+// whose holds where the to-one relation's row passes, and the caller may see it. That needs no check where it alone says whose the row is.
+func (p *planner) whose(r *catalog.Relation, passes *Predicate) *Predicate {
 	link := &Link{Relation: r, Node: Select(r.To, 0)}
-	link.Node.readPredicate(p)
-	return &Predicate{Related: []Related{{Link: link, Where: p}}}
+	if owner := r.From.Owner; owner.Field != "" || !slices.Equal(owner.Parents, []string{r.Name}) {
+		owned, _ := p.Policy.Row(r.To)
+		link.Node = p.selection(r.To, nil, owned)
+	}
+	link.Node.readPredicate(passes)
+	return &Predicate{Related: []Related{{Link: link, Where: passes}}}
 }
 
 // inForce holds for the object's rows in whose span the day lies. A row with no start has not begun.
@@ -47,10 +51,10 @@ func awaitsRenewal(o *catalog.Object, today string) *Predicate {
 }
 
 // inForceToday also holds for the rows that ran to the end of a term which awaits its renewal.
-func inForceToday(o *catalog.Object, today string) *Predicate {
+func (p *planner) inForceToday(o *catalog.Object, today string) *Predicate {
 	version := o.Relation(o.VersionOf)
 	ranToTheEnd := both(where(o.Field(o.InForce.Start), zuora.LT, today), where(o.Field(o.InForce.End), zuora.EQ, today))
-	return either(inForce(o, o.InForce, today), both(ranToTheEnd, whose(version, awaitsRenewal(version.To, today))))
+	return either(inForce(o, o.InForce, today), both(ranToTheEnd, p.whose(version, awaitsRenewal(version.To, today))))
 }
 
 // inService holds for a subscription that is activated, and whose dates cover the day. It knows nothing of suspensions.
@@ -86,19 +90,19 @@ func notUndone(o *catalog.Object) *Predicate {
 }
 
 // inEffect holds for the rows that took effect and stand. A line with no document has only its own fields to go by.
-func inEffect(o *catalog.Object) *Predicate {
-	p := both(statusStands(o), notUndone(o))
+func (p *planner) inEffect(o *catalog.Object) *Predicate {
+	stands := both(statusStands(o), notUndone(o))
 	for _, name := range o.Effect.Deciders() {
 		r := o.Relation(name)
-		p = both(p, not(whose(r, not(inEffect(r.To)))))
+		stands = both(stands, not(p.whose(r, not(p.inEffect(r.To)))))
 	}
-	return p
+	return stands
 }
 
 // oldVersion holds for a superseded version, or for a copy that was made for one.
-func oldVersion(o *catalog.Object) *Predicate {
+func (p *planner) oldVersion(o *catalog.Object) *Predicate {
 	if r := o.Relation(o.VersionOf); r != nil {
-		return whose(r, oldVersion(r.To))
+		return p.whose(r, p.oldVersion(r.To))
 	}
 	return where(o.Field(o.Latest), zuora.EQ, "false")
 }

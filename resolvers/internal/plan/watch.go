@@ -81,7 +81,7 @@ func (w watcher) watchEffect() {
 	for _, name := range o.Effect.Parents {
 		if r := o.Relation(name); !o.LiesUnder(w.link.Relation, o.Effect.Parents) && !w.pins(r.Key) {
 			if above := signsOfNoEffect(r.To, func(names ...string) bool { return w.tellsOf(r, names...) }); above != nil {
-				signs = append(signs, whose(r, either(above...)))
+				signs = append(signs, w.planner.whose(r, either(above...)))
 			}
 		}
 	}
@@ -109,7 +109,7 @@ func (w watcher) watchVersions() {
 		return
 	}
 	if o.Latest != "" && (under == nil || !under.ByNumber) && !slices.ContainsFunc(w.asked.all(), func(c Condition) bool { return c.Field.Name == o.Latest || c.Field.Name == o.Version }) {
-		w.add(catalog.AskLatest, Watch{Code: problem.OtherVersions, Misleads: oldVersion(o),
+		w.add(catalog.AskLatest, Watch{Code: problem.OtherVersions, Misleads: w.planner.oldVersion(o),
 			Message: "This list holds old versions of subscriptions, so some appear more than once. Give `versions: LATEST` for one row each, or `versions: ALL` if you mean every version."})
 	}
 	r := o.Relation(o.VersionOf)
@@ -120,7 +120,7 @@ func (w watcher) watchVersions() {
 		Message: "Each version of a subscription has its own copies of these rows, and this list is not under one version, so some may appear more than once. " +
 			"Give `versions: LATEST` for those of the latest versions, or `versions: ALL` if you mean every copy."}
 	if watch.Lineage == nil {
-		watch.Misleads = oldVersion(o)
+		watch.Misleads = w.planner.oldVersion(o)
 	}
 	w.add(catalog.AskLatest, watch)
 }

@@ -112,7 +112,10 @@ func (m *Moment) callObjectQuery(ctx context.Context, q Query, send func(context
 		tooLarge := errors.Is(err, zuora.ErrReplyTooLarge)
 		if err == nil {
 			records, held, fits := memory.Decode(reply.Rows, shape, call.PageSize, allowance)
-			if lacked := m.session.lackedTests(ctx, shape, call, records); lacked != nil {
+			if lacked, err := m.session.lackedTests(ctx, shape, call, records); err != nil {
+				held.Release()
+				return Page{}, err
+			} else if lacked != nil {
 				try.suspects, last = append(try.suspects, lacked...), cmp.Or(last, &failedCall{})
 				held.Release()
 				continue
@@ -134,9 +137,9 @@ func (m *Moment) callObjectQuery(ctx context.Context, q Query, send func(context
 		if err := refusedCustomFilter(failure, call); err != nil {
 			return Page{}, err
 		}
-		blamed := slices.DeleteFunc(m.session.attribute(ctx, suspect(failure, shape, call), shape, call), func(r refusal) bool { return slices.Contains(try.suspects, r) })
-		if len(blamed) == 0 {
-			return Page{}, explain(o, err)
+		blamed, unsettled := m.session.attribute(ctx, suspect(failure, shape, call), shape, call)
+		if blamed = slices.DeleteFunc(blamed, func(r refusal) bool { return slices.Contains(try.suspects, r) }); len(blamed) == 0 {
+			return Page{}, cmp.Or(unsettled, explain(o, err))
 		}
 		if failure.Status == http.StatusInternalServerError {
 			ctx = zuora.Once(ctx) // the first try has had the retries

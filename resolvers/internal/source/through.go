@@ -12,9 +12,12 @@ import (
 )
 
 // ThroughApplications returns the query's rows that each parent's applications lead to, each once. They follow the parents' All.
-func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Parents) []Found {
-	usual, other := m.bothPlaces(ctx, parents)
+// failed says that rows which never took effect are wanted.
+func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Parents, failed bool) []Found {
 	join, o := parents.relation.Join, q.Need.Object
+	// A payment that failed is in no total, so none shows that it is missing.
+	uncounted := failed && join.AppliesTarget(parents.relation)
+	usual, other := m.bothPlaces(ctx, parents, uncounted)
 	keys := make([][]string, len(parents.All))
 	for i, p := range parents.All {
 		if !p.Record.Void() || join.AppliesTarget(parents.relation) {
@@ -29,7 +32,7 @@ func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Pare
 	}
 	found := make([]Found, len(keys))
 	for i, p := range parents.All {
-		if found[i].Err = costlyFailure(p, usual, other); found[i].Err == nil {
+		if found[i].Err = costlyFailure(p, usual, other, uncounted); found[i].Err == nil {
 			found[i].Records, found[i].Err = byID.Of(keys[i]...)
 		}
 	}
@@ -38,7 +41,7 @@ func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Pare
 
 // bothPlaces reads the parents' applications. A tenant keeps them in one of two places, and one that has switched on
 // Invoice Settlement has both. So it reads the likelier first, and the other for the parents that need it.
-func (m *Moment) bothPlaces(ctx context.Context, parents *Parents) (usual, other *applications) {
+func (m *Moment) bothPlaces(ctx context.Context, parents *Parents, uncounted bool) (usual, other *applications) {
 	all, join, refusals := parents.All, parents.relation.Join, m.session.tenant.refusals
 	open := func(name string) *applications {
 		r := parents.relation.From.Relation(name)
@@ -57,7 +60,7 @@ func (m *Moment) bothPlaces(ctx context.Context, parents *Parents) (usual, other
 	unsettled := slices.DeleteFunc(slices.Clone(all), func(p *Parent) bool {
 		found := first.found[p.Index]
 		_, hasTotal := usual.total(p)
-		return inUse && found.Err == nil && (hasTotal || len(found.Records) > 0) && !fallsShort(p, usual, other)
+		return inUse && !uncounted && found.Err == nil && (hasTotal || len(found.Records) > 0) && !fallsShort(p, usual, other)
 	})
 	second.read(ctx, unsettled)
 	if knownToLack {
@@ -74,12 +77,12 @@ func (m *Moment) bothPlaces(ctx context.Context, parents *Parents) (usual, other
 }
 
 // costlyFailure returns the failure of either place that may have cost the parent a row.
-func costlyFailure(p *Parent, usual, other *applications) error {
+func costlyFailure(p *Parent, usual, other *applications, uncounted bool) error {
 	a, b := usual.found[p.Index], other.found[p.Index]
 	short := fallsShort(p, usual, other)
 	_, hasTotal := usual.total(p)
 	for _, found := range [...]applied{a, b} {
-		if found.Err != nil && (short || a.Err != nil && b.Err != nil || !hasTotal && !found.lacked()) {
+		if found.Err != nil && (short || a.Err != nil && b.Err != nil || (uncounted || !hasTotal) && !found.lacked()) {
 			return found.Err
 		}
 	}
