@@ -20,7 +20,7 @@ func idPick(o *catalog.Object) *pick { return &pick{alias: "id", name: "id", fie
 func relationPick(r *catalog.Relation, below ...*pick) *pick {
 	p := &pick{alias: r.Name, name: r.Name, object: r.To, relation: r, below: append(below, idPick(r.To))}
 	if r.Many {
-		p.list = &listPick{first: 20, edges: true}
+		p.list = &listPick{first: 20, rows: "edges", flags: true}
 	}
 	return p
 }
@@ -58,9 +58,8 @@ func TestEveryFieldAndRelationCanBeRead(t *testing.T) {
 			}
 		}
 		j.check(j.books.reach(t, o, rows[0], fields...))
-		for i := range o.Relations {
-			r := &o.Relations[i]
-			at := slices.IndexFunc(rows, func(row sandbox.Row) bool { return len(j.books.Related(r, row)) > 0 })
+		for r := range o.AllRelations() {
+			at := slices.IndexFunc(rows, func(row sandbox.Row) bool { return len(j.books.related(r, row, false)) > 0 })
 			require.GreaterOrEqual(t, at, 0, "no row of the sample tenant has %s.%s", o.Name, r.Name)
 			j.check(j.books.reach(t, o, rows[at], relationPick(r)))
 		}
@@ -88,7 +87,7 @@ func TestNoRootOrEntityShowsAnotherAccountsRow(t *testing.T) {
 				j.check(&pick{alias: "row", name: o.Singular, object: o, key: &condition{o.Field(o.Number), "eq", []any{row[o.Number]}}, below: []*pick{idPick(o)}})
 			}
 			for _, operator := range []string{"eq", "ne"} {
-				list := &listPick{first: 20, filter: []condition{{o.ID(), operator, []any{row["id"]}}}}
+				list := &listPick{first: 20, rows: "nodes", flags: true, rowsPick: rowsPick{filter: []condition{{o.ID(), operator, []any{row["id"]}}}}}
 				j.check(&pick{alias: "rows", name: o.Plural, object: o, list: list, below: []*pick{idPick(o)}})
 			}
 
@@ -105,9 +104,8 @@ func TestNoRelationShowsAnotherAccountsRow(t *testing.T) {
 	env := gt.StartParallel(t, gt.SignIn(), gt.NoRateLimit)
 	b := booksOf(env)
 	for _, o := range catalog.Objects() {
-		for i := range o.Relations {
-			r := &o.Relations[i]
-			from := b.Rows[o][slices.IndexFunc(b.Rows[o], func(row sandbox.Row) bool { return len(b.Related(r, row)) > 0 })]
+		for r := range o.AllRelations() {
+			from := b.Rows[o][slices.IndexFunc(b.Rows[o], func(row sandbox.Row) bool { return len(b.related(r, row, false)) > 0 })]
 			account := b.Owner(o, from)
 			if account == "" {
 				account = b.favoured[0]
@@ -116,7 +114,7 @@ func TestNoRelationShowsAnotherAccountsRow(t *testing.T) {
 			j.check(b.reach(t, o, from, relationPick(r)))
 
 			foreign := slices.IndexFunc(b.Rows[r.To], func(row sandbox.Row) bool { return b.Owner(r.To, row) != account })
-			if foreign < 0 || r.To.Source == catalog.UsageV1 || o.Source == catalog.UsageV1 {
+			if foreign < 0 || r.Join != nil || r.ByNumber || r.To.Source == catalog.UsageV1 || o.Source == catalog.UsageV1 {
 				continue
 			}
 			holder, row, key, target := o, from, cmp.Or(r.Key, r.Name+"Id"), b.Rows[r.To][foreign]["id"]

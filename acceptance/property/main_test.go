@@ -2,9 +2,13 @@
 package property
 
 import (
+	"runtime/debug"
 	"testing"
 
 	"go.uber.org/goleak"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(300) // every collection walks the whole sample company
+	goleak.VerifyTestMain(m)
+}

@@ -10,9 +10,14 @@ import (
 
 // Books answers questions naively, straight from the tenant's rows and with none of the gateway's code.
 type Books struct {
-	Rows     map[*catalog.Object][]sandbox.Row
-	ByID     map[*catalog.Object]map[any]sandbox.Row
-	children map[*catalog.Relation]map[any][]sandbox.Row
+	Rows    map[*catalog.Object][]sandbox.Row
+	ByID    map[*catalog.Object]map[any]sandbox.Row
+	indexes map[column]map[any][]sandbox.Row
+}
+
+type column struct {
+	object *catalog.Object
+	name   string
 }
 
 // BooksOf reads every object as the tenant has it now.
@@ -23,7 +28,7 @@ func BooksOf(env *Env) Books {
 
 // Reread returns books in which the objects are as the tenant has them now.
 func (b Books) Reread(env *Env, objects ...*catalog.Object) Books {
-	b.Rows, b.ByID, b.children = maps.Clone(b.Rows), maps.Clone(b.ByID), map[*catalog.Relation]map[any][]sandbox.Row{}
+	b.Rows, b.ByID, b.indexes = maps.Clone(b.Rows), maps.Clone(b.ByID), map[column]map[any][]sandbox.Row{}
 	for _, o := range objects {
 		b.Rows[o], b.ByID[o] = env.Tenant.Rows(o.Name), map[any]sandbox.Row{}
 		for _, row := range b.Rows[o] {
@@ -33,7 +38,7 @@ func (b Books) Reread(env *Env, objects ...*catalog.Object) Books {
 	return b
 }
 
-// Related returns the rows that the relation leads to.
+// Related returns the rows that a relation by id leads to.
 func (b Books) Related(r *catalog.Relation, from sandbox.Row) []sandbox.Row {
 	if !r.Many {
 		if row := b.ByID[r.To][from[cmp.Or(r.Key, r.Name+"Id")]]; row != nil {
@@ -41,13 +46,20 @@ func (b Books) Related(r *catalog.Relation, from sandbox.Row) []sandbox.Row {
 		}
 		return nil
 	}
-	if b.children[r] == nil {
-		b.children[r] = map[any][]sandbox.Row{}
-		for _, row := range b.Rows[r.To] {
-			b.children[r][row[r.Key]] = append(b.children[r][row[r.Key]], row)
+	return b.Where(r.To, r.Key, from["id"])
+}
+
+// Where returns the rows that have the value in the field. Callers must not change the slice.
+func (b Books) Where(o *catalog.Object, field string, value any) []sandbox.Row {
+	index := b.indexes[column{o, field}]
+	if index == nil {
+		index = map[any][]sandbox.Row{}
+		for _, row := range b.Rows[o] {
+			index[row[field]] = append(index[row[field]], row)
 		}
+		b.indexes[column{o, field}] = index
 	}
-	return b.children[r][from["id"]]
+	return index[value]
 }
 
 // Owner returns the id of the row's account, or "".
