@@ -31,7 +31,10 @@ func drive(s server, clients int, duration time.Duration, nth func(int) request)
 	if err != nil {
 		return round{}, err
 	}
-	fields := func(body []byte) int { return bytes.Count(body, []byte(`":`)) }
+	fields := func(body []byte) int {
+		data, _, _ := bytes.Cut(body, []byte(`"extensions":`)) // only a cached reply has an age
+		return bytes.Count(data, []byte(`":`))
+	}
 	whole := fields(sample)
 
 	before, err := s.usage()
