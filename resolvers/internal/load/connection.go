@@ -22,8 +22,14 @@ type Connection struct {
 	// rest is where a list that stopped early goes on.
 	rest       *paging.Position
 	incomplete error
-	count      int
-	countErr   error
+	// whole is nil unless a count or an aggregate is asked for.
+	whole *wholeList
+}
+
+// wholeList is what a connection says of all its list's rows.
+type wholeList struct {
+	count    int
+	countErr error
 	// page is kept for the sums, which groups then holds for the list's Aggregates.
 	page   stream.Page
 	groups []outcome
@@ -45,7 +51,7 @@ func (c *Connection) HasNext() bool { return c.window.HasNext }
 func (c *Connection) HasPrevious() bool { return c.window.HasPrevious }
 
 // TotalCount returns the whole list's length.
-func (c *Connection) TotalCount() (int, error) { return c.count, c.countErr }
+func (c *Connection) TotalCount() (int, error) { return c.whole.count, c.whole.countErr }
 
 // Groups returns the answer to one of the connection's aggregate fields.
 func (c *Connection) Groups(field *ast.Field) ([]answer.Group, error) {
@@ -54,7 +60,7 @@ func (c *Connection) Groups(field *ast.Field) ([]answer.Group, error) {
 	if a.Err != nil {
 		return nil, a.Err
 	}
-	got := c.groups[slices.Index(asked.Aggregates, a)]
+	got := c.whole.groups[slices.Index(asked.Aggregates, a)]
 	groups, _ := got.value.([]answer.Group)
 	return groups, got.err
 }
@@ -104,8 +110,11 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 	e.answer(c, nil)
 	tree.warnings.ofPage(ctx, c)
 
+	if !asked.WantsCount && asked.Aggregates == nil {
+		return
+	}
+	c.whole = new(wholeList)
 	switch all, inHand := page.All(); {
-	case !asked.WantsCount && asked.Aggregates == nil:
 	case inHand && asked.Aggregates == nil:
 		sums := stream.CountOf(len(all))
 		sums.Lookout.See(ctx, tree.tester, asked.Watches, all)
@@ -113,6 +122,6 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 	case !inHand && asked.Strategy == plan.Expanded:
 		c.setSums(stream.Sums{Why: list.Truncated(e.link.Relation)}, nil)
 	default:
-		c.page, l.unsummed = page, append(l.unsummed, c)
+		c.whole.page, l.unsummed = page, append(l.unsummed, c)
 	}
 }

@@ -69,7 +69,7 @@ func (l *lane) settleEdge(ctx context.Context, e edge, verdicts visible.Verdicts
 	case link.OnRequest != nil:
 		next.addComputed(e, "request", link.OnRequest.Day, readMetrics)
 	case link.Totals:
-		l.unsummed = append(l.unsummed, &Connection{edge: e})
+		l.unsummed = append(l.unsummed, &Connection{edge: e, whole: new(wholeList)})
 	case link.List != nil:
 		l.settleList(ctx, e, verdicts, next)
 	default:

@@ -40,7 +40,7 @@ func (w *wave) addSums(c *Connection) {
 func (b *sumBatch) fetch(ctx context.Context, l *lane) {
 	parents, pages := make(edges, len(b.connections)), make([]stream.Page, len(b.connections))
 	for i, c := range b.connections {
-		parents[i], pages[i] = c.edge, c.page
+		parents[i], pages[i] = c.edge, c.whole.page
 	}
 	b.sums = l.request.lists.Sums(ctx, list.Request{Link: parents[0].link, Need: b.need}, b.wanted, parents.parents(), pages)
 }
@@ -59,21 +59,21 @@ func (b *sumBatch) fail(err error) {
 
 // setSums gives the connection its count and its aggregates, which are among those that were summed.
 func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
-	link, tree := c.edge.link, c.edge.node.tree
-	c.count, c.countErr = sums.Count()
-	c.groups = make([]outcome, len(link.List.Aggregates))
+	link, tree, whole := c.edge.link, c.edge.node.tree, c.whole
+	whole.count, whole.countErr = sums.Count()
+	whole.groups = make([]outcome, len(link.List.Aggregates))
 	for i, a := range link.List.Aggregates {
 		groups, err := sums.Groups(max(0, slices.IndexFunc(summed, a.Equal)))
-		if c.groups[i].err = err; err != nil || !tree.grow(pageBytes+len(groups)*(rowBytes+linkBytes*len(a.Sums))) {
+		if whole.groups[i].err = err; err != nil || !tree.grow(pageBytes+len(groups)*(rowBytes+linkBytes*len(a.Sums))) {
 			continue
 		}
-		if c.groups[i].value = shownGroups(groups, a); a.GuessedZone {
+		if whole.groups[i].value = shownGroups(groups, a); a.GuessedZone {
 			tree.warnings.ofZone(a.Path)
 		}
 	}
 	if link.Totals {
-		c.edge.answer(c.groups[0].value, c.groups[0].err)
-	} else if c.countErr == nil {
+		c.edge.answer(whole.groups[0].value, whole.groups[0].err)
+	} else if whole.countErr == nil {
 		tree.warnings.ofWholeList(c, sums.Lookout)
 	}
 }

@@ -99,7 +99,7 @@ func (w *warnings) ofPage(ctx context.Context, c *Connection) {
 // ofWholeList looks at what a count or a sum took in.
 func (w *warnings) ofWholeList(c *Connection, lookout stream.Lookout) {
 	if c.edge.link.List.Mistakes != nil {
-		w.noteRows(c.edge.link, c.count > 0)
+		w.noteRows(c.edge.link, c.whole.count > 0)
 	}
 	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] })
 }
