@@ -92,9 +92,9 @@ linters:
             - { pkg: zuora-graphql/internal/cli, desc: only main imports the commands }
             - { pkg: zuora-graphql/internal/doctor, desc: a tool may import any floor }
         zuora:
-          files: ["${base-path}/zuora/**", "${base-path}/internal/loopback/**"]
+          files: ["${base-path}/zuora/**", "${base-path}/internal/{jsoncheck,loopback}/**"]
           list-mode: lax
-          allow: [zuora-graphql/internal/loopback, zuora-graphql/zuora]
+          allow: [zuora-graphql/internal/jsoncheck, zuora-graphql/internal/loopback, zuora-graphql/zuora]
           deny:
             - { pkg: zuora-graphql, desc: zuora knows no GraphQL }
             - { pkg: github.com/99designs/gqlgen, desc: zuora knows no GraphQL }

@@ -76,18 +76,23 @@ func (z *zoql) write(format1 bool) (err error) {
 	return err
 }
 
-// withLowerCaseIDs has ZOQL, which may mind the case of ids, match them as Object Query does. Zuora's own are in lower case.
-func withLowerCaseIDs(conditions []plan.Condition) []plan.Condition {
-	conditions = slices.Clone(conditions)
-	for i, c := range conditions {
-		if c.Field.Kind == catalog.ID {
-			conditions[i].Values = slices.Clone(c.Values)
-			for j, id := range c.Values {
-				conditions[i].Values[j] = sameKey(id)
+// withLowerCaseIDs has ZOQL, which may mind the case of ids, match them as Object Query does: as given, or as Zuora writes its own.
+func withLowerCaseIDs(conditions []plan.Condition) (both []plan.Condition) {
+	for _, c := range conditions {
+		var lower []string
+		for _, id := range c.Values {
+			if c.Field.Kind == catalog.ID && !slices.Contains(c.Values, sameKey(id)) {
+				lower = append(lower, sameKey(id))
 			}
 		}
+		if lower != nil && c.Operator == zuora.NE {
+			both = append(both, plan.Condition{Field: c.Field, Operator: zuora.NE, Values: lower})
+		} else if lower != nil {
+			c.Operator, c.Values = zuora.IN, slices.Concat(c.Values, lower)
+		}
+		both = append(both, c)
 	}
-	return conditions
+	return both
 }
 
 func (z *zoql) send(ctx context.Context, at cursor.Locator, size int) (zuora.Page, error) {
