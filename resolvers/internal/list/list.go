@@ -3,6 +3,7 @@ package list
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"zuora-graphql/internal/cursor"
@@ -82,21 +83,26 @@ func (r *Reader) newBatch(ctx context.Context, request Request, parents []visibl
 	return b
 }
 
-// spread returns the result of each parent that the batch was made for.
-func spread[T any](b *batch, results []T, failed func(error) T) []T {
-	each := make([]T, len(b.parents.Of))
-	for i, p := range b.parents.Of {
-		if p.Err != nil {
-			each[i] = failed(p.Err)
-		} else {
-			each[i] = results[p.Index]
+// spread gives the result of each parent that the batch was made for. Aliases repeat a parent many times, so it copies none ahead.
+func spread[T any](b *batch, results []T, failed func(error) T) iter.Seq2[int, T] {
+	parents := b.parents.Of
+	return func(yield func(int, T) bool) {
+		for i, p := range parents {
+			var result T
+			if p.Err != nil {
+				result = failed(p.Err)
+			} else {
+				result = results[p.Index]
+			}
+			if !yield(i, result) {
+				return
+			}
 		}
 	}
-	return each
 }
 
 // Pages returns each parent's page. The root's parent is the zero Row.
-func (r *Reader) Pages(ctx context.Context, request Request, parents []visible.Row) []stream.Page {
+func (r *Reader) Pages(ctx context.Context, request Request, parents []visible.Row) iter.Seq2[int, stream.Page] {
 	b := r.newBatch(ctx, request, parents)
 	switch all := b.parents.All; {
 	case len(all) == 0, !b.cursorsHold(ctx):

@@ -2,6 +2,7 @@ package load
 
 import (
 	"context"
+	"iter"
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/list"
@@ -14,7 +15,7 @@ type listBatch struct {
 	demand
 	edges
 	size  stream.Size
-	pages []stream.Page
+	pages iter.Seq2[int, stream.Page]
 }
 
 type listBatchName struct {
@@ -49,7 +50,7 @@ func (b *listBatch) fetch(ctx context.Context, l *lane) {
 }
 
 func (b *listBatch) deliver(ctx context.Context, l *lane) {
-	for i, e := range b.edges {
-		l.answerList(ctx, e, b.pages[i], false)
+	for i, page := range b.pages {
+		l.answerList(ctx, b.edges[i], page, false)
 	}
 }
