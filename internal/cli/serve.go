@@ -8,7 +8,6 @@ import (
 	"zuora-graphql/gateway"
 	"zuora-graphql/internal/heapfloor"
 	"zuora-graphql/internal/httpserver"
-	"zuora-graphql/internal/logging"
 	"zuora-graphql/internal/settings"
 )
 
@@ -17,11 +16,6 @@ func serveCommand() command {
 }
 
 func serve(ctx context.Context, in invocation) error {
-	if !logging.IsTerminal(in.stderr) {
-		batcher := logging.NewBatcher(in.stderr)
-		defer batcher.Flush()
-		in.stderr = batcher
-	}
 	s, log, err := in.load()
 	if err != nil {
 		return err

@@ -61,8 +61,8 @@ func (h *header) count(text []byte) bool {
 	return h.claim.Take(more)
 }
 
-func (c *joiningConn) Read(p []byte) (int, error) {
-	n, err := c.tcp.Read(p)
+func (c *clientConn) Read(p []byte) (int, error) {
+	n, err := c.TCPConn.Read(p)
 	if !c.header.count(p[:n]) {
 		c.turnAway(c.header.claim.Refusal())
 		// net/http adds no reply of its own to a failed read.
@@ -72,12 +72,12 @@ func (c *joiningConn) Read(p []byte) (int, error) {
 }
 
 // turnAway answers a request that has not been read, and lets it run on for a moment so that the client sees the answer.
-func (c *joiningConn) turnAway(refusal *problem.Error) {
+func (c *clientConn) turnAway(refusal *problem.Error) {
 	body, _ := json.Marshal(map[string]gqlerror.List{"errors": {refusal.GraphQL(false)}}) // strings and numbers cannot fail
-	_ = c.tcp.SetDeadline(time.Now().Add(time.Second))
-	_, _ = fmt.Fprintf(c.tcp, "HTTP/1.1 429 Too Many Requests\r\nContent-Type: application/json\r\nRetry-After: %.0f\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s",
+	_ = c.SetDeadline(time.Now().Add(time.Second))
+	_, _ = fmt.Fprintf(c, "HTTP/1.1 429 Too Many Requests\r\nContent-Type: application/json\r\nRetry-After: %.0f\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s",
 		refusal.RetryAfter.Seconds(), len(body), body)
-	_ = c.tcp.CloseWrite()
-	_, _ = io.Copy(io.Discard, c.tcp)
-	c.cut()
+	_ = c.CloseWrite()
+	_, _ = io.Copy(io.Discard, c.TCPConn)
+	_ = c.Close()
 }

@@ -72,12 +72,11 @@ func (s *Server) Serve(ctx context.Context) error {
 		ConnState:    s.track,
 	}
 	server.RegisterOnShutdown(s.closeUnused)
-	flushAfterEachReply(server)
-	listener := joiningListener{s.listener, budget.New(s.settings.MaxInFlightBytes / 8)}
+	clients := listener{s.listener, budget.New(s.settings.MaxInFlightBytes / 8)}
 	defer server.Close()
 
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(clients) }()
 	select {
 	case err := <-failed:
 		return err
@@ -124,7 +123,7 @@ func (s *Server) shutDown(server *http.Server, cancelWork context.CancelCauseFun
 	cancelWork(http.ErrServerClosed)
 	briefly(func(ctx context.Context) { _ = server.Shutdown(ctx) })
 	for conn := range s.conns.Range {
-		conn.(*joiningConn).cut()
+		_ = conn.(*clientConn).Close()
 	}
 	briefly(func(ctx context.Context) { awaitNone(ctx, &s.running) }) // for their lines in the log
 }
@@ -142,17 +141,17 @@ func awaitNone(ctx context.Context, requests *atomic.Int64) {
 }
 
 func (s *Server) track(conn net.Conn, state http.ConnState) {
-	joining := conn.(*joiningConn)
+	client := conn.(*clientConn)
 	switch state {
 	case http.StateNew:
 		s.conns.Store(conn, nil)
 	case http.StateActive:
-		joining.used.Store(true)
-		joining.header.end()
+		client.used.Store(true)
+		client.header.end()
 	case http.StateIdle:
-		joining.header.reset()
+		client.header.reset()
 	case http.StateClosed:
-		joining.header.reset()
+		client.header.reset()
 		s.conns.Delete(conn)
 	}
 }
@@ -161,8 +160,8 @@ func (s *Server) track(conn net.Conn, state http.ConnState) {
 // Shutdown would wait five seconds for them, though it serves no request that they go on to send.
 func (s *Server) closeUnused() {
 	for conn := range s.conns.Range {
-		if joining := conn.(*joiningConn); !joining.used.Load() {
-			joining.cut()
+		if client := conn.(*clientConn); !client.used.Load() {
+			_ = client.Close()
 		}
 	}
 }

@@ -14,14 +14,14 @@ import (
 
 // New returns a logger that is readable on a terminal and writes JSON anywhere else.
 func New(out io.Writer, level zerolog.Level) zerolog.Logger {
-	if IsTerminal(out) {
+	if isTerminal(out) {
 		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly}
 	}
-	return zerolog.New(out).Level(level).With().Timestamp().Logger()
+	return zerolog.New(zerolog.SyncWriter(out)).Level(level).With().Timestamp().Logger()
 }
 
-// IsTerminal reports whether a person is watching what is written there.
-func IsTerminal(out io.Writer) bool {
+// isTerminal reports whether a person is watching what is written there.
+func isTerminal(out io.Writer) bool {
 	file, ok := out.(*os.File)
 	return ok && isatty.IsTerminal(file.Fd())
 }
