@@ -123,7 +123,7 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		}
 	}()
 
-	operation, refusal := e.documents.ReadIn(request.Memory, request.Query, request.OperationName, request.Variables)
+	operation, refusal := e.documents.Read(request.Memory, request.Query, request.OperationName, request.Variables)
 	if refusal != nil {
 		return Result{Errors: refusal}
 	}
@@ -142,7 +142,7 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	if !request.Caller.Staff {
 		result.PlannedCalls = planned.Calls()
 	}
-	memory := row.NewMemoryIn(request.Memory, e.options.MaxReadBytes, e.options.TimeZone)
+	memory := row.NewMemory(request.Memory, e.options.MaxReadBytes, e.options.TimeZone)
 	defer memory.Release()
 	loaded := e.loader.Load(ctx, planned, memory, policy, request.Caller.Subject)
 	if stopped := cmp.Or(request.Memory.Refusal(), loaded.Stopped); stopped != nil {

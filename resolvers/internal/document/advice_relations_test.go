@@ -37,7 +37,7 @@ func TestAConditionOneRelationAwayIsGivenItsPath(t *testing.T) {
 			`scan: {workEmail: {eq: "1"}}`:           "at `billToContact { workEmail }`, where this list's conditions cannot reach.",
 			`scan: {eq: "1"}`:                        "It takes accountId, account, invoiceItems, or.",
 		} {
-			_, refusal := reader.Read("{ invoices("+arguments+") { nodes { id } } }", "", nil)
+			_, refusal := reader.Read(nil, "{ invoices("+arguments+") { nodes { id } } }", "", nil)
 			require.Len(t, refusal, 1, arguments)
 			assert.Contains(t, refusal[0].Message, advice, arguments)
 		}

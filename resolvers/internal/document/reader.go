@@ -51,13 +51,8 @@ func NewReader(schema *ast.Schema, maxTokens int, introspection bool) *Reader {
 // KeepAtMost bounds the memory of the documents that the reader keeps. Call it before the first Read.
 func (r *Reader) KeepAtMost(bytes int64) { r.valid = newCache(bytes) }
 
-// Read returns the named operation with its variables checked. Numbers in variables are json.Number.
-func (r *Reader) Read(query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
-	return r.ReadIn(nil, query, operationName, variables)
-}
-
-// ReadIn is Read for a request that takes the document's memory from its claim.
-func (r *Reader) ReadIn(memory *budget.Claim, query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
+// Read returns the named operation with its variables checked, and takes its memory from the claim.
+func (r *Reader) Read(memory *budget.Claim, query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
 	document, refusal := r.document(query, memory)
 	if refusal != nil {
 		return Operation{}, refusal

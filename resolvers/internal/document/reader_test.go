@@ -25,7 +25,7 @@ const listAccounts = `query ($n: Int = 5, $f: AccountFilter, $s: AccountSort) { 
 func TestVariablesTakeOneFormAndTheSentOnesStayAsTheyWere(t *testing.T) {
 	const text = `{"f": {"id": {"in": 7.0}, "billCycleDay": {"in": [1, 2.0]}, "balance": {"lt": 1.50}, "name": null}, "s": {"field": "name"}, "stray": 1}`
 	sent := decoded(t, text)
-	operation, refusal := NewReader(graph.Schema(), 1000, true).Read(listAccounts, "", sent)
+	operation, refusal := NewReader(graph.Schema(), 1000, true).Read(nil, listAccounts, "", sent)
 	require.Empty(t, refusal)
 	assert.Equal(t,
 		decoded(t, `{"f": {"id": {"in": ["7"]}, "billCycleDay": {"in": [1, 2]}, "balance": {"lt": 1.50}, "name": null}, "s": {"field": "NAME"}}`),
@@ -44,7 +44,7 @@ func TestHugeInputGetsAShortError(t *testing.T) {
 		listAccounts + "\n":                   `{"f": {"": 1}, "s": ""}`,
 		`{ orders(sort: "") { __typename } }`: `{}`,
 	} {
-		_, refusal := reader.Read(query, "", decoded(t, variables))
+		_, refusal := reader.Read(nil, query, "", decoded(t, variables))
 		require.Len(t, refusal, 1)
 		assert.LessOrEqual(t, len(refusal[0].Message), maxMessage+len("…"))
 	}
@@ -72,7 +72,7 @@ func TestAdviceIsInTheCallersNames(t *testing.T) {
 		`{ acmeAccounts(filter: {name: {neq: "x"}}) { __typename } }`:                     `Did you mean "ne"?`,
 		`{ _entities(representations: []) { accountNumber } }`:                            `inline fragment on "AcmeAccount"`,
 	} {
-		_, refusal := reader.Read(query, "", nil)
+		_, refusal := reader.Read(nil, query, "", nil)
 		require.Len(t, refusal, 1, query)
 		assert.Contains(t, refusal[0].Message, advice)
 	}
@@ -89,7 +89,7 @@ func TestScanIsAdvisedOnlyWhereItHasTheOperator(t *testing.T) {
 		{listAccounts, `{"f": {"name": {"contains": "1"}}}`, move},
 		{listAccounts, `{"f": {"customFields": {"name": "A__c", "contains": "1"}}}`, move},
 	} {
-		_, refusal := reader.Read(c.query, "", decoded(t, c.variables))
+		_, refusal := reader.Read(nil, c.query, "", decoded(t, c.variables))
 		require.Len(t, refusal, 1, c.query)
 		assert.Contains(t, refusal[0].Message, c.advice)
 	}
@@ -107,7 +107,7 @@ func TestAnEmptyObjectIsNoFlagOrEnum(t *testing.T) {
 		`{ ... @skip(if: {}) { __typename } }`,
 		`{ __schema { queryType { fields(includeDeprecated: {}) { name } } } }`,
 	} {
-		_, refusal := reader.Read(query, "", nil)
+		_, refusal := reader.Read(nil, query, "", nil)
 		require.Len(t, refusal, 1, query)
 		assert.Regexp(t, `cannot represent .* value: \{\}\.`, refusal[0].Message)
 	}
@@ -118,7 +118,7 @@ func BenchmarkCachedQueryWithVariables(b *testing.B) {
 	variables := decoded(b, `{"n": 20, "f": {"status": {"in": ["Active", "Draft"]}, "balance": {"gt": 0}}, "s": {"field": "NAME"}}`)
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, refusal := reader.Read(listAccounts, "", variables); refusal != nil {
+		if _, refusal := reader.Read(nil, listAccounts, "", variables); refusal != nil {
 			b.Fatal(refusal)
 		}
 	}
@@ -129,7 +129,7 @@ func TestTheCacheCountsWhatDocumentsParseTo(t *testing.T) {
 	reader.KeepAtMost(1 << 20)
 	for i := range 10 {
 		query := "{ accounts(filter: {billCycleDay: {in: [" + strings.Repeat("1 ", 1000+i) + "]}}) { totalCount } }"
-		_, refusal := reader.Read(query, "", nil)
+		_, refusal := reader.Read(nil, query, "", nil)
 		require.Empty(t, refusal)
 	}
 	assert.Equal(t, 3, reader.valid.documents.Len(), "their text is 20 kB in all")

@@ -42,7 +42,7 @@ func TestResumingAfterALostRowFollowsTheTenantsCollation(t *testing.T) {
 		if c.next != "" {
 			after.Next = SortKey{value: c.next, id: c.next}.digest()
 		}
-		records, _, _ := row.NewMemory(1<<20, nil).Decode(rows, shape, 0, nil)
+		records, _, _ := row.NewMemory(nil, 1<<20, nil).Decode(rows, shape, 0, nil)
 		start, err := Resume(after, plan.Order{Field: name, Ascending: true}, records, true)
 		var got []string
 		if err == nil {

@@ -145,7 +145,7 @@ func (p *planner) readList(link *Link, at location, arguments map[string]any, ru
 	list.Mistakes = mistakes(o, append(slices.Clip(filter), scan.all()...))
 	if link.filters() {
 		// Zuora's cursors are tied to their filter, and stored ones of a nested list with activeOn have none for it.
-		list.Hints = slices.DeleteFunc(forZuora(o, list.Where.Required()), func(c Condition) bool {
+		list.Hints = slices.DeleteFunc(appliedByZuora(o, list.Where.Required()), func(c Condition) bool {
 			return link.Relation != nil && list.ActiveOn != "" && c.Field.Name == o.InForce.Start
 		})
 	}

@@ -23,7 +23,7 @@ type Find struct {
 // find returns nil where Zuora cannot find the relation's rows that pass, or where they are likely to be many.
 func (p *planner) find(r *catalog.Relation, passes *Predicate) *Find {
 	o := r.To
-	f := &Find{Object: o, Conditions: forZuora(o, passes.Required()), Finds: passes.finds(), Key: o.ID(), On: r.ForeignKey}
+	f := &Find{Object: o, Conditions: appliedByZuora(o, passes.Required()), Finds: passes.finds(), Key: o.ID(), On: r.ForeignKey}
 	f.Selective = slices.ContainsFunc(f.Conditions, selective)
 	switch {
 	case r.ForeignKey == nil, !o.HasRoots(), r.Versions == catalog.AllVersions, r.Versions == catalog.LatestVersion:

@@ -146,8 +146,8 @@ func divide(link *Link, filter []Condition, scan *Predicate) (forZuora []Conditi
 
 func (l *Link) filters() bool { return l.Relation == nil || !l.Relation.OnlyExpands() }
 
-// forZuora returns those of the conditions that the object's source applies as the gateway would.
-func forZuora(o *catalog.Object, conditions []Condition) []Condition {
+// appliedByZuora returns those of the conditions that the object's source applies as the gateway would.
+func appliedByZuora(o *catalog.Object, conditions []Condition) []Condition {
 	return slices.DeleteFunc(slices.Clone(conditions), func(c Condition) bool { return sourceLacks(o, c) || !zuoraApplies(o, c) })
 }
 

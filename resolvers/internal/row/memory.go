@@ -22,11 +22,8 @@ type Memory struct {
 	space atomic.Pointer[workspace]
 }
 
-// NewMemory allows so many bytes. Times that Zuora sends without an offset are read in the zone.
-func NewMemory(bytes int64, zone *time.Location) *Memory { return NewMemoryIn(nil, bytes, zone) }
-
-// NewMemoryIn is NewMemory for a request that also takes each byte from its claim.
-func NewMemoryIn(claim *budget.Claim, bytes int64, zone *time.Location) *Memory {
+// NewMemory allows so many bytes, and takes each from the claim too. Times that Zuora sends without an offset are read in the zone.
+func NewMemory(claim *budget.Claim, bytes int64, zone *time.Location) *Memory {
 	shared := withOverhead{claim}
 	return &Memory{Rows: zuora.NewAllowanceIn(shared, bytes), Expansions: zuora.NewAllowanceIn(shared, bytes/2), claim: claim, limit: bytes, zone: zone}
 }
@@ -36,9 +33,6 @@ func NewMemoryIn(claim *budget.Claim, bytes int64, zone *time.Location) *Memory 
 type withOverhead struct{ *budget.Claim }
 
 func (w withOverhead) Take(bytes int64) bool { return w.Claim.Take(bytes + min(bytes, 256)) }
-
-// Zone returns the tenant's time zone.
-func (m *Memory) Zone() *time.Location { return m.zone }
 
 // Full returns the error of a request that needs more.
 func (m *Memory) Full() *problem.Error {

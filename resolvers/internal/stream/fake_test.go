@@ -38,7 +38,7 @@ func decode(need plan.Need, pageSize int, json ...string) []*row.Record {
 	for i, text := range json {
 		rows[i] = []byte(text)
 	}
-	records, _, _ := row.NewMemory(1<<20, time.UTC).Decode(rows, need.Shape(expandsAll{}), pageSize, nil)
+	records, _, _ := row.NewMemory(nil, 1<<20, time.UTC).Decode(rows, need.Shape(expandsAll{}), pageSize, nil)
 	return records
 }
 

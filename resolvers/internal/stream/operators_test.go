@@ -263,7 +263,7 @@ func TestAggregate(t *testing.T) {
 	monthly.Units[catalog.Money] = plan.Value{{Field: invoice.Field("currency")}}
 	sumsOf := func(pages string) stream.Sums {
 		_, in := pagesOf(pages)
-		aggregate := stream.NewAggregate(in, stream.Summary{Aggregates: []*plan.Aggregate{monthly}}, tester, row.NewMemory(1<<20, time.UTC), 1)
+		aggregate := stream.NewAggregate(in, stream.Summary{Aggregates: []*plan.Aggregate{monthly}}, tester, row.NewMemory(nil, 1<<20, time.UTC), 1)
 		for aggregate.Lists()[0].End == stream.More {
 			aggregate.Step(t.Context(), 2)
 		}
