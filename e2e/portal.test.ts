@@ -332,7 +332,7 @@ test("a page from the cache shows its age, which goes on growing", async (t) => 
 test("when Zuora is down the page is whole, and says that it is stale", async (t) => {
   const gateway = await startBeforeOutage({ GATEWAY_CORS_ORIGINS: portal.url });
   t.after(gateway.stop);
-  const { page, problems, load } = await openAt(gateway.url);
+  const { problems, load } = await openAt(gateway.url);
   const fresh = await load();
   assert.doesNotMatch(fresh.header, /Updated|saved figures/);
   await gateway.failZuora();
