@@ -54,7 +54,6 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 	quota := func() (int, bool) { return client.Quota() }
 	monitor := telemetry.New(log, config.Version, quota)
 	g.closers = append(g.closers, monitor.Close)
-	monitor.WatchCache()
 	tenant.OnCall = monitor.OnCall
 
 	var buckets auth.SharedBuckets

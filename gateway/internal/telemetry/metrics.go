@@ -26,13 +26,15 @@ type metrics struct {
 	calls, callBytes            *prometheus.CounterVec
 	cacheHits, sharedCalls      prometheus.Counter
 	callSeconds, batchSize      *prometheus.HistogramVec
-	// These are nil until watchCache.
-	changes      *prometheus.CounterVec
-	staleAnswers prometheus.Counter
+	changes                     *prometheus.CounterVec
+	staleAnswers                prometheus.Counter
 }
 
 // PDFNotReady stands in logs and metrics for a download that came too early, which is no outage.
 const PDFNotReady problem.Code = "PDF_NOT_READY"
+
+// PDFNotMade stands there for a download of a PDF that Zuora neither has nor is making.
+const PDFNotMade problem.Code = "PDF_NOT_MADE"
 
 var errorCodes = []problem.Code{
 	problem.ParseFailed, problem.ValidationFailed, problem.BadUserInput, problem.Unauthenticated, problem.Forbidden,
@@ -78,10 +80,15 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 		cacheHits:      counters("cache_hits_total", "Calls answered from the cache.").WithLabelValues(),
 		sharedCalls:    counters("zuora_shared_calls_total", "Calls that joined an identical one in flight.").WithLabelValues(),
 		batchSize:      histograms("batch_size", "Keys or parents in a batched load.", []float64{1, 2, 5, 10, 25, 50, 99, 500}, "object"),
+		changes:        counters("changes_total", "Changes reported to this replica: recorded for some accounts or for all, or failed.", "outcome"),
+		staleAnswers:   counters("stale_answers_total", "Replies in which the cache stood in for Zuora.").WithLabelValues(),
 	}
 	// A series that starts at its first error shows no increase, so an alert would miss that error.
 	for _, code := range errorCodes {
 		m.errors.WithLabelValues(string(code))
+	}
+	for _, outcome := range []string{changeToAccounts, changeToAll, changeFailed} {
+		m.changes.WithLabelValues(outcome)
 	}
 	return m
 }
@@ -98,19 +105,8 @@ func (m *metrics) watchRedis(up func() bool) {
 // The outcomes of a reported change.
 const changeToAccounts, changeToAll, changeFailed = "accounts", "all", "failed"
 
-func (m *metrics) watchCache() {
-	m.changes = m.add.NewCounterVec(prometheus.CounterOpts{
-		Name: "changes_total", Help: "Changes reported to this replica: recorded for some accounts or for all, or failed.",
-	}, []string{"outcome"})
-	for _, outcome := range []string{changeToAccounts, changeToAll, changeFailed} {
-		m.changes.WithLabelValues(outcome)
-	}
-	m.staleAnswers = m.add.NewCounter(prometheus.CounterOpts{Name: "stale_answers_total", Help: "Replies in which the cache stood in for Zuora."})
-}
-
 func (m *metrics) change(change zuora.Change, err error) {
 	switch {
-	case m.changes == nil:
 	case err != nil:
 		m.changes.WithLabelValues(changeFailed).Inc()
 	case change.All:
@@ -123,7 +119,7 @@ func (m *metrics) change(change zuora.Change, err error) {
 func (m *metrics) request(r *Request) {
 	m.requests.WithLabelValues(r.Caller, statusLabel(r.Status)).Inc()
 	m.requestSeconds.Observe(r.Duration.Seconds())
-	if r.Stale && m.staleAnswers != nil {
+	if r.Stale {
 		m.staleAnswers.Inc()
 	}
 	for _, code := range r.Codes {

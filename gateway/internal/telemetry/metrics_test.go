@@ -14,7 +14,6 @@ import (
 func TestChangesAndStaleAnswersAreCounted(t *testing.T) {
 	monitor := New(zerolog.Nop(), "test", func() (int, bool) { return 0, false })
 	defer monitor.Close()
-	monitor.WatchCache()
 	r := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/metrics", nil)
 	for _, stale := range []bool{true, false} {
 		request := &Request{Caller: "customer", Status: http.StatusOK, Stale: stale}

@@ -72,9 +72,6 @@ func (t *Telemetry) OnBatch(object string, size int) {
 // WatchRedis adds the metric that shows when Redis is away.
 func (t *Telemetry) WatchRedis(up func() bool) { t.metrics.watchRedis(up) }
 
-// WatchCache adds the metrics of changes and stale answers. Call it before the first request.
-func (t *Telemetry) WatchCache() { t.metrics.watchCache() }
-
 // OnChange counts a reported change, given what zuora.Client.ReportChange returned.
 func (t *Telemetry) OnChange(change zuora.Change, err error) { t.metrics.change(change, err) }
 
