@@ -3,10 +3,8 @@ package persisted
 import (
 	"context"
 	"crypto/sha256"
-	"math"
-	"sync"
 
-	"github.com/hashicorp/golang-lru/v2/simplelru"
+	"zuora-graphql/internal/bytelru"
 )
 
 // entryOverhead stands for an entry's hash and bookkeeping, so that tiny queries are bounded too.
@@ -20,26 +18,18 @@ type SharedStore interface {
 
 // automaticStore keeps the most recently used queries that fit in its size.
 type automaticStore struct {
-	shared   SharedStore
-	maxBytes int64
-
-	mu      sync.Mutex
-	bytes   int64
-	queries *simplelru.LRU[string, string]
+	shared  SharedStore
+	queries *bytelru.Cache[string, string]
 }
 
 func newAutomaticStore(maxBytes int64, shared SharedStore) *automaticStore {
-	s := &automaticStore{shared: shared, maxBytes: maxBytes}
-	s.queries, _ = simplelru.NewLRU(math.MaxInt, func(_, text string) { s.bytes -= cost(text) }) // It fails only for a size below one.
-	return s
+	return &automaticStore{shared, bytelru.New[string, string](maxBytes)}
 }
 
 func cost(text string) int64 { return int64(len(text)) + entryOverhead }
 
 func (s *automaticStore) load(ctx context.Context, hash string) (string, bool) {
-	s.mu.Lock()
 	text, found := s.queries.Get(hash)
-	s.mu.Unlock()
 	if found || s.shared == nil || len(hash) != 2*sha256.Size {
 		return text, found
 	}
@@ -58,13 +48,5 @@ func (s *automaticStore) save(ctx context.Context, hash, text string) {
 }
 
 func (s *automaticStore) keep(hash, text string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if cost(text) > s.maxBytes || s.queries.Contains(hash) {
-		return
-	}
-	s.queries.Add(hash, text)
-	for s.bytes += cost(text); s.bytes > s.maxBytes; {
-		s.queries.RemoveOldest()
-	}
+	s.queries.Add(hash, text, cost(text))
 }

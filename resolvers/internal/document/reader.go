@@ -12,6 +12,7 @@ import (
 	"github.com/vektah/gqlparser/v2/parser"
 
 	"zuora-graphql/internal/budget"
+	"zuora-graphql/internal/bytelru"
 	"zuora-graphql/internal/problem"
 )
 
@@ -40,16 +41,16 @@ type Reader struct {
 	maxTokens     int
 	introspection bool
 	explain       explainer
-	valid         *cache
+	valid         *bytelru.Cache[string, parsed]
 }
 
 // NewReader returns a reader whose errors give nothing of the schema away unless introspection is on.
 func NewReader(schema *ast.Schema, maxTokens int, introspection bool) *Reader {
-	return &Reader{schema, maxTokens, introspection, explainer{schema, introspection}, newCache(defaultCacheBytes)}
+	return &Reader{schema, maxTokens, introspection, explainer{schema, introspection}, bytelru.New[string, parsed](defaultCacheBytes)}
 }
 
 // KeepAtMost bounds the memory of the documents that the reader keeps. Call it before the first Read.
-func (r *Reader) KeepAtMost(bytes int64) { r.valid = newCache(bytes) }
+func (r *Reader) KeepAtMost(bytes int64) { r.valid = bytelru.New[string, parsed](bytes) }
 
 // Read returns the named operation with its variables checked, and takes its memory from the claim.
 func (r *Reader) Read(memory *budget.Claim, query, operationName string, variables map[string]any) (Operation, gqlerror.List) {
@@ -74,7 +75,7 @@ func (r *Reader) Read(memory *budget.Claim, query, operationName string, variabl
 }
 
 func (r *Reader) document(query string, memory *budget.Claim) (*ast.QueryDocument, gqlerror.List) {
-	known, cached := r.valid.get(query)
+	known, cached := r.valid.Get(query)
 	if !cached {
 		known.bytes = parsedBytes(query, r.maxTokens)
 	}
@@ -96,7 +97,9 @@ func (r *Reader) document(query string, memory *budget.Claim) (*ast.QueryDocumen
 	if refusal := r.validate(document); refusal != nil {
 		return nil, refusal
 	}
-	r.valid.add(query, parsed{document, known.bytes})
+	if len(query) <= maxCachedDocument {
+		r.valid.Add(query, parsed{document, known.bytes}, known.bytes)
+	}
 	return document, nil
 }
 

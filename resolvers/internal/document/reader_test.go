@@ -127,10 +127,15 @@ func BenchmarkCachedQueryWithVariables(b *testing.B) {
 func TestTheCacheCountsWhatDocumentsParseTo(t *testing.T) {
 	reader := NewReader(graph.Schema(), 15_000, true)
 	reader.KeepAtMost(1 << 20)
+	query := func(i int) string {
+		return "{ accounts(filter: {billCycleDay: {in: [" + strings.Repeat("1 ", 1000+i) + "]}}) { totalCount } }"
+	}
 	for i := range 10 {
-		query := "{ accounts(filter: {billCycleDay: {in: [" + strings.Repeat("1 ", 1000+i) + "]}}) { totalCount } }"
-		_, refusal := reader.Read(nil, query, "", nil)
+		_, refusal := reader.Read(nil, query(i), "", nil)
 		require.Empty(t, refusal)
 	}
-	assert.Equal(t, 3, reader.valid.documents.Len(), "their text is 20 kB in all")
+	for i := range 10 {
+		_, kept := reader.valid.Get(query(i))
+		assert.Equal(t, i >= 7, kept, "three fit, though their text is 20 kB in all")
+	}
 }

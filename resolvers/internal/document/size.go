@@ -1,10 +1,6 @@
 package document
 
 import (
-	"math"
-	"sync"
-
-	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/lexer"
 )
@@ -31,35 +27,4 @@ func parsedBytes(query string, maxTokens int) int64 {
 type parsed struct {
 	document *ast.QueryDocument
 	bytes    int64
-}
-
-// cache keeps the most recently used documents that fit in its size.
-type cache struct {
-	mu        sync.Mutex
-	free      int64
-	documents *simplelru.LRU[string, parsed]
-}
-
-func newCache(bytes int64) *cache {
-	c := &cache{free: bytes}
-	c.documents, _ = simplelru.NewLRU(math.MaxInt, func(_ string, p parsed) { c.free += p.bytes }) // fails only for a size below one
-	return c
-}
-
-func (c *cache) get(query string) (parsed, bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.documents.Get(query)
-}
-
-func (c *cache) add(query string, p parsed) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if len(query) > maxCachedDocument || c.documents.Contains(query) {
-		return
-	}
-	c.documents.Add(query, p)
-	for c.free -= p.bytes; c.free < 0; {
-		c.documents.RemoveOldest()
-	}
 }
