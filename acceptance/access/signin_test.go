@@ -206,7 +206,7 @@ func TestSignatures(t *testing.T) {
 func TestKeyRotation(t *testing.T) {
 	env := gt.Start(t, gt.SignIn())
 	old := gt.Bearer(env.CustomerToken("a1"))
-	require.Equal(t, customer, role(env, old))
+	require.Equal(t, []string{customer, customer}, []string{role(env, old), role(env, old)})
 
 	env.Provider.Rotate()
 	assert.Equal(t, customer, role(env, gt.Bearer(env.CustomerToken("a1"))), "the new key works at once")
@@ -219,6 +219,18 @@ func TestKeyRotation(t *testing.T) {
 
 	env.Provider.Rotate()
 	gt.Eventually(t, "a rotation is followed after a flood", func() bool { return role(env, gt.Bearer(env.CustomerToken("a1"))) == customer })
+}
+
+func TestATokenInUseStillExpires(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it outlasts the clocks' leeway")
+	}
+	env := gt.StartParallel(t, gt.EmptyTenant, gt.SignIn())
+	require.Equal(t, customer, role(env, gt.Bearer(env.CustomerToken("a1"))), "the keys have been fetched")
+	token := env.Provider.Token(claims{"scope": "zuora:read", "exp": time.Now().Add(2 * time.Second).Unix()})
+	require.Equal(t, staff, role(env, gt.Bearer(token)))
+	assert.Equal(t, unauthenticated, role(env, gt.Bearer(token[:len(token)-8]+"AAAAAAAA")), "the same claims under another signature")
+	gt.Eventually(t, "it is refused", func() bool { return role(env, gt.Bearer(token)) == unauthenticated })
 }
 
 func TestAJWKSThatIsDown(t *testing.T) {

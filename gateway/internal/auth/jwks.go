@@ -43,10 +43,12 @@ type publicKey struct {
 
 // keySet follows a JWKS. While the JWKS is down, the last keys stay in use.
 type keySet struct {
-	url       string
-	client    *http.Client
-	log       zerolog.Logger
-	keys      atomic.Pointer[[]publicKey]
+	url    string
+	client *http.Client
+	log    zerolog.Logger
+	keys   atomic.Pointer[[]publicKey]
+	// fetches counts how often keys has been set, and rises just after it.
+	fetches   atomic.Uint64
 	refetches *rate.Limiter
 	wake      chan struct{}
 	close     func()
@@ -168,7 +170,9 @@ func (k *keySet) update(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if before := k.keys.Swap(&keys); len(keys) == 0 && (before == nil || len(*before) > 0) {
+	before := k.keys.Swap(&keys)
+	k.fetches.Add(1)
+	if len(keys) == 0 && (before == nil || len(*before) > 0) {
 		k.log.Warn().Msg("GATEWAY_JWKS_URL lists no public signing key, so no token can be accepted")
 	}
 	return nil

@@ -23,9 +23,10 @@ var algorithms = []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512", 
 
 // verifier checks JWTs against the identity provider's keys.
 type verifier struct {
-	keys   *keySet
-	parser *jwt.Parser
-	rules  claimRules
+	keys     *keySet
+	parser   *jwt.Parser
+	rules    claimRules
+	verified verifiedTokens
 
 	issuer, audience, audienceClaim string
 }
@@ -34,6 +35,7 @@ func newVerifier(s *settings.Settings, log zerolog.Logger) *verifier {
 	return &verifier{
 		keys:          followKeySet(s.JWKSURL, log),
 		parser:        jwt.NewParser(jwt.WithValidMethods(algorithms), jwt.WithExpirationRequired(), jwt.WithLeeway(clockSkew)),
+		verified:      newVerifiedTokens(),
 		issuer:        strings.TrimRight(s.JWTIssuer, "/"),
 		audience:      s.JWTAudience,
 		audienceClaim: s.AudienceClaim,
@@ -42,6 +44,10 @@ func newVerifier(s *settings.Settings, log zerolog.Logger) *verifier {
 }
 
 func (v *verifier) caller(ctx context.Context, token string) (access.Caller, *problem.Error) {
+	fetch := v.keys.fetches.Load()
+	if caller, known := v.verified.caller(token, fetch); known {
+		return caller, nil
+	}
 	claims, keyMayBeNew, err := v.verify(token)
 	if keyMayBeNew {
 		v.keys.refresh(ctx)
@@ -49,7 +55,11 @@ func (v *verifier) caller(ctx context.Context, token string) (access.Caller, *pr
 	}
 	switch {
 	case err == nil:
-		return v.rules.caller(claims)
+		caller, refusal := v.rules.caller(claims)
+		if expires, _ := claims.GetExpirationTime(); refusal == nil && expires != nil {
+			v.verified.add(token, verifiedToken{caller, expires.Time, fetch})
+		}
+		return caller, refusal
 	case errors.Is(err, errNoKeysYet):
 		// Not UNAUTHENTICATED, on which a frontend would sign its user out.
 		return access.Caller{}, problem.New(problem.UpstreamUnavailable, "The identity provider's keys could not be fetched, so the token cannot be checked. Try again shortly.")
