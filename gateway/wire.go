@@ -67,6 +67,11 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		monitor.WatchRedis(store.Up)
 	}
 
+	var answerBytes int64
+	if tenant.CacheTTL > 0 {
+		answerBytes = tenant.CacheBytes / 8
+		tenant.CacheBytes -= answerBytes
+	}
 	if client, err = zuora.New(tenant); err != nil {
 		return err
 	}
@@ -105,6 +110,9 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		Memory:     memory,
 
 		ReportChange: g.reportChange,
+	}
+	if answerBytes > 0 {
+		api.Answers = httpapi.NewAnswers(client, answerBytes)
 	}
 	if s.GraphiQL {
 		api.GraphiQL = graphiql.Handler(graphiql.Options{Sandbox: s.Sandbox(), Open: s.Open(), TypePrefix: s.TypePrefix, ClientSDL: schema.ClientSDL})

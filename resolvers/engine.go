@@ -58,29 +58,6 @@ type Request struct {
 	Memory *budget.Claim
 }
 
-// Result is the answer to a Request.
-type Result struct {
-	// Data is JSON, or nil when the operation was refused before it ran.
-	Data []byte
-	// Errors all have extensions.code and are safe for the caller.
-	Errors   gqlerror.List
-	Warnings []problem.Warning
-	// OperationName is the name in the document, which a request need not repeat.
-	OperationName             string
-	EstimatedRows, ActualRows int
-	// PlannedCalls is set for a customer, who is not told the real number of Zuora calls. It rests on the query alone.
-	PlannedCalls int
-
-	execution *graph.Execution
-}
-
-// Release lets the memory of Data be used again. It is optional.
-func (r *Result) Release() {
-	if r.execution != nil {
-		r.execution.End()
-	}
-}
-
 // Engine is safe for concurrent use.
 type Engine struct {
 	options   Options
@@ -128,11 +105,11 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		return Result{Errors: refusal}
 	}
 	result.OperationName = operation.Definition.Name
-	policy := e.options.Schema.policy(request.Caller)
+	policy, now := e.options.Schema.policy(request.Caller), time.Now().In(e.options.TimeZone)
 	planned, unplannable := plan.Build(plan.Request{
 		Operation: operation.Definition, Variables: operation.Variables, View: e.options.Schema.view, Policy: policy,
 		Limits: plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations, Memory: request.Memory},
-		Sealer: e.options.Sealer, Now: time.Now().In(e.options.TimeZone), ZoneGuessed: e.options.TimeZoneUnset,
+		Sealer: e.options.Sealer, Now: now, ZoneGuessed: e.options.TimeZoneUnset,
 	})
 	if unplannable != nil {
 		result.Errors = gqlerror.List{unplannable.GraphQL(false)}
@@ -142,6 +119,7 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	if !request.Caller.Staff {
 		result.PlannedCalls = planned.Calls()
 	}
+	until := e.holdsUntil(planned, now)
 	memory := row.NewMemory(request.Memory, e.options.MaxReadBytes, e.options.TimeZone)
 	defer memory.Release()
 	loaded := e.loader.Load(ctx, planned, memory, policy, request.Caller.Subject)
@@ -163,7 +141,17 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	ctx = graphql.WithResponseContext(ctx, errors.within(request.Memory), graphql.DefaultRecover)
 	result.Data = e.executor.Exec(ctx)(ctx).Data
 	result.Errors, result.Warnings, result.ActualRows = errors.finish(graphql.GetErrors(ctx)), loaded.Warnings, loaded.Rows
+	result.until = until
 	return result
+}
+
+// holdsUntil returns when the clock alone may change the operation's answer. It must come before loading, in which a refusal may lapse.
+func (e *Engine) holdsUntil(operation *plan.Operation, now time.Time) time.Time {
+	until := operation.Until(now)
+	if lapse, remembered := e.loader.Tenant.NextLapse(now); remembered && lapse.Before(until) {
+		return lapse
+	}
+	return until
 }
 
 // errorBytes is about what a listed error takes, besides its text.
@@ -179,9 +167,4 @@ func (p *presenter) within(memory *budget.Claim) graphql.ErrorPresenterFunc {
 		}
 		return shown
 	}
-}
-
-// fail makes the result that of an operation which ran and has no answer.
-func (r *Result) fail(why *problem.Error) {
-	r.Data, r.Errors = []byte("null"), gqlerror.List{why.GraphQL(false)}
 }

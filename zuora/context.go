@@ -16,6 +16,7 @@ import (
 //   - MaxCalls bounds the calls asked for; 0 is no bound.
 //   - NoCache makes every call [Fresh].
 //   - Explain keeps every data call for the method Calls.
+//   - Receipt, if set, lists the calls that the cache answers. See [Receipt].
 //
 // The method Sent counts the calls that reached Zuora. CacheAge gives the age of the oldest cached data that they gave, and
 // Stale says whether any stood in for Zuora. With Config.CacheTTL alone, entries may be

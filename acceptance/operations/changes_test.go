@@ -286,4 +286,5 @@ func TestNoReplyIsOlderThanAnAcknowledgedChange(t *testing.T) {
 	}
 	group.Wait()
 	assert.Positive(t, hits.Load())
+	assert.Positive(t, metric(a, "reused_answers_total")+metric(b, "reused_answers_total"))
 }

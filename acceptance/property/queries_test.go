@@ -115,6 +115,23 @@ func TestRandomQueriesAgreeWithTheBooks(t *testing.T) {
 	})
 }
 
+// The first reply comes from Zuora, the second from cached calls, and the third may be the second as it was kept.
+func TestRandomQueriesGetTheSameFromTheCache(t *testing.T) {
+	eachSeed(t, []setup{
+		{name: "staff", rough: true, options: []gt.Option{cached}},
+		{name: "customer", rough: true, customer: true, options: []gt.Option{cached, gt.Setting("GATEWAY_CACHE_STALE", "1h")}},
+	}, func(g *generator, j *judge, _ setup) {
+		roots := g.query()
+		query := g.document(roots)
+		j.run(query, roots)
+		j.run(query, roots)
+		second := j.reply
+		j.run(query, roots)
+		require.Equal(j.t, second.Extensions["warnings"], j.reply.Extensions["warnings"], query)
+		require.Equal(j.t, gt.At(second.Extensions, "cost.actualRows"), gt.At(j.reply.Extensions, "cost.actualRows"), query)
+	})
+}
+
 // With few calls each field is right, or is an error, or is a short page that says so and leads on to the rest.
 func TestRandomQueriesRunOutOfCallsOpenly(t *testing.T) {
 	eachSeed(t, []setup{

@@ -158,13 +158,14 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	x.scope.Caller, x.scope.Customer = request.Caller.Subject, !request.Caller.Staff
 	if request.Caller.Staff {
 		x.scope.NoCache, x.scope.Explain = wantsFresh(x.r.Header), isOn(x.r.Header, explainHeader)
-	} else if limits.Caches() || limits.Zuora.Changes {
+	}
+	if s.options.Answers != nil || x.scope.Customer && (limits.Caches() || limits.Zuora.Changes) {
 		x.scope.Accounts, x.scope.Question = request.Caller.AccountIDs, questionOf(request)
 	}
 	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
 	defer cancel()
 	x.memory.Bind(ctx, cancel)
-	x.result = s.options.Execute(ctx, request)
+	x.result, x.record.Reused = s.options.Answers.answer(ctx, &x.scope, request, s.options.Execute)
 	x.record.Operation, x.result.OperationName = cmp.Or(shortName(x.result.OperationName), x.record.Operation), ""
 	if ctx.Err() != nil && cutByShutdown(x.r) {
 		x.refuse(errShuttingDown)

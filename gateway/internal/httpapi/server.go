@@ -24,16 +24,21 @@ import (
 	"zuora-graphql/zuora"
 )
 
+// ExecuteFunc is the engine.
+type ExecuteFunc func(context.Context, resolvers.Request) resolvers.Result
+
 // Options are the parts that the routes are served from.
 type Options struct {
 	Settings *settings.Settings
 	// PathPrefix stands before every route. It has no slash at its end.
 	PathPrefix string
-	Execute    func(context.Context, resolvers.Request) resolvers.Result
-	Auth       *auth.Authenticator
-	Limiter    *auth.RateLimiter
-	Documents  *persisted.Documents
-	Telemetry  *telemetry.Telemetry
+	Execute    ExecuteFunc
+	// Answers is nil unless the cache has a TTL.
+	Answers   *Answers
+	Auth      *auth.Authenticator
+	Limiter   *auth.RateLimiter
+	Documents *persisted.Documents
+	Telemetry *telemetry.Telemetry
 	// Quota returns the calls left in the tenant's window, if Zuora has said.
 	Quota  func() (remaining int, known bool)
 	Links  *pdflink.Links

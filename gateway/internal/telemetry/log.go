@@ -30,8 +30,8 @@ type Request struct {
 	Codes                   []string
 	Duration                time.Duration
 	Rows, ZuoraCalls, Bytes int
-	// Stale says that the cache stood in for Zuora.
-	Stale bool
+	// Stale says that the cache stood in for Zuora, and Reused that it had the whole answer.
+	Stale, Reused bool
 }
 
 func logRequest(ctx context.Context, r *Request) {

@@ -27,7 +27,7 @@ type metrics struct {
 	cacheHits, sharedCalls      prometheus.Counter
 	callSeconds, batchSize      *prometheus.HistogramVec
 	changes                     *prometheus.CounterVec
-	staleAnswers                prometheus.Counter
+	staleAnswers, reusedAnswers prometheus.Counter
 }
 
 // PDFNotReady stands in logs and metrics for a download that came too early, which is no outage.
@@ -82,6 +82,7 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 		batchSize:      histograms("batch_size", "Keys or parents in a batched load.", []float64{1, 2, 5, 10, 25, 50, 99, 500}, "object"),
 		changes:        counters("changes_total", "Changes reported to this replica: recorded for some accounts or for all, or failed.", "outcome"),
 		staleAnswers:   counters("stale_answers_total", "Replies in which the cache stood in for Zuora.").WithLabelValues(),
+		reusedAnswers:  counters("reused_answers_total", "Replies that the cache had whole.").WithLabelValues(),
 	}
 	// A series that starts at its first error shows no increase, so an alert would miss that error.
 	for _, code := range errorCodes {
@@ -121,6 +122,9 @@ func (m *metrics) request(r *Request) {
 	m.requestSeconds.Observe(r.Duration.Seconds())
 	if r.Stale {
 		m.staleAnswers.Inc()
+	}
+	if r.Reused {
+		m.reusedAnswers.Inc()
 	}
 	for _, code := range r.Codes {
 		m.errors.WithLabelValues(code).Inc()

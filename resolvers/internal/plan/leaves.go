@@ -44,7 +44,7 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		return
 	case "pdfUrl":
 		s.read("id", o.Number)
-		s.pdfDenied = denied
+		s.pdfDenied, p.hasPDFLinks = denied, true
 		return
 	case "customFields":
 		leaf = p.customFields(f, at)

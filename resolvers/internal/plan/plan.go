@@ -3,11 +3,14 @@
 package plan
 
 import (
+	"math"
 	"sync"
+	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/value"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -24,6 +27,20 @@ type Operation struct {
 	Scans, Lists int
 	// Today is the tenant's date, or "" if nothing depends on it.
 	Today string
+	// hasPDFLinks says that the reply may hold links, which name their caller and must last their whole time.
+	hasPDFLinks bool
+}
+
+// Until returns when the same rows may no longer give the same reply, for an operation that was planned now.
+func (o *Operation) Until(now time.Time) time.Time {
+	switch {
+	case o.hasPDFLinks:
+		return time.Time{}
+	case o.Today != "":
+		year, month, day := now.Date()
+		return value.StartOfDay(time.Date(year, month, day+1, 0, 0, 0, 0, time.UTC), now.Location())
+	}
+	return now.Add(math.MaxInt64)
 }
 
 // Checks says what must be found out about a row before a customer is shown it.

@@ -22,24 +22,28 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the golden files")
 
+func build(t *testing.T, query string, caller access.Caller, now time.Time) *plan.Operation {
+	plain, err := view.New(view.Options{})
+	require.NoError(t, err)
+	document, invalid := gqlparser.LoadQueryWithRules(graph.Schema(), query, nil)
+	require.Empty(t, invalid)
+	operation, refusal := plan.Build(plan.Request{
+		Operation: document.Operations[0], Policy: access.For(caller, nil), View: plain, Now: now, Limits: plan.Limits{Depth: 25, Rows: 50_000},
+	})
+	require.Nil(t, refusal)
+	return operation
+}
+
 func TestPlans(t *testing.T) {
 	queries, err := filepath.Glob("testdata/*.graphql")
 	require.NoError(t, err)
 	require.NotEmpty(t, queries)
-	plain, err := view.New(view.Options{})
-	require.NoError(t, err)
 	for _, path := range queries {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			query, err := os.ReadFile(path)
 			require.NoError(t, err)
-			document, invalid := gqlparser.LoadQueryWithRules(graph.Schema(), string(query), nil)
-			require.Empty(t, invalid)
 			caller := access.Caller{Staff: !strings.Contains(path, "customer"), AccountIDs: []string{"a1", "a2"}}
-			operation, refusal := plan.Build(plan.Request{
-				Operation: document.Operations[0], Policy: access.For(caller, nil), View: plain, Now: time.Date(2026, 12, 18, 0, 0, 0, 0, time.UTC),
-				Limits: plan.Limits{Depth: 25, Rows: 50_000},
-			})
-			require.Nil(t, refusal)
+			operation := build(t, string(query), caller, time.Date(2026, 12, 18, 0, 0, 0, 0, time.UTC))
 
 			var out strings.Builder
 			fmt.Fprintf(&out, "at most %d rows; calls: %d\n", operation.Rows, operation.Calls())
@@ -106,5 +110,24 @@ func describeRest(t *testing.T, out *strings.Builder, selection *plan.Selection,
 		} else {
 			describeCall(t, out, link)
 		}
+	}
+}
+
+func TestAReplyThatRestsOnTheDateHoldsUntilTheTenantsMidnight(t *testing.T) {
+	for _, c := range []struct{ zone, now, until string }{
+		{"America/Los_Angeles", "2026-12-19T07:59:59Z", "2026-12-19T08:00:00Z"},
+		{"America/Los_Angeles", "2026-12-31T08:00:00Z", "2027-01-01T08:00:00Z"},
+		{"America/Santiago", "2026-09-05T12:00:00Z", "2026-09-06T04:00:00Z"}, // midnight is skipped
+		{"America/Havana", "2026-10-31T12:00:00Z", "2026-11-01T04:00:00Z"},   // midnight comes twice
+	} {
+		zone, err := time.LoadLocation(c.zone)
+		require.NoError(t, err)
+		now, err := time.Parse(time.RFC3339, c.now)
+		require.NoError(t, err)
+		until := func(query string) time.Time {
+			return build(t, query, access.Caller{Staff: true}, now.In(zone)).Until(now.In(zone))
+		}
+		assert.Equal(t, c.until, until(`{ subscriptions { nodes { inService } } }`).UTC().Format(time.RFC3339))
+		assert.Greater(t, until(`{ subscriptions { nodes { name } } }`), now.AddDate(100, 0, 0))
 	}
 }

@@ -42,6 +42,7 @@ type planner struct {
 	cost
 	scans, lists int
 	date         string
+	hasPDFLinks  bool
 	// invalid is the first bad argument under the root field being planned.
 	invalid *problem.Error
 }
@@ -108,7 +109,7 @@ func Build(request Request) (*Operation, *problem.Error) {
 	if p.stopped != nil {
 		return nil, p.stopped
 	}
-	return &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Today: p.date}, nil
+	return &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Today: p.date, hasPDFLinks: p.hasPDFLinks}, nil
 }
 
 // today returns the tenant's date.

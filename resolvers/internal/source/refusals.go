@@ -90,6 +90,19 @@ func (m *refusals) holds(r refusal) bool {
 	return time.Now().Before(until)
 }
 
+// NextLapse returns when the first of the refusals that are now remembered will be forgotten.
+func (t *Tenant) NextLapse(now time.Time) (next time.Time, remembered bool) {
+	if now.UnixNano() >= t.refusals.lastEnds.Load() {
+		return next, false
+	}
+	for _, until := range t.refusals.until.Values() {
+		if until.After(now) && (!remembered || until.Before(next)) {
+			next, remembered = until, true
+		}
+	}
+	return next, remembered
+}
+
 // remember logs a refusal the first time only.
 func (m *refusals) remember(r refusal) {
 	until := time.Now().Add(refusalLife)

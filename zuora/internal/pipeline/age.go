@@ -32,6 +32,13 @@ func (s *Scope) Stale() bool {
 	return s.age.stale
 }
 
+// datePlainAnswer runs dateByQuestion once for a customer's request to the plain cache.
+func (p *Pipeline) datePlainAnswer(from caller) {
+	if p.cache != nil && !p.cache.stamped && from.Scope.Customer {
+		from.view.dated.Do(func() { p.cache.dateByQuestion(from) })
+	}
+}
+
 // dateByQuestion gives a customer an age in the plain cache, whose entries may be anyone's: the time since they
 // first asked the same, within the TTL. It looks at no entry, since even a hit would tell of others' rows and visits.
 // The time is kept as an entry without rows, so that replicas share it.

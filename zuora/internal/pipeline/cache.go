@@ -27,6 +27,7 @@ type cache struct {
 
 	mu      sync.Mutex
 	bytes   int64
+	serial  uint64
 	entries *simplelru.LRU[string, *entry]
 }
 
@@ -124,6 +125,8 @@ func (c *cache) keep(key string, e *entry, body []byte) (kept bool) {
 	e.bytes = int64(entryOverhead + len(key) + cap(body) + rowOverhead*cap(e.page.Rows) + e.Refusal.size())
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.serial++
+	e.serial = c.serial
 	if other, found := c.entries.Peek(key); found && other.readAt.After(e.readAt) && other.Fresh >= e.Fresh {
 		return false
 	}

@@ -13,6 +13,8 @@ type entry struct {
 	page   Page
 	readAt time.Time
 	bytes  int64
+	// serial tells the entry from others that its key has held.
+	serial uint64
 }
 
 // label is stored before the body, as a line of JSON. Replicas of other releases read it, so its form stays.

@@ -71,14 +71,15 @@ type Request struct {
 
 // Do is the one way to Zuora's rows.
 func (p *Pipeline) Do(ctx context.Context, r *Request) (Page, error) {
+	from := callerOf(ctx)
+	from.Scope.Receipt.noteCall()
 	if err := ctx.Err(); err != nil {
 		return Page{}, err
 	}
-	from := callerOf(ctx)
 	key := p.keyFor(&from, r)
 	page, err := p.answer(from, r, key)
-	if p.cache != nil && !p.cache.stamped && key != "" && from.Scope.Customer && (err == nil || refusalOf(err) != nil) {
-		from.view.dated.Do(func() { p.cache.dateByQuestion(from) })
+	if key != "" && (err == nil || refusalOf(err) != nil) {
+		p.datePlainAnswer(from)
 	}
 	return page, err
 }
@@ -96,7 +97,7 @@ func (p *Pipeline) answer(from caller, r *Request, key string) (Page, error) {
 	old := p.cache.find(from, r, key)
 	switch {
 	case old != nil && from.startsAnywhere() && old.freshAt(p.cache.now(from.view)):
-		return p.serve(from, r, old, false)
+		return p.serve(from, r, key, old, false)
 	case old != nil && p.cache.stale > 0:
 		return p.askOrStandIn(from, r, key, old)
 	}
@@ -159,27 +160,36 @@ func (p *Pipeline) followCached(from caller, r *Request, key string) (Page, erro
 	if err := from.Scope.spend(); err != nil {
 		return Page{}, err
 	}
-	return p.serve(from, r, found, standIn)
+	return p.serve(from, r, key, found, standIn)
 }
 
-// serve answers from the cache.
-func (p *Pipeline) serve(from caller, r *Request, e *entry, standIn bool) (Page, error) {
-	call := Call{Status: http.StatusOK, Start: time.Now(), Cached: true, Stale: !e.freshAt(p.cache.now(from.view)), QuotaLeft: -1}
-	// What was read since the request began is as new as a call of its own. In the
-	// plain cache an entry may be anyone's, so a customer gets dateByQuestion's age instead.
-	earlier, theirs := call.Stale || e.readAt.Before(from.view.began), p.cache.stamped || !from.Scope.Customer
-	if earlier && theirs && e.isData(r) {
-		from.noteAge(age{e.readAt, call.Stale})
+// serve answers from the cache, with an entry that was found fresh unless it stands in.
+func (p *Pipeline) serve(from caller, r *Request, key string, e *entry, standIn bool) (Page, error) {
+	if !standIn {
+		from.Scope.Receipt.noteHit(p.cache, from.view, r, key, e)
 	}
+	p.reportHit(from, r, e, standIn && !e.freshAt(p.cache.now(from.view)))
 	if e.Refusal != nil {
-		call.Status, call.Failed = e.Refusal.Status, true
-		p.report(from, r, call)
 		return Page{}, e.Refusal.err()
 	}
-	p.report(from, r, call)
 	page := e.page
 	page.Cached, page.Stale = true, standIn
 	return page, nil
+}
+
+// reportHit counts an entry as one of the caller's calls, and toward their answer's age.
+func (p *Pipeline) reportHit(from caller, r *Request, e *entry, stale bool) {
+	// What was read since the request began is as new as a call of its own. In the
+	// plain cache an entry may be anyone's, so a customer gets dateByQuestion's age instead.
+	earlier, theirs := stale || e.readAt.Before(from.view.began), p.cache.stamped || !from.Scope.Customer
+	if earlier && theirs && e.isData(r) {
+		from.noteAge(age{e.readAt, stale})
+	}
+	call := Call{Status: http.StatusOK, Start: time.Now(), Cached: true, Stale: stale, QuotaLeft: -1}
+	if e.Refusal != nil {
+		call.Status, call.Failed = e.Refusal.Status, true
+	}
+	p.report(from, r, call)
 }
 
 // hasLocator reports a ZOQL reply that Zuora may let only one reader go on from.

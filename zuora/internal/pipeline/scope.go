@@ -31,6 +31,8 @@ type Scope struct {
 	NoCache bool
 	// Explain keeps every data call for Calls.
 	Explain bool
+	// Receipt, if set, lists the calls that the cache answers.
+	Receipt *Receipt
 
 	asked, sent atomic.Int64
 	mu          sync.Mutex

@@ -35,7 +35,7 @@ func (p *Pipeline) askOrStandIn(from caller, r *Request, key string, old *entry)
 	if from.Previous != nil {
 		return Page{}, errStale // the pages before came from Zuora
 	}
-	return p.serve(from, r, old, true)
+	return p.serve(from, r, key, old, true)
 }
 
 func (p *Pipeline) noteAnswer() {

@@ -72,6 +72,7 @@ func (s *Stream) Close() error {
 // They are read ahead into the context's allowance, if it has one.
 func (p *Pipeline) Open(ctx context.Context, r *Request) (_ *Stream, err error) {
 	from := callerOf(ctx)
+	from.Scope.Receipt.noteCall()
 	if err := from.Scope.spend(); err != nil {
 		return nil, err
 	}
