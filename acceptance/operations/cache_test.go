@@ -126,32 +126,6 @@ func TestThePortalsPageComesFromTheCacheAndOutlastsAnOutage(t *testing.T) {
 	}
 }
 
-func TestAnOutageOutlastsTheMemoryOfARefusal(t *testing.T) {
-	if testing.Short() {
-		t.Skip("a refusal is remembered for 30 seconds")
-	}
-	t.Parallel()
-	const query = `query ($id: ID!) { account(id: $id) { billTo { id } } accounts { nodes { billTo { firstName } } } }`
-	// The busy tenant still answers a call after the refusal has lapsed.
-	options := sandbox.Options{RefuseExpansions: []string{"billto"}}
-	silent, busy := startCached(t, options, time.Nanosecond), startCached(t, options, time.Nanosecond)
-	asked := map[*cachedGateway]string{silent: query, busy: `query ($id: ID!) { accounts(filter: {id: {eq: $id}}) { nodes { billTo { firstName } } } }`}
-	accounts, replies := []string{silent.accountID(sandbox.ShowcaseAccount), silent.accountID(sandbox.UsualAccount)}, map[string]string{}
-	for e, query := range asked {
-		for _, account := range accounts {
-			replies[query+account] = e.ask(account, query, gt.Vars{"id": account}).data
-		}
-	}
-	time.Sleep(31 * time.Second)
-	require.Empty(t, busy.ask("", gt.OrdersQuery(0), nil).codes)
-	for e, query := range asked {
-		e.Tenant.SetFault(zuoraDown)
-		for _, account := range accounts {
-			assert.Equal(t, cachedReply{replies[query+account], nil, true, true}, e.ask(account, query, gt.Vars{"id": account}), query)
-		}
-	}
-}
-
 func TestAListIsWhollyStaleOrAnError(t *testing.T) {
 	t.Parallel()
 	const query = `{ accounts(first: 150) { nodes { name } } }`

@@ -30,11 +30,14 @@ func (s *Session) find(ctx context.Context, f *plan.Find) (keys []string, few bo
 	if slices.ContainsFunc(q.Conditions, plan.Condition.Impossible) {
 		return nil, true
 	}
-	records, err := s.moment().drain(ctx, q, zuora.MaxPageSize, 1, nil)
-	for _, record := range records {
+	found := AtOneMoment(s, func(m *Moment) (found Found) {
+		found.Records, found.Err = m.drain(ctx, q, zuora.MaxPageSize, 1, nil)
+		return found
+	})
+	for _, record := range found.Records {
 		keys = append(keys, record.Text(f.Key))
 	}
 	keys = distinct(keys)
 	slices.Sort(keys) // so that the filter stays the same when a related row is updated
-	return keys, err == nil && len(groupKeys(q, keys)) <= 1
+	return keys, found.Err == nil && len(groupKeys(q, keys)) <= 1
 }

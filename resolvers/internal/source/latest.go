@@ -29,7 +29,9 @@ func (l latestVersions) read(ctx context.Context, m *Moment, at cursor.Token, wa
 	if atStart && !refusals.holds(latestRefused(o)) {
 		flagged.exact = true
 		page, err := objectQuery{flagged}.read(ctx, m, at, want)
-		if err == nil && len(page.Records) > 0 || err != nil && !mayMend(err) {
+		// The cache may hold only the read without the flag, and looking there costs no call.
+		worthGoingOn := mayMend(err) || zuora.IsOutage(err) && m.seeksStandIns()
+		if err == nil && len(page.Records) > 0 || err != nil && !worthGoingOn {
 			return page, err
 		}
 		if err == nil {

@@ -110,12 +110,17 @@ func (k keyReader) read(ctx context.Context, keys []string) ([]*row.Record, erro
 		if !listed {
 			return k.confirmMiss(ctx, keys[0])
 		}
-	case versioned && !k.session.tenant.refusals.holds(latestRefused(o)):
+	case versioned:
 		flagged := k.query.And(onlyLatest(o))
 		flagged.exact = true
-		var err error
-		if records, err = k.list(ctx, flagged, keys, true); err != nil && !mayMend(err) {
-			return nil, err
+		latest := AtOneMoment(k.session, func(m *Moment) Found {
+			if m.session.tenant.refusals.holds(latestRefused(o)) {
+				return Found{}
+			}
+			return k.list(ctx, m, flagged, keys, true)
+		})
+		if records = latest.Records; latest.Err != nil && !mayMend(latest.Err) {
+			return nil, latest.Err
 		}
 		found := k.byKey(records)
 		if keys = slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return found[sameKey(key)] != nil }); len(keys) == 0 {
@@ -127,12 +132,12 @@ func (k keyReader) read(ctx context.Context, keys []string) ([]*row.Record, erro
 		// Rows of single-version subscriptions have no flag to filter on.
 		q.Need = q.Need.With(o.Field(o.Version))
 	}
-	rest, err := k.list(ctx, q, keys, !versioned)
-	return append(records, rest...), err
+	rest := AtOneMoment(k.session, func(m *Moment) Found { return k.list(ctx, m, q, keys, !versioned) })
+	return append(records, rest.Records...), rest.Err
 }
 
 // list reads the keys with a filter. If they are unique it stops once each has its row.
-func (k keyReader) list(ctx context.Context, q Query, keys []string, unique bool) ([]*row.Record, error) {
+func (k keyReader) list(ctx context.Context, m *Moment, q Query, keys []string, unique bool) Found {
 	want := len(keys)
 	if !unique || q.Expand == ExpandFully {
 		want = zuora.MaxPageSize
@@ -144,14 +149,11 @@ func (k keyReader) list(ctx context.Context, q Query, keys []string, unique bool
 			return record == nil || record.Text(k.field) != key
 		})
 	}
-	found := AtOneMoment(k.session, func(m *Moment) (found Found) {
-		found.Records, found.Err = m.drain(ctx, q.Where(oneOf(k.field, distinct(keys))), want, anyCalls, allFound)
-		return found
-	})
-	if inexpressible(found.Err) {
-		return nil, nil // no row has a key that Zuora cannot be asked for
+	records, err := m.drain(ctx, q.Where(oneOf(k.field, distinct(keys))), want, anyCalls, allFound)
+	if inexpressible(err) {
+		return Found{} // no row has a key that Zuora cannot be asked for
 	}
-	return found.Records, found.Err
+	return Found{records, err}
 }
 
 // fitsByKeyRoute reports whether the by-key route is likely to find the key. Unlike a filter it minds
@@ -170,7 +172,7 @@ func (k keyReader) fitsByKeyRoute(key string) bool {
 func (k keyReader) get(ctx context.Context, key string, q Query) (found []*row.Record, sure bool, err error) {
 	o := k.query.Need.Object
 	q.Need.Rows = 1
-	page, err := k.session.moment().callObjectQuery(ctx, q, func(ctx context.Context, shape *plan.Shape, query *zuora.Query) (zuora.Page, error) {
+	send := func(ctx context.Context, shape *plan.Shape, query *zuora.Query) (zuora.Page, error) {
 		if q.Expand == ExpandFully {
 			query.PageSize = zuora.MaxPageSize
 		} else if shape.ExpandsLists() {
@@ -183,14 +185,18 @@ func (k keyReader) get(ctx context.Context, key string, q Query) (found []*row.R
 		}
 		sure = k.field == o.ID()
 		return zuora.Page{Rows: []zuora.Row{one}}, err
+	}
+	got := AtOneMoment(k.session, func(m *Moment) Found {
+		page, err := m.callObjectQuery(ctx, q, send)
+		return Found{page.Records, err}
 	})
-	if inexpressible(err) {
+	if inexpressible(got.Err) {
 		return nil, true, nil
 	}
-	if len(page.Records) > 0 && sameKey(page.Records[0].Text(k.field)) == sameKey(key) {
-		found = page.Records
+	if len(got.Records) > 0 && sameKey(got.Records[0].Text(k.field)) == sameKey(key) {
+		found = got.Records
 	}
-	return found, sure, err
+	return found, sure, got.Err
 }
 
 // confirmMiss checks a 404 for a key that Zuora cannot filter on: by leaving out the expansions, and by listing one row.
@@ -202,6 +208,8 @@ func (k keyReader) confirmMiss(ctx context.Context, key string) ([]*row.Record, 
 			return found, err
 		}
 	}
-	_, err := k.session.moment().Open(bare, cursor.Token{}).Read(ctx, 1)
-	return nil, err
+	return nil, AtOneMoment(k.session, func(m *Moment) error {
+		_, err := m.Open(bare, cursor.Token{}).Read(ctx, 1)
+		return err
+	})
 }

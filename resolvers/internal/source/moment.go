@@ -46,7 +46,7 @@ func AtOneMoment[T any](s *Session, read func(*Moment) T) (result T) {
 		try(s, zuora.FromStandIns)
 	}
 	if m.lacksStandIn() {
-		for _, other := range s.formsToTry() {
+		for other := range s.formsToTry() {
 			if try(other, zuora.FromStandIns); !m.failed {
 				break
 			}
@@ -60,6 +60,8 @@ func AtOneMoment[T any](s *Session, read func(*Moment) T) (result T) {
 func (s *Session) moment() *Moment { return &Moment{session: s.asLastAnswered(), tear: &tear{}} }
 
 func (m *Moment) lacksStandIn() bool { return m.failed && (m.last == nil || m.last.Stale) }
+
+func (m *Moment) seeksStandIns() bool { return m.trial != nil && m.trial.From == zuora.FromStandIns }
 
 func (t *tear) note(failing bool) {
 	if t.torn.Store(true); failing {
@@ -107,8 +109,11 @@ func (m *Moment) send(ctx context.Context, allowance *zuora.Allowance, send send
 		m.tear.note(m.last != nil && !m.last.Cached)
 		return page, err
 	}
-	if schedule.Count(ctx); err == nil {
+	if err == nil {
 		m.last = &page
+	}
+	if missed := m.seeksStandIns() && zuora.IsOutage(err); !missed {
+		schedule.Count(ctx)
 	}
 	m.failed = zuora.IsOutage(err) || m.failed && err != nil
 	return page, err

@@ -1,6 +1,9 @@
 package source
 
 import (
+	"iter"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -9,15 +12,16 @@ import (
 // The cache holds calls in the form in which they were made, and that form follows from the refusals
 // that were remembered then. So to find a stand-in, a moment may have to remember otherwise than the tenant now does.
 
-// recalling returns a session that holds just those refusals, lapsed or not, whose end passes the test. What it learns is dropped.
-func (s *Session) recalling(holds func(until time.Time) bool) *Session {
+// maxForms bounds the search for a stand-in, in which each try may ask Redis. It covers any five refusals.
+const maxForms = 32
+
+// holding returns a session that remembers just these refusals. What it learns is dropped.
+func (s *Session) holding(held []refusal) *Session {
 	session, tenant := *s, *s.tenant
 	session.tenant, tenant.refusals = &tenant, newRefusals(zerolog.Nop())
 	tenant.refusals.present = s.tenant.refusals.present
-	for _, r := range s.tenant.refusals.until.Keys() {
-		if until, known := s.tenant.refusals.until.Peek(r); known && holds(until) {
-			tenant.refusals.remember(r)
-		}
+	for _, r := range held {
+		tenant.refusals.remember(r)
 	}
 	return &session
 }
@@ -31,20 +35,63 @@ func (s *Session) asLastAnswered() *Session {
 	if !s.formsVary() {
 		return s
 	}
-	answered, now := s.tenant.client.LastAnswer(), time.Now()
-	for _, until := range s.tenant.refusals.until.Values() {
-		if until.After(answered) && !until.After(now) {
-			return s.recalling(answered.Before)
-		}
+	answered, now, known := s.tenant.client.LastAnswer(), time.Now(), s.tenant.refusals.until
+	if !slices.ContainsFunc(known.Values(), func(until time.Time) bool { return until.After(answered) && !until.After(now) }) {
+		return s
 	}
-	return s
+	return s.holding(slices.DeleteFunc(known.Keys(), func(r refusal) bool {
+		until, _ := known.Peek(r)
+		return !until.After(answered)
+	}))
 }
 
-// formsToTry returns the sessions of one who had yet to meet any refusal and of one who
-// knew them all. Its own comes last, so that the part of a list that it did find is not lost.
-func (s *Session) formsToTry() []*Session {
-	if !s.formsVary() {
-		return nil
+// formsToTry gives a session for each set of refusals under which a read may have been made. Refusals are learnt
+// and lapse one by one, so any set is possible, but only those that the read asks about can change its form.
+// The session's own comes last, so that the part of a list that it did find is not lost.
+func (s *Session) formsToTry() iter.Seq[*Session] {
+	return func(yield func(*Session) bool) {
+		known := s.tenant.refusals.until
+		if !s.formsVary() || !yield(s.holding(known.Keys())) {
+			return
+		}
+		sets := [][]refusal{nil}
+		for i := 0; i < min(len(sets), maxForms); i++ {
+			session := s.holding(sets[i])
+			lacked := session.tenant.refusals.watch()
+			if !yield(session) {
+				return
+			}
+			for _, r := range lacked.list {
+				wider := append(slices.Clip(sets[i]), r)
+				if known.Contains(r) && !slices.ContainsFunc(sets, func(set []refusal) bool { return sameSet(set, wider) }) {
+					sets = append(sets, wider)
+				}
+			}
+		}
+		yield(s)
 	}
-	return []*Session{s.recalling(func(time.Time) bool { return false }), s.recalling(func(time.Time) bool { return true }), s}
+}
+
+func sameSet(a, b []refusal) bool {
+	return len(a) == len(b) && !slices.ContainsFunc(a, func(r refusal) bool { return !slices.Contains(b, r) })
+}
+
+// unheld lists the refusals that were asked about and not remembered.
+type unheld struct {
+	mu   sync.Mutex
+	list []refusal
+}
+
+// watch must come before the refusals are in use.
+func (m *refusals) watch() *unheld {
+	m.unheld = new(unheld)
+	return m.unheld
+}
+
+func (u *unheld) note(r refusal) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if !slices.Contains(u.list, r) {
+		u.list = append(u.list, r)
+	}
 }

@@ -69,6 +69,8 @@ type refusals struct {
 	until    *lru.Cache[refusal, time.Time]
 	// present holds the custom fields that a probe has found.
 	present *lru.Cache[string, struct{}]
+	// unheld is set only in the search for a stand-in.
+	unheld *unheld
 }
 
 func newRefusals(log zerolog.Logger) *refusals {
@@ -79,7 +81,7 @@ func newRefusals(log zerolog.Logger) *refusals {
 
 func (m *refusals) any() bool {
 	ends := m.lastEnds.Load()
-	return ends != 0 && time.Now().UnixNano() < ends
+	return m.unheld != nil || ends != 0 && time.Now().UnixNano() < ends
 }
 
 func (m *refusals) holds(r refusal) bool {
@@ -87,7 +89,11 @@ func (m *refusals) holds(r refusal) bool {
 		return false
 	}
 	until, _ := m.until.Get(r)
-	return time.Now().Before(until)
+	held := time.Now().Before(until)
+	if !held && m.unheld != nil {
+		m.unheld.note(r)
+	}
+	return held
 }
 
 // NextLapse returns when the first of the refusals that are now remembered will be forgotten.
