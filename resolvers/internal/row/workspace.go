@@ -9,7 +9,7 @@ import (
 )
 
 // workspace is memory for the rows of a usual reply, which one request after another uses.
-// That serves 3% more requests for the same CPU, and 9% more from the cache. A larger reply allocates the rest.
+// That serves 3% more requests for the same CPU. A larger reply allocates the rest.
 type workspace struct {
 	records    slab[Record]
 	cells      slab[value.Cell]

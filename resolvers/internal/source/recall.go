@@ -55,15 +55,16 @@ func (s *Session) formsToTry() iter.Seq[*Session] {
 			return
 		}
 		sets := [][]refusal{nil}
-		for i := 0; i < min(len(sets), maxForms); i++ {
+		for i := 0; i < len(sets); i++ {
 			session := s.holding(sets[i])
-			lacked := session.tenant.refusals.watch()
+			asked := session.tenant.refusals.watch()
 			if !yield(session) {
 				return
 			}
-			for _, r := range lacked.list {
+			for _, r := range asked.list {
 				wider := append(slices.Clip(sets[i]), r)
-				if known.Contains(r) && !slices.ContainsFunc(sets, func(set []refusal) bool { return sameSet(set, wider) }) {
+				isNew := !slices.ContainsFunc(sets, func(set []refusal) bool { return sameSet(set, wider) })
+				if isNew && known.Contains(r) && len(sets) < maxForms {
 					sets = append(sets, wider)
 				}
 			}
