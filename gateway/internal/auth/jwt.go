@@ -49,6 +49,9 @@ func (v *verifier) caller(ctx context.Context, token string) (access.Caller, *pr
 		return caller, nil
 	}
 	claims, keyMayBeNew, err := v.verify(token)
+	if keyMayBeNew && v.keys.fetches.Load() != fetch { // one ended meanwhile, and may have brought the key
+		claims, keyMayBeNew, err = v.verify(token)
+	}
 	if keyMayBeNew {
 		v.keys.refresh(ctx)
 		claims, _, err = v.verify(token)
