@@ -1,7 +1,10 @@
 package operations
 
 import (
+	"bytes"
 	"net/http"
+	"regexp"
+	"runtime/pprof"
 	"strconv"
 	"strings"
 	"sync"
@@ -49,6 +52,15 @@ func holdCalls(t *testing.T, env *gt.Env) *gate {
 func await(t *testing.T, what string, events chan struct{}, n int) {
 	t.Helper()
 	gt.Eventually(t, what, func() bool { return len(events) >= n })
+}
+
+var waitingStack = regexp.MustCompile(`\[select.*\]:\n.*\(\*Pipeline\)\.share\(`)
+
+// waitingForCalls counts those in this process who have started or joined a call. No metric shows a join until the call ends.
+func waitingForCalls() int {
+	var stacks bytes.Buffer
+	_ = pprof.Lookup("goroutine").WriteTo(&stacks, 2)
+	return len(waitingStack.FindAll(stacks.Bytes(), -1))
 }
 
 // metric returns the value of a series, named without the gateway's prefix, or 0 if there is none.

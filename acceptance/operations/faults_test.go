@@ -109,7 +109,7 @@ func TestIdenticalCallsAreSharedAndOutliveTheFirstCaller(t *testing.T) {
 	first := concurrently(1, func(int) gt.Reply { return env.Query(gt.ShowcaseQuery, gt.Context(ctx)) })
 	await(t, "the call arrives", calls.arrived, 1)
 	others := concurrently(10, func(int) gt.Reply { return env.Query(gt.ShowcaseQuery) })
-	gt.Eventually(t, "every request is running", func() bool { return metric(env, "requests_in_flight") == 11 })
+	gt.Eventually(t, "every request waits for the call", func() bool { return waitingForCalls() == 11 })
 
 	hangUp()
 	first()
