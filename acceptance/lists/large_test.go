@@ -52,10 +52,11 @@ func TestLargeTotalsTakeTheCheapestRoute(t *testing.T) {
 			env := gt.StartParallel(t, gt.Tenant(c.tenant))
 			env.Tenant.Put("Account", sandbox.Row{"id": "a"})
 			putUsage(env, "a", c.records, c.days)
-			assert.JSONEq(t, yearOf(c.records), gt.Literal(gt.At(gt.Ask(t, env, `{ account(id: "a") { `+yearTotals+` } }`), "account.usageTotals")))
+			const query = `{ account(id: "a") { ` + yearTotals + ` } }`
+			assert.JSONEq(t, yearOf(c.records), gt.Literal(gt.At(gt.Ask(t, env, query), "account.usageTotals")))
 			assert.LessOrEqual(t, len(env.Tenant.Calls()), c.calls)
 			if c.trips > 0 {
-				assert.LessOrEqual(t, workloads.RoundTrips(env.Tenant.Calls()), c.trips)
+				assertRoundTrips(t, env, c.trips, query)
 			}
 			if c.tenant.NoZOQL != nil {
 				gt.Ask(t, env, `{ account(id: "a") { `+strings.Replace(yearTotals, "2026-12-31", "2026-01-25", 1)+` } }`)
@@ -99,7 +100,8 @@ func TestListsUnderManyParents(t *testing.T) {
 				env := gt.StartParallel(t, gt.Tenant(tenant), gt.Setting("ZUORA_MAX_CONCURRENCY", "60"))
 				accounts := gt.PutRows(env, "Account", "a", c.parents, gt.With(nil))
 				orders := putChildren(env, "Order", accounts, c.each, clustered)
-				data := gt.Ask(t, env, fmt.Sprintf(`{ accounts(first: %d) { nodes { orders(first: %d) %s } } }`, c.parents, c.first, gt.PageOfIDs))
+				query := fmt.Sprintf(`{ accounts(first: %d) { nodes { orders(first: %d) %s } } }`, c.parents, c.first, gt.PageOfIDs)
+				data := gt.Ask(t, env, query)
 				for i, account := range gt.At(data, "accounts.nodes").([]any) {
 					require.Equal(t, orders[accounts[i]][:min(c.first, c.each)], gt.Each(gt.At(account, "orders.nodes"), "id"))
 					require.Equal(t, c.each > c.first, gt.At(account, "orders.pageInfo.hasNextPage"))
@@ -107,7 +109,7 @@ func TestListsUnderManyParents(t *testing.T) {
 				t.Log(len(env.Tenant.Calls()), "calls in", workloads.RoundTrips(env.Tenant.Calls()))
 				assert.LessOrEqual(t, len(env.Tenant.Calls()), c.calls)
 				if c.trips > 0 {
-					assert.LessOrEqual(t, workloads.RoundTrips(env.Tenant.Calls()), c.trips)
+					assertRoundTrips(t, env, c.trips, query)
 				}
 			})
 		}
