@@ -53,11 +53,23 @@ export async function startProgram(program: string, env: Record<string, string>,
   return stop;
 }
 
-export async function startGateway(settings: Record<string, string> = {}, binary = "zuora-graphql") {
-  const address = `127.0.0.1:${await freePorts(1)}`;
-  const url = `http://${address}`;
-  return { url, stop: await startProgram(`e2e/.build/${binary}`, { GATEWAY_ADDR: address, ...settings }, `${url}/healthz`) };
+/** A free port can be taken before the program binds it, so then start gets others. */
+async function onFreePorts<T>(count: number, start: (ports: number[]) => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await start(await freePorts(count));
+    } catch (error) {
+      if (tries === 3 || !String(error).includes("already in use")) throw error;
+    }
+  }
 }
+
+export const startGateway = (settings: Record<string, string> = {}, binary = "zuora-graphql") =>
+  onFreePorts(1, async ([port]) => {
+    const address = `127.0.0.1:${port}`;
+    const url = `http://${address}`;
+    return { url, stop: await startProgram(`e2e/.build/${binary}`, { GATEWAY_ADDR: address, ...settings }, `${url}/healthz`) };
+  });
 
 /** Starts a gateway that keeps each reply, and whose Zuora can be made to fail. */
 export async function startBeforeOutage(settings: Record<string, string>) {
@@ -65,11 +77,11 @@ export async function startBeforeOutage(settings: Record<string, string>) {
   return { ...gateway, failZuora: () => fetch(`${gateway.url}/outage`, { method: "POST" }) };
 }
 
-export async function startPortal() {
-  const [port, apiPort] = (await freePorts(2)).map(String);
-  const [url, api] = [`http://127.0.0.1:${port}`, `http://127.0.0.1:${apiPort}`];
-  return { url, api, stop: await startProgram("examples/portal/run.sh", { PORTAL_PORT: port, PORTAL_API_PORT: apiPort }, url, `${api}/healthz`) };
-}
+export const startPortal = () =>
+  onFreePorts(2, async ([port, apiPort]) => {
+    const [url, api] = [`http://127.0.0.1:${port}`, `http://127.0.0.1:${apiPort}`];
+    return { url, api, stop: await startProgram("examples/portal/run.sh", { PORTAL_PORT: `${port}`, PORTAL_API_PORT: `${apiPort}` }, url, `${api}/healthz`) };
+  });
 
 export interface Reply {
   data?: any;
