@@ -126,7 +126,9 @@ func TestATLSCluster(t *testing.T) {
 				requireShared(t, named, plain, "secure")
 				return
 			}
-			require.Eventually(t, func() bool { return named.timesLogged("certificate")+plain.timesLogged("certificate") == 2 }, eventually, poll)
+			require.Eventually(t, func() bool {
+				return named.timesLogged("stranger.invalid") == 1 && plain.timesLogged("stranger.invalid") == 1
+			}, eventually, poll)
 			assert.False(t, named.Up() || plain.Up())
 		})
 	}
