@@ -62,9 +62,11 @@ func (s *Session) formsToTry() iter.Seq[*Session] {
 				return
 			}
 			for _, r := range asked.list {
+				if len(sets) == maxForms || !known.Contains(r) {
+					continue
+				}
 				wider := append(slices.Clip(sets[i]), r)
-				isNew := !slices.ContainsFunc(sets, func(set []refusal) bool { return sameSet(set, wider) })
-				if isNew && known.Contains(r) && len(sets) < maxForms {
+				if !slices.ContainsFunc(sets, func(set []refusal) bool { return sameSet(set, wider) }) {
 					sets = append(sets, wider)
 				}
 			}

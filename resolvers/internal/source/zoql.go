@@ -80,10 +80,8 @@ func (z *zoql) write(format1 bool) (err error) {
 func withLowerCaseIDs(conditions []plan.Condition) (both []plan.Condition) {
 	for _, c := range conditions {
 		var lower []string
-		for _, id := range c.Values {
-			if c.Field.Kind == catalog.ID && !slices.Contains(c.Values, sameKey(id)) {
-				lower = append(lower, sameKey(id))
-			}
+		if c.Field.Kind == catalog.ID {
+			lower = missingLowerCase(c.Values)
 		}
 		if lower != nil && c.Operator == zuora.NE {
 			both = append(both, plan.Condition{Field: c.Field, Operator: zuora.NE, Values: lower})
@@ -93,6 +91,20 @@ func withLowerCaseIDs(conditions []plan.Condition) (both []plan.Condition) {
 		both = append(both, c)
 	}
 	return both
+}
+
+// missingLowerCase returns the lower-case form of each id, where the list does not have it too.
+func missingLowerCase(ids []string) (missing []string) {
+	if !slices.ContainsFunc(ids, func(id string) bool { return id != sameKey(id) }) {
+		return nil
+	}
+	sorted := slices.Sorted(slices.Values(ids))
+	for _, id := range ids {
+		if _, given := slices.BinarySearch(sorted, sameKey(id)); !given {
+			missing = append(missing, sameKey(id))
+		}
+	}
+	return missing
 }
 
 func (z *zoql) send(ctx context.Context, at cursor.Locator, size int) (zuora.Page, error) {
