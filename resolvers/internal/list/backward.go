@@ -18,7 +18,7 @@ import (
 // reversed returns the query as it is read towards its start, from the before cursor's value.
 func (b *batch) reversed(q source.Query, inclusive bool) source.Query {
 	q.Order = q.Order.Reversed()
-	if before := b.list.Before; before != nil {
+	if before := b.list.Paging.Before; before != nil {
 		q = q.And(paging.From(q.Order, paging.Bound(q.Order, before.Value), inclusive))
 	}
 	return q
@@ -46,7 +46,7 @@ const boundTries = 2
 // is none, or if some rows have no sort value, since no range holds those.
 func (b *batch) findBound(ctx context.Context, m *source.Moment, q source.Query) (string, error) {
 	order, o := b.list.Order, q.Need.Object
-	if b.list.Before != nil && b.list.Before.Null {
+	if b.list.Paging.Before != nil && b.list.Paging.Before.Null {
 		return "", nil
 	}
 	q.Need = plan.NeedOf(b.list.Lean).With(order.Field)
@@ -69,7 +69,7 @@ func (b *batch) findBound(ctx context.Context, m *source.Moment, q source.Query)
 func (b *batch) valueBeforePage(ctx context.Context, reversed stream.Stream) (string, error) {
 	for skip := b.size.First; ; {
 		want := skip + 1
-		if b.list.PostFiltered() {
+		if b.list.Conditions.PostFiltered() {
 			want = zuora.MaxPageSize
 		}
 		step := reversed.Next(ctx, want)

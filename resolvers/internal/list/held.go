@@ -15,7 +15,7 @@ import (
 
 // unordered returns the query for rows that the gateway sorts.
 func (b *batch) unordered() source.Query {
-	return source.Query{Need: b.query.Need, Conditions: b.list.Conditions(), Latest: b.list.Latest}
+	return source.Query{Need: b.query.Need, Conditions: b.list.Conditions.All(), Latest: b.list.Scope.Latest}
 }
 
 // hold answers lists of which find gives every row that passes the filter, in any order.
@@ -37,9 +37,7 @@ func (b *batch) findAll(ctx context.Context, m *source.Moment) []source.Found {
 	}
 	found := m.Applied(ctx, b.query.Need, b.parents)
 	for i, f := range found {
-		if f.Err == nil {
-			found[i].Records, found[i].Err = source.Matching(f.Records, b.list.Conditions())
-		}
+		found[i] = f.Matching(b.list.Conditions.All())
 	}
 	return found
 }
@@ -55,8 +53,8 @@ func (b *batch) sortWhole(ctx context.Context) {
 
 // ownerless returns each parent's rows that the filter on a customer's accounts misses.
 func (b *batch) ownerless(ctx context.Context, m *source.Moment) []source.Found {
-	q, found := b.query, make([]source.Found, len(b.pages))
-	if b.list.Ownerless == nil || b.found != nil && b.found.Impossible() {
+	q, found := b.query, slices.Repeat([]source.Found{source.Nothing}, len(b.pages))
+	if b.list.Conditions.Ownerless == nil || b.found != nil && b.found.Impossible() {
 		return found
 	}
 	parentOf := func(*row.Record) int { return 0 }
@@ -64,22 +62,26 @@ func (b *batch) ownerless(ctx context.Context, m *source.Moment) []source.Found 
 		q.Need, parentOf = q.Need.With(key), b.parents.Matcher(b.parents.All)
 	}
 	q.Order = plan.Order{}
-	records, err := m.Ownerless(ctx, q, b.list.Ownerless)
+	records, err := m.Ownerless(ctx, q, b.list.Conditions.Ownerless)
+	byParent := make([][]*row.Record, len(found))
 	for _, record := range records {
 		if i := parentOf(record); i >= 0 {
-			found[i].Records = append(found[i].Records, record)
+			byParent[i] = append(byParent[i], record)
 		}
 	}
 	for i := range found {
-		found[i].Err = err
+		found[i] = source.All(byParent[i], err)
 	}
 	return found
 }
 
 // hasOwnerless reports whether there are any, or may be. Zuora cannot then give the list as one.
 func (b *batch) hasOwnerless(ctx context.Context) bool {
-	return b.list.Ownerless != nil && slices.ContainsFunc(source.AtOneMoment(b.reader.session, func(m *source.Moment) []source.Found { return b.ownerless(ctx, m) }),
-		func(f source.Found) bool { return f.Records != nil || f.Err != nil })
+	return b.list.Conditions.Ownerless != nil && slices.ContainsFunc(source.AtOneMoment(b.reader.session, func(m *source.Moment) []source.Found { return b.ownerless(ctx, m) }),
+		func(f source.Found) bool {
+			records, err := f.Records()
+			return records != nil || err != nil
+		})
 }
 
 // Expanded is a list as its parent's expansion has it.
@@ -98,7 +100,7 @@ func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent visi
 		return Expanded{}, false
 	}
 	rows, wasSorted := stream.Sort(Shown(link, x, verdicts), list.Order)
-	if list.Latest || list.Where != nil {
+	if list.Scope.Latest || list.Conditions.Where != nil {
 		tester := r.inHand
 		if onlyWay {
 			tester = r.tester
@@ -110,9 +112,9 @@ func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent visi
 		return Expanded{Page: page}, !errors.Is(page.Why, stream.ErrNeedsCall)
 	}
 	// A cut list keeps its first rows, so it can answer a page that ends before the cut.
-	complete := whole || wasSorted && list.Order.NewestFirst() && !list.Backward && len(page.Items) > list.First
+	complete := whole || wasSorted && list.Order.NewestFirst() && !list.Paging.Backward && len(page.Items) > list.Paging.First
 	couldBeLonger := !whole && parent.Record().PageSize() < zuora.MaxPageSize
-	if !onlyWay && (!complete || !stream.OrderKnown(rows.Items, list)) || onlyWay && couldBeLonger && (!complete || list.WantsCount) {
+	if !onlyWay && (!complete || !stream.OrderKnown(rows.Items, list)) || onlyWay && couldBeLonger && (!complete || list.Wants.Count) {
 		return Expanded{}, false
 	}
 	if !whole && list.Order.Own {

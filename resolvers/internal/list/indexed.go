@@ -16,9 +16,9 @@ import (
 
 // fromIndex reads a relation whose key only ZOQL can filter on. It reports whether ZOQL could serve.
 func (b *batch) fromIndex(ctx context.Context) bool {
-	c := cmp.Or(b.list.After, b.list.Before)
+	c := cmp.Or(b.list.Paging.After, b.list.Paging.Before)
 	// Only a scan's cursor holds one of Zuora's, or a tag.
-	if c != nil && c.Token != (cursor.Token{}) && (c == b.list.After || b.ordersDiffer()) {
+	if c != nil && c.Token != (cursor.Token{}) && (c == b.list.Paging.After || b.ordersDiffer()) {
 		return false
 	}
 	if source.AtOneMoment(b.reader.session, func(m *source.Moment) bool { return b.readIndex(ctx, m) }) {
@@ -56,8 +56,8 @@ func (b *batch) readIndex(ctx context.Context, m *source.Moment) bool {
 // findByIndex returns every row of each list, or nil if they must be scanned for.
 // They are lean where ZOQL has all of the need, and otherwise read in full by id.
 func (b *batch) findByIndex(ctx context.Context, m *source.Moment, need plan.Need) (found []source.Found, lean bool) {
-	conditions := b.list.Conditions()
-	if scan := b.list.Scan; scan != nil {
+	conditions := b.list.Conditions.All()
+	if scan := b.list.Conditions.Scan; scan != nil {
 		conditions = slices.Concat(conditions, scan.Conditions)
 	}
 	index, err := m.Index(ctx, need, conditions, b.parents)
@@ -67,7 +67,7 @@ func (b *batch) findByIndex(ctx context.Context, m *source.Moment, need plan.Nee
 	found = make([]source.Found, len(b.pages))
 	ids, count := make([][]string, len(found)), 0
 	for i, records := range index.Rows {
-		found[i], ids[i], count = source.Found{Records: records, Err: err}, row.IDs(records), count+len(records)
+		found[i], ids[i], count = source.All(records, err), row.IDs(records), count+len(records)
 	}
 	switch {
 	case index.Exact || err != nil:
@@ -107,7 +107,7 @@ func (b *batch) fillIn(ctx context.Context, m *source.Moment, lists []stream.Row
 
 // shown returns the rows of the longest page that is asked for.
 func (b *batch) shown(items []stream.Row) []stream.Row {
-	if b.list.Backward {
+	if b.list.Paging.Backward {
 		return items[max(0, len(items)-b.size.First):]
 	}
 	return items[:min(len(items), b.size.First)]
@@ -120,10 +120,9 @@ func (b *batch) readAgain(ctx context.Context, m *source.Moment, ids []string, p
 	byID := m.ByKey(ctx, source.Query{Need: need}, need.Object.ID(), ids)
 	found := make([]source.Found, len(ids))
 	for i, id := range ids {
-		if found[i].Records, found[i].Err = byID.Of(id); found[i].Err == nil {
-			found[i].Records, found[i].Err = source.Matching(found[i].Records, b.list.Conditions())
-		}
-		found[i].Records = slices.DeleteFunc(found[i].Records, func(record *row.Record) bool { return parentOf(record) != parents[i] })
+		records, err := byID.Of(id)
+		records = slices.DeleteFunc(records, func(record *row.Record) bool { return parentOf(record) != parents[i] })
+		found[i] = source.All(records, err).Matching(b.list.Conditions.All())
 	}
 	return postFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester).Next(ctx, 0).Lists
 }

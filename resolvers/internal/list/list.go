@@ -58,16 +58,16 @@ func (r *Reader) newBatch(ctx context.Context, request Request, parents []visibl
 	for i, parent := range parents {
 		records[i] = parent.Record()
 	}
-	list, versions := request.Link.List, request.Link.List.Versions
+	list, versions := request.Link.List, request.Link.List.Scope.Versions
 	if list.Strategy == plan.Through {
 		versions = catalog.OwnVersion // it is the rows between that span them
 	}
 	b := &batch{
 		reader: r, list: list, size: request.Size, tester: r.tester.Under(parents...),
-		query:   source.Query{Need: request.Need, Conditions: list.ForZuora(), Narrowing: list.Narrowing, Order: list.Order, Latest: list.Latest},
+		query:   source.Query{Need: request.Need, Conditions: list.Conditions.ForZuora(), Narrowing: list.Conditions.Narrowing, Order: list.Order, Latest: list.Scope.Latest},
 		parents: r.session.Parents(ctx, request.Link.Relation, versions, records),
 	}
-	b.query.Need.PicksOnly = list.Scan != nil || list.Scans && list.Sparse() || list.Order.Own
+	b.query.Need.PicksOnly = list.Conditions.Scan != nil || list.Scans && list.Sparse() || list.Order.Own
 	b.rows, b.pages = make([]visible.Row, len(b.parents.All)), make([]stream.Page, len(b.parents.All))
 	for i, p := range slices.Backward(b.parents.Of) {
 		if p.Err == nil {
@@ -76,7 +76,7 @@ func (r *Reader) newBatch(ctx context.Context, request Request, parents []visibl
 	}
 	// Under many parents, their keys have narrowed the list already.
 	if len(b.rows) == 1 && !list.Strategy.Indirect() && versions != catalog.LatestVersion {
-		if keys, few := r.session.Narrowest(ctx, list.Finds); few {
+		if keys, few := r.session.Narrowest(ctx, list.Conditions.Finds); few {
 			b.query, b.found = b.query.Where(keys), &keys
 		}
 	}
@@ -138,16 +138,16 @@ func (b *batch) unlistable() *stream.Rows {
 
 // open returns the rows of the query that the caller may see, from the token on.
 func (b *batch) open(m *source.Moment, q source.Query, from cursor.Token) stream.Stream {
-	return stream.Visible{In: m.Open(q, from), Checker: b.tester.Checker, Mixed: b.list.Mixed}
+	return stream.Visible{In: m.Open(q, from), Checker: b.tester.Checker, Mixed: b.list.Conditions.Mixed}
 }
 
 // postFilter adds the operators for all that the gateway applies to the list itself.
 func postFilter(in stream.Stream, list *plan.List, tester stream.Tester) stream.Stream {
-	if list.Latest {
+	if list.Scope.Latest {
 		in = stream.Keep{In: in, Test: func(record *row.Record) bool { return !record.Superseded() }}
 	}
-	if list.Where != nil {
-		in = stream.Where{In: in, Predicate: list.Where, Tester: tester}
+	if list.Conditions.Where != nil {
+		in = stream.Where{In: in, Predicate: list.Conditions.Where, Tester: tester}
 	}
 	return in
 }

@@ -19,24 +19,17 @@ type calls struct{ reader *Reader }
 
 // Rows is stream.Calls'.
 func (c calls) Rows(ctx context.Context, link *plan.Link, from []visible.Row) []source.Found {
-	relation, found := link.Relation, make([]source.Found, len(from))
+	relation := link.Relation
 	if relation.OnlyExpands() {
-		for i, again := range c.reader.reload(ctx, link, from) {
-			if found[i].Err = again.Why; again.Why == nil {
-				x, _ := again.Items[0].Record().Holds(link)
-				found[i] = source.Found{Records: x.Records, Err: stream.Unreadable(link, x)}
-			}
-		}
+		found, _ := c.reader.expansions(ctx, link, from)
 		return found
 	}
-	keys := make([]string, len(from))
+	keys, found := make([]string, len(from)), make([]source.Found, len(from))
 	for i, r := range from {
 		keys[i] = r.Record().Text(relation.ForeignKey)
 	}
 	for i, one := range c.reader.session.Loaders().Load(ctx, plan.NeedOf(link.Node), source.ExpandAny, relation.TargetKey(), keys) {
-		if found[i].Err = one.Error; one.Data != nil {
-			found[i].Records = []*row.Record{one.Data}
-		}
+		found[i] = source.One(one.Data, one.Error)
 	}
 	return found
 }
@@ -50,14 +43,7 @@ func (c calls) Any(ctx context.Context, link *plan.Link, from []visible.Row) []s
 		}
 		return truths
 	}
-	found, whole := make([]source.Found, len(from)), make([]bool, len(from))
-	for i, again := range c.reader.reload(ctx, link, from) {
-		if found[i].Err = again.Why; again.Why == nil {
-			var x *row.Expansion
-			x, whole[i] = again.Items[0].Record().Holds(link)
-			found[i] = source.Found{Records: x.Records, Err: stream.Unreadable(link, x)}
-		}
-	}
+	found, whole := c.reader.expansions(ctx, link, from)
 	for i, rows := range postFilter(stream.Check(ctx, c.reader.tester.Checker, found), link.List, c.reader.tester.Under(from...)).Next(ctx, 0).Lists {
 		if truths[i] = stream.HasAny(rows); truths[i] == (stream.Truth{}) && !whole[i] {
 			truths[i].Err = Truncated(link.Relation)
@@ -66,16 +52,22 @@ func (c calls) Any(ctx context.Context, link *plan.Link, from []visible.Row) []s
 	return truths
 }
 
-// reload reads the rows again with the link's expansion, which is the only way to its rows. Each list that is Whole has that one row.
-func (r *Reader) reload(ctx context.Context, link *plan.Link, from []visible.Row) stream.InHand {
-	ids, found := make([]string, len(from)), make([]source.Found, len(from))
+// expansions reads the rows again with the link's expansion, which is the only way to its rows. whole is false where Zuora may have cut one.
+func (r *Reader) expansions(ctx context.Context, link *plan.Link, from []visible.Row) (found []source.Found, whole []bool) {
+	ids := make([]string, len(from))
 	for i, parent := range from {
 		ids[i] = parent.Record().ID()
 	}
+	found, whole = make([]source.Found, len(from)), make([]bool, len(from))
 	for i, again := range r.session.Loaders().Load(ctx, plan.NeedOf(link.Reload()), source.ExpandFully, link.Relation.From.ID(), ids) {
-		found[i] = source.Found{Records: []*row.Record{again.Data}, Err: cmp.Or(again.Error, ReloadError(link, again.Data, true))}
+		if err := cmp.Or(again.Error, ReloadError(link, again.Data, true)); err != nil {
+			found[i] = source.Failed(err)
+			continue
+		}
+		x, isWhole := again.Data.Holds(link)
+		found[i], whole[i] = source.All(x.Records, stream.Unreadable(link, x)), isWhole
 	}
-	return stream.Check(ctx, r.tester.Checker, found)
+	return found, whole
 }
 
 // ReloadError returns why a row that was read again for the link does not serve it, or nil.
@@ -107,7 +99,7 @@ func (r *Reader) all(ctx context.Context, m *source.Moment, request Request, par
 	for i, parent := range parents {
 		x, whole := parent.Record().Holds(request.Link)
 		if whole && !x.Unreadable && request.Need.CoveredBy(row.ShapeOf(x.Records)) {
-			found[i].Records = x.Records
+			found[i] = source.All(x.Records, nil)
 		} else {
 			indexes, unread = append(indexes, i), append(unread, parent)
 		}
@@ -124,18 +116,18 @@ func (r *Reader) all(ctx context.Context, m *source.Moment, request Request, par
 
 // through finds the rows that the rows between lead to.
 func (b *batch) through(ctx context.Context, m *source.Moment) []source.Found {
-	between, q := b.list.Between, b.unordered()
-	if between == nil {
-		return m.ThroughApplications(ctx, q, b.parents, b.list.InEffect != nil && !*b.list.InEffect)
+	via, q := b.list.Via, b.unordered()
+	if via == nil {
+		return m.ThroughApplications(ctx, q, b.parents, b.list.Scope.InEffect != nil && !*b.list.Scope.InEffect)
 	}
-	lists := b.reader.all(ctx, m, Request{Link: between, Need: plan.NeedOf(between.Node)}, b.rows)
+	lists := b.reader.all(ctx, m, Request{Link: via.Between, Need: plan.NeedOf(via.Between.Node)}, b.rows)
 	var all []visible.Row
 	for _, rows := range lists {
 		for _, r := range rows.Items {
 			all = append(all, r.Row)
 		}
 	}
-	texts := b.tester.Values(ctx, b.list.Target, all)
+	texts := b.tester.Values(ctx, via.Target, all)
 	keys, failures := make([][]string, len(lists)), make([]error, len(lists))
 	for i, rows := range lists {
 		failures[i] = rows.Why
@@ -145,12 +137,14 @@ func (b *batch) through(ctx context.Context, m *source.Moment) []source.Found {
 		texts = texts[len(rows.Items):]
 	}
 	key := q.Need.Object.ID()
-	if b.list.Latest {
+	if b.list.Scope.Latest {
 		key = q.Need.Object.Field(q.Need.Object.Number)
 	}
 	found := m.ByKeys(ctx, q, key, keys)
-	for i := range found {
-		found[i].Err = cmp.Or(failures[i], found[i].Err)
+	for i, err := range failures {
+		if err != nil {
+			found[i] = source.Failed(err)
+		}
 	}
 	return found
 }

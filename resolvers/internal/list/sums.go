@@ -217,7 +217,7 @@ func (s summing) ownQuery(p part) source.Query {
 
 func (s summing) twinQuery(p part) (source.Query, bool) {
 	b := s.batch
-	if p.route == ownRouteOnly || s.wanted.Rows || b.list.PostFiltered() || b.list.Latest {
+	if p.route == ownRouteOnly || s.wanted.Rows || b.list.Conditions.PostFiltered() || b.list.Scope.Latest {
 		return source.Query{}, false
 	}
 	return b.reader.session.Twin(b.parents.Under(s.query.Where(p.span.Conditions()...), p.parents))
@@ -242,7 +242,7 @@ func (s summing) read(ctx context.Context, m *source.Moment, p part) totals {
 func (s summing) readBy(ctx context.Context, m *source.Moment, p part, q source.Query) (totals, error) {
 	b := s.batch
 	countsOnly := s.wanted.Aggregates == nil && s.wanted.Watches == nil && !s.wanted.Rows
-	if countsOnly && len(p.parents) == 1 && !b.list.PostFiltered() && !b.list.Latest {
+	if countsOnly && len(p.parents) == 1 && !b.list.Conditions.PostFiltered() && !b.list.Scope.Latest {
 		if count, counted, err := m.Count(ctx, q); err != nil {
 			return p.failed(err), err
 		} else if counted {

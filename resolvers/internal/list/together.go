@@ -44,7 +44,7 @@ func (b *batch) readGroups(ctx context.Context, groups [][]*source.Parent, known
 		group := groups[i]
 		reversed := list.Strategy == plan.Reversed && len(group[0].Keys) <= b.query.Limits().Keys
 		switch {
-		case reversed, len(group) > 1 && list.After == nil && list.Before == nil && !list.Backward:
+		case reversed, len(group) > 1 && list.Paging.After == nil && list.Paging.Before == nil && !list.Paging.Backward:
 			rest := source.AtOneMoment(b.reader.session, func(m *source.Moment) regrouping { return b.together(m, group, known).read(ctx) })
 			b.readGroups(ctx, rest.groups, rest.sizing)
 		case len(group) > 1:
@@ -72,8 +72,10 @@ func (b *batch) together(m *source.Moment, parents []*source.Parent, known sizin
 		q = b.reversed(q, true)
 	}
 	in := b.open(m, b.parents.Under(q, parents), cursor.Token{})
-	if list.Before != nil {
-		in = stream.Keep{In: in, Test: func(record *row.Record) bool { return paging.SideOf(record, list.Before, list.Order) == paging.Earlier }}
+	if list.Paging.Before != nil {
+		in = stream.Keep{In: in, Test: func(record *row.Record) bool {
+			return paging.SideOf(record, list.Paging.Before, list.Order) == paging.Earlier
+		}}
 	}
 	counted := &stream.Counted{In: stream.ByParent{In: in, Parents: len(parents), ParentOf: b.parents.Router(parents)}, Order: list.Order}
 	return &group{batch: b, parents: parents, sizing: known, counted: counted, pages: b.newPages(counted, len(parents))}
@@ -82,7 +84,7 @@ func (b *batch) together(m *source.Moment, parents []*source.Parent, known sizin
 // read goes on while that is cheaper than starting again in other groups, and gives the batch the pages that it has.
 func (g *group) read(ctx context.Context) regrouping {
 	want := max(len(g.parents)*g.batch.size.Enough, zuora.MaxPageSize)
-	if len(g.parents) == 1 && !g.batch.list.PostFiltered() {
+	if len(g.parents) == 1 && !g.batch.list.Conditions.PostFiltered() {
 		want = 2*g.batch.size.First + 10 // room for the ties at both ends of a backward page
 	}
 	for open := g.open(); len(open) > 0; want = max(want, zuora.MaxPageSize) {
@@ -215,7 +217,7 @@ func (g *group) groupSize(open []int, answered, useful, page int) (size int) {
 		return size
 	}
 	fit := max(1, (page-1)/usual)
-	if !list.PostFiltered() {
+	if !list.Conditions.PostFiltered() {
 		fit = max(fit, useful/min(usual, enough))
 	}
 	if unread <= 2*page || fit >= len(open) {

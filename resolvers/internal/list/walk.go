@@ -41,10 +41,10 @@ func (b *batch) walk(ctx context.Context, m *source.Moment, q source.Query, boun
 
 // between returns the query's rows that lie between the list's cursors, with their positions.
 func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.Stream {
-	list, after := b.list, b.list.After
+	list, after := b.list, b.list.Paging.After
 	// Zuora's cursor is good only under the filter that it came with. An amendment changes the keys of a list over versions, and related rows change too.
 	var filteredOn []string
-	if list.Versions != catalog.OwnVersion && len(q.Conditions) > 0 {
+	if list.Scope.Versions != catalog.OwnVersion && len(q.Conditions) > 0 {
 		filteredOn = q.Conditions[0].Values
 	}
 	if b.found != nil {
@@ -54,7 +54,7 @@ func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.S
 	if filteredOn != nil && list.Order.Field != nil || b.ordersDiffer() {
 		keys = cursor.KeysTag(filteredOn)
 	}
-	if after != nil && after.Token.Keys != keys && (after.Token.Keys != "" || list.Finds != nil && after.Token.Page != "") {
+	if after != nil && after.Token.Keys != keys && (after.Token.Keys != "" || list.Conditions.Finds != nil && after.Token.Page != "") {
 		var err error
 		if after, err = paging.WithoutToken(*after, list.Order); err != nil {
 			return stream.InHand{stream.Fail(err)}
@@ -71,9 +71,9 @@ func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.S
 	if from.Keys = keys; b.ordersDiffer() {
 		start.Token = from
 	}
-	var in stream.Stream = &stream.Placed{In: b.open(m, q, from), Order: list.Order, At: paging.Position{From: start}, Sealed: list.Sealed}
-	if after != nil || list.Before != nil {
-		in = &stream.Between{In: in, Order: list.Order, After: after, Before: list.Before}
+	var in stream.Stream = &stream.Placed{In: b.open(m, q, from), Order: list.Order, At: paging.Position{From: start}, Sealed: list.Paging.Sealed}
+	if after != nil || list.Paging.Before != nil {
+		in = &stream.Between{In: in, Order: list.Order, After: after, Before: list.Paging.Before}
 	}
 	return in
 }

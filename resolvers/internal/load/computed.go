@@ -100,7 +100,7 @@ func readPreviews(ctx context.Context, r *request, b *computedBatch) func(*lane,
 		if err == nil {
 			preview, err = r.session.Preview(ctx, b.need, accounts[i], b.edges[0].link.OnRequest.Day)
 		}
-		previews[i] = source.Found{Records: []*row.Record{preview}, Err: err}
+		previews[i] = source.One(preview, err)
 	})
 	lists := stream.Check(ctx, r.checker, previews)
 	return func(l *lane, i int) { l.answerOne(b.edges[i], lists[indexes[b.edges[i].node.record().ID()]]) }
@@ -108,7 +108,7 @@ func readPreviews(ctx context.Context, r *request, b *computedBatch) func(*lane,
 
 func readMetrics(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {
 	asked, o := b.edges[0].link.OnRequest, b.edges[0].node.selection.Object
-	numbers, found := make([]string, len(b.edges)), make([]source.Found, len(b.edges))
+	numbers, failures := make([]string, len(b.edges)), make([]error, len(b.edges))
 	var old []int
 	var oldNumbers []string
 	for i, e := range b.edges {
@@ -120,14 +120,15 @@ func readMetrics(ctx context.Context, r *request, b *computedBatch) func(*lane, 
 	if old != nil {
 		for j, latest := range r.checked(ctx, r.session.Loaders().Load(ctx, plan.NeedOf(asked.Latest.Node), source.ExpandNone, o.Field(o.Number), oldNumbers)) {
 			if len(latest.Items) == 0 {
-				numbers[old[j]], found[old[j]].Err = "", latest.Why
+				numbers[old[j]], failures[old[j]] = "", latest.Why
 			}
 		}
 	}
 	byNumber := r.session.Metrics(ctx, b.need, numbers, asked.Day)
+	found := make([]source.Found, len(numbers))
 	for i, number := range numbers {
 		records, err := byNumber.Of(number)
-		found[i] = source.Found{Records: records, Err: cmp.Or(found[i].Err, err)}
+		found[i] = source.All(records, cmp.Or(failures[i], err))
 	}
 	lists := stream.Check(ctx, r.checker, found)
 	return func(l *lane, i int) { l.answerOne(b.edges[i], lists[i]) }

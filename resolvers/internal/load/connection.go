@@ -56,11 +56,11 @@ func (c *Connection) TotalCount() (int, error) { return c.whole.count, c.whole.c
 // Groups returns the answer to one of the connection's aggregate fields.
 func (c *Connection) Groups(field *ast.Field) ([]answer.Group, error) {
 	asked := c.edge.link.List
-	a := asked.Aggregate(field)
+	a := asked.Wants.Aggregate(field)
 	if a.Err != nil {
 		return nil, a.Err
 	}
-	got := c.whole.groups[slices.Index(asked.Aggregates, a)]
+	got := c.whole.groups[slices.Index(asked.Wants.Aggregates, a)]
 	groups, _ := got.value.([]answer.Group)
 	return groups, got.err
 }
@@ -91,10 +91,10 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 		return
 	}
 	c := &Connection{edge: e, window: paging.WindowOf(asked, len(page.Items), page.Beyond())}
-	if page.End == stream.Stopped && len(page.Items) <= asked.First {
+	if page.End == stream.Stopped && len(page.Items) <= asked.Paging.First {
 		c.rest = page.Reached
 	}
-	if asked.WantsRows {
+	if asked.Wants.Rows {
 		c.rows = page.Items[c.window.Start:c.window.End]
 	}
 	if !tree.grow(pageBytes + len(c.rows)*rowBytes) {
@@ -104,20 +104,20 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 	for i, r := range c.rows {
 		c.nodes[i] = l.spawn(r.Row, e.link.Node, e.node)
 	}
-	if cut && asked.WantsRows {
+	if cut && asked.Wants.Rows {
 		c.incomplete = list.Truncated(e.link.Relation)
 	}
 	e.answer(c, nil)
 	tree.warnings.ofPage(ctx, c)
 
-	if !asked.WantsCount && asked.Aggregates == nil {
+	if !asked.Wants.Count && asked.Wants.Aggregates == nil {
 		return
 	}
 	c.whole = new(wholeList)
 	switch all, inHand := page.All(); {
-	case inHand && asked.Aggregates == nil:
+	case inHand && asked.Wants.Aggregates == nil:
 		sums := stream.CountOf(len(all))
-		sums.Lookout.See(ctx, tree.tester, asked.Watches, all)
+		sums.Lookout.See(ctx, tree.tester, asked.Cautions.Watches, all)
 		c.setSums(sums, nil)
 	case !inHand && asked.Strategy == plan.Expanded:
 		c.setSums(stream.Sums{Why: list.Truncated(e.link.Relation)}, nil)

@@ -27,20 +27,20 @@ type listBatchName struct {
 
 func (w *wave) addList(e edge) {
 	asked := e.link.List
-	name := listBatchName{digest: asked.Digest, backward: asked.Backward, lists: e.link.Node.Lists()}
-	if asked.After != nil {
-		name.after = *asked.After
+	name := listBatchName{digest: asked.Paging.Digest, backward: asked.Paging.Backward, lists: e.link.Node.Lists()}
+	if asked.Paging.After != nil {
+		name.after = *asked.Paging.After
 	}
-	if asked.Before != nil {
-		name.before = *asked.Before
+	if asked.Paging.Before != nil {
+		name.before = *asked.Paging.Before
 	}
-	if asked.Digest == 0 {
+	if asked.Paging.Digest == 0 {
 		name.lists = e.link.Path // a lookup within a list shares it with nothing
 	}
 	b := batchFor(w, name, func() *listBatch { return &listBatch{} })
 	b.add(e.link, e.link.Node)
 	b.edges = append(b.edges, e)
-	b.size = stream.Size{First: max(b.size.First, asked.First), Enough: max(b.size.Enough, asked.Enough())}
+	b.size = stream.Size{First: max(b.size.First, asked.Paging.First), Enough: max(b.size.Enough, asked.Enough())}
 	b.scans = asked.Scans
 	b.slow = b.size.First > zuora.MaxPageSize || b.scans || asked.Strategy.Indirect() || asked.Order.Own
 }

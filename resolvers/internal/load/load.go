@@ -78,7 +78,7 @@ func (r *request) byID(ctx context.Context, need plan.Need, ids []string) []sour
 func (r *request) checked(ctx context.Context, lookups []source.Lookup) stream.InHand {
 	found := make([]source.Found, len(lookups))
 	for i, lookup := range lookups {
-		found[i] = source.Found{Records: []*row.Record{lookup.Data}, Err: lookup.Error}
+		found[i] = source.One(lookup.Data, lookup.Error)
 	}
 	return stream.Check(ctx, r.checker, found)
 }

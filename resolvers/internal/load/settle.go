@@ -93,7 +93,7 @@ func (l *lane) settleList(ctx context.Context, e edge, verdicts visible.Verdicts
 		l.answerList(ctx, e, none, false)
 	case asked.Strategy == plan.Expanded:
 		next.addReload(e, source.ExpandFully)
-	case !asked.WantsRows && !asked.ReadsWhole():
+	case !asked.Wants.Rows && !asked.ReadsWhole():
 		l.answerList(ctx, e, none.Partial(), false)
 	default:
 		next.addList(e)

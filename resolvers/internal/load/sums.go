@@ -23,14 +23,14 @@ type sumBatchName uint64
 
 func (w *wave) addSums(c *Connection) {
 	link := c.edge.link
-	b := batchFor(w, sumBatchName(link.List.Digest), func() *sumBatch { return &sumBatch{demand: demand{slow: true}} })
+	b := batchFor(w, sumBatchName(link.List.Paging.Digest), func() *sumBatch { return &sumBatch{demand: demand{slow: true}} })
 	b.connections = append(b.connections, c)
 	if !b.add(link, link.List.Lean) {
 		return
 	}
-	b.wanted.Count = b.wanted.Count || link.List.WantsCount
-	b.wanted.Watches = append(b.wanted.Watches, link.List.Watches...)
-	for _, a := range link.List.Aggregates {
+	b.wanted.Count = b.wanted.Count || link.List.Wants.Count
+	b.wanted.Watches = append(b.wanted.Watches, link.List.Cautions.Watches...)
+	for _, a := range link.List.Wants.Aggregates {
 		if !slices.ContainsFunc(b.wanted.Aggregates, a.Equal) {
 			b.wanted.Aggregates = append(b.wanted.Aggregates, a)
 		}
@@ -61,8 +61,8 @@ func (b *sumBatch) fail(err error) {
 func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
 	link, tree, whole := c.edge.link, c.edge.node.tree, c.whole
 	whole.count, whole.countErr = sums.Count()
-	whole.groups = make([]outcome, len(link.List.Aggregates))
-	for i, a := range link.List.Aggregates {
+	whole.groups = make([]outcome, len(link.List.Wants.Aggregates))
+	for i, a := range link.List.Wants.Aggregates {
 		groups, err := sums.Groups(max(0, slices.IndexFunc(summed, a.Equal)))
 		if whole.groups[i].err = err; err != nil || !tree.grow(pageBytes+len(groups)*(rowBytes+linkBytes*len(a.Sums))) {
 			continue

@@ -55,7 +55,7 @@ func (w *warnings) noteRows(link *plan.Link, found bool) {
 func (w *warnings) list() (all []problem.Warning) {
 	for link, found := range w.found {
 		if !found {
-			for _, mistake := range link.List.Mistakes {
+			for _, mistake := range link.List.Cautions.Mistakes {
 				w.add(link.Path, mistake.Code, "%s", mistake.Message)
 			}
 		}
@@ -72,40 +72,40 @@ func (w *warnings) list() (all []problem.Warning) {
 func (w *warnings) ofPage(ctx context.Context, c *Connection) {
 	link, parent := c.edge.link, c.edge.node
 	list := link.List
-	if list.Mistakes != nil && list.WantsRows {
-		w.noteRows(link, len(c.rows) > 0 || c.HasNext() || c.HasPrevious() || list.After != nil || list.Before != nil)
+	if list.Cautions.Mistakes != nil && list.Wants.Rows {
+		w.noteRows(link, len(c.rows) > 0 || c.HasNext() || c.HasPrevious() || list.Paging.After != nil || list.Paging.Before != nil)
 	}
-	if short := c.rest != nil && len(c.rows) < list.First; short && !list.WantsHasNext {
+	if short := c.rest != nil && len(c.rows) < list.Paging.First; short && !list.Wants.HasNext {
 		w.add(link.Path, problem.ShortPage,
 			"This list stopped early, when its share of the request's Zuora calls or time ran out, so rows may be missing. "+
 				"Select `pageInfo { hasNextPage endCursor }` and page on with `after`, or narrow it with a `filter`.")
-	} else if list.WarnOfMore && c.HasNext() {
+	} else if list.Cautions.Unsized && c.HasNext() {
 		w.add(link.Path, problem.MoreRows,
 			"This list has more rows than it shows. Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`.")
 	}
-	if list.WarnOfAmended && parent.record().Amended() {
+	if list.Cautions.WarnOfAmended && parent.record().Amended() {
 		w.add(link.Path, problem.OtherVersions,
 			"This subscription has other versions, and this list holds only this version's rows. Give `allVersions: true` for them all, or `allVersions: false` if you mean this version.")
 	}
-	if list.GuessedToday {
+	if list.Cautions.GuessedToday {
 		w.ofZone(link.Path)
 	}
 	var lookout stream.Lookout
-	lookout.See(ctx, parent.tree.tester, list.Watches, c.rows)
+	lookout.See(ctx, parent.tree.tester, list.Cautions.Watches, c.rows)
 	partial := len(c.rows) > 0 && (c.HasNext() || c.HasPrevious())
 	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] || watch.Lineage != nil && partial })
 }
 
 // ofWholeList looks at what a count or a sum took in.
 func (w *warnings) ofWholeList(c *Connection, lookout stream.Lookout) {
-	if c.edge.link.List.Mistakes != nil {
+	if c.edge.link.List.Cautions.Mistakes != nil {
 		w.noteRows(c.edge.link, c.whole.count > 0)
 	}
 	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] })
 }
 
 func (w *warnings) ofWatches(c *Connection, misled func(*plan.Watch) bool) {
-	for _, watch := range c.edge.link.List.Watches {
+	for _, watch := range c.edge.link.List.Cautions.Watches {
 		if misled(watch) && (!watch.UnderLatest || !c.edge.node.superseded) {
 			w.add(c.edge.link.Path, watch.Code, "%s", watch.Message)
 		}

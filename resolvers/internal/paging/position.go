@@ -40,7 +40,7 @@ func (p Position) After(record *row.Record, order plan.Order) Position {
 // Cursor returns the position as the caller is given it. The parent is nil at the root.
 func (p Position) Cursor(link *plan.Link, parent *row.Record, sealer cursor.Sealer) string {
 	list := link.List
-	c := cursor.Cursor{List: list.Digest, Parent: parentDigest(link, parent), Skip: p.Skip, Seen: p.Seen}
+	c := cursor.Cursor{List: list.Paging.Digest, Parent: parentDigest(link, parent), Skip: p.Skip, Seen: p.Seen}
 	if p.From != nil {
 		c.Token, c.Bound = p.From.Token, p.From.Bound
 	}
@@ -53,7 +53,7 @@ func (p Position) Cursor(link *plan.Link, parent *row.Record, sealer cursor.Seal
 			c.Next = KeyOf(p.Following, order).digest()
 		}
 	}
-	if list.Sealed {
+	if list.Paging.Sealed {
 		return c.Sealed(sealer)
 	}
 	return c.String()
@@ -64,7 +64,7 @@ func parentDigest(link *plan.Link, parent *row.Record) uint64 {
 	switch {
 	case parent == nil:
 		return 0
-	case link.Relation.ByNumber || link.List.Versions != catalog.OwnVersion:
+	case link.Relation.ByNumber || link.List.Scope.Versions != catalog.OwnVersion:
 		return cursor.Digest(parent.Named(parent.Object().Number))
 	}
 	return cursor.Digest(parent.ID())
@@ -72,7 +72,7 @@ func parentDigest(link *plan.Link, parent *row.Record) uint64 {
 
 // CheckParent refuses a cursor that was given under another parent.
 func CheckParent(link *plan.Link, parent *row.Record) error {
-	for _, c := range [...]*cursor.Cursor{link.List.After, link.List.Before} {
+	for _, c := range [...]*cursor.Cursor{link.List.Paging.After, link.List.Paging.Before} {
 		// Released cursors of a latest version's list name their parent by its id.
 		if c != nil && c.Parent != parentDigest(link, parent) && (parent == nil || c.Parent != cursor.Digest(parent.ID())) {
 			return problem.New(problem.BadUserInput,
@@ -101,13 +101,13 @@ type Window struct {
 
 // WindowOf cuts the list's page out of so many rows. beyond says that more lie past them, in the direction of the reading.
 func WindowOf(list *plan.List, rows int, beyond bool) Window {
-	beyond = beyond || rows > list.First
-	if list.Backward {
-		return Window{Start: max(0, rows-list.First), End: rows, HasPrevious: beyond, HasNext: list.Before != nil}
+	beyond = beyond || rows > list.Paging.First
+	if list.Paging.Backward {
+		return Window{Start: max(0, rows-list.Paging.First), End: rows, HasPrevious: beyond, HasNext: list.Paging.Before != nil}
 	}
-	w := Window{End: min(rows, list.First), HasNext: beyond, HasPrevious: list.After != nil}
-	if list.Last != nil {
-		w.Start = max(0, w.End-*list.Last)
+	w := Window{End: min(rows, list.Paging.First), HasNext: beyond, HasPrevious: list.Paging.After != nil}
+	if list.Paging.Last != nil {
+		w.Start = max(0, w.End-*list.Paging.Last)
 		w.HasPrevious = w.Start > 0
 	}
 	return w

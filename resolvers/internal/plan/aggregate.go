@@ -61,8 +61,8 @@ func periodOf(by any) Period {
 const stepsPerAggregate = 500
 
 // aggregate plans a connection's field of that name. at has the copies of the connection.
-func (p *planner) aggregate(f *field, at location, link *Link) {
-	o, arguments := link.Node.Object, p.arguments(f)
+func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate {
+	arguments := p.arguments(f)
 	a := &Aggregate{Path: at.path, MaxGroups: catalog.MaxFirst}
 	for _, item := range asList(arguments["groupBy"]) {
 		key := p.enumField(at, o, "groupBy", item, &a.Err)
@@ -95,18 +95,22 @@ func (p *planner) aggregate(f *field, at location, link *Link) {
 		})
 	})
 	p.finishAggregate(a, o)
-	list := link.List
-	if list.aggregates == nil {
-		list.aggregates = map[*ast.Field]*Aggregate{}
+	return a
+}
+
+func (w *Wants) addAggregate(field *ast.Field, a *Aggregate) {
+	if w.byField == nil {
+		w.byField = map[*ast.Field]*Aggregate{}
 	}
-	if list.aggregates[&f.Field] = a; a.Err == nil {
-		list.Aggregates = append(list.Aggregates, a)
+	w.byField[field] = a
+	if a.Err == nil {
+		w.Aggregates = append(w.Aggregates, a)
 	}
 }
 
 // finishAggregate splits the groups by the units of what is summed, so that unlike things are never added.
 func (p *planner) finishAggregate(a *Aggregate, o *catalog.Object) {
-	a.Rows = Select(o, 0)
+	a.Rows = Fields(o)
 	for _, f := range a.Sums {
 		d, _ := o.DimensionOf(f)
 		if a.Err = firstOf(a.Err, p.Policy.Field(o, f)); a.Units[d] == nil {
@@ -159,6 +163,3 @@ func (p *planner) enumField(at location, o *catalog.Object, argument string, inp
 	*denied = firstOf(*denied, p.reject(at, "%s has %.80q, which is no field of %s", argument, name, p.View.TypeName(o.Name)))
 	return o.ID()
 }
-
-// Aggregate returns the one that answers the field of the list's connection.
-func (l *List) Aggregate(field *ast.Field) *Aggregate { return l.aggregates[field] }

@@ -37,7 +37,7 @@ func (o *Operation) Calls() int {
 			case inside != "" && (route.CanExpand(inside) || route.Source == catalog.Preview):
 				visit(link.Node, after, route, inside)
 			case link.List != nil:
-				call(link.Node, plannedCall{after: after, list: link.List.Digest})
+				call(link.Node, plannedCall{after: after, list: link.List.Paging.Digest})
 			default:
 				call(link.Node, plannedCall{after: after, key: link.Node.Object.ID()})
 			}

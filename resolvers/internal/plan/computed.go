@@ -35,7 +35,7 @@ func (p *planner) inService(s *Selection, f *field, at location) *Link {
 
 func (p *planner) pick(s *Selection, at location, pick *catalog.Pick) *Link {
 	link := ownList(s.Object.Relation(pick.Relation), nil)
-	link.Path, link.Pick, link.List.WantsRows = at.path, pick, true
+	link.Path, link.Pick, link.List.Wants.Rows = at.path, pick, true
 	link.Node.read(pick.Name)
 	s.read("id")
 	p.lists++

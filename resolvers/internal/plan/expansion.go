@@ -16,10 +16,10 @@ func (l *Link) Expandable() bool {
 		return false
 	case list == nil:
 		return true
-	case list.Strategy == Empty, list.Strategy.Indirect(), list.Versions == catalog.AllVersions:
+	case list.Strategy == Empty, list.Strategy.Indirect(), list.Scope.Versions == catalog.AllVersions:
 		return false
 	}
-	return list.Strategy == Expanded || len(list.Filter) == 0 && list.Ownerless == nil && list.Order.Known() && (list.Order.Own || list.After == nil && list.Before == nil)
+	return list.Strategy == Expanded || len(list.Conditions.Filter) == 0 && list.Conditions.Ownerless == nil && list.Order.Known() && (list.Order.Own || list.Paging.After == nil && list.Paging.Before == nil)
 }
 
 // firstStep returns the relation that is expanded for the link, and what is wanted of its rows.
@@ -39,18 +39,18 @@ func (l *Link) unlikely(rows int) bool {
 	if list == nil || !l.Relation.Grows {
 		return false
 	}
-	needsWhole := !list.Order.NewestFirst() || list.Backward || list.Scan != nil || !list.WantsRows
+	needsWhole := !list.Order.NewestFirst() || list.Paging.Backward || list.Conditions.Scan != nil || !list.Wants.Rows
 	return needsWhole && rows > 1 && rows*max(rows, l.rowsToProve()) > mostWasted
 }
 
 // rowsToProve is how long an expanded list must be allowed to grow to answer the link.
 func (l *Link) rowsToProve() int {
 	list := l.List
-	if list.After != nil || list.Before != nil || list.Backward || list.Order.Own || list.Sparse() || list.Latest || !list.WantsRows || list.Aggregates != nil {
+	if list.Paging.After != nil || list.Paging.Before != nil || list.Paging.Backward || list.Order.Own || list.Sparse() || list.Scope.Latest || !list.Wants.Rows || list.Wants.Aggregates != nil {
 		return zuora.MaxPageSize
 	}
-	rows := list.First
-	if list.Where != nil {
+	rows := list.Paging.First
+	if list.Conditions.Where != nil {
 		rows += catalog.DefaultFirst // room for the few that it drops
 	}
 	if l.via != nil || l.Pick != nil {

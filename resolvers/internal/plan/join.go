@@ -2,32 +2,26 @@ package plan
 
 import "zuora-graphql/zuora/catalog"
 
-// join settles which of its parent's versions a list is of, and has the parent read what the list joins on.
-// It returns the relation as the access rules must see it.
-func (p *planner) join(list *List, parent *Selection, under *catalog.Relation, arguments map[string]any) *catalog.Relation {
+// join has the parent read what the relation's list joins on, over so many of the parent's versions.
+// It returns the rows that the list goes through, if the plan has to read any.
+func (p *planner) join(parent *Selection, under *catalog.Relation, versions catalog.Versions) (via *Via) {
 	if under == nil {
 		return nil
 	}
 	from := parent.Object
 	parent.read("id")
-	if under.Versions != catalog.OwnOrAllVersions {
-		list.Versions = under.Versions
-	} else if arguments["allVersions"] == true {
-		spanning := *under
-		spanning.Versions, list.Versions = catalog.AllVersions, catalog.AllVersions
-		under = &spanning
-	}
-	if under.ByNumber || list.Versions != catalog.OwnVersion {
+	if under.ByNumber || versions != catalog.OwnVersion {
 		parent.read(from.Number)
 	}
-	if list.Versions != catalog.OwnVersion {
+	if versions != catalog.OwnVersion {
 		parent.readVersion()
 	}
 	between := under
 	if join := under.Join; join != nil {
 		between = from.Relation(join.Usual)
-		if parent.read(join.Total); between.To.Share == nil {
-			p.through(list, parent, between, join)
+		parent.read(join.Total)
+		if between.To.Share == nil {
+			via = p.via(parent, between, join, versions)
 		} else if !join.AppliesTarget(under) {
 			parent.read(from.Effect.Status)
 		}
@@ -38,7 +32,7 @@ func (p *planner) join(list *List, parent *Selection, under *catalog.Relation, a
 	if between.Detour != nil && between.To.Share != nil {
 		parent.read(between.To.Share.Total)
 	}
-	return under
+	return via
 }
 
 func (s *Selection) readVersion() {
@@ -46,16 +40,18 @@ func (s *Selection) readVersion() {
 	s.optional.add(s.Object.Field(s.Object.Version))
 }
 
-// through plans the rows between a parent and a list's own, and where in them the key of each of those is.
-func (p *planner) through(list *List, parent *Selection, between *catalog.Relation, join *catalog.Join) {
-	list.Between = ownList(between, nil)
-	p.join(list.Between.List, parent, between, map[string]any{"allVersions": list.Versions == catalog.AllVersions})
+// via plans the rows between a parent and a list's own, and where in them the key of each of those is.
+func (p *planner) via(parent *Selection, between *catalog.Relation, join *catalog.Join, versions catalog.Versions) *Via {
+	link := ownList(between, nil)
+	link.List.Scope.Versions = versionsOfParent(between, versions == catalog.AllVersions)
+	p.join(parent, between, link.List.Scope.Versions)
 	to := between.To.Relation(join.To)
-	list.Target = Value{{Field: to.ForeignKey}}
+	target := Value{{Field: to.ForeignKey}}
 	if join.Number != "" {
-		target := &Link{Relation: to, Node: Select(to.To, 0, to.To.Number), unexpanded: true}
-		list.Target = Value{{Field: between.To.Field(join.Number)}, {Link: target, Of: Value{{Field: to.To.Field(to.To.Number)}}}}
+		numbered := &Link{Relation: to, Node: Select(to.To, NoCheck, to.To.Number), unexpanded: true}
+		target = Value{{Field: between.To.Field(join.Number)}, {Link: numbered, Of: Value{{Field: to.To.Field(to.To.Number)}}}}
 	}
-	list.Between.Node.readValue(list.Target)
-	parent.readLink(list.Between)
+	link.Node.readValue(target)
+	parent.readLink(link)
+	return &Via{link, target}
 }

@@ -9,93 +9,128 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-// List is the arguments of a connection, and what is selected of it.
+// List is which rows a connection has, how they are read, and what is selected of them.
 type List struct {
+	Scope      Scope
+	Conditions Conditions
+	Order      Order
+	Paging     Paging
+	// Via is nil unless other rows lead to the list's own.
+	Via *Via
+
 	Strategy Strategy
+	// Scans may read many rows for each that they keep, and so may end in a short page.
+	Scans bool
+
+	Wants Wants
+	// Lean selects just what tells whether a row is in the list, and what its aggregates read.
+	Lean     *Selection
+	Cautions Cautions
+}
+
+// Scope is what versions, allVersions, inEffect and activeOn ask for, and what the list's relation implies of them.
+type Scope struct {
+	// Latest leaves out the old versions of subscriptions, and OfLatest the plans and charges of those versions.
+	Latest, OfLatest bool
+	// Versions says which of the parent's versions the list is of. It is never OwnOrAllVersions.
+	Versions catalog.Versions
+	InEffect *bool
+	ActiveOn string
+}
+
+// Conditions pick a list's rows. Zuora applies some, and the gateway the rest.
+type Conditions struct {
+	// Filter goes to Zuora. So do Hints, which Where repeats, so that an expansion can do without them.
+	Filter, Hints []Condition
+	// Scan is those of the caller's conditions that the gateway applies. Where adds those that the Scope stands for.
+	Scan, Where *Predicate
+	Finds       []*Find
+	// Narrowing keeps the list to a customer's accounts. It misses rows that leave their owner to their parent, if that is one of Ownerless.
+	Narrowing *Condition
+	Ownerless []string
+	// Mixed says that Zuora may give rows which the caller may not read.
+	Mixed bool
+
+	// asked is the caller's filter and scan, whoever applies them.
+	asked *Predicate
+}
+
+// Paging is which part of a list its page is.
+type Paging struct {
 	// First is the size of the page. Backward takes it from the end.
 	First    int
 	Backward bool
 	// Last, if set, cuts a forward page down to its end.
 	Last          *int
 	After, Before *cursor.Cursor
-	Order         Order
-
-	// Filter holds the conditions that go to Zuora. So do Hints, which Where has too, so that an expansion can do without them.
-	Filter, Hints []Condition
-	// Scan is those of the caller's conditions that the gateway applies. Where adds what other arguments ask of it.
-	Scan, Where *Predicate
-	Finds       []*Find
-	// Narrowing keeps the list to a customer's accounts. It misses rows that leave their owner to their parent, if that is one of Ownerless.
-	Narrowing *Condition
-	Ownerless []string
-	// Latest leaves out superseded versions. Where has the conditions for OfLatest, which leaves out the copies made for them, and for the next two.
-	Latest, OfLatest bool
-	ActiveOn         string
-	InEffect         *bool
-	// Versions says which of the parent's versions the list is of. It is never OwnOrAllVersions.
-	Versions catalog.Versions
-	// Between is the rows that a Through list goes through, and Target the key that each has of one of its own.
-	Between *Link
-	Target  Value
-	// Mixed lists may hold rows that the caller may not read. Scans may read many rows for each that they keep, and so may end in a short page.
-	Mixed, Scans bool
-
-	// These say whether the reply shows rows, whether more follow, a cursor, and their count.
-	WantsRows, WantsMore, WantsCursors, WantsCount bool
-	// WantsHasNext says that the reply would show a short page for what it is.
-	WantsHasNext bool
-	Aggregates   []*Aggregate
-	// Lean selects just what tells whether a row is in the list, and what its aggregates and watches read.
-	Lean *Selection
-
-	// Sealed cursors may name a row that the caller may not read or, under a SecretOrder, hold a value that they may not.
-	Sealed, SecretOrder bool
 	// Digest identifies the rows and their order. A cursor is good only for the same Digest.
 	Digest uint64
-
-	// WarnOfMore says that nothing in the query would show more rows, and WarnOfAmended that it may mean the parent's other versions too.
-	// GuessedToday says that the rows rest on a time zone which nobody set.
-	WarnOfMore, WarnOfAmended, GuessedToday bool
-	Watches                                 []*Watch
-	Mistakes                                []Mistake
-
-	asked      *Predicate
-	aggregates map[*ast.Field]*Aggregate
+	// Sealed cursors may name a row that the caller may not read or, under a SecretOrder, hold a value that they may not.
+	Sealed, SecretOrder bool
 }
 
-// ForZuora returns what Zuora is to filter on, but for the Narrowing.
-func (l *List) ForZuora() []Condition { return append(slices.Clip(l.Filter), l.Hints...) }
+// Via is the rows between a parent and its list, and the key that each has of one of the list's rows.
+type Via struct {
+	Between *Link
+	Target  Value
+}
 
-// Conditions returns all that Zuora is to filter on.
-func (l *List) Conditions() []Condition {
-	if l.Narrowing == nil {
-		return l.ForZuora()
+// Wants is what the reply shows of a list.
+type Wants struct {
+	// More is whether rows follow the page. HasNext is hasNextPage itself, which shows a short page for what it is.
+	Rows, More, HasNext, Cursors, Count bool
+	Aggregates                          []*Aggregate
+
+	byField map[*ast.Field]*Aggregate
+}
+
+// Cautions are what a list's page is checked for once it is read.
+type Cautions struct {
+	// Unsized says that nothing in the query would show more rows, and WarnOfAmended that it may mean the parent's other versions too.
+	// GuessedToday says that the rows rest on a time zone which nobody set.
+	Unsized, WarnOfAmended, GuessedToday bool
+	Watches                              []*Watch
+	Mistakes                             []Mistake
+}
+
+// Aggregate returns the one that answers the field of the list's connection.
+func (w *Wants) Aggregate(field *ast.Field) *Aggregate { return w.byField[field] }
+
+// ForZuora returns what Zuora is to filter on, but for the Narrowing.
+func (c *Conditions) ForZuora() []Condition { return append(slices.Clip(c.Filter), c.Hints...) }
+
+// All returns all that Zuora is to filter on.
+func (c *Conditions) All() []Condition {
+	if c.Narrowing == nil {
+		return c.ForZuora()
 	}
-	return append(slices.Clip(l.ForZuora()), *l.Narrowing)
+	return append(slices.Clip(c.ForZuora()), *c.Narrowing)
 }
 
 // PostFiltered reports whether the gateway drops rows that Zuora gives, so that Zuora's word that more follow says nothing.
-func (l *List) PostFiltered() bool { return l.Where != nil || l.Mixed }
+func (c *Conditions) PostFiltered() bool { return c.Where != nil || c.Mixed }
 
-// Sparse reports whether it is likely to drop most of them.
+func (c *Conditions) matchNothing() bool {
+	nobody := c.Narrowing != nil && c.Narrowing.Impossible() && c.Ownerless == nil
+	return nobody || slices.ContainsFunc(c.Filter, Condition.Impossible) || c.Where.impossible()
+}
+
+// Sparse reports whether the gateway is likely to drop most of the rows that Zuora gives.
 func (l *List) Sparse() bool {
-	return l.Scan != nil || l.Strategy == Indexed || l.Where != nil && (l.InEffect == nil || !*l.InEffect || l.ActiveOn != "" || l.OfLatest)
+	s := &l.Scope
+	dropsFew := s.InEffect != nil && *s.InEffect && s.ActiveOn == "" && !s.OfLatest
+	return l.Conditions.Scan != nil || l.Strategy == Indexed || l.Conditions.Where != nil && !dropsFew
 }
 
 // ReadsWhole reports whether finding any page takes all of the list's rows, which can then be counted too.
 func (l *List) ReadsWhole() bool {
-	return l.Strategy == Applied || l.Strategy == Through || l.Strategy == Indexed && l.Lean.Object.Twin != nil && l.Aggregates == nil
-}
-
-func (l *List) matchesNothing() bool {
-	nobody := l.Narrowing != nil && l.Narrowing.Impossible() && l.Ownerless == nil
-	return nobody || slices.ContainsFunc(l.Filter, Condition.Impossible) || l.Where.impossible()
+	return l.Strategy == Applied || l.Strategy == Through || l.Strategy == Indexed && l.Lean.Object.Twin != nil && l.Wants.Aggregates == nil
 }
 
 // Enough returns how many rows answer the connection.
 func (l *List) Enough() int {
-	if l.WantsMore || l.First == 0 {
-		return l.First + 1
+	if l.Wants.More || l.Paging.First == 0 {
+		return l.Paging.First + 1
 	}
-	return l.First
+	return l.Paging.First
 }

@@ -70,10 +70,11 @@ func (p *planner) node(f *field, at location) *Link {
 	}
 
 	p.scans++
-	list := &List{First: 1, Order: Order{Field: o.DefaultSort()}, WantsRows: true, Scans: true, Scan: where(o.ID(), zuora.EQ, id)}
-	list.Where, list.Strategy = list.Scan, strategyOf(list, home)
+	isTheRow := where(o.ID(), zuora.EQ, id)
+	list := &List{Conditions: Conditions{Scan: isTheRow, Where: isTheRow}, Order: Order{Field: o.DefaultSort()}, Paging: Paging{First: 1}, Scans: true}
+	list.Strategy = strategyOf(list, home)
 	link.Within = &Link{Path: at.path, Relation: home, Node: link.Node, List: list}
-	p.finishList(link.Within, nil)
+	link.Within.read(Wants{Rows: true}, nil)
 	owned, forbidden := p.Policy.Row(home.From)
 	parent := p.selection(home.From, nil, owned)
 	parent.read("id")

@@ -49,7 +49,7 @@ func (o Order) TakesRange() bool {
 func (p *planner) order(at location, link *Link, sort map[string]any) (denied *problem.Error) {
 	list, o := link.List, link.Node.Object
 	if sort == nil {
-		list.SecretOrder = list.Order.Field != nil && p.Policy.Field(o, list.Order.Field) != nil
+		list.Paging.SecretOrder = list.Order.Field != nil && p.Policy.Field(o, list.Order.Field) != nil
 		return nil
 	}
 	f := p.enumField(at, o, "sort.field", sort["field"], &denied)
@@ -65,7 +65,7 @@ func goesBackward(o *catalog.Object, f *catalog.Field) bool {
 
 func (p *planner) checkBackward(at location, link *Link) *problem.Error {
 	list, o := link.List, link.Node.Object
-	if !list.Backward && list.Before == nil || list.Order.Own || goesBackward(o, list.Order.Field) {
+	if !list.Paging.Backward && list.Paging.Before == nil || list.Order.Own || goesBackward(o, list.Order.Field) {
 		return nil
 	}
 	var can []string

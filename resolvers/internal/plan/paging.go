@@ -12,22 +12,21 @@ import (
 	"zuora-graphql/zuora/catalog"
 )
 
-// size reads first and last, and returns how many rows the page can hold.
-func (p *planner) size(at location, list *List, arguments map[string]any) copies {
+// size reads first and last. It also returns how many rows the page can hold.
+func (p *planner) size(at location, arguments map[string]any) (paging Paging, rows copies) {
 	first, last := arguments["first"], arguments["last"]
 	switch {
 	case first == nil && last == nil:
-		list.First = catalog.DefaultFirst
-		return copies{most: list.First, asked: 1}
+		return Paging{First: catalog.DefaultFirst}, copies{most: catalog.DefaultFirst, asked: 1}
 	case first == nil:
-		list.First, list.Backward = p.count(at, "last", "before", last), true
+		paging = Paging{First: p.count(at, "last", "before", last), Backward: true}
 	default:
-		list.First = p.count(at, "first", "after", first)
+		paging = Paging{First: p.count(at, "first", "after", first)}
 		if last != nil {
-			list.Last = new(p.count(at, "last", "before", last))
+			paging.Last = new(p.count(at, "last", "before", last))
 		}
 	}
-	return copies{list.First, list.First}
+	return paging, copies{paging.First, paging.First}
 }
 
 func (p *planner) count(at location, name, cursorName string, input any) int {
@@ -52,22 +51,22 @@ func digest(link *Link, filter []Condition, scan *Predicate) uint64 {
 	if r := link.Relation; r != nil {
 		parts[1] = r.From.Name + "." + r.Name
 	}
-	if list.Narrowing != nil {
-		filter = append(slices.Clip(filter), *list.Narrowing)
+	if list.Conditions.Narrowing != nil {
+		filter = append(slices.Clip(filter), *list.Conditions.Narrowing)
 	}
 	parts = scan.describe(describe(parts, filter))
-	if list.Latest || list.OfLatest {
+	if list.Scope.Latest || list.Scope.OfLatest {
 		parts = append(parts, "latest")
 	}
-	if list.Versions == catalog.AllVersions {
+	if list.Scope.Versions == catalog.AllVersions {
 		parts = append(parts, "allVersions")
 	}
 	// A walk through today's rows may cross midnight.
-	if list.ActiveOn != "" && (link.Relation == nil || !link.Relation.InForceToday) {
-		parts = append(parts, "activeOn", list.ActiveOn)
+	if list.Scope.ActiveOn != "" && (link.Relation == nil || !link.Relation.InForceToday) {
+		parts = append(parts, "activeOn", list.Scope.ActiveOn)
 	}
-	if list.InEffect != nil {
-		parts = append(parts, "inEffect", strconv.FormatBool(*list.InEffect))
+	if list.Scope.InEffect != nil {
+		parts = append(parts, "inEffect", strconv.FormatBool(*list.Scope.InEffect))
 	}
 	if name := link.Node.CustomName; name != "" {
 		parts = append(parts, "name", name)
@@ -86,16 +85,16 @@ func describe(parts []string, conditions []Condition) []string {
 
 func (p *planner) cursors(at location, link *Link, arguments map[string]any) (err *problem.Error) {
 	list := link.List
-	if list.After, err = p.cursor(at, list, "after", arguments); err != nil {
+	if list.Paging.After, err = p.cursor(at, list, "after", arguments); err != nil {
 		return err
 	}
-	if list.Before, err = p.cursor(at, list, "before", arguments); err != nil {
+	if list.Paging.Before, err = p.cursor(at, list, "before", arguments); err != nil {
 		return err
 	}
 	if err := p.checkBackward(at, link); err != nil {
 		return err
 	}
-	if list.Before != nil && list.Before.ID == "" {
+	if list.Paging.Before != nil && list.Paging.Before.ID == "" {
 		return p.reject(at, "before is a cursor that marks no row, and leads only forward. Read the page again, and pass an edge's cursor or startCursor")
 	}
 	return nil
@@ -115,7 +114,7 @@ func (p *planner) cursor(at location, list *List, name string, arguments map[str
 		return nil, problem.New(problem.CursorExpired, "%s: %s is damaged, or was sealed with a key that the gateway no longer has. Start again from the first page.", at.path, name)
 	case err != nil:
 		return nil, p.reject(at, "%s is not a cursor. Pass an edge's cursor or endCursor unchanged, or null for the first page", name)
-	case c.List != list.Digest:
+	case c.List != list.Paging.Digest:
 		return nil, p.reject(at, "%s is a cursor of another list, sort or filter. Keep them the same while paging, or start again", name)
 	case c.Bound != "" && !list.Order.TakesRange():
 		return nil, p.reject(at, "%s is not a cursor of this list. Start again from the first page", name)

@@ -43,16 +43,22 @@ func (o *Operation) Until(now time.Time) time.Time {
 	return now.Add(math.MaxInt64)
 }
 
-// Checks says what must be found out about a row before a customer is shown it.
+// Checks says what must be found out about a row before the caller is shown it.
+// The zero value is that nobody has decided, and such a row is shown to no one.
 type Checks uint8
 
 // The checks.
 const (
+	// NoCheck is the decision that the caller may see the row as it is. Any other check beside it still has to pass.
+	NoCheck Checks = 1 << iota
 	// Owned is that the row belongs to one of their accounts.
-	Owned Checks = 1 << iota
+	Owned
 	// NotWithheld is that the operator does not hide it, as a draft or as unreleased.
 	NotWithheld
 )
+
+// Needed returns the checks that have to be made.
+func (c Checks) Needed() Checks { return c &^ NoCheck }
 
 // Selection is what an operation wants of the rows at one place.
 type Selection struct {
@@ -175,7 +181,7 @@ func (s *Selection) reach(below *Selection) {
 // Reload returns a selection of the link alone, on the rows that it starts from.
 func (l *Link) Reload() *Selection {
 	l.reloadOnce.Do(func() {
-		l.reload = Select(l.Relation.From, 0, "id")
+		l.reload = Select(l.Relation.From, NoCheck, "id")
 		l.reload.Links = []*Link{l}
 		l.reload.reach(l.Node)
 	})

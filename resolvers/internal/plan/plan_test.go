@@ -84,8 +84,8 @@ func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
 		fmt.Fprintf(out, "  batched by %s\n", r.Key)
 	}
 	if link.List != nil {
-		fmt.Fprintf(out, "  strategy: %s\n  pageSize=%d\n  sort[]=%s\n", link.List.Strategy, shape.PageSize(link.List.First), link.List.Order)
-		for _, condition := range plan.ForZuora(o, link.List.Conditions()) {
+		fmt.Fprintf(out, "  strategy: %s\n  pageSize=%d\n  sort[]=%s\n", link.List.Strategy, shape.PageSize(link.List.Paging.First), link.List.Order)
+		for _, condition := range plan.ForZuora(o, link.List.Conditions.All()) {
 			filter, err := condition.Filter()
 			require.NoError(t, err)
 			fmt.Fprintf(out, "  filter[]=%s\n", filter)

@@ -122,7 +122,7 @@ func (p *planner) today() string {
 
 // selection starts what is wanted of the object's rows.
 func (p *planner) selection(o *catalog.Object, under *catalog.Relation, owned bool) *Selection {
-	s := &Selection{Object: o}
+	s := &Selection{Object: o, Checks: NoCheck}
 	if owned {
 		s.Checks |= Owned
 	}

@@ -16,7 +16,10 @@ type Origin struct {
 	Of    Value
 }
 
-// Select returns a selection of the named fields, for the gateway's own use.
+// Fields returns a selection of the named fields that decides nothing of who may see the rows. Alone, it gives rows that nobody is shown.
+func Fields(o *catalog.Object, names ...string) *Selection { return Select(o, 0, names...) }
+
+// Select returns a selection of the named fields, of rows that count once they pass the checks.
 func Select(o *catalog.Object, checks Checks, names ...string) *Selection {
 	s := &Selection{Object: o, Checks: checks}
 	s.read(names...)

@@ -15,7 +15,7 @@ func where(f *catalog.Field, operator zuora.Operator, values ...string) *Predica
 
 // whose holds where the to-one relation's row passes, and the caller may see it. That needs no check where it alone says whose the row is.
 func (p *planner) whose(r *catalog.Relation, passes *Predicate) *Predicate {
-	link := &Link{Relation: r, Node: Select(r.To, 0)}
+	link := &Link{Relation: r, Node: Select(r.To, NoCheck)}
 	if owner := r.From.Owner; owner.Field != "" || !slices.Equal(owner.Parents, []string{r.Name}) {
 		owned, _ := p.Policy.Row(r.To)
 		link.Node = p.selection(r.To, nil, owned)
@@ -28,7 +28,7 @@ func (p *planner) whose(r *catalog.Relation, passes *Predicate) *Predicate {
 func inForce(o *catalog.Object, span *catalog.Span, day string) *Predicate {
 	if r := o.Relation(span.AnyOf); r != nil {
 		link := ownList(r, inForce(r.To, r.To.InForce, day))
-		return &Predicate{Related: []Related{{Link: link, Where: link.List.Where}}}
+		return &Predicate{Related: []Related{{Link: link, Where: link.List.Conditions.Where}}}
 	}
 	start, end := o.Field(span.Start), o.Field(span.End)
 	return both(where(start, zuora.LE, day), either(where(end, zuora.EQ), where(end, zuora.GT, day)))
@@ -36,8 +36,8 @@ func inForce(o *catalog.Object, span *catalog.Span, day string) *Predicate {
 
 // ownList returns a link to the relation's rows that pass, for the gateway's own use and with no checks.
 func ownList(r *catalog.Relation, p *Predicate) *Link {
-	list := &List{First: 1, Order: Order{Field: r.To.DefaultSort()}, Where: p}
-	link := &Link{Relation: r, Node: Select(r.To, 0), List: list}
+	list := &List{Conditions: Conditions{Where: p}, Order: Order{Field: r.To.DefaultSort()}, Paging: Paging{First: 1}}
+	link := &Link{Relation: r, Node: Select(r.To, NoCheck), List: list}
 	list.Strategy = strategyOf(list, r)
 	link.Node.readPredicate(p)
 	link.expandVia()

@@ -89,7 +89,7 @@ func (s *scanReader) related(r *catalog.Relation, input map[string]any, in scanP
 		related := Related{Where: given.pruned(), None: name == "none", given: given}
 		related.Link, failed = p.relatedLink(s.at, r, related.Where)
 		if r.Many {
-			related.Where = related.Link.List.Where
+			related.Where = related.Link.List.Conditions.Where
 		}
 		if !related.None {
 			related.find = p.find(r, given.pruned())
@@ -110,10 +110,10 @@ func (p *planner) relatedLink(at location, r *catalog.Relation, passes *Predicat
 		return link, forbidden
 	}
 	// What the list joins on is read wherever the condition is.
-	joins := Select(r.From, 0)
-	link := p.list(at, r.To, joins, r, nil, func(list *List) { list.First, list.Where = 1, passes })
+	joins := Fields(r.From)
+	link := p.list(at, listSpec{object: r.To, parent: joins, under: r, paging: Paging{First: 1}, where: passes})
 	link.joins = joins
-	p.finishList(link, joins)
+	link.read(Wants{}, joins)
 	return link, link.Err
 }
 

@@ -63,12 +63,12 @@ func (n Need) With(fields ...*catalog.Field) Need {
 	return n
 }
 
-// Checks returns what must be found out about the rows.
+// Checks returns those that have to be made of the rows.
 func (n Need) Checks() (checks Checks) {
 	for _, s := range n.Selections {
 		checks |= s.Checks
 	}
-	return checks
+	return checks.Needed()
 }
 
 // Tenant is what a shape has to know of the tenant that it is for.

@@ -36,7 +36,7 @@ func (s Strategy) Indirect() bool { return s == Indexed || s == Applied || s == 
 
 func strategyOf(list *List, under *catalog.Relation) Strategy {
 	switch {
-	case list.matchesNothing():
+	case list.Conditions.matchNothing():
 		return Empty
 	case under != nil && under.Join != nil:
 		return Through
@@ -48,7 +48,7 @@ func strategyOf(list *List, under *catalog.Relation) Strategy {
 		return Expanded
 	case list.Order.Own:
 		return Sorted
-	case !list.Backward || list.After != nil:
+	case !list.Paging.Backward || list.Paging.After != nil:
 		return Forward
 	case list.Order.NewestFirst():
 		return Reversed

@@ -3,7 +3,6 @@ package plan
 import (
 	"time"
 
-	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/value"
 	"zuora-graphql/zuora/catalog"
 )
@@ -27,10 +26,9 @@ func (p *planner) totals(parent *Selection, f *field, at location, spec *catalog
 	if zone := p.Now.Location(); a.Time.Kind == catalog.DateTime {
 		days.From, days.Until = value.StartOfDay(days.From, zone), value.StartOfDay(days.Until, zone)
 	}
-	link := p.list(at, o, parent, relation, map[string]any{"inEffect": true}, func(list *List) { list.Aggregates = []*Aggregate{a} })
+	link := p.list(at, listSpec{object: o, parent: parent, under: relation, arguments: map[string]any{"inEffect": true}, filter: days.Conditions()})
 	link.Totals, link.unexpanded, link.Err = true, true, firstOf(link.Err, a.Err)
-	link.List.Filter, link.List.Digest = days.Conditions(), cursor.Digest(parent.Object.Name, spec.Name, first, last)
-	p.finishList(link, parent)
+	link.read(Wants{Aggregates: []*Aggregate{a}}, parent)
 
 	years := to.Year() - from.Year()
 	periods := 1 + map[Period]int{Year: years, Month: 12*years + int(to.Month()-from.Month()), Day: int(to.Sub(from).Hours() / 24)}[a.By]

@@ -36,7 +36,7 @@ func (w watcher) tells(names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool {
 		f := o.Field(name)
 		return f != nil && (tells(w.link.Node, w.asked, f) ||
-			slices.ContainsFunc(w.link.List.Aggregates, func(a *Aggregate) bool { return slices.Contains(a.Keys, f) }))
+			slices.ContainsFunc(w.link.List.Wants.Aggregates, func(a *Aggregate) bool { return slices.Contains(a.Keys, f) }))
 	})
 }
 
@@ -67,7 +67,7 @@ func (w watcher) pins(names ...string) bool {
 // add leaves out a watch that would tell of what the caller may not ask.
 func (w watcher) add(question string, watch Watch) {
 	if w.planner.Policy.Member(w.link.Node.Object, question) == nil {
-		w.link.List.Watches = append(w.link.List.Watches, &watch)
+		w.link.List.Cautions.Watches = append(w.link.List.Cautions.Watches, &watch)
 	}
 }
 
@@ -105,7 +105,7 @@ func signsOfNoEffect(o *catalog.Object, told func(...string) bool) (signs []*Pre
 
 func (w watcher) watchVersions() {
 	o, under := w.link.Node.Object, w.link.Relation
-	if w.arguments["versions"] != nil || w.link.List.Latest || w.pins("id") {
+	if w.arguments["versions"] != nil || w.link.List.Scope.Latest || w.pins("id") {
 		return
 	}
 	if o.Latest != "" && (under == nil || !under.ByNumber) && !slices.ContainsFunc(w.asked.all(), func(c Condition) bool { return c.Field.Name == o.Latest || c.Field.Name == o.Version }) {
@@ -129,7 +129,7 @@ func (w watcher) watchVersions() {
 func (w watcher) watchInForce(version *Selection) {
 	o, list := w.link.Node.Object, w.link.List
 	span := o.InForce
-	if span == nil || span.AnyOf != "" || list.ActiveOn != "" || w.tells(span.Start, span.End) {
+	if span == nil || span.AnyOf != "" || list.Scope.ActiveOn != "" || w.tells(span.Start, span.End) {
 		return
 	}
 	if o.Owner.Public {
@@ -137,7 +137,7 @@ func (w watcher) watchInForce(version *Selection) {
 			Misleads: both(where(o.Field(span.Start), zuora.NE), not(inForce(o, span, w.planner.today()))),
 			Message: "Some of these are not on sale today. Give `activeOn` for those on sale on a day. " +
 				"To tell them apart, select `effectiveStartDate` and `effectiveEndDate`."})
-	} else if version != nil && list.WantsRows {
+	} else if version != nil && list.Wants.Rows {
 		version.optional.add(version.Object.Field(version.Object.Latest))
 		w.add(catalog.AskActiveOn, Watch{Code: problem.NotInForce, Misleads: not(inForce(o, span, w.planner.today())), UnderLatest: true,
 			Message: "Some of these charges have ended or have not begun. For those in force, use the subscription's `currentCharges` or give `activeOn`. " +

@@ -191,7 +191,7 @@ func (r *Record) Holds(link *plan.Link) (x *Expansion, whole bool) {
 		return x, len(x.Records) < r.pageSize
 	}
 	between, whole := r.WholeList(first)
-	if !whole || r.OtherVersionsMatter(link.List.Versions) {
+	if !whole || r.OtherVersionsMatter(link.List.Scope.Versions) {
 		return nil, false
 	}
 	x = &Expansion{Given: true}

@@ -32,7 +32,8 @@ type applications struct {
 
 // applied is what has been found for one parent.
 type applied struct {
-	Found
+	Records []*row.Record
+	Err     error
 	// whole is set once Zuora has named every row, and read once some route has been read to its end.
 	whole, read bool
 	// served is set once the rows' own route has answered, so that a later refusal does not mean that the tenant lacks them.
@@ -59,7 +60,7 @@ func (m *Moment) Applied(ctx context.Context, need plan.Need, parents *Parents) 
 	a.complete(ctx, parents.All, a.readOther(ctx, parents))
 	found := make([]Found, len(a.found))
 	for i := range found {
-		found[i] = a.found[i].Found
+		found[i] = All(a.found[i].Records, a.found[i].Err)
 	}
 	return found
 }
@@ -82,7 +83,8 @@ func (a *applications) read(ctx context.Context, parents []*Parent) {
 	if a.relation.Detour == nil {
 		found := a.moment.ByKey(ctx, a.query, a.relation.ForeignKey, keysOf(parents))
 		for _, p := range parents {
-			a.found[p.Index] = applied{Found: found[sameKey(p.Keys[0])], whole: true}
+			records, err := found.Of(p.Keys[0])
+			a.found[p.Index] = applied{Records: records, Err: err, whole: true}
 		}
 		return
 	}
@@ -107,7 +109,7 @@ func (a *applications) fromExpansion(ctx context.Context, parents []*Parent) {
 			continue
 		}
 		if records, whole := again[0].WholeList(a.relation); whole {
-			a.found[p.Index] = applied{Found: Found{Records: records}, whole: true}
+			a.found[p.Index] = applied{Records: records, whole: true}
 		}
 	}
 }
@@ -130,7 +132,7 @@ func (a *applications) fromAccounts(ctx context.Context, parents []*Parent) {
 			if errors.Is(err, errTooLong) {
 				a.found[p.Index].served = true
 			} else {
-				a.found[p.Index] = applied{Found: Found{a.against(p, records), err}, read: true, served: err == nil}
+				a.found[p.Index] = applied{Records: a.against(p, records), Err: err, read: true, served: err == nil}
 			}
 		}
 	})

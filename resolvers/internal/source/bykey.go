@@ -41,27 +41,6 @@ func (m *Moment) drain(ctx context.Context, q Query, want, calls int, done func(
 	return nil, errTooLong
 }
 
-// Found is records, or why they could not be read.
-type Found struct {
-	Records []*row.Record
-	Err     error
-}
-
-// Keyed holds what was found for each key.
-type Keyed map[string]Found
-
-// Of returns the records of all the keys, or the first failure among them.
-func (k Keyed) Of(keys ...string) (records []*row.Record, err error) {
-	for _, key := range keys {
-		found := k[sameKey(key)]
-		if found.Err != nil {
-			return nil, found.Err
-		}
-		records = append(records, found.Records...)
-	}
-	return records, nil
-}
-
 // ByKey reads all of the query's rows whose field has one of the keys. It is for lists that their keys keep short.
 func (m *Moment) ByKey(ctx context.Context, q Query, field *catalog.Field, keys []string) Keyed {
 	q.Need = q.Need.With(field)
@@ -74,27 +53,26 @@ func (m *Moment) ByKey(ctx context.Context, q Query, field *catalog.Field, keys 
 		if unique && q.Need.Inside == nil && q.Limits().InURL {
 			want = len(groups[i])
 		}
-		results[i].Records, results[i].Err = m.drain(ctx, q.Where(oneOf(field, groups[i])), want, anyCalls,
-			func(records []*row.Record) bool { return unique && len(records) >= len(groups[i]) })
+		results[i] = All(m.drain(ctx, q.Where(oneOf(field, groups[i])), want, anyCalls,
+			func(records []*row.Record) bool { return unique && len(records) >= len(groups[i]) }))
 	})
 
 	found := make(Keyed, len(keys))
 	for i, result := range results {
-		for _, record := range result.Records {
+		records, err := result.Records()
+		for _, record := range records {
 			key := sameKey(groups[i][0])
 			if len(groups[i]) > 1 {
 				key = sameKey(record.Text(field))
 			}
 			if key == "" {
-				result.Err = problem.New(problem.UpstreamError,
+				err = problem.New(problem.UpstreamError,
 					"Zuora sent a %s row without its %s, so it cannot be told where the row belongs.", q.Need.Object.Name, field.Name)
 			}
-			found[key] = Found{Records: append(found[key].Records, record)}
+			found[key] = All(append(found[key].records, record), nil)
 		}
 		for _, key := range groups[i] {
-			if result.Err != nil {
-				found[sameKey(key)] = Found{Err: result.Err}
-			}
+			found[sameKey(key)] = All(found[sameKey(key)].records, err)
 		}
 	}
 	return found

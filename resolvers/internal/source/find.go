@@ -30,14 +30,11 @@ func (s *Session) find(ctx context.Context, f *plan.Find) (keys []string, few bo
 	if slices.ContainsFunc(q.Conditions, plan.Condition.Impossible) {
 		return nil, true
 	}
-	found := AtOneMoment(s, func(m *Moment) (found Found) {
-		found.Records, found.Err = m.drain(ctx, q, zuora.MaxPageSize, 1, nil)
-		return found
-	})
-	for _, record := range found.Records {
+	records, err := AtOneMoment(s, func(m *Moment) Found { return All(m.drain(ctx, q, zuora.MaxPageSize, 1, nil)) }).Records()
+	for _, record := range records {
 		keys = append(keys, record.Text(f.Key))
 	}
 	keys = distinct(keys)
 	slices.Sort(keys) // so that the filter stays the same when a related row is updated
-	return keys, found.Err == nil && len(groupKeys(q, keys)) <= 1
+	return keys, err == nil && len(groupKeys(q, keys)) <= 1
 }

@@ -47,7 +47,7 @@ func (m *Moment) Index(ctx context.Context, need plan.Need, conditions []plan.Co
 		return nil, nil
 	}
 	if err == nil {
-		records, err = Matching(records, known)
+		records, err = matching(records, known)
 	}
 	parentOf := parents.Router(parents.All)
 	for _, record := range records {
@@ -85,8 +85,8 @@ func whereToLook(relation *catalog.Relation, p *Parent) (keys []string) {
 	return distinct(keys)
 }
 
-// Matching applies a filter to records that Zuora gave without it.
-func Matching(records []*row.Record, conditions []plan.Condition) (kept []*row.Record, err error) {
+// matching applies a filter to records that Zuora gave without it.
+func matching(records []*row.Record, conditions []plan.Condition) (kept []*row.Record, err error) {
 	for _, record := range records {
 		var unreadable error
 		fails := slices.ContainsFunc(conditions, func(c plan.Condition) bool {

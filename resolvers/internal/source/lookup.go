@@ -42,17 +42,18 @@ func (k keyReader) readBatch(ctx context.Context, keys []string) []*Lookup {
 	panicked := schedule.Try(func() {
 		schedule.Parallel(ctx, len(groups), func(ctx context.Context, i int) {
 			k.session.tenant.onBatch(k.query.Need.Object.Name, len(groups[i]))
-			results[i].Records, results[i].Err = k.read(ctx, groups[i])
+			results[i] = All(k.read(ctx, groups[i]))
 		})
 	})
 
 	found := make(map[string]*Lookup, len(wanted))
 	for i, group := range groups {
-		candidates := k.byKey(results[i].Records)
+		candidates := k.byKey(results[i].records)
 		for _, key := range group {
 			result := &Lookup{Data: k.best(candidates[sameKey(key)], key)}
 			if result.Data == nil {
-				result.Error = cmp.Or(panicked, results[i].Err)
+				_, err := results[i].Records()
+				result.Error = cmp.Or(panicked, err)
 			}
 			found[key] = result
 		}
@@ -115,12 +116,12 @@ func (k keyReader) read(ctx context.Context, keys []string) ([]*row.Record, erro
 		flagged.exact = true
 		latest := AtOneMoment(k.session, func(m *Moment) Found {
 			if m.session.tenant.refusals.holds(latestRefused(o)) {
-				return Found{}
+				return Nothing
 			}
 			return k.list(ctx, m, flagged, keys, true)
 		})
-		if records = latest.Records; latest.Err != nil && !mayMend(latest.Err) {
-			return nil, latest.Err
+		if records = latest.records; latest.err != nil && !mayMend(latest.err) {
+			return nil, latest.err
 		}
 		found := k.byKey(records)
 		if keys = slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return found[sameKey(key)] != nil }); len(keys) == 0 {
@@ -133,7 +134,7 @@ func (k keyReader) read(ctx context.Context, keys []string) ([]*row.Record, erro
 		q.Need = q.Need.With(o.Field(o.Version))
 	}
 	rest := AtOneMoment(k.session, func(m *Moment) Found { return k.list(ctx, m, q, keys, !versioned) })
-	return append(records, rest.Records...), rest.Err
+	return append(records, rest.records...), rest.err
 }
 
 // list reads the keys with a filter. If they are unique it stops once each has its row.
@@ -151,9 +152,9 @@ func (k keyReader) list(ctx context.Context, m *Moment, q Query, keys []string, 
 	}
 	records, err := m.drain(ctx, q.Where(oneOf(k.field, distinct(keys))), want, anyCalls, allFound)
 	if inexpressible(err) {
-		return Found{} // no row has a key that Zuora cannot be asked for
+		return Nothing // no row has a key that Zuora cannot be asked for
 	}
-	return Found{records, err}
+	return All(records, err)
 }
 
 // fitsByKeyRoute reports whether the by-key route is likely to find the key. Unlike a filter it minds
@@ -188,15 +189,15 @@ func (k keyReader) get(ctx context.Context, key string, q Query) (found []*row.R
 	}
 	got := AtOneMoment(k.session, func(m *Moment) Found {
 		page, err := m.callObjectQuery(ctx, q, send)
-		return Found{page.Records, err}
+		return All(page.Records, err)
 	})
-	if inexpressible(got.Err) {
+	if inexpressible(got.err) {
 		return nil, true, nil
 	}
-	if len(got.Records) > 0 && sameKey(got.Records[0].Text(k.field)) == sameKey(key) {
-		found = got.Records
+	if len(got.records) > 0 && sameKey(got.records[0].Text(k.field)) == sameKey(key) {
+		found = got.records
 	}
-	return found, sure, got.Err
+	return found, sure, got.err
 }
 
 // confirmMiss checks a 404 for a key that Zuora cannot filter on: by leaving out the expansions, and by listing one row.

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"zuora-graphql/resolvers/internal/plan"
-	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
@@ -57,15 +56,15 @@ func (r metricsReader) read(ctx context.Context, numbers []string) Keyed {
 	}
 	found := Keyed{}
 	for _, record := range page.Records {
-		found[sameKey(record.Text(r.number))] = Found{Records: []*row.Record{record}}
+		found[sameKey(record.Text(r.number))] = One(record, nil)
 	}
-	missing := slices.DeleteFunc(slices.Clone(numbers), func(number string) bool { return found[sameKey(number)].Records != nil })
+	missing := slices.DeleteFunc(slices.Clone(numbers), func(number string) bool { return found[sameKey(number)].read })
 	if len(missing) > 0 && len(missing) < len(numbers) {
 		maps.Copy(found, r.read(ctx, missing))
 		return found
 	}
 	for _, number := range missing {
-		found[sameKey(number)] = Found{Err: err}
+		found[sameKey(number)] = All(nil, err)
 	}
 	return found
 }

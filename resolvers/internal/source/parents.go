@@ -65,7 +65,7 @@ func (s *Session) Parents(ctx context.Context, relation *catalog.Relation, versi
 		if p.Keys[0] == "" {
 			p.Err = row.Unreadable(from, parentKey)
 		} else if needsVersions(record) {
-			p.takeVersions(others[sameKey(record.Named(from.Number))], versions)
+			p.takeVersions(All(others.Of(record.Named(from.Number))), versions)
 		}
 		if known := byFirstKey[sameKey(p.Keys[0])]; p.Err == nil && known != nil {
 			p = known
@@ -88,23 +88,25 @@ func (s *Session) versions(ctx context.Context, relation *catalog.Relation, numb
 	if relation.Detour != nil {
 		fields = append(fields, relation.Detour.From...)
 	}
-	q := Query{Need: plan.NeedOf(plan.Select(o, 0, fields...))}
+	q := Query{Need: plan.NeedOf(plan.Fields(o, fields...))}
 	found := AtOneMoment(s, func(m *Moment) Keyed { return m.ByKey(ctx, q, o.Field(o.Number), numbers) })
 	for _, versions := range found {
-		slices.SortStableFunc(versions.Records, row.CompareVersions)
+		slices.SortStableFunc(versions.records, row.CompareVersions)
 	}
 	return found
 }
 
 func (p *Parent) takeVersions(found Found, versions catalog.Versions) {
-	if p.Err = found.Err; len(found.Records) == 0 {
+	records, err := found.Records()
+	if len(records) == 0 {
+		p.Err = err
 		return
 	}
 	if versions == catalog.LatestVersion {
-		found.Records = found.Records[len(found.Records)-1:]
+		records = records[len(records)-1:]
 	}
-	p.Keys, p.versions = nil, found.Records
-	for _, version := range found.Records {
+	p.Keys, p.versions = nil, records
+	for _, version := range records {
 		p.Keys = append(p.Keys, version.ID())
 	}
 }

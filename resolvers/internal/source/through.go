@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -32,9 +33,8 @@ func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Pare
 	}
 	found := make([]Found, len(keys))
 	for i, p := range parents.All {
-		if found[i].Err = costlyFailure(p, usual, other, uncounted); found[i].Err == nil {
-			found[i].Records, found[i].Err = byID.Of(keys[i]...)
-		}
+		records, err := byID.Of(keys[i]...)
+		found[i] = All(records, cmp.Or(costlyFailure(p, usual, other, uncounted), err))
 	}
 	return found
 }
@@ -106,7 +106,7 @@ func stillApplied(records []*row.Record, other string) (keys []string) {
 func (m *Moment) ByKeys(ctx context.Context, q Query, field *catalog.Field, keys [][]string) []Found {
 	byKey, found := m.ByKey(ctx, q, field, slices.Concat(keys...)), make([]Found, len(keys))
 	for i := range found {
-		found[i].Records, found[i].Err = byKey.Of(distinct(keys[i])...)
+		found[i] = All(byKey.Of(distinct(keys[i])...))
 	}
 	return found
 }

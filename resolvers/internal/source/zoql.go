@@ -145,7 +145,7 @@ func (z *zoql) canDrop(column string) bool {
 	for _, s := range need.Selections {
 		deciding = append(deciding, s.Tested...)
 	}
-	if z.shape.Checks != 0 {
+	if z.shape.Checks.Needed() != 0 {
 		deciding = append(deciding, o.Field(o.Owner.Field))
 		for _, name := range o.Owner.Parents {
 			deciding = append(deciding, o.Relation(name).ForeignKey)
@@ -165,7 +165,7 @@ func (z *zoql) readAgain(ctx context.Context, m *Moment, narrow []*row.Record) (
 	if err != nil {
 		return nil, err
 	}
-	return Matching(records, filter)
+	return matching(records, filter)
 }
 
 // Count returns the length of a list as its source counts it, or false if its rows have to be read for that.

@@ -78,7 +78,7 @@ func (f *fake) Read(_ context.Context, want int) (source.Page, error) {
 }
 
 func pagesOf(text string) (*fake, stream.Stream) {
-	f := &fake{pages: strings.Split(text, "|")}
+	f := &fake{checks: plan.NoCheck, pages: strings.Split(text, "|")}
 	return f, stream.Visible{In: f, Checker: checker}
 }
 

@@ -30,7 +30,7 @@ func TestVisible(t *testing.T) {
 		want   string
 		end    stream.End
 	}{
-		{"a1 B2 | C3 d4", 0, "aBCd", stream.Whole},
+		{"a1 B2 | C3 d4", plan.NoCheck, "aBCd", stream.Whole},
 		{"a1 B2 | C3 d4", plan.Owned, "ad", stream.Whole},
 		{"a1 | spent", plan.Owned, "a", stream.Stopped},
 	} {
@@ -43,6 +43,14 @@ func TestVisible(t *testing.T) {
 	unchecked, err := visible.Verdicts{}.Row(invoices(plan.Owned, "a1")[0])
 	assert.NoError(t, err)
 	assert.Nil(t, unchecked.Record(), "a record that needs a check is no row without one")
+}
+
+func TestWhatNobodyDecidedIsRefused(t *testing.T) {
+	lists := stream.Check(t.Context(), checker, []source.Found{source.All(invoices(0, "a1"), nil), {}, source.Nothing})
+	assert.ErrorContains(t, lists[0].Why, "who may see")
+	assert.Empty(t, lists[0].Items)
+	assert.Equal(t, stream.Fail(source.ErrUnread), lists[1])
+	assert.Equal(t, stream.Whole, lists[2].End)
 }
 
 func TestPlacedTakesZuorasCursorOnlyForARowThatIsShown(t *testing.T) {
@@ -126,7 +134,7 @@ func (c *foundByCalls) Any(_ context.Context, _ *plan.Link, from []visible.Row) 
 
 func (c *foundByCalls) Rows(_ context.Context, _ *plan.Link, from []visible.Row) []source.Found {
 	c.asked += len(from)
-	return make([]source.Found, len(from))
+	return slices.Repeat([]source.Found{source.Nothing}, len(from))
 }
 
 func TestRelatedReadsOnlyWhatExpansionsLeaveOpen(t *testing.T) {
@@ -134,7 +142,7 @@ func TestRelatedReadsOnlyWhatExpansionsLeaveOpen(t *testing.T) {
 	active.Conditions = []plan.Condition{{Field: account.Field("status"), Operator: zuora.EQ, Values: []string{"active"}}}
 	big := amountIs(zuora.GT, "5")
 	some := plan.Related{Where: big, Link: &plan.Link{
-		Relation: account.Relation("invoices"), Node: plan.Select(invoice, 0, "amount"), List: &plan.List{Where: big, Order: byAmount},
+		Relation: account.Relation("invoices"), Node: plan.Select(invoice, plan.NoCheck, "amount"), List: &plan.List{Conditions: plan.Conditions{Where: big}, Order: byAmount},
 	}}
 	none := some
 	none.None = true
@@ -158,7 +166,8 @@ func TestRelatedReadsOnlyWhatExpansionsLeaveOpen(t *testing.T) {
 		{owner, `"accountId": "mine"`, false, true},
 	} {
 		link := c.related.Link
-		need := plan.Need{Object: link.Relation.From, Inside: &plan.Inside{Relation: link.Relation, Need: plan.NeedOf(link.Node)}}
+		need := plan.NeedOf(plan.Select(link.Relation.From, plan.NoCheck))
+		need.Inside = &plan.Inside{Relation: link.Relation, Need: plan.NeedOf(link.Node)}
 		if !link.Relation.Many {
 			need = need.With(link.Relation.ForeignKey)
 		}
@@ -186,10 +195,10 @@ func TestSortedAndPageOf(t *testing.T) {
 	}{
 		{plan.List{Order: byAmount}, "cabd"},
 		{plan.List{Order: byAmount.Reversed()}, "dbac"},
-		{plan.List{Order: byAmount, After: &cursor.Cursor{ID: "a", Value: "2"}}, "bd"},
-		{plan.List{Order: byAmount, Before: &cursor.Cursor{ID: "x", Value: "9.5"}}, "cab"},
+		{plan.List{Order: byAmount, Paging: plan.Paging{After: &cursor.Cursor{ID: "a", Value: "2"}}}, "bd"},
+		{plan.List{Order: byAmount, Paging: plan.Paging{Before: &cursor.Cursor{ID: "x", Value: "9.5"}}}, "cab"},
 	} {
-		in := stream.Check(t.Context(), checker, []source.Found{{Records: invoices(plan.Owned, "b2 d10 E0 a2 c1")}, {Err: errDown}})
+		in := stream.Check(t.Context(), checker, []source.Found{source.All(invoices(plan.Owned, "b2 d10 E0 a2 c1"), nil), source.Failed(errDown)})
 		lists := stream.Sorted{In: in, Order: c.list.Order}.Next(t.Context(), 0).Lists
 		page := stream.PageOf(lists[0], &c.list)
 		all, inHand := page.All()
@@ -202,7 +211,8 @@ func TestSortedAndPageOf(t *testing.T) {
 
 func TestPages(t *testing.T) {
 	big := amountIs(zuora.GT, "2")
-	plain, scan := plan.List{First: 2}, plan.List{First: 2, Scan: big, Where: big, Scans: true}
+	plain := plan.List{Paging: plan.Paging{First: 2}}
+	scan := plan.List{Paging: plain.Paging, Conditions: plan.Conditions{Scan: big, Where: big}, Scans: true}
 	for name, c := range map[string]struct {
 		pages          string
 		list           plan.List
@@ -218,11 +228,11 @@ func TestPages(t *testing.T) {
 		"a scan":                        {"a1 b3 | c4 d1 | e2", scan, "bc", []int{99, 99, 99}, false, true, nil},
 		"a scan out of calls":           {"a1 b3 | spent", scan, "b", []int{99, 99}, true, false, nil},
 		"a scan that fails":             {"a1 b3 | down", scan, "", []int{99, 99}, true, false, errDown},
-		"in reverse":                    {"d4 c3 b2 | down", plan.List{First: 2, Backward: true, Strategy: plan.Reversed}, "bcd", []int{99}, true, false, nil},
+		"in reverse":                    {"d4 c3 b2 | down", plan.List{Paging: plan.Paging{First: 2, Backward: true}, Strategy: plan.Reversed}, "bcd", []int{99}, true, false, nil},
 	} {
 		f, in := placed(c.pages)
-		if c.list.Order = byAmount; c.list.Where != nil {
-			in = stream.Where{In: in, Predicate: c.list.Where, Tester: tester}
+		if c.list.Order = byAmount; c.list.Conditions.Where != nil {
+			in = stream.Where{In: in, Predicate: c.list.Conditions.Where, Tester: tester}
 		}
 		pages := stream.NewPages(in, &c.list, stream.Size{First: 2, Enough: 3}, 1)
 		pages.Run(t.Context())

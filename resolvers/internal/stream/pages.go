@@ -28,7 +28,7 @@ func (p Page) Partial() Page { return Page{Rows: p.Rows} }
 // Err returns why there is no page, or nil.
 func (p Page) Err() error {
 	if p.End == Stopped && p.Reached == nil {
-		return cmp.Or(p.Why, errUnread)
+		return cmp.Or(p.Why, source.ErrUnread)
 	}
 	return nil
 }
@@ -88,11 +88,11 @@ func (p *Pages) Run(ctx context.Context) {
 
 func (p *Pages) want(kept int) int {
 	list, want := p.list, max(1, p.size.First-kept)
-	drops := list.PostFiltered() || list.Before != nil
+	drops := list.Conditions.PostFiltered() || list.Paging.Before != nil
 	switch {
-	case list.Sparse(), list.Backward, p.steps > 0 && (drops || list.Latest):
+	case list.Sparse(), list.Paging.Backward, p.steps > 0 && (drops || list.Scope.Latest):
 		return max(want, zuora.MaxPageSize)
-	case list.Where != nil:
+	case list.Conditions.Where != nil:
 		return want + 1 + want/4 // room for the few that it drops
 	case drops:
 		return want + 1
@@ -123,7 +123,7 @@ func (p *Pages) add(g *growing, rows Rows, unread bool) {
 		g.Items = append(g.Items, rows.Items...)
 	}
 	g.Reached = cmp.Or(rows.Reached, g.Reached)
-	filled := p.filled(g.Items) || len(g.Items) == p.size.First && rows.Sure && !p.list.Backward
+	filled := p.filled(g.Items) || len(g.Items) == p.size.First && rows.Sure && !p.list.Paging.Backward
 	if rows.End != Stopped {
 		g.End, g.Sure, g.closed = rows.End, rows.Sure || g.closed && g.Sure, g.closed || filled || rows.End == Whole
 		return
@@ -135,9 +135,9 @@ func (p *Pages) add(g *growing, rows Rows, unread bool) {
 	}
 	g.End, g.Why, g.closed = Stopped, rows.Why, true
 	switch {
-	case !p.list.Scans || p.list.Backward || !source.OutOfCalls(rows.Why):
+	case !p.list.Scans || p.list.Paging.Backward || !source.OutOfCalls(rows.Why):
 		g.Items, g.Reached = nil, nil
-	case unread && p.list.After == nil:
+	case unread && p.list.Paging.After == nil:
 		// No call was left for it. Asked for alone, the list will have calls of its own.
 		g.Reached = &paging.Position{}
 	}
@@ -148,7 +148,7 @@ func (p *Pages) filled(items []Row) bool {
 		return coversPage(items, p.list.Order, p.size.First)
 	}
 	// Any other backward page is read forward to its end.
-	return !p.list.Backward && len(items) >= p.size.Enough
+	return !p.list.Paging.Backward && len(items) >= p.size.Enough
 }
 
 // Page returns the page of a list that is closed.
@@ -160,7 +160,7 @@ func (p *Pages) Page(list int) Page {
 	if p.list.Strategy == plan.Reversed {
 		turnRound(g.Items, p.list.Order)
 	}
-	if g.End == Whole && p.list.After == nil && p.list.Before == nil {
+	if g.End == Whole && p.list.Paging.After == nil && p.list.Paging.Before == nil {
 		g.all, g.hasAll = g.Items, true
 	}
 	return g.Page

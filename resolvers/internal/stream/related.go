@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"zuora-graphql/internal/problem"
@@ -64,13 +65,13 @@ func (t Tester) hasAny(ctx context.Context, link *plan.Link, rows []visible.Row)
 	if link.List.Strategy == plan.Empty {
 		return truths
 	}
-	found, whole := make([]source.Found, len(rows)), make([]bool, len(rows))
+	found, whole := slices.Repeat([]source.Found{source.Nothing}, len(rows)), make([]bool, len(rows))
 	for i, r := range rows {
 		if x, isWhole := r.Record().Holds(link); x != nil && !x.Unreadable {
-			found[i].Records, whole[i] = x.Records, isWhole
+			found[i], whole[i] = source.All(x.Records, nil), isWhole
 		}
 	}
-	for i, inHand := range (Where{Check(ctx, t.Checker, found), link.List.Where, t.Under(rows...)}).Next(ctx, 0).Lists {
+	for i, inHand := range (Where{Check(ctx, t.Checker, found), link.List.Conditions.Where, t.Under(rows...)}).Next(ctx, 0).Lists {
 		if truths[i] = HasAny(inHand); truths[i].fails() && !whole[i] {
 			truths[i].Err = ErrNeedsCall
 		}
@@ -101,14 +102,15 @@ func (t Tester) toOne(ctx context.Context, link *plan.Link, rows []visible.Row) 
 		record := r.Record()
 		switch x, _ := record.Holds(link); {
 		case x != nil:
-			found[i] = source.Found{Records: x.Records, Err: Unreadable(link, x)}
+			found[i] = source.All(x.Records, Unreadable(link, x))
 		case key != nil && record.Cell(key).Unreadable():
-			found[i].Err = row.Unreadable(record.Object(), key)
+			found[i] = source.Failed(row.Unreadable(record.Object(), key))
 		case key != nil && record.Text(key) == "":
+			found[i] = source.Nothing
 		case key != nil && parents[strings.ToLower(record.Text(key))] != visible.Row{}:
-			fromParent[i] = parents[strings.ToLower(record.Text(key))]
+			found[i], fromParent[i] = source.Nothing, parents[strings.ToLower(record.Text(key))]
 		default:
-			found[i].Err, indexes, unread = ErrNeedsCall, append(indexes, i), append(unread, r)
+			found[i], indexes, unread = source.Failed(ErrNeedsCall), append(indexes, i), append(unread, r)
 		}
 	}
 	if t.Calls != nil && unread != nil {

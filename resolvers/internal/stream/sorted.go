@@ -51,11 +51,11 @@ func PageOf(rows Rows, list *plan.List) Page {
 		})
 		return i
 	}
-	if list.Before != nil {
-		page.Items = page.Items[:split(list.Before, 1)]
+	if list.Paging.Before != nil {
+		page.Items = page.Items[:split(list.Paging.Before, 1)]
 	}
-	if list.After != nil && list.After.ID != "" {
-		page.Items = page.Items[split(list.After, -1):]
+	if list.Paging.After != nil && list.Paging.After.ID != "" {
+		page.Items = page.Items[split(list.Paging.After, -1):]
 	}
 	return page
 }
@@ -71,13 +71,13 @@ func OrderKnown(items []Row, list *plan.List) bool {
 		return false
 	}
 	// So is how it breaks ties when ascending, which matters once another page comes from Zuora.
-	if !order.Ascending || len(items) <= list.First {
+	if !order.Ascending || len(items) <= list.Paging.First {
 		return true
 	}
-	if list.Backward {
-		items = items[len(items)-list.First-1:]
+	if list.Paging.Backward {
+		items = items[len(items)-list.Paging.First-1:]
 	}
-	for i := 1; i <= list.First; i++ {
+	for i := 1; i <= list.Paging.First; i++ {
 		if paging.Tied(order, items[i-1].Record(), items[i].Record()) {
 			return false
 		}

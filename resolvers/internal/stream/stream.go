@@ -4,7 +4,6 @@ package stream
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"zuora-graphql/resolvers/internal/paging"
@@ -51,9 +50,6 @@ type Rows struct {
 	// Reached is how far the list was read, past rows that were left out. It is nil where there is no such place.
 	Reached *paging.Position
 }
-
-// errUnread stands in for the reason of a read that was never made, which is the gateway's own fault.
-var errUnread = errors.New("a list was not read")
 
 // Fail returns the rows of a read that the error stopped.
 func Fail(why error) Rows { return Rows{Why: why} }

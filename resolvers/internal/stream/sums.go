@@ -14,6 +14,7 @@ import (
 	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -144,7 +145,7 @@ func (s Sums) Seen() int { return s.count }
 // Count returns the length of the list.
 func (s Sums) Count() (int, error) {
 	if s.End != Whole {
-		return 0, cmp.Or(s.Why, errUnread)
+		return 0, cmp.Or(s.Why, source.ErrUnread)
 	}
 	return s.count, nil
 }

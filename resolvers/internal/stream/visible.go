@@ -56,12 +56,15 @@ type InHand []Rows
 func Check(ctx context.Context, checker *visible.Checker, found []source.Found) InHand {
 	var all []*row.Record
 	for _, f := range found {
-		all = append(all, f.Records...)
+		records, _ := f.Records()
+		all = append(all, records...)
 	}
 	verdicts, lists := checker.Check(ctx, all), make(InHand, len(found))
 	for i, f := range found {
-		if lists[i] = Fail(f.Err); f.Err == nil {
-			lists[i] = Shown(verdicts, f.Records)
+		if records, err := f.Records(); err != nil {
+			lists[i] = Fail(err)
+		} else {
+			lists[i] = Shown(verdicts, records)
 		}
 	}
 	return lists

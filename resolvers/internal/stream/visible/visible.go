@@ -4,6 +4,7 @@ package visible
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -38,12 +39,20 @@ type verdict struct {
 	err error
 }
 
+// errUndecided is the gateway's own fault.
+var errUndecided = errors.New("the plan does not say who may see a row")
+
 // Row returns no row for a record that is nil, is refused, or needs a check and had none.
 func (v Verdicts) Row(record *row.Record) (Row, error) {
-	if record == nil || record.Shape().Checks != 0 && !v.of[record].allowed {
-		return Row{}, v.of[record].err
+	switch {
+	case record == nil:
+		return Row{}, nil
+	case record.Shape().Checks == plan.NoCheck, v.of[record].allowed:
+		return Row{record}, nil
+	case record.Shape().Checks == 0:
+		return Row{}, errUndecided
 	}
-	return Row{record}, nil
+	return Row{}, v.of[record].err
 }
 
 // Check makes the checks that the plan put on each record's shape, so no caller chooses them.
@@ -51,8 +60,8 @@ func (v Verdicts) Row(record *row.Record) (Row, error) {
 func (c *Checker) Check(ctx context.Context, records []*row.Record) Verdicts {
 	var open []pending
 	for _, record := range records {
-		if record != nil && record.Shape().Checks != 0 {
-			open = append(open, pending{record, record.Shape().Checks})
+		if record != nil && record.Shape().Checks.Needed() != 0 {
+			open = append(open, pending{record, record.Shape().Checks.Needed()})
 		}
 	}
 	if open == nil {
