@@ -69,6 +69,10 @@ linters:
             - *paging
             - *schedule
             - { pkg: zuora-graphql/resolvers/internal/row, desc: the planner sees no rows }
+        caveat:
+          files: ["${base-path}/resolvers/internal/caveat/**", "!$test"]
+          deny:
+            - { pkg: zuora-graphql/resolvers, desc: the rule sees no plan and no rows }
         schedule:
           files: ["${base-path}/resolvers/internal/schedule/**", "!$test"]
           deny:
@@ -82,7 +86,7 @@ linters:
         shared:
           files:
             - ${base-path}/internal/**
-            - "!${base-path}/internal/{cli,doctor,gatewaytest,released,schemagen}/**"
+            - "!${base-path}/internal/{check,cli,doctor,gatewaytest,released,schemagen}/**"
             - "!$test"
           deny:
             - *gateway

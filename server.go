@@ -23,6 +23,6 @@ func main() {
 	program := cli.Program{Args: os.Args[1:], Environ: os.Environ(), Stdout: os.Stdout, Stderr: os.Stderr, Version: version}
 	if err := program.Run(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "zuora-graphql:", err)
-		os.Exit(1)
+		os.Exit(cli.ExitStatus(err))
 	}
 }

@@ -49,11 +49,17 @@ type Options struct {
 	OnBatch func(object string, size int)
 }
 
+func (o *Options) limits(memory *budget.Claim) plan.Limits {
+	return plan.Limits{Depth: o.MaxDepth, Rows: o.MaxRows, Representations: o.MaxRepresentations, Memory: memory}
+}
+
 // Request is one operation. Numbers in Variables are json.Number.
 type Request struct {
 	Query, OperationName string
 	Variables            map[string]any
 	Caller               access.Caller
+	// Strict refuses, before any call, an operation in which a Checker would find something.
+	Strict bool
 	// Memory, if set, is what the request takes its memory from.
 	Memory *budget.Claim
 }
@@ -108,11 +114,14 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 	policy, now := e.options.Schema.policy(request.Caller), time.Now().In(e.options.TimeZone)
 	planned, unplannable := plan.Build(plan.Request{
 		Operation: operation.Definition, Variables: operation.Variables, View: e.options.Schema.view, Policy: policy,
-		Limits: plan.Limits{Depth: e.options.MaxDepth, Rows: e.options.MaxRows, Representations: e.options.MaxRepresentations, Memory: request.Memory},
-		Sealer: e.options.Sealer, Now: now, ZoneGuessed: e.options.TimeZoneUnset,
+		Limits: e.options.limits(request.Memory), Sealer: e.options.Sealer, Now: now, ZoneGuessed: e.options.TimeZoneUnset, Review: request.Strict,
 	})
 	if unplannable != nil {
 		result.Errors = gqlerror.List{unplannable.GraphQL(false)}
+		return result
+	}
+	if request.Strict && len(planned.Findings) > 0 {
+		result.Errors = refusals(planned.Findings)
 		return result
 	}
 	result.EstimatedRows = planned.Rows

@@ -34,7 +34,7 @@ func TestCORS(t *testing.T) {
 	const portal, allowOrigin = "https://portal.example.com", "Access-Control-Allow-Origin"
 	preflight := func(env *gt.Env, origin string) http.Header {
 		return env.Do(http.MethodOptions, "/graphql", nil, gt.Bearer(""), gt.Header("Origin", origin),
-			gt.Header("Access-Control-Request-Method", "POST"), gt.Header("Access-Control-Request-Headers", "authorization,content-type")).Header
+			gt.Header("Access-Control-Request-Method", "POST"), gt.Header("Access-Control-Request-Headers", "authorization,content-type,x-zuora-strict")).Header
 	}
 	closed := gt.Start(t, gt.SignIn())
 	assert.Empty(t, preflight(closed, portal).Get(allowOrigin))
@@ -42,7 +42,7 @@ func TestCORS(t *testing.T) {
 
 	env := closed.Replica(gt.Setting("GATEWAY_CORS_ORIGINS", portal+"/"))
 	assert.Equal(t, portal, preflight(env, portal).Get(allowOrigin))
-	assert.Equal(t, "authorization,content-type", preflight(env, portal).Get("Access-Control-Allow-Headers"))
+	assert.Equal(t, "authorization,content-type,x-zuora-strict", preflight(env, portal).Get("Access-Control-Allow-Headers"))
 	assert.Empty(t, preflight(env, portal+".other.example").Get(allowOrigin))
 
 	refused := env.Query(gt.TypenameQuery, gt.Header("Origin", portal), gt.Bearer(""))

@@ -275,6 +275,20 @@ var recipeChecks = map[string]func(r recipeRun){
 			assert.Equal(r, fmt.Sprint(len(gt.RowsThat(latest, subscriptionBegan))), fmt.Sprint(gt.At(node, "subscriptions.totalCount")))
 		}
 	},
+	"Churned": func(r recipeRun) {
+		served := func(day string) (accounts []string) {
+			for _, node := range everySubscription(r.T, r.env, fmt.Sprintf(`accountId inService(on: %q)`, day)) {
+				if gt.At(node, "inService") == true {
+					accounts = append(accounts, gt.At(node, "accountId").(string))
+				}
+			}
+			return accounts
+		}
+		before, now := served("2026-11-01"), served("2026-12-18")
+		r.showsSome(gt.At(r.data, "accounts"), "Account", gt.RowsThat(r.env.Tenant.Rows("Account"), func(account sandbox.Row) bool {
+			return slices.Contains(before, account["id"].(string)) && !slices.Contains(now, account["id"].(string))
+		}), 50, "")
+	},
 	"Overdue": func(r recipeRun) {
 		nodes, invoices := r.showsSome(gt.At(r.data, "invoices"), "Invoice", gt.RowsThat(r.env.Tenant.Rows("Invoice"), func(invoice sandbox.Row) bool {
 			return invoiceStands(invoice) && decimalIn(invoice, "balance").IsPositive() && invoice["dueDate"].(string) < "2026-12-18"

@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"cmp"
 	"fmt"
 	"testing"
 	"time"
@@ -49,8 +50,41 @@ func TestInService(t *testing.T) {
 			data := gt.Ask(t, env, fmt.Sprintf(`{ subscription(number: %q) { inService%s } }`, c.number, on))
 			assert.Equal(t, c.want, gt.At(data, "subscription.inService"), c)
 			gt.AssertCallsAtMost(t, env, 3)
+
+			active := fmt.Sprintf(`versions: LATEST, activeOn: %q`, cmp.Or(c.day, daysFromToday(t, 0)))
+			named, holder := fmt.Sprintf(`{name: {eq: %q}}`, c.number), gt.RowsWhere(env, "ZuoraSubscription", "name", c.number)[0]["accountId"]
+			data = gt.Ask(t, env, fmt.Sprintf(`{
+				root: subscriptions(%[1]s, filter: %[2]s) { totalCount }
+				account(id: %[3]q) { subscriptions(%[1]s, scan: %[2]s) { totalCount } }
+				accounts(filter: {id: {eq: %[3]q}}, scan: {subscriptions: {%[1]s, some: %[2]s}}) { totalCount } }`, active, named, holder))
+			for _, list := range []string{"root", "account.subscriptions", "accounts"} {
+				assert.Equal(t, c.want, fmt.Sprint(gt.At(data, list+".totalCount")) == "1", "%s: %v", list, c)
+			}
 		}
 	})
+}
+
+// everySubscription returns the selection of each one's latest version.
+func everySubscription(t *testing.T, env *gt.Env, selection string) []any {
+	list := gt.At(gt.Ask(t, env, `{ subscriptions(first: 500, versions: LATEST) { nodes { `+selection+` } pageInfo { hasNextPage } } }`), "subscriptions")
+	require.Equal(t, false, gt.At(list, "pageInfo.hasNextPage"))
+	return gt.At(list, "nodes").([]any)
+}
+
+func TestActiveOnListsTheSubscriptionsThatAreInService(t *testing.T) {
+	env := gt.StartParallel(t)
+	for _, day := range []string{"2026-01-15", "2026-07-01", daysFromToday(t, 0), daysFromToday(t, 30)} {
+		var want []string
+		for _, node := range everySubscription(t, env, fmt.Sprintf(`id inService(on: %q)`, day)) {
+			if gt.At(node, "inService") == true {
+				want = append(want, gt.At(node, "id").(string))
+			}
+		}
+		require.NotEmpty(t, want)
+		data := gt.Ask(t, env, fmt.Sprintf(`{ subscriptions(first: 500, versions: LATEST, activeOn: %q) { nodes { id } } }`, day))
+		assert.Equal(t, want, gt.NodeIDs(data, "subscriptions"), day)
+		gt.AssertCallsAtMost(t, env, 5)
+	}
 }
 
 func putSuspended(env *gt.Env, count int, chargeEnd any) []string {

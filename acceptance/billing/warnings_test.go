@@ -13,7 +13,7 @@ import (
 	"zuora-graphql/zuora/sandbox"
 )
 
-// warningCase is a query, its calls, and its one warning as "CODE path" with words from the message, or none.
+// warningCase is a query, its calls, its warnings as "CODE path, CODE path", and words that one of their messages has.
 type warningCase struct {
 	query           string
 	calls           int
@@ -25,16 +25,9 @@ func (c warningCase) check(t *testing.T, env *gt.Env) {
 	reply := gt.Try(env, c.query)
 	assert.Empty(t, reply.Errors, c.query)
 	assert.Equal(t, c.calls, len(env.Tenant.Calls()), "the calls of %s", c.query)
-	warnings, given := reply.Extensions["warnings"]
-	if c.warning == "" {
-		assert.False(t, given, "%s: %v", c.query, warnings)
-		return
-	}
-	if assert.True(t, given, c.query) && assert.Len(t, warnings, 1, c.query) {
-		code, path, _ := strings.Cut(c.warning, " ")
-		assert.Equal(t, code, gt.At(warnings, "0.code"), c.query)
-		assert.Equal(t, "["+strings.ReplaceAll(path, ".", " ")+"]", fmt.Sprint(gt.At(warnings, "0.path")), c.query)
-		assert.Contains(t, gt.At(warnings, "0.message"), c.advice, c.query)
+	assert.Equal(t, c.warning, strings.Join(reply.Warnings(), ", "), c.query)
+	if c.warning != "" {
+		assert.Contains(t, fmt.Sprint(reply.Extensions["warnings"]), c.advice, c.query)
 	}
 }
 
@@ -56,10 +49,10 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{inShowcaseAccount(`paid: billedSubscriptions { edges { node { cmrr } } }`), 2, "OTHER_VERSIONS account.paid", "versions: LATEST"},
 		{`{ subscriptions(first: 99) { nodes { id } } }`, 1, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
 		{`{ accounts(first: 20) { nodes { subscriptions(first: 20) { nodes { id } } } } }`, 1, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
-		{inShowcaseAccount(`subscriptions { totalCount }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
-		{`{ subscriptions { totalCount } }`, 6, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
+		{inShowcaseAccount(`subscriptions(inEffect: true) { totalCount }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
+		{`{ subscriptions { totalCount } }`, 6, "NOT_IN_EFFECT subscriptions, OTHER_VERSIONS subscriptions", "versions: LATEST"},
 		{`{ accounts(first: 20) { nodes { subscriptions(filter: {status: {ne: "Draft"}}) { totalCount } } } }`, 2, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
-		{inShowcaseAccount(`subscriptions(versions: LATEST) { totalCount }`), 1, "", ""},
+		{inShowcaseAccount(`subscriptions(versions: LATEST, inEffect: true) { totalCount }`), 1, "", ""},
 		{inShowcaseAccount(`subscriptions(versions: ALL) { nodes { cmrr } }`), 1, "", ""},
 		{inShowcaseAccount(`subscriptions(versions: LATEST) { nodes { cmrr } }`), 1, "", ""},
 		{`{ subscriptions(first: 5, filter: {isLatestVersion: {eq: false}}) { nodes { id } } }`, 1, "", ""},
@@ -67,9 +60,9 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{`{ subscriptions(first: 50, filter: {status: {eq: "Active"}}) { nodes { id } } }`, 1, "", ""},
 		{`{ subscriptions(first: 99, filter: {id: {ne: "none"}}) { nodes { id } } }`, 1, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
 		{inAmendedSubscription(`versions { nodes { id } }`), 2, "", ""},
-		{inAmendedSubscription(`invoiceItems(first: 50) { nodes { id } }`), 1, "OTHER_VERSIONS subscription.invoiceItems", "allVersions: true"},
+		{inAmendedSubscription(`invoiceItems(first: 50) { nodes { id } }`), 1, "NOT_IN_EFFECT subscription.invoiceItems, OTHER_VERSIONS subscription.invoiceItems", "allVersions: true"},
 		{inAmendedSubscription(`amendments { nodes { id } }`), 2, "OTHER_VERSIONS subscription.amendments", "allVersions: true"},
-		{"{ " + first + " { amendments { totalCount } } }", 2, "OTHER_VERSIONS subscription.amendments", "allVersions: true"},
+		{"{ " + first + " { amendments(inEffect: null) { totalCount } } }", 2, "OTHER_VERSIONS subscription.amendments", "allVersions: true"},
 		{inAmendedSubscription(`amendments(allVersions: false) { nodes { id } }`), 2, "", ""},
 		{inAmendedSubscription(`amendments(allVersions: true) { nodes { id } }`), 3, "", ""},
 		{`{ subscription(number: "A-S00000046") { amendments { nodes { id } } } }`, 2, "", ""},
@@ -88,7 +81,7 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{inShowcaseAccount(`invoices(first: 50, inEffect: false) { nodes { balance } }`), 1, "", ""},
 		{inShowcaseAccount(`invoices { totalCount }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
 		{inShowcaseAccount(`invoices { aggregate { sum { balance } } }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
-		{inShowcaseAccount(`invoices { aggregate(groupBy: STATUS) { sum { balance } } }`), 1, "", ""},
+		{inShowcaseAccount(`invoices { aggregate(groupBy: [STATUS, REVERSED]) { sum { balance } } }`), 1, "", ""},
 		{`{ invoices(filter: {invoiceNumber: {eq: "` + sandbox.ReversedInvoice + `"}}) { nodes { status } } }`, 1, "NOT_IN_EFFECT invoices", "`reversed`"},
 		{`{ invoices(filter: {invoiceNumber: {eq: "` + sandbox.ReversedInvoice + `"}}) { nodes { reversed } } }`, 1, "", ""},
 		{`{ invoice(number: "INV00000001") { invoiceItemAdjustments { nodes { amount } } } }`, 2, "NOT_IN_EFFECT invoice.invoiceItemAdjustments", "inEffect: true"},
@@ -98,10 +91,10 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{`{ invoiceItems(filter: {chargeNumber: {eq: "` + reversedCharge + `"}}) { nodes { invoice { reversed } } } }`, 1, "", ""},
 
 		{`{ product(number: "SKU-00000001") { ratePlans(activeOn: "2026-12-19", first: 99) { nodes { name } } } }`, 3, "OTHER_VERSIONS product.ratePlans", "versions: LATEST"},
-		{`{ ratePlans(first: 99) { nodes { subscription { isLatestVersion } } } }`, 1, "", ""},
-		{`{ ratePlans(first: 5, versions: ALL) { nodes { name } } }`, 1, "", ""},
-		{`{ ratePlanCharges(first: 99, filter: {subscriptionOwnerId: {eq: "` + id + `"}}) { nodes { mrr } } }`, 1, "OTHER_VERSIONS ratePlanCharges", "versions: LATEST"},
-		{`{ ratePlanCharges(filter: {subscriptionId: {eq: "` + latestNamed(env, amendedNumber)["id"].(string) + `"}}) { totalCount } }`, 1, "", ""},
+		{`{ ratePlans(first: 99, activeOn: null) { nodes { subscription { isLatestVersion } } } }`, 1, "", ""},
+		{`{ ratePlans(first: 5, versions: ALL, activeOn: null) { nodes { name } } }`, 1, "", ""},
+		{`{ ratePlanCharges(first: 99, filter: {subscriptionOwnerId: {eq: "` + id + `"}}) { nodes { mrr effectiveEndDate } } }`, 1, "OTHER_VERSIONS ratePlanCharges", "versions: LATEST"},
+		{`{ ratePlanCharges(inEffect: null, activeOn: null, filter: {subscriptionId: {eq: "` + latestNamed(env, amendedNumber)["id"].(string) + `"}}) { totalCount } }`, 1, "", ""},
 		{`{ invoice(number: "INV00000777") { invoiceItems { nodes { subscription { status } } } } }`, 1, "OTHER_VERSIONS invoice.invoiceItems.nodes.subscription", "`latest`"},
 		{`{ invoice(number: "INV00000777") { invoiceItems { nodes { subscription { status version } } } } }`, 1, "", ""},
 		{`{ invoice(number: "INV00000777") { invoiceItems { nodes { subscription { name } } } } }`, 1, "", ""},
@@ -109,27 +102,28 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{`{ products(first: 50) { nodes { effectiveStartDate } } }`, 1, "", ""},
 		{`{ products(first: 50, activeOn: "2026-12-19") { nodes { name } } }`, 1, "", ""},
 		{`{ subscription(number: "` + sandbox.TieredSubscription + `") { currentCharges { nodes { price currency } } } }`, 1, "TIERED_PRICE subscription.currentCharges.nodes.price", "ratePlanChargeTiers"},
+		{`{ subscription(number: "` + sandbox.TieredSubscription + `") { currentCharges { nodes { price ratePlanChargeTiers { totalCount } } } } }`, 1, "", ""},
 
 		{`{ orders { nodes { status } } }`, 1, "MORE_ROWS orders", "`first`"},
 		{inShowcaseAccount(`invoices { nodes { status reversed } }`), 1, "MORE_ROWS account.invoices", "pageInfo"},
 		{`{ accounts(first: 2, sort: {field: ACCOUNT_NUMBER, direction: ASC}) { nodes { orders { nodes { status } } } } }`, 3, "MORE_ROWS accounts.nodes.orders", "`first`"},
 		{`{ orders(first: 10) { nodes { status } } }`, 1, "", ""},
 		{`{ orders { nodes { status } pageInfo { hasNextPage } } }`, 1, "", ""},
-		{inShowcaseAccount(`invoices { totalCount nodes { status reversed } }`), 2, "", ""},
+		{inShowcaseAccount(`invoices(inEffect: null) { totalCount nodes { status reversed } }`), 2, "", ""},
 		{`{ account(number: "A00000010") { invoices { nodes { id } } } }`, 1, "", ""},
 
 		{`{ account(id: "A00000001") { id } }`, 1, "WRONG_KEY account", "Give it as `number`"},
 		{`{ account(number: "` + id + `") { id } }`, 1, "WRONG_KEY account", "Give it as `id`"},
 		{`{ account(number: " A00000001") { id } }`, 1, "WRONG_KEY account", "space"},
 		{`{ invoices(filter: {accountId: {eq: "A00000001"}}) { nodes { id } } }`, 1, "WRONG_KEY invoices", "`accountId` takes an id"},
-		{`{ invoices(filter: {invoiceNumber: {eq: "INV00000817 "}}) { totalCount } }`, 1, "WRONG_KEY invoices", "space"},
+		{`{ invoices(inEffect: null, filter: {invoiceNumber: {eq: "INV00000817 "}}) { totalCount } }`, 1, "WRONG_KEY invoices", "space"},
 		{`{ account(number: "A99999999") { id } }`, 2, "", ""},
 		{`{ account(id: "` + strings.Repeat("0", 32) + `") { id } }`, 1, "", ""},
 		{`{ invoices(first: 1, filter: {accountId: {in: ["A00000001", "` + id + `"]}}) { nodes { id } } }`, 1, "", ""},
 
 		{`{ invoices(filter: {status: {eq: "Psoted"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE invoices", `nearest is "Posted"`},
 		{`{ payments(filter: {status: {eq: "Failed"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE payments", `nearest is "Error"`},
-		{`{ subscriptions(filter: {status: {in: ["Canceled"]}}) { totalCount } }`, 1, "UNKNOWN_VALUE subscriptions", `nearest is "Cancelled"`},
+		{`{ subscriptions(versions: ALL, filter: {status: {in: ["Canceled"]}}) { totalCount } }`, 1, "UNKNOWN_VALUE subscriptions", `nearest is "Cancelled"`},
 		{`{ accounts(first: 5) { nodes { invoices(filter: {status: {eq: "Paid"}}) { nodes { id } } } } }`, 2, "UNKNOWN_VALUE accounts.nodes.invoices", "Posted"},
 		{`{ invoices(first: 1, filter: {status: {in: ["Psoted", "Draft"]}}) { nodes { id } } }`, 1, "", ""},
 		{`{ invoices(filter: {status: {eq: "posted"}, amount: {lt: -99999}}) { nodes { id } } }`, 1, "", ""},

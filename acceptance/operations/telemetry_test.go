@@ -104,6 +104,17 @@ func TestEveryErrorCodeStartsAtZero(t *testing.T) {
 	}
 }
 
+func TestEveryWarningCodeStartsAtZero(t *testing.T) {
+	scrape := string(gt.Start(t).Do(http.MethodGet, "/metrics", nil).Body)
+	source, err := os.ReadFile("../../internal/problem/warning.go")
+	require.NoError(t, err)
+	declared := regexp.MustCompile(`WarningCode = "(\w+)"`).FindAllStringSubmatch(string(source), -1)
+	require.NotEmpty(t, declared)
+	for _, match := range declared {
+		assert.True(t, strings.Contains(scrape, `warnings_total{code="`+match[1]+`"} 0`), match[1])
+	}
+}
+
 func TestAMetricShowsWhenRedisIsAway(t *testing.T) {
 	t.Parallel()
 	redis := startRedis(t)

@@ -154,16 +154,7 @@ func (g *generator) rows(o *catalog.Object, under *catalog.Relation, row sandbox
 	if o.Scans() && affordable && g.oneIn(3) {
 		rows.scan = g.scan(o, row, 2, oneOf(g, 0, 1, 1, 2, 3))
 	}
-	if current := under != nil && under.InForceToday; !current {
-		rows.latest = (o.Latest != "" && (under == nil || under.Join == nil) || o.VersionOf != "") && g.oneIn(2)
-		if o.InForce != nil && g.oneIn(3) {
-			rows.activeOn = oneOf(g, "2026-03-01", "2026-05-23", "2026-12-18", "2027-01-01")
-		}
-	}
-	if o.Effect != nil && g.oneIn(3) {
-		rows.inEffect = new(!affordable || !g.oneIn(3))
-	}
-	rows.allVersions = under != nil && under.Versions == catalog.OwnOrAllVersions && g.oneIn(2)
+	rows.scopePick = g.scope(o, under, affordable)
 	sorts := o.FieldsWith(catalog.Sort)
 	if affordable && g.oneIn(2) {
 		sorts = o.FieldsThat((*catalog.Field).Sorts)
@@ -184,6 +175,19 @@ func (g *generator) rows(o *catalog.Object, under *catalog.Relation, row sandbox
 	return rows
 }
 
+func (g *generator) scope(o *catalog.Object, under *catalog.Relation, affordable bool) (scope scopePick) {
+	scope.latest = o.Takes(catalog.ArgVersions, under) && g.oneIn(2)
+	// The books cannot tell when a subscription is suspended, so its activeOn has tests of its own.
+	if o.InForce != nil && o.Takes(catalog.ArgActiveOn, under) && g.oneIn(3) {
+		scope.activeOn = oneOf(g, "2026-03-01", "2026-05-23", "2026-12-18", "2027-01-01")
+	}
+	if o.Effect != nil && g.oneIn(3) {
+		scope.inEffect = new(!affordable || !g.oneIn(3))
+	}
+	scope.allVersions = o.Takes(catalog.ArgAllVersions, under) && g.oneIn(2)
+	return scope
+}
+
 // scan nests or, and conditions on related rows, at most so deep.
 func (g *generator) scan(o *catalog.Object, row sandbox.Row, ors, relations int) *scanPick {
 	scan := &scanPick{}
@@ -195,6 +199,9 @@ func (g *generator) scan(o *catalog.Object, row sandbox.Row, ors, relations int)
 		related := relatedPick{relation: r, none: r.Many && g.oneIn(3), where: &scanPick{}}
 		if !g.oneIn(6) {
 			related.where = g.scan(r.To, example, ors, relations-1)
+		}
+		if r.Many {
+			related.scope = g.scope(r.To, r, true)
 		}
 		scan.related = append(scan.related, related)
 	}

@@ -162,17 +162,22 @@ func TestRandomQueriesRunOutOfCallsOpenly(t *testing.T) {
 
 var cursorText = regexp.MustCompile(`"(cursor|endCursor)":"[^"]*"`)
 
+// alone starts a gateway on a tenant that has only the rows which the judge's customer may see.
+func (j *judge) alone(s setup) *gt.Env {
+	own := tables{}
+	for o, rows := range j.books.Rows {
+		own[o] = gt.RowsThat(rows, func(row sandbox.Row) bool { return j.sees(o, row) })
+	}
+	// A subscription's lists span its versions, though some of those were another account's.
+	subscriptions := catalog.Named("ZuoraSubscription")
+	own[subscriptions] = j.books.versions(own[subscriptions]...)
+	return s.start(j.t, own)
+}
+
 // The same query gets the same data, errors and warnings from a tenant that has no other account.
 func TestRandomQueriesOfACustomerRestOnTheirOwnRowsAlone(t *testing.T) {
 	eachSeed(t, []setup{{name: "rough", rough: true, customer: true}}, func(g *generator, j *judge, s setup) {
-		own := tables{}
-		for o, rows := range j.books.Rows {
-			own[o] = gt.RowsThat(rows, func(row sandbox.Row) bool { return j.sees(o, row) })
-		}
-		// A subscription's lists span its versions, though some of those were another account's.
-		subscriptions := catalog.Named("ZuoraSubscription")
-		own[subscriptions] = j.books.versions(own[subscriptions]...)
-		alone := s.start(j.t, own)
+		alone := j.alone(s)
 		defer alone.Stop()
 		roots := g.query()
 		j.run(g.document(roots), roots)

@@ -41,13 +41,23 @@ type listPick struct {
 
 // rowsPick says which rows a list has, and in what order. The zero value is a list with no arguments.
 type rowsPick struct {
-	filter              []condition
-	scan                *scanPick
+	scopePick
+	filter    []condition
+	scan      *scanPick
+	sort      *catalog.Field
+	ascending bool
+}
+
+// scopePick is the arguments that a list and a condition on it have in common.
+type scopePick struct {
 	latest, allVersions bool
 	activeOn            string
 	inEffect            *bool
-	sort                *catalog.Field
-	ascending           bool
+}
+
+func (s scopePick) text() string {
+	return when(s.latest, " versions: LATEST") + when(s.allVersions, " allVersions: true") +
+		when(s.activeOn != "", " activeOn: "+gt.Literal(s.activeOn)) + when(s.inEffect != nil, " inEffect: "+gt.Literal(s.inEffect))
 }
 
 type scanPick struct {
@@ -60,6 +70,7 @@ type relatedPick struct {
 	relation *catalog.Relation
 	none     bool
 	where    *scanPick
+	scope    scopePick
 }
 
 type condition struct {
@@ -168,9 +179,7 @@ func (p *pick) arguments() string {
 		return ""
 	}
 	text := fmt.Sprintf("(%s: %d", cmp.Or(when(list.backward, "last"), "first"), list.first) +
-		when(list.filter != nil, " filter: {"+conditionsText(list.filter)+"}") +
-		when(list.latest, " versions: LATEST") + when(list.allVersions, " allVersions: true") +
-		when(list.activeOn != "", " activeOn: "+gt.Literal(list.activeOn)) + when(list.inEffect != nil, " inEffect: "+gt.Literal(list.inEffect))
+		when(list.filter != nil, " filter: {"+conditionsText(list.filter)+"}") + list.text()
 	if list.scan != nil {
 		text += " scan: " + list.scan.String()
 	}
@@ -191,7 +200,7 @@ func (s *scanPick) String() string {
 	for _, r := range s.related {
 		inside := r.where.String()
 		if r.relation.Many {
-			inside = "{" + cmp.Or(when(r.none, "none"), "some") + ": " + inside + "}"
+			inside = "{" + cmp.Or(when(r.none, "none"), "some") + ": " + inside + r.scope.text() + "}"
 		}
 		text += r.relation.Name + ": " + inside + " "
 	}

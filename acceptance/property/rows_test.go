@@ -19,7 +19,7 @@ func (j *judge) sees(o *catalog.Object, row sandbox.Row) bool {
 func (j *judge) one(parent sandbox.Row, p *pick) []sandbox.Row {
 	var asked rowsPick
 	if o := p.object; p.key != nil {
-		asked = rowsPick{filter: []condition{*p.key}, latest: o.Name == "ZuoraSubscription" && p.key.field != o.ID()}
+		asked = rowsPick{filter: []condition{*p.key}, scopePick: scopePick{latest: o.Name == "ZuoraSubscription" && p.key.field != o.ID()}}
 	}
 	return j.rows(p.object, p.relation, parent, asked)
 }
@@ -46,7 +46,7 @@ func (j *judge) rows(o *catalog.Object, under *catalog.Relation, parent sandbox.
 
 func (j *judge) passes(s *scanPick, row sandbox.Row) bool {
 	fails := func(r relatedPick) bool {
-		return r.none == (len(j.rows(r.relation.To, r.relation, row, rowsPick{scan: r.where})) > 0)
+		return r.none == (len(j.rows(r.relation.To, r.relation, row, rowsPick{scopePick: r.scope, scan: r.where})) > 0)
 	}
 	return s == nil || allHold(s.all, row) && !slices.ContainsFunc(s.related, fails) &&
 		(s.or == nil || slices.ContainsFunc(s.or, func(choice *scanPick) bool { return j.passes(choice, row) }))

@@ -23,7 +23,7 @@ type Program struct {
 
 // commands returns every command, in the order of --help. Each has a file of its own.
 func commands() []command {
-	return []command{serveCommand(), doctorCommand(), discoverCommand(), schemaCommand(), tokenCommand(), versionCommand(), helpCommand()}
+	return []command{serveCommand(), doctorCommand(), discoverCommand(), schemaCommand(), checkCommand(), tokenCommand(), versionCommand(), helpCommand()}
 }
 
 // Run runs the command that the arguments name, until it ends or ctx does.

@@ -56,9 +56,9 @@ func (in invocation) load() (*settings.Settings, zerolog.Logger, error) {
 	return s, log, nil
 }
 
-// loadForSchema returns the settings that shape the schema, which need no credentials.
-func (in invocation) loadForSchema() (*settings.Settings, error) {
-	s, err := in.input.SchemaSettings()
+// loadSome returns the few settings that a command reads, where it needs no credentials.
+func (in invocation) loadSome(read func() (*settings.Settings, error)) (*settings.Settings, error) {
+	s, err := read()
 	if err == nil {
 		in.logUnusedInput(s, logging.New(in.stderr, s.LogLevel))
 	}

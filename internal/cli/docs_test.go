@@ -20,7 +20,7 @@ import (
 )
 
 // readPages returns the pages by their paths from the repository's root.
-func readPages(t *testing.T, patterns ...string) map[string]string {
+func readPages(t testing.TB, patterns ...string) map[string]string {
 	pages := map[string]string{}
 	for _, pattern := range patterns {
 		paths, err := fs.Glob(os.DirFS(root), pattern)
@@ -35,7 +35,7 @@ func readPages(t *testing.T, patterns ...string) map[string]string {
 	return pages
 }
 
-func manual(t *testing.T) map[string]string {
+func manual(t testing.TB) map[string]string {
 	return readPages(t, "*.md", "docs/*.md", "bench/README.md", "examples/*/README.md")
 }
 

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"zuora-graphql/internal/logging"
+	"zuora-graphql/internal/settings"
 	"zuora-graphql/resolvers"
 )
 
@@ -25,15 +26,21 @@ func schemaCommand() command {
 }
 
 func printSchema(in invocation, sdl func(*resolvers.Schema) string) error {
-	s, err := in.loadForSchema()
-	if err != nil {
-		return err
-	}
-	// No sample custom fields: a build that publishes the schema has no credentials either.
-	schema, err := resolvers.NewSchema(s, nil, logging.New(in.stderr, s.LogLevel))
+	_, schema, err := in.loadSchema(in.input.SchemaSettings)
 	if err != nil {
 		return err
 	}
 	_, err = io.WriteString(in.stdout, sdl(schema))
 	return err
+}
+
+// loadSchema returns the schema that the settings describe, which needs no credentials.
+func (in invocation) loadSchema(read func() (*settings.Settings, error)) (*settings.Settings, *resolvers.Schema, error) {
+	s, err := in.loadSome(read)
+	if err != nil {
+		return nil, nil, err
+	}
+	// No sample custom fields: a build that publishes the schema has no credentials either.
+	schema, err := resolvers.NewSchema(s, nil, logging.New(in.stderr, s.LogLevel))
+	return s, schema, err
 }

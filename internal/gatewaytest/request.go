@@ -30,8 +30,12 @@ type Reply struct {
 type Error struct {
 	Message    string
 	Path       []any
+	Locations  []Location
 	Extensions map[string]any
 }
+
+// Location is a place in a query.
+type Location struct{ Line, Column int }
 
 // Codes returns each error's code, or nil if there are none.
 func (r Reply) Codes() []string {

@@ -18,10 +18,17 @@ const (
 	Stale              WarningCode = "STALE"
 )
 
+// WarningCodes are all of them.
+var WarningCodes = []WarningCode{
+	OtherVersions, NotInEffect, TieredPrice, NotInForce, MoreRows, ShortPage, WrongKey, UnknownValue, UnknownCustomField, TimeZoneUnset, Stale,
+}
+
 // Warning tells a query's author of an answer that is true but may mislead, and what to write instead.
 type Warning struct {
 	Code    WarningCode `json:"code"`
 	Message string      `json:"message"`
 	// Path names a field of the query, so it has no list indexes.
 	Path []string `json:"path"`
+	// Argument is set for a condition of that field, and is its place in the arguments, such as "scan.invoices".
+	Argument string `json:"argument,omitempty"`
 }

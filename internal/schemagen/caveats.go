@@ -47,6 +47,9 @@ func fieldCaveat(f *catalog.Field) string {
 
 func activeOnDoc(o *catalog.Object) string {
 	span := o.InForce
+	if o.InService != nil {
+		return "Keeps the rows that are `inService` on this day. It reads each version as it is, so give `versions: LATEST` with it."
+	}
 	if span.AnyOf != "" {
 		return "Keeps the rows that have one of `" + span.AnyOf + "` in force on this day."
 	}

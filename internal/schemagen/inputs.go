@@ -91,8 +91,8 @@ func (s *sdl) listInputs(o *catalog.Object) {
 	if o.Scans() {
 		s.scanInput(o)
 	}
-	if o.Scans() && isListedInAScan(o) {
-		s.quantifierInput(o)
+	if relations := listsInScans(o); o.Scans() && relations != nil {
+		s.quantifierInput(o, relations)
 	}
 	s.open("input "+o.Name+"Sort", fmt.Sprintf("An order for %s rows. Ties go by `id`.", o.Name))
 	s.member("field: "+o.Name+"SortField!", "What to sort by.")
@@ -143,16 +143,34 @@ func (s *sdl) scanInput(o *catalog.Object) {
 	s.line("}")
 }
 
-// quantifierInput is for the conditions on a to-many relation to the object.
-func (s *sdl) quantifierInput(o *catalog.Object) {
+// quantifierInput is for the conditions on any of these to-many relations to the object.
+func (s *sdl) quantifierInput(o *catalog.Object, relations []*catalog.Relation) {
 	s.open("input "+o.Name+"ConnectionScan", fmt.Sprintf("Conditions on a list of %s rows. A row that you may not read counts as absent.", o.Name))
 	s.member("some: "+o.Name+"Scan", "At least one row meets these. `{}` is any row.")
 	s.member("none: "+o.Name+"Scan", "No row meets these. `{}` is an empty list.")
+	for _, name := range catalog.ScopeArguments {
+		takers := slices.DeleteFunc(slices.Clone(relations), func(r *catalog.Relation) bool { return !o.Takes(name, r) })
+		if len(takers) == 0 {
+			continue
+		}
+		var limit string
+		if len(takers) < len(relations) {
+			limit = "Only where the relation itself takes it."
+		}
+		a := scopeArgument(o, name)
+		s.member(a.declaration, a.description, limit)
+	}
 	s.line("}")
 }
 
-func isListedInAScan(o *catalog.Object) bool {
-	return slices.ContainsFunc(catalog.Types(), func(from *catalog.Object) bool {
-		return from.Scans() && slices.ContainsFunc(slices.Collect(from.AllRelations()), func(r *catalog.Relation) bool { return r.Many && r.To == o })
-	})
+// listsInScans returns the to-many relations to the object that a scan can have conditions on.
+func listsInScans(o *catalog.Object) (relations []*catalog.Relation) {
+	for _, from := range catalog.Types() {
+		for r := range from.AllRelations() {
+			if from.Scans() && r.Many && r.To == o {
+				relations = append(relations, r)
+			}
+		}
+	}
+	return relations
 }

@@ -111,25 +111,30 @@ func (s *sdl) connection(name string, o *catalog.Object, under *catalog.Relation
 	if o.Scans() {
 		arguments = append(arguments, argument{"scan: " + o.Name + "Scan", scanDoc})
 	}
-	if o.Latest != "" && (under == nil || under.Join == nil) {
-		arguments = append(arguments, argument{"versions: SubscriptionVersions", "Which versions to list. Without it, all of them."})
-	}
-	if o.VersionOf != "" && (under == nil || !under.InForceToday) {
-		arguments = append(arguments, argument{"versions: SubscriptionVersions", "`LATEST` leaves out the copies on old versions of subscriptions."})
-	}
-	if o.Effect != nil {
-		arguments = append(arguments, argument{"inEffect: Boolean", inEffectDoc(o)})
-	}
-	if under != nil && under.Versions == catalog.OwnOrAllVersions {
-		arguments = append(arguments, argument{"allVersions: Boolean", "True for the rows of every version of the subscription. Without it, this version's alone."})
-	}
-	if o.InForce != nil && (under == nil || !under.InForceToday) {
-		arguments = append(arguments, argument{"activeOn: Date", activeOnDoc(o)})
+	for _, name := range catalog.ScopeArguments {
+		if o.Takes(name, under) {
+			arguments = append(arguments, scopeArgument(o, name))
+		}
 	}
 	arguments = append(arguments,
 		argument{"last: Int", "How many rows to return from the end, in place of `first`. " + backwardDoc(o)},
 		argument{"before: String", "Stops before this cursor. With `last` and a page's `startCursor` it gives the previous page."})
 	s.field(name, arguments, o.Name+"Connection", append(description, listCaveats(o, under)...)...)
+}
+
+func scopeArgument(o *catalog.Object, name catalog.ScopeArgument) argument {
+	const onPurpose = " A literal `null` keeps them all, on purpose."
+	switch {
+	case name == catalog.ArgInEffect:
+		return argument{"inEffect: Boolean", inEffectDoc(o) + onPurpose}
+	case name == catalog.ArgActiveOn:
+		return argument{"activeOn: Date", activeOnDoc(o)}
+	case name == catalog.ArgAllVersions:
+		return argument{"allVersions: Boolean", "True for the rows of every version of the subscription. Without it, this version's alone."}
+	case o.Latest != "":
+		return argument{"versions: SubscriptionVersions", "Which versions to list. Without it, all of them."}
+	}
+	return argument{"versions: SubscriptionVersions", "`LATEST` leaves out the copies on old versions of subscriptions."}
 }
 
 func (s *sdl) object(o *catalog.Object) {

@@ -27,10 +27,20 @@ func (in Input) Settings() (*Settings, error) {
 
 var schemaSettings = []string{"GATEWAY_TENANT_FILE", "GATEWAY_TYPE_PREFIX", "GATEWAY_CUSTOMER_HIDE", "GATEWAY_CUSTOMER_CUSTOM_FIELDS"}
 
+// queryLimits decide which queries are too large.
+var queryLimits = []string{"GATEWAY_MAX_TOKENS", "GATEWAY_MAX_DEPTH", "GATEWAY_MAX_ROWS", "GATEWAY_MAX_REPRESENTATIONS"}
+
 // SchemaSettings returns the settings that shape the schema, and whether a tenant is named. It reads no other
 // setting, so it needs no credentials.
-func (in Input) SchemaSettings() (*Settings, error) {
-	s, err := in.load(func(d Definition) bool { return slices.Contains(schemaSettings, d.Name) })
+func (in Input) SchemaSettings() (*Settings, error) { return in.loadOnly(schemaSettings) }
+
+// CheckSettings returns SchemaSettings, and the limits on a query.
+func (in Input) CheckSettings() (*Settings, error) {
+	return in.loadOnly(slices.Concat(schemaSettings, queryLimits))
+}
+
+func (in Input) loadOnly(names []string) (*Settings, error) {
+	s, err := in.load(func(d Definition) bool { return slices.Contains(names, d.Name) })
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ type Effect struct {
 	Parents []string
 	// Applies is a to-one relation to the row whose money this one applies. It stands with that.
 	Applies string
-	// Quiet lists get no warning. Nobody takes all subscriptions for running ones, and their parts have warnings of their own.
+	// Quiet spares a page its warning, since nobody takes all subscriptions for running ones. Counts, sums and conditions still get it.
 	Quiet bool
 }
 

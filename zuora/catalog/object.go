@@ -57,9 +57,11 @@ type Object struct {
 	Latest string
 	// Version counts them.
 	Version string
+	// Lasting are the fields, besides ids, that are the same in every version.
+	Lasting []string
 	// VersionOf is the to-one relation to the version that the row is a copy for. Lineage is a field that all its copies share.
 	VersionOf, Lineage string
-	// InForce gives the object's lists an activeOn, and InService gives the object an inService.
+	// InForce and InService give the object's lists an activeOn. InService also gives the object an inService.
 	InForce, InService *Span
 	Service            *Service
 	// Effect gives its lists an inEffect, and Money and Quantity give them an aggregate.

@@ -96,6 +96,8 @@ func (s *sources) ofQuestion(o *Object, name string) {
 	case name == AskActiveOn && o.InForce != nil:
 		s.add(o, o.InForce.Start, o.InForce.End)
 		s.through(o, o.InForce.AnyOf, AskActiveOn)
+	case name == AskActiveOn && o.InService != nil:
+		s.add(o, "inService")
 	case name == AskLatest:
 		s.add(o, o.Latest)
 		s.through(o, o.VersionOf, AskLatest)

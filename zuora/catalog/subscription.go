@@ -9,6 +9,7 @@ var _ = register(Object{
 	Number:    "name",
 	Latest:    "isLatestVersion",
 	Version:   "version",
+	Lasting:   []string{"name", "originalCreatedDate", "currency"},
 	InService: &Span{Start: "subscriptionStartDate", End: "subscriptionEndDate"},
 	Owner:     Owner{Field: "accountId"},
 	Custom:    FilterCustomFields,

@@ -28,7 +28,7 @@ type Answers struct {
 
 // answerKey is all of a request that its answer depends on.
 type answerKey struct {
-	staff              bool
+	staff, strict      bool
 	accounts, question string
 }
 
@@ -48,7 +48,7 @@ func (a *Answers) answer(ctx context.Context, scope *zuora.Scope, request resolv
 	if a == nil {
 		return execute(ctx, request), false
 	}
-	key := answerKey{request.Caller.Staff, strings.Join(request.Caller.AccountIDs, ","), scope.Question}
+	key := answerKey{request.Caller.Staff, request.Strict, strings.Join(request.Caller.AccountIDs, ","), scope.Question}
 	if kept, found := a.kept.Get(key); found && kept.result.HoldsAt(time.Now()) && a.client.Redeem(ctx, kept.receipt) {
 		if !request.Memory.Take(int64(len(kept.result.Data))) { // for the copy that is sent
 			return resolvers.Result{Errors: gqlerror.List{request.Memory.Refusal().GraphQL(false)}}, false

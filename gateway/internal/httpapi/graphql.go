@@ -28,10 +28,10 @@ const requestBytes = 32 << 10
 type exchange struct {
 	w http.ResponseWriter
 	r *http.Request
-	// strict is whether the reply is application/graphql-response+json, whose status tells of request errors.
-	strict   bool
-	bodyRead bool
-	caller   *shownCaller
+	// statusTells is whether the reply is application/graphql-response+json, whose status tells of request errors.
+	statusTells bool
+	bodyRead    bool
+	caller      *shownCaller
 	// memory is nil until the caller is admitted.
 	memory *budget.Claim
 	scope  zuora.Scope
@@ -56,6 +56,9 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	x.noteStale()
+	for _, warning := range x.result.Warnings {
+		x.record.Warnings = append(x.record.Warnings, string(warning.Code))
+	}
 	if err := x.write(s.pace(w, start), s.options.Quota); err != nil || hungUp {
 		x.record.Status = statusOfUnsent(r, err)
 	}
@@ -71,7 +74,7 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 	o, r := &s.options, x.r
 
 	var acceptable bool
-	x.strict, acceptable = negotiate(r.Header["Accept"])
+	x.statusTells, acceptable = negotiate(r.Header["Accept"])
 	switch {
 	case !s.hostAllowed(r):
 		x.refuse(problem.New(problem.Forbidden, foreignHost))
@@ -97,7 +100,8 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 
 	x.memory = o.Memory.Claim(ctx, customerOf(caller))
 	p, bad := readParams(r, o.Settings.MaxBodyBytes, x.memory)
-	if !x.admitBody(bad) {
+	strict, badHeader := wantsStrict(r.Header)
+	if !x.admitBody(cmp.Or(bad, badHeader)) {
 		return
 	}
 	x.record.Operation = shortName(p.operationName)
@@ -107,7 +111,7 @@ func (s *Server) answer(ctx context.Context, x *exchange) {
 		return
 	}
 
-	s.execute(ctx, x, resolvers.Request{Query: query, OperationName: p.operationName, Variables: p.variables, Caller: caller, Memory: x.memory})
+	s.execute(ctx, x, resolvers.Request{Query: query, OperationName: p.operationName, Variables: p.variables, Caller: caller, Strict: strict, Memory: x.memory})
 	if x.result.Data != nil {
 		o.Documents.Remember(ctx, p.document, caller.Staff)
 	}
@@ -181,7 +185,7 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	case x.r.Method == http.MethodGet && isMutation(request, limits.MaxTokens):
 		x.w.Header().Set("Allow", "POST")
 		x.reject(&badRequest{http.StatusMethodNotAllowed, "A mutation cannot be sent with GET, and this gateway only reads. Send a query."})
-	case x.strict || code == problem.Internal:
+	case x.statusTells || code == problem.Internal:
 		x.record.Status = statusOf(code)
 	}
 }

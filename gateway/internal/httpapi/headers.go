@@ -13,19 +13,20 @@ import (
 const (
 	requestIDHeader  = "X-Request-Id"
 	explainHeader    = "X-Zuora-Explain"
+	strictHeader     = "X-Zuora-Strict"
 	showCallerHeader = "X-Show-Caller"
 	jsonType         = "application/json"
-	strictType       = "application/graphql-response+json"
+	responseType     = "application/graphql-response+json"
 )
 
 // Values that every reply shares, and that nothing may change.
 var (
-	noSniff           = []string{"nosniff"}
-	noStore           = []string{"no-store"}
-	gzipEncoding      = []string{"gzip"}
-	varyOnEncoding    = []string{"Accept-Encoding"}
-	jsonContentType   = []string{jsonType + "; charset=utf-8"}
-	strictContentType = []string{strictType + "; charset=utf-8"}
+	noSniff             = []string{"nosniff"}
+	noStore             = []string{"no-store"}
+	gzipEncoding        = []string{"gzip"}
+	varyOnEncoding      = []string{"Accept-Encoding"}
+	jsonContentType     = []string{jsonType + "; charset=utf-8"}
+	responseContentType = []string{responseType + "; charset=utf-8"}
 )
 
 // requestID returns the caller's id if it is fit for a log line and for Zuora-Track-Id, or else a new one.
@@ -42,7 +43,7 @@ func requestID(header http.Header) string {
 }
 
 // negotiate picks the reply's media type: the one of highest quality, and the first among equals.
-func negotiate(accept []string) (strict, acceptable bool) {
+func negotiate(accept []string) (statusTells, acceptable bool) {
 	best, stated := 0.0, false
 	for _, line := range accept {
 		for entry := range strings.SplitSeq(line, ",") {
@@ -50,14 +51,14 @@ func negotiate(accept []string) (strict, acceptable bool) {
 			mediaType = strings.TrimSpace(mediaType)
 			stated = stated || mediaType != ""
 			switch mediaType {
-			case strictType, jsonType, "application/*", "*/*":
+			case responseType, jsonType, "application/*", "*/*":
 				if q := quality(parameters); q > best {
-					best, strict = q, mediaType == strictType
+					best, statusTells = q, mediaType == responseType
 				}
 			}
 		}
 	}
-	return strict, best > 0 || !stated
+	return statusTells, best > 0 || !stated
 }
 
 func quality(parameters string) float64 {
@@ -91,6 +92,23 @@ func wantsFresh(header http.Header) bool {
 		}
 	}
 	return false
+}
+
+// wantsStrict refuses a value that it does not know, since whoever sent that believes their queries to be checked.
+// A client and a router may each have sent the header.
+func wantsStrict(header http.Header) (strict bool, bad *badRequest) {
+	for _, line := range header[strictHeader] {
+		for value := range strings.SplitSeq(line, ",") {
+			switch strings.ToLower(strings.TrimSpace(value)) {
+			case "true", "1":
+				strict = true
+			case "false", "0", "":
+			default:
+				return false, &badRequest{http.StatusBadRequest, strictHeader + " must be true or false."}
+			}
+		}
+	}
+	return strict, nil
 }
 
 func isOn(header http.Header, name string) bool {

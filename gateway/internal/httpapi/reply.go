@@ -147,8 +147,8 @@ func (x *exchange) writeExtensions(body *bytes.Buffer, quota func() (int, bool))
 func (x *exchange) setHeaders() {
 	header := x.w.Header()
 	header["Content-Type"] = jsonContentType
-	if x.strict {
-		header["Content-Type"] = strictContentType
+	if x.statusTells {
+		header["Content-Type"] = responseContentType
 	}
 	header["Cache-Control"] = noStore
 	header[requestIDHeader] = []string{x.record.ID}

@@ -22,7 +22,7 @@ func TestABrokenManifestNamesItsCause(t *testing.T) {
 		`{"operations": [{"body": "{a}"}]}`:  "document number 1 has no id",
 		`{"operations": [{"id": "a"}]}`:      `document "a" holds no operation`,
 		`{"version": 2, "operations": []}`:   "version 2 is not supported",
-		`{"format": "` + apolloFormat + `"}`: `"operations" as a list`,
+		`{"format": "apollo-persisted-query-manifest"}`: `"operations" as a list`,
 	} {
 		_, err := ParseManifest(content)
 		assert.ErrorContains(t, err, want, content)

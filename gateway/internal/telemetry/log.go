@@ -26,8 +26,8 @@ type Request struct {
 	// Caller is "staff", "customer", "reporter" of a change, or "unknown" before sign-in.
 	Caller string
 	Status int
-	// Codes has an entry for each error in the reply.
-	Codes                   []string
+	// Codes has an entry for each error in the reply, and Warnings one for each warning.
+	Codes, Warnings         []string
 	Duration                time.Duration
 	Rows, ZuoraCalls, Bytes int
 	// Stale says that the cache stood in for Zuora, and Reused that it had the whole answer.
@@ -41,6 +41,9 @@ func logRequest(ctx context.Context, r *Request) {
 	}
 	if len(r.Codes) > 0 {
 		line.Int("errors", len(r.Codes)).Strs("codes", distinct(r.Codes))
+	}
+	if len(r.Warnings) > 0 {
+		line.Strs("warnings", distinct(r.Warnings))
 	}
 	if r.Stale {
 		line.Bool("stale", true)

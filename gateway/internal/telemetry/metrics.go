@@ -20,7 +20,7 @@ type metrics struct {
 	handler http.Handler
 	add     promauto.Factory
 
-	requests, errors            *prometheus.CounterVec
+	requests, errors, warnings  *prometheus.CounterVec
 	requestSeconds, waitSeconds prometheus.Histogram
 	inFlight                    prometheus.Gauge
 	calls, callBytes            *prometheus.CounterVec
@@ -71,6 +71,7 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 		handler:        promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		requests:       counters("requests_total", "Requests to /graphql and /changes, and for PDFs.", "caller", "status"),
 		errors:         counters("errors_total", "Errors in replies.", "code"),
+		warnings:       counters("warnings_total", "Warnings in replies.", "code"),
 		requestSeconds: seconds("request_duration_seconds", "Time to answer a request."),
 		inFlight:       add.NewGauge(prometheus.GaugeOpts{Name: "requests_in_flight", Help: "Requests being answered."}),
 		calls:          counters("zuora_calls_total", "Calls sent to Zuora. Status 0 is no reply.", "object", "status"),
@@ -87,6 +88,9 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 	// A series that starts at its first error shows no increase, so an alert would miss that error.
 	for _, code := range errorCodes {
 		m.errors.WithLabelValues(string(code))
+	}
+	for _, code := range problem.WarningCodes {
+		m.warnings.WithLabelValues(string(code))
 	}
 	for _, outcome := range []string{changeToAccounts, changeToAll, changeFailed} {
 		m.changes.WithLabelValues(outcome)
@@ -128,6 +132,9 @@ func (m *metrics) request(r *Request) {
 	}
 	for _, code := range r.Codes {
 		m.errors.WithLabelValues(code).Inc()
+	}
+	for _, code := range r.Warnings {
+		m.warnings.WithLabelValues(code).Inc()
 	}
 }
 

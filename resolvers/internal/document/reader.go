@@ -74,6 +74,11 @@ func (r *Reader) Read(memory *budget.Claim, query, operationName string, variabl
 	return Operation{document, operation, checked}, nil
 }
 
+// Validate returns the query's document, or why it is not valid. It looks at no variable's value.
+func (r *Reader) Validate(query string) (*ast.QueryDocument, gqlerror.List) {
+	return r.document(query, nil)
+}
+
 func (r *Reader) document(query string, memory *budget.Claim) (*ast.QueryDocument, gqlerror.List) {
 	known, cached := r.valid.Get(query)
 	if !cached {

@@ -55,7 +55,7 @@ func (b *batch) findBound(ctx context.Context, m *source.Moment, q source.Query)
 	var failures [2]error
 	m.Parallel(ctx, 2, func(ctx context.Context, m *source.Moment, i int) {
 		if i == 0 {
-			bound, failures[i] = b.valueBeforePage(ctx, postFilter(b.open(m, b.reversed(q, false), cursor.Token{}), b.list, b.tester))
+			bound, failures[i] = b.valueBeforePage(ctx, stream.PostFilter(b.open(m, b.reversed(q, false), cursor.Token{}), b.list, b.tester))
 		} else if !o.AlwaysSet(order.Field) {
 			nulls, failures[i] = m.Open(q.Where(plan.Condition{Field: order.Field, Operator: zuora.EQ}), cursor.Token{}).Read(ctx, 1)
 		}

@@ -27,7 +27,7 @@ func (b *batch) hold(ctx context.Context, parents []*source.Parent, find func(*s
 
 func (b *batch) inOrder(ctx context.Context, found []source.Found) []stream.Rows {
 	sorted := stream.Sorted{In: stream.Check(ctx, b.tester.Checker, found), Order: b.list.Order}
-	return postFilter(sorted, b.list, b.tester).Next(ctx, 0).Lists
+	return stream.PostFilter(sorted, b.list, b.tester).Next(ctx, 0).Lists
 }
 
 // findAll returns the rows of a list whose strategy is Through or Applied.
@@ -105,7 +105,7 @@ func (r *Reader) FromExpansion(ctx context.Context, link *plan.Link, parent visi
 		if onlyWay {
 			tester = r.tester
 		}
-		rows = postFilter(stream.InHand{rows}, list, tester.Under(parent)).Next(ctx, 0).Lists[0]
+		rows = stream.PostFilter(stream.InHand{rows}, list, tester.Under(parent)).Next(ctx, 0).Lists[0]
 	}
 	page := stream.PageOf(rows, list)
 	if page.Err() != nil {

@@ -124,7 +124,7 @@ func (b *batch) readAgain(ctx context.Context, m *source.Moment, ids []string, p
 		records = slices.DeleteFunc(records, func(record *row.Record) bool { return parentOf(record) != parents[i] })
 		found[i] = source.All(records, err).Matching(b.list.Conditions.All())
 	}
-	return postFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester).Next(ctx, 0).Lists
+	return stream.PostFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester).Next(ctx, 0).Lists
 }
 
 func withFullRows(rows stream.Rows, full map[string]stream.Rows) stream.Rows {

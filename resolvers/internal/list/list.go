@@ -141,19 +141,8 @@ func (b *batch) open(m *source.Moment, q source.Query, from cursor.Token) stream
 	return stream.Visible{In: m.Open(q, from), Checker: b.tester.Checker, Mixed: b.list.Conditions.Mixed}
 }
 
-// postFilter adds the operators for all that the gateway applies to the list itself.
-func postFilter(in stream.Stream, list *plan.List, tester stream.Tester) stream.Stream {
-	if list.Scope.Latest {
-		in = stream.Keep{In: in, Test: func(record *row.Record) bool { return !record.Superseded() }}
-	}
-	if list.Conditions.Where != nil {
-		in = stream.Where{In: in, Predicate: list.Conditions.Where, Tester: tester}
-	}
-	return in
-}
-
 func (b *batch) newPages(in stream.Stream, parents int) *stream.Pages {
-	return stream.NewPages(postFilter(in, b.list, b.tester), b.list, b.size, parents)
+	return stream.NewPages(stream.PostFilter(in, b.list, b.tester), b.list, b.size, parents)
 }
 
 func singles(parents []*source.Parent) [][]*source.Parent {

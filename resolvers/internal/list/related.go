@@ -7,6 +7,7 @@ import (
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
@@ -44,12 +45,30 @@ func (c calls) Any(ctx context.Context, link *plan.Link, from []visible.Row) []s
 		return truths
 	}
 	found, whole := c.reader.expansions(ctx, link, from)
-	for i, rows := range postFilter(stream.Check(ctx, c.reader.tester.Checker, found), link.List, c.reader.tester.Under(from...)).Next(ctx, 0).Lists {
+	for i, rows := range stream.PostFilter(stream.Check(ctx, c.reader.tester.Checker, found), link.List, c.reader.tester.Under(from...)).Next(ctx, 0).Lists {
 		if truths[i] = stream.HasAny(rows); truths[i] == (stream.Truth{}) && !whole[i] {
 			truths[i].Err = Truncated(link.Relation)
 		}
 	}
 	return truths
+}
+
+// All is stream.Calls'.
+func (c calls) All(ctx context.Context, link *plan.Link, from []visible.Row) []stream.Rows {
+	return c.reader.All(ctx, Request{Link: link, Need: plan.NeedOf(link.Node)}, from)
+}
+
+// StatusOn is stream.Calls'.
+func (c calls) StatusOn(ctx context.Context, id, day string) (string, error) {
+	if err := schedule.Wait(ctx); err != nil {
+		return "", err
+	}
+	return c.reader.session.StatusOn(ctx, id, day)
+}
+
+// Running tells whether each subscription is free of a suspension on its link's day.
+func (r *Reader) Running(ctx context.Context, links []*plan.Link, subscriptions []visible.Row) []stream.Truth {
+	return r.tester.Running(ctx, links, subscriptions)
 }
 
 // expansions reads the rows again with the link's expansion, which is the only way to its rows. whole is false where Zuora may have cut one.

@@ -115,7 +115,7 @@ func (r *Reader) sumOf(ctx context.Context, in stream.Stream, wanted stream.Summ
 func (b *batch) summarize(ctx context.Context, m *source.Moment, wanted stream.Summary) []stream.Sums {
 	s, whole := summing{b, b.query, wanted}, part{}
 	sumOf := func(found []source.Found) []stream.Sums {
-		return b.reader.sumOf(ctx, postFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester), wanted, b.tester, len(found))
+		return b.reader.sumOf(ctx, stream.PostFilter(stream.Check(ctx, b.tester.Checker, found), b.list, b.tester), wanted, b.tester, len(found))
 	}
 	if b.list.Strategy == plan.Through || b.list.Strategy == plan.Applied {
 		return sumOf(b.findAll(ctx, m))
@@ -241,7 +241,7 @@ func (s summing) read(ctx context.Context, m *source.Moment, p part) totals {
 // readBy also returns the failure of one of the query's own calls.
 func (s summing) readBy(ctx context.Context, m *source.Moment, p part, q source.Query) (totals, error) {
 	b := s.batch
-	countsOnly := s.wanted.Aggregates == nil && s.wanted.Watches == nil && !s.wanted.Rows
+	countsOnly := s.wanted.Aggregates == nil && !s.wanted.Rows
 	if countsOnly && len(p.parents) == 1 && !b.list.Conditions.PostFiltered() && !b.list.Scope.Latest {
 		if count, counted, err := m.Count(ctx, q); err != nil {
 			return p.failed(err), err
@@ -254,7 +254,7 @@ func (s summing) readBy(ctx context.Context, m *source.Moment, p part, q source.
 	if b.list.Strategy == plan.Indexed && p.route != twinRoute {
 		split.ParentOf, split.Others = b.parents.Matcher(p.parents), true
 	}
-	aggregate := stream.NewAggregate(postFilter(split, b.list, b.tester), s.wanted, b.tester, b.reader.memory, len(p.parents))
+	aggregate := stream.NewAggregate(stream.PostFilter(split, b.list, b.tester), s.wanted, b.tester, b.reader.memory, len(p.parents))
 	for pages := 1; ; pages++ {
 		step, sums := aggregate.Step(ctx, q.Limits().Rows), aggregate.Lists()
 		open := slices.ContainsFunc(sums, func(s stream.Sums) bool { return s.End == stream.More })

@@ -45,7 +45,7 @@ func (b *computedBatch) deliver(_ context.Context, l *lane) {
 func (l *lane) settleService(ctx context.Context, e edge, next *wave) {
 	service := e.link.Service
 	truth := e.node.tree.tester.Test(ctx, service.ByDates, []visible.Row{e.node.row})[0]
-	if e.answer(value.FromBool(truth.Holds), truth.Err); truth.Holds && list.MayBeSuspended(e.node.record(), service) {
+	if e.answer(value.FromBool(truth.Holds), truth.Err); truth.Holds && stream.MayBeSuspended(e.node.record(), service) {
 		next.addComputed(e, "service", "", readService)
 	}
 }
@@ -74,7 +74,7 @@ func pick(e edge, rows stream.Rows) (*value.Cell, error) {
 	cell, err := rows.Items[0].Record().Value(f)
 	for _, other := range rows.Items[1:] {
 		if err == nil && (!asked.Shared || other.Record().Text(f) != cell.Text()) {
-			e.node.tree.warnings.ofTiers(e.link.Path)
+			e.node.tree.warnings.ofPick(e.link)
 			return nil, nil
 		}
 	}

@@ -116,9 +116,7 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 	c.whole = new(wholeList)
 	switch all, inHand := page.All(); {
 	case inHand && asked.Wants.Aggregates == nil:
-		sums := stream.CountOf(len(all))
-		sums.Lookout.See(ctx, tree.tester, asked.Cautions.Watches, all)
-		c.setSums(sums, nil)
+		c.setSums(stream.CountOf(len(all)), nil)
 	case !inHand && asked.Strategy == plan.Expanded:
 		c.setSums(stream.Sums{Why: list.Truncated(e.link.Relation)}, nil)
 	default:

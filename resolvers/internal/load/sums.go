@@ -29,7 +29,6 @@ func (w *wave) addSums(c *Connection) {
 		return
 	}
 	b.wanted.Count = b.wanted.Count || link.List.Wants.Count
-	b.wanted.Watches = append(b.wanted.Watches, link.List.Cautions.Watches...)
 	for _, a := range link.List.Wants.Aggregates {
 		if !slices.ContainsFunc(b.wanted.Aggregates, a.Equal) {
 			b.wanted.Aggregates = append(b.wanted.Aggregates, a)
@@ -74,7 +73,7 @@ func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
 	if link.Totals {
 		c.edge.answer(whole.groups[0].value, whole.groups[0].err)
 	} else if whole.countErr == nil {
-		tree.warnings.ofWholeList(c, sums.Lookout)
+		tree.warnings.ofWholeList(c)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -28,11 +27,8 @@ type warningName struct {
 }
 
 // add keeps the message that sorts first, so that no race chooses between two.
-func (w *warnings) add(path string, code problem.WarningCode, format string, args ...any) {
-	name, message := warningName{path, code}, format
-	if len(args) > 0 {
-		message = fmt.Sprintf(format, args...)
-	}
+func (w *warnings) add(path string, code problem.WarningCode, message string) {
+	name := warningName{path, code}
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.given == nil {
@@ -41,6 +37,13 @@ func (w *warnings) add(path string, code problem.WarningCode, format string, arg
 	if known, ok := w.given[name]; !ok || message < known {
 		w.given[name] = message
 	}
+}
+
+func (w *warnings) has(path string, code problem.WarningCode) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	_, given := w.given[warningName{path, code}]
+	return given
 }
 
 func (w *warnings) noteRows(link *plan.Link, found bool) {
@@ -52,21 +55,27 @@ func (w *warnings) noteRows(link *plan.Link, found bool) {
 	w.found[link] = w.found[link] || found
 }
 
-func (w *warnings) list() (all []problem.Warning) {
+// list returns them with those that the plan gives whatever the data, in order of place and code.
+func (w *warnings) list(planned []problem.Warning) []problem.Warning {
 	for link, found := range w.found {
 		if !found {
 			for _, mistake := range link.List.Cautions.Mistakes {
-				w.add(link.Path, mistake.Code, "%s", mistake.Message)
+				w.add(link.Path, mistake.Code, nothingFound+mistake.Message)
 			}
 		}
 	}
-	for _, name := range slices.SortedFunc(maps.Keys(w.given), func(a, b warningName) int {
-		return cmp.Or(cmp.Compare(a.path, b.path), cmp.Compare(a.code, b.code))
-	}) {
-		all = append(all, problem.Warning{Code: name.code, Message: w.given[name], Path: strings.Split(name.path, ".")})
+	all := planned
+	for name, message := range w.given {
+		all = append(all, problem.Warning{Code: name.code, Message: message, Path: strings.Split(name.path, ".")})
 	}
-	return all
+	byPlace := func(a, b problem.Warning) int {
+		return cmp.Or(slices.Compare(a.Path, b.Path), cmp.Compare(a.Argument, b.Argument), cmp.Compare(a.Code, b.Code))
+	}
+	slices.SortStableFunc(all, byPlace)
+	return slices.CompactFunc(all, func(a, b problem.Warning) bool { return byPlace(a, b) == 0 })
 }
+
+const nothingFound = "Nothing was found, and "
 
 // ofPage looks at a page for what would mislead the query's author.
 func (w *warnings) ofPage(ctx context.Context, c *Connection) {
@@ -77,38 +86,35 @@ func (w *warnings) ofPage(ctx context.Context, c *Connection) {
 	}
 	if short := c.rest != nil && len(c.rows) < list.Paging.First; short && !list.Wants.HasNext {
 		w.add(link.Path, problem.ShortPage,
-			"This list stopped early, when its share of the request's Zuora calls or time ran out, so rows may be missing. "+
-				"Select `pageInfo { hasNextPage endCursor }` and page on with `after`, or narrow it with a `filter`.")
+			"This list stopped early, when its share of the request's Zuora calls or time ran out, so rows may be missing. "+plan.ShortPageCure)
 	} else if list.Cautions.Unsized && c.HasNext() {
-		w.add(link.Path, problem.MoreRows,
-			"This list has more rows than it shows. Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`.")
-	}
-	if list.Cautions.WarnOfAmended && parent.record().Amended() {
-		w.add(link.Path, problem.OtherVersions,
-			"This subscription has other versions, and this list holds only this version's rows. Give `allVersions: true` for them all, or `allVersions: false` if you mean this version.")
+		w.add(link.Path, problem.MoreRows, "This list has more rows than it shows. "+plan.MoreRowsCure)
 	}
 	if list.Cautions.GuessedToday {
 		w.ofZone(link.Path)
 	}
-	var lookout stream.Lookout
-	lookout.See(ctx, parent.tree.tester, list.Cautions.Watches, c.rows)
-	partial := len(c.rows) > 0 && (c.HasNext() || c.HasPrevious())
-	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] || watch.Lineage != nil && partial })
+	for i := range list.Cautions.Watches {
+		if watch := &list.Cautions.Watches[i]; !w.has(link.Path, watch.Code) && misleads(ctx, watch, parent, c.rows) {
+			w.add(link.Path, watch.Code, watch.Message())
+		}
+	}
+}
+
+// misleads reports whether the page calls for the watch's warning, or the rows in hand cannot rule that out.
+func misleads(ctx context.Context, watch *plan.Watch, parent *Node, rows []stream.Row) bool {
+	switch {
+	case watch.OfParent:
+		return parent.record().Amended()
+	case len(rows) == 0, watch.UnderLatest && parent.superseded:
+		return false
+	}
+	return watch.Blind || slices.ContainsFunc(watch.Faults, func(fault *plan.Predicate) bool { return parent.tree.tester.MayHold(ctx, fault, rows) })
 }
 
 // ofWholeList looks at what a count or a sum took in.
-func (w *warnings) ofWholeList(c *Connection, lookout stream.Lookout) {
+func (w *warnings) ofWholeList(c *Connection) {
 	if c.edge.link.List.Cautions.Mistakes != nil {
 		w.noteRows(c.edge.link, c.whole.count > 0)
-	}
-	w.ofWatches(c, func(watch *plan.Watch) bool { return lookout.Misled[watch.Message] })
-}
-
-func (w *warnings) ofWatches(c *Connection, misled func(*plan.Watch) bool) {
-	for _, watch := range c.edge.link.List.Cautions.Watches {
-		if misled(watch) && (!watch.UnderLatest || !c.edge.node.superseded) {
-			w.add(c.edge.link.Path, watch.Code, "%s", watch.Message)
-		}
 	}
 }
 
@@ -117,25 +123,25 @@ func (w *warnings) ofRow(node *Node) {
 	record := node.record()
 	for _, n := range node.selection.Notices {
 		switch {
-		case n.OldVersion && record.Superseded():
-			w.add(n.Path, problem.OtherVersions,
-				"This is an old version of the subscription, the one that the other row names, so its status, dates and revenue are not today's. "+
-					"Select them under `latest`, or select `version` if you mean this one.")
-		case !n.OldVersion && n.Custom == nil && (n.Time == nil || record.Cell(n.Time).Local()):
+		case n.Outdated != nil && record.Superseded() && !w.has(n.Path, n.Outdated.Code):
+			w.add(n.Path, n.Outdated.Code, n.Outdated.Message())
+		case n.Outdated == nil && n.Custom == nil && (n.Time == nil || record.Cell(n.Time).Local()):
 			w.ofZone(n.Path)
 		}
 		for _, name := range n.Custom {
 			if slices.Contains(record.Shape().Lacking, strings.ToLower(name)) {
-				w.add(n.Path, problem.UnknownCustomField,
+				w.add(n.Path, problem.UnknownCustomField, fmt.Sprintf(
 					"Zuora has no custom field %s on %s, so it is null. Check its spelling, or select `customFields` with no names to see those that have a value.",
-					name, node.TypeName())
+					name, node.TypeName()))
 			}
 		}
 	}
 }
 
-func (w *warnings) ofTiers(path string) {
-	w.add(path, problem.TieredPrice, "This is null for a charge with several tiers, which is not free. Select `ratePlanChargeTiers` for those.")
+func (w *warnings) ofPick(link *plan.Link) {
+	if !link.Explained {
+		w.add(link.Path, problem.TieredPrice, plan.TieredPriceText)
+	}
 }
 
 func (w *warnings) ofZone(path string) {
@@ -145,6 +151,6 @@ func (w *warnings) ofZone(path string) {
 
 func (w *warnings) ofKey(path string, key plan.Key) {
 	if mistake := plan.KeyMistake(key.Node.Object, key.Field, key.Value); mistake != "" {
-		w.add(path, problem.WrongKey, "%s", mistake)
+		w.add(path, problem.WrongKey, nothingFound+mistake)
 	}
 }

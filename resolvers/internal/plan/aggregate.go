@@ -27,6 +27,8 @@ type Aggregate struct {
 	Rows *Selection
 	// GuessedZone says that the periods rest on a time zone which nobody set.
 	GuessedZone bool
+
+	alias string
 }
 
 // Equal reports whether the two give the same groups.
@@ -63,8 +65,11 @@ const stepsPerAggregate = 500
 // aggregate plans a connection's field of that name. at has the copies of the connection.
 func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate {
 	arguments := p.arguments(f)
-	a := &Aggregate{Path: at.path, MaxGroups: catalog.MaxFirst}
+	a := &Aggregate{Path: at.path, alias: f.Alias, MaxGroups: catalog.MaxFirst}
 	for _, item := range asList(arguments["groupBy"]) {
+		if isUnknown(item) {
+			continue
+		}
 		key := p.enumField(at, o, "groupBy", item, &a.Err)
 		if slices.Contains(a.Keys, key) {
 			_ = p.reject(at, "groupBy has %s twice", key.EnumName())
@@ -72,7 +77,7 @@ func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate
 		}
 		a.Keys = append(a.Keys, key)
 	}
-	if period := asObject(arguments["period"]); period != nil {
+	if period := asObject(arguments["period"]); period != nil && !isUnknown(period["field"]) {
 		a.Time, a.By = p.enumField(at, o, "period.field", period["field"], &a.Err), periodOf(period["by"])
 	}
 	groups := copies{most: a.MaxGroups, asked: 1}
@@ -95,6 +100,7 @@ func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate
 		})
 	})
 	p.finishAggregate(a, o)
+	_ = p.refuse(at, a.Err)
 	return a
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"zuora-graphql/internal/value"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -21,15 +20,37 @@ func (p *planner) arguments(f *field) map[string]any {
 	}
 	arguments := make(map[string]any, len(f.Arguments))
 	for _, argument := range f.Arguments {
-		if v, given := p.input(argument.Value); given {
-			arguments[argument.Name] = v
-		}
+		p.addMember(arguments, argument.Name, argument.Value)
 	}
 	return arguments
 }
 
-// unsetMember marks an input object that lost a member to an unset variable. No input field can have its name.
-const unsetMember = "__unset"
+// These keys of an input object list the members that unset variables left out, and those written as null. No input field can have their names.
+const (
+	unsetMembers = "__unset"
+	nullMembers  = "__null"
+)
+
+func (p *planner) addMember(object map[string]any, name string, v *ast.Value) {
+	mark := func(key string) {
+		names, _ := object[key].([]string)
+		object[key] = append(names, name)
+	}
+	member, given := p.input(v)
+	if !given {
+		mark(unsetMembers)
+		return
+	}
+	object[name] = member
+	if v.Kind == ast.NullValue {
+		mark(nullMembers)
+	}
+}
+
+func isMarked(object map[string]any, key, name string) bool {
+	names, _ := object[key].([]string)
+	return slices.Contains(names, name)
+}
 
 // input returns a value, and false for a variable that the request did not set.
 func (p *planner) input(v *ast.Value) (any, bool) {
@@ -39,10 +60,15 @@ func (p *planner) input(v *ast.Value) (any, bool) {
 		if variable, given := p.Variables[v.Raw]; given {
 			return variable, true
 		}
-		if fallback := p.Operation.VariableDefinitions.ForName(v.Raw).DefaultValue; fallback != nil {
-			return p.input(fallback)
+		switch declared := p.Operation.VariableDefinitions.ForName(v.Raw); {
+		case declared.DefaultValue != nil && (declared.DefaultValue.Kind != ast.NullValue || !p.Unvalued):
+			return p.input(declared.DefaultValue)
+		case !p.Unvalued:
+			return nil, false
+		case declared.Type.NonNull:
+			return willBeSet, true
 		}
-		return nil, false
+		return mayBeUnset, true
 	case ast.IntValue, ast.FloatValue:
 		return json.Number(v.Raw), true
 	case ast.BooleanValue:
@@ -58,11 +84,7 @@ func (p *planner) input(v *ast.Value) (any, bool) {
 	case ast.ObjectValue:
 		object := make(map[string]any, len(v.Children))
 		for _, child := range v.Children {
-			if member, given := p.input(child.Value); given {
-				object[child.Name] = member
-			} else {
-				object[unsetMember] = nil
-			}
+			p.addMember(object, child.Name, child.Value)
 		}
 		return object, true
 	default:
@@ -72,7 +94,7 @@ func (p *planner) input(v *ast.Value) (any, bool) {
 
 // asList applies GraphQL's rule that a lone value stands for a list of one.
 func asList(v any) []any {
-	if list, ok := v.([]any); ok || v == nil {
+	if list, ok := v.([]any); ok || v == nil || isUnknown(v) {
 		return list
 	}
 	// gqlparser wraps a lone variable in a slice of its own type.
@@ -87,20 +109,20 @@ func asObject(v any) map[string]any {
 	return object
 }
 
-// memberNames leaves out __typename, which clients send back in variables and gqlparser lets through.
+// memberNames leaves out those keys, and __typename, which clients send back in variables and gqlparser lets through.
 func memberNames(object map[string]any) []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(object)), func(name string) bool { return name == "__typename" || name == unsetMember })
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(object)), func(name string) bool { return strings.HasPrefix(name, "__") })
 }
 
 // writtenEmpty tells {} from an input whose members all came to nothing.
 func writtenEmpty(object map[string]any) bool {
-	_, lostMember := object[unsetMember]
+	_, lostMember := object[unsetMembers]
 	return object != nil && !lostMember && len(memberNames(object)) == 0
 }
 
 // day reads a date that must be given.
 func (p *planner) day(at location, arguments map[string]any, name string) string {
-	text, err := value.Parse(catalog.Date, arguments[name])
+	text, err := parse(catalog.Date, arguments[name])
 	if err != nil {
 		_ = p.reject(at, "%s %v", name, err)
 	}

@@ -19,23 +19,34 @@ func (p *planner) inService(s *Selection, f *field, at location) *Link {
 			s.Notices = append(s.Notices, Notice{Path: at.path})
 		}
 	}
+	link := p.service(o, day)
+	link.Path, s.showsState = at.path, true
+	s.readPredicate(link.Service.ByDates)
+	s.readForService()
+	p.lists++
+	return link
+}
+
+// service returns the link to a subscription's charges that asks whether it is in service on the day.
+func (p *planner) service(o *catalog.Object, day string) *Link {
 	charges := o.Relation(o.Service.Charges)
 	link := ownList(charges, nil)
 	link.Node.read(charges.To.InForce.Start, charges.To.InForce.End, charges.To.Lineage)
 	link.Service = &Service{day, p.today(), inService(o, day, p.today())}
 	// Today only a suspended one needs its charges, and few are.
-	link.Path, link.unexpanded = at.path, day >= p.today()
-	s.read("id")
-	s.readPredicate(link.Service.ByDates)
-	s.shown.add(o.Field(o.Effect.Status))
-	s.optional.add(o.Field(o.Version))
-	p.lists++
+	link.unexpanded = day >= p.today()
 	return link
+}
+
+// readForService adds what tells whether a subscription's charges have to be read.
+func (s *Selection) readForService() {
+	s.read("id")
+	s.optional.add(s.Object.Field(s.Object.Version))
 }
 
 func (p *planner) pick(s *Selection, at location, pick *catalog.Pick) *Link {
 	link := ownList(s.Object.Relation(pick.Relation), nil)
-	link.Path, link.Pick, link.List.Wants.Rows = at.path, pick, true
+	link.Path, link.position, link.Pick, link.List.Wants.Rows = at.path, at.position, pick, true
 	link.Node.read(pick.Name)
 	s.read("id")
 	p.lists++

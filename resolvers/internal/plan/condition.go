@@ -28,6 +28,8 @@ type Condition struct {
 
 	// operands are Values, prepared once.
 	operands []operands
+	// unknown is set where Values only stand in for a variable's.
+	unknown unknown
 }
 
 // Impossible reports whether no row can pass.

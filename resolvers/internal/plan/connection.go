@@ -9,32 +9,20 @@ func (p *planner) connection(f *field, at location, o *catalog.Object, parent *S
 	arguments, rows := p.arguments(f), at
 	paging, size := p.size(at, arguments)
 	rows.copies = at.copies.times(size)
+	rows.reach = at.reach.Along(under)
 	link := p.list(rows, listSpec{object: o, parent: parent, under: under, arguments: arguments, paging: paging})
-	list := link.List
-	if list.Scans {
+	if link.List.Scans {
 		p.scans++
 	} else {
 		p.lists++
 	}
 
 	version := at.version
-	if o.VersionOf == "" {
-		at.version = versionOrNil(link.Node)
-	}
+	at.reach, at.version = rows.reach, versionAbove(link.Node, version)
 	wants, showsMore := p.page(f, at, link.Node, rows.copies)
-	list.Wants = wants
-	list.Cautions.Unsized = size.asked != size.most && !showsMore
-	list.Cautions.GuessedToday = under != nil && under.InForceToday && p.ZoneGuessed
-	list.Cautions.Mistakes = mistakes(o, list.Conditions.asked.all())
-	list.Cautions.WarnOfAmended = under != nil && under.Versions == catalog.OwnOrAllVersions && arguments["allVersions"] == nil &&
-		firstOf(p.Policy.Member(under.From, catalog.AskLatest), p.Policy.Member(under.From, under.From.Version)) == nil
-	if list.Cautions.WarnOfAmended {
-		parent.readVersion()
-	}
-	w := watcher{p, link, arguments, list.Conditions.asked}
-	w.watchEffect()
-	w.watchVersions()
-	w.watchInForce(version)
+	p.judgePicks(link.Node)
+	link.List.Cautions = p.cautions(at, link, arguments, &wants, size.asked != size.most && !showsMore)
+	p.readWatches(link, parent, version)
 	link.read(wants, parent)
 	return link
 }
@@ -84,7 +72,6 @@ func (l *Link) read(wants Wants, parent *Selection) {
 		lean.Checks = rows.Checks
 	}
 	lean.readPredicate(list.Conditions.Where)
-	lean.readWatches(list.Cautions.Watches)
 	if list.Scope.Latest {
 		lean.read(rows.Object.Latest)
 	}

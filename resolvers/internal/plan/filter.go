@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"zuora-graphql/internal/problem"
-	"zuora-graphql/internal/value"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
@@ -38,6 +37,9 @@ func (p *planner) conditions(at location, o *catalog.Object, argument string, fi
 		}
 		for _, item := range asList(input) {
 			given := maps.Clone(asObject(item))
+			if isUnknown(item) || isUnknown(given["name"]) {
+				continue
+			}
 			name, _ := given["name"].(string)
 			delete(given, "name")
 			if err := firstOf(p.checkCustomName(at, argument+".customFields", name), p.invalid, p.stopped); err != nil {
@@ -57,6 +59,7 @@ func (p *planner) fieldConditions(at location, on Condition, where string, given
 	names := memberNames(given)
 	for _, name := range names {
 		input, condition := given[name], on
+		condition.unknown = unknownOf(input)
 		switch condition.Operator = operators[name]; {
 		case input == nil:
 			continue
@@ -66,11 +69,12 @@ func (p *planner) fieldConditions(at location, on Condition, where string, given
 			condition.Operator = zuora.NE
 		default:
 			items := []any{input}
-			if condition.Operator == zuora.IN || condition.Operator == notIn {
+			if (condition.Operator == zuora.IN || condition.Operator == notIn) && !isUnknown(input) {
 				items = asList(input)
 			}
 			for _, item := range items {
-				text, err := value.Parse(on.Field.Kind, item)
+				text, err := parse(on.Field.Kind, item)
+				condition.unknown = max(condition.unknown, unknownOf(item))
 				if p.addSteps(1 + len(text)/bytesPerStep); p.stopped != nil {
 					return nil, p.stopped
 				}

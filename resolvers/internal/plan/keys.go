@@ -8,32 +8,42 @@ import (
 
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/internal/value"
+	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora/catalog"
 )
 
 func (p *planner) lookup(f *field, at location, o *catalog.Object) *Link {
 	arguments := p.arguments(f)
+	if arguments["id"] != nil {
+		at.reach = caveat.ByID
+	}
 	link := p.single(f, at, o, nil)
 	argument, key := "id", Key{Node: link.Node, Field: o.ID()}
 	if arguments["number"] != nil {
 		argument, key.Field = "number", o.Field(o.Number)
 	}
 	var err error
-	key.Value, err = value.Parse(key.Field.Kind, arguments[argument])
+	key.Value, err = parse(key.Field.Kind, arguments[argument])
 	switch {
+	case arguments["id"] == mayBeUnset && arguments["number"] == mayBeUnset:
 	case o.Number != "" && (arguments["id"] == nil) == (arguments["number"] == nil):
 		link.Err = p.reject(at, "give exactly one of id and number")
 	case err != nil:
 		link.Err = p.reject(at, "%s %v", argument, err)
 	}
 	link.Keys = []Key{key}
+	if written := f.Arguments.ForName(argument); p.Review && written != nil && written.Value.Kind != ast.Variable {
+		if mistake := KeyMistake(o, key.Field, key.Value); mistake != "" {
+			p.foresee(at, problem.WrongKey, func() string { return mistake })
+		}
+	}
 	link.Err = firstOf(link.Err, p.customObject(at, link.Node, arguments), p.Policy.Field(o, key.Field))
 	return link
 }
 
 // customObject reads the name of the custom object that the rows are of, if they are of one.
 func (p *planner) customObject(at location, s *Selection, arguments map[string]any) *problem.Error {
-	if s.Object != catalog.CustomObject {
+	if s.Object != catalog.CustomObject || isUnknown(arguments["name"]) {
 		return nil
 	}
 	name, _ := arguments["name"].(string)
@@ -47,7 +57,11 @@ var isCustomObjectName = regexp.MustCompile(`^\w{1,100}$`).MatchString
 
 // entities plans _entities. A bad representation costs only its own place in the list.
 func (p *planner) entities(f *field, at location) *Link {
-	representations := asList(p.arguments(f)["representations"])
+	input := p.arguments(f)["representations"]
+	if p.Unvalued && holdsUnknown(input) {
+		return p.anyRow(f, at)
+	}
+	representations := asList(input)
 	p.addRepresentations(len(representations))
 	if p.addRows(copies{len(representations), len(representations)}); p.stopped != nil {
 		return &Link{Err: p.stopped}
@@ -66,6 +80,9 @@ func (p *planner) entities(f *field, at location) *Link {
 				nodes = append(nodes, byObject[o])
 			}
 			key.Node, key.Err = byObject[o], firstOf(forbidden, p.Policy.Field(o, key.Field))
+			if counts[key.Node] == 0 {
+				_ = p.refuse(at, key.Err)
+			}
 			counts[key.Node]++
 		}
 		link.Keys[i] = key
@@ -73,8 +90,8 @@ func (p *planner) entities(f *field, at location) *Link {
 
 	byType := make(ast.SelectionSet, len(nodes))
 	for i, node := range nodes {
-		at.copies, at.version = copies{counts[node], counts[node]}, versionOrNil(node)
-		byType[i] = &ast.InlineFragment{TypeCondition: node.Object.Name, SelectionSet: p.rowsOf(node, f.SelectionSet, at)}
+		at.copies, at.reach = copies{counts[node], counts[node]}, caveat.ByID
+		byType[i] = &ast.InlineFragment{TypeCondition: node.Object.Name, SelectionSet: p.oneRow(node, f.SelectionSet, at, nil)}
 	}
 	f.SelectionSet = byType
 	return link

@@ -4,6 +4,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -24,8 +25,8 @@ type Notice struct {
 	Time *catalog.Field
 	// Custom are names that Zuora may refuse.
 	Custom []string
-	// OldVersion is the state of a row that may have been superseded.
-	OldVersion bool
+	// Outdated is the caveat of a row that may be an old version.
+	Outdated *caveat.Open
 }
 
 // withArguments makes gqlgen give a field its own context, through which it finds its answer.
@@ -39,12 +40,12 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		s.read("id")
 		if home := homeOf(o); home != nil {
 			s.fields.add(home.ForeignKey)
-			s.nodeIDDenied = p.Policy.Field(o, home.ForeignKey)
+			s.nodeIDDenied = p.refuse(at, p.Policy.Field(o, home.ForeignKey))
 		}
 		return
 	case "pdfUrl":
 		s.read("id", o.Number)
-		s.pdfDenied, p.hasPDFLinks = denied, true
+		s.pdfDenied, p.hasPDFLinks = p.refuse(at, denied), true
 		return
 	case "customFields":
 		leaf = p.customFields(f, at)
@@ -57,9 +58,11 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		s.leaves = map[*ast.Field]*Leaf{}
 	}
 	s.leaves[&f.Field] = leaf
-	if leaf.Err = firstOf(denied, leaf.Err); leaf.Err != nil {
+	leaf.Err = p.refuse(at, firstOf(denied, leaf.Err))
+	if leaf.Err != nil {
 		return
 	}
+	s.showsState = true
 	s.allCustom = s.allCustom || !leaf.AsAsked
 	s.readCustom(leaf.Names...)
 	if leaf.AsAsked {
@@ -78,7 +81,7 @@ func (p *planner) customFields(f *field, at location) *Leaf {
 	asked := map[string]bool{}
 	for _, item := range asList(names) {
 		name, _ := item.(string)
-		if !asked[name] {
+		if !asked[name] && !isUnknown(item) {
 			asked[name] = true
 			leaf.Names = append(leaf.Names, name)
 			leaf.Err = firstOf(leaf.Err, p.checkCustomName(at, "names", name), p.Policy.CustomField(name))

@@ -84,15 +84,6 @@ type Wants struct {
 	byField map[*ast.Field]*Aggregate
 }
 
-// Cautions are what a list's page is checked for once it is read.
-type Cautions struct {
-	// Unsized says that nothing in the query would show more rows, and WarnOfAmended that it may mean the parent's other versions too.
-	// GuessedToday says that the rows rest on a time zone which nobody set.
-	Unsized, WarnOfAmended, GuessedToday bool
-	Watches                              []*Watch
-	Mistakes                             []Mistake
-}
-
 // Aggregate returns the one that answers the field of the list's connection.
 func (w *Wants) Aggregate(field *ast.Field) *Aggregate { return w.byField[field] }
 

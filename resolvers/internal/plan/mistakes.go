@@ -17,6 +17,9 @@ import (
 type Mistake struct {
 	Code    problem.WarningCode
 	Message string
+
+	// likely ones are reported by a review.
+	likely bool
 }
 
 var (
@@ -32,23 +35,23 @@ func KeyMistake(o *catalog.Object, f *catalog.Field, key string) string {
 	case key != strings.TrimSpace(key):
 		return spacedKey(key)
 	case f == o.ID() && looksLikeNumber(key) && o.Number != "":
-		return fmt.Sprintf("Nothing was found, and %q looks like a number, not an id. Give it as `number`.", key)
+		return fmt.Sprintf("%q looks like a number, not an id. Give it as `number`.", key)
 	case f == o.ID() && looksLikeNumber(key):
-		return fmt.Sprintf("Nothing was found, and %q looks like a number, not an id. Zuora's ids have 32 hex digits.", key)
+		return fmt.Sprintf("%q looks like a number, not an id. Zuora's ids have 32 hex digits.", key)
 	case f != o.ID() && looksLikeID(key):
-		return fmt.Sprintf("Nothing was found, and %q looks like an id, not a number. Give it as `id`.", key)
+		return fmt.Sprintf("%q looks like an id, not a number. Give it as `id`.", key)
 	}
 	return ""
 }
 
 func spacedKey(key string) string {
-	return fmt.Sprintf("Nothing was found, and %.80q has space around it. Trim it.", key)
+	return fmt.Sprintf("%.80q has space around it. Trim it.", key)
 }
 
 // mistakes returns what looks mistaken among the values that the conditions ask for.
 func mistakes(o *catalog.Object, conditions []Condition) (found []Mistake) {
 	for _, c := range conditions {
-		if c.Operator != zuora.EQ && c.Operator != zuora.IN {
+		if c.Operator != zuora.EQ && c.Operator != zuora.IN || c.unknown != known {
 			continue
 		}
 		f := c.Field
@@ -56,13 +59,13 @@ func mistakes(o *catalog.Object, conditions []Condition) (found []Mistake) {
 			var mistake Mistake
 			switch isKey := f.Kind == catalog.ID || f.Name == o.Number || strings.HasSuffix(f.Name, "Number"); {
 			case isKey && text != strings.TrimSpace(text):
-				mistake = Mistake{problem.WrongKey, spacedKey(text)}
+				mistake = Mistake{problem.WrongKey, spacedKey(text), true}
 			case f.Kind == catalog.ID && !looksLikeID(text) && holdsIDs(o, f) && looksLikeNumber(text):
 				mistake = Mistake{problem.WrongKey, fmt.Sprintf(
-					"Nothing was found, and %q looks like a number where `%s` takes an id. Look that row up by its `number`, and select this list inside it or use its `id`.", text, f.Name)}
+					"%q looks like a number where `%s` takes an id. Look that row up by its `number`, and select this list inside it or use its `id`.", text, f.Name), true}
 			case len(f.Values) > 0 && !slices.ContainsFunc(f.Values, func(known string) bool { return strings.EqualFold(known, text) }):
 				mistake = Mistake{problem.UnknownValue, fmt.Sprintf(
-					"Nothing was found, and %.80q is not a known value of `%s`. The nearest is %q. The known ones are %s.", text, f.Name, nearest(f.Values, text), strings.Join(f.Values, ", "))}
+					"%.80q is not a known value of `%s`. The nearest is %q. The known ones are %s.", text, f.Name, nearest(f.Values, text), strings.Join(f.Values, ", ")), false}
 			default:
 				continue
 			}

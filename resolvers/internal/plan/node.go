@@ -6,6 +6,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
@@ -53,12 +54,17 @@ func parseNodeID(text string) (o *catalog.Object, scope, id string) {
 }
 
 func (p *planner) node(f *field, at location) *Link {
-	text, _ := p.arguments(f)["nodeId"].(string)
+	input := p.arguments(f)["nodeId"]
+	if isUnknown(input) {
+		return p.anyRow(f, at)
+	}
+	text, _ := input.(string)
 	o, scope, id := parseNodeID(text)
 	if o == nil {
 		f.SelectionSet = ast.SelectionSet{}
 		return &Link{Err: p.reject(at, "nodeId is not a row's nodeId. To find a row by Zuora's id, use its type's own lookup")}
 	}
+	at.reach = caveat.ByID
 	link := p.single(f, at, o, nil)
 	link.Keys = []Key{{Node: link.Node, Field: o.ID(), Value: id}}
 	if o == catalog.CustomObject {
@@ -81,6 +87,6 @@ func (p *planner) node(f *field, at location) *Link {
 	parent.addLink(&f.Field, link.Within)
 	// The list is the only way to these rows, so what closes it closes them.
 	forbidden = firstOf(forbidden, p.Policy.Member(home.From, home.Name))
-	link.Keys[0] = Key{Node: parent, Field: home.From.ID(), Value: scope, Err: forbidden}
+	link.Keys[0] = Key{Node: parent, Field: home.From.ID(), Value: scope, Err: p.refuse(at, forbidden)}
 	return link
 }

@@ -48,7 +48,7 @@ func (o Order) TakesRange() bool {
 
 func (p *planner) order(at location, link *Link, sort map[string]any) (denied *problem.Error) {
 	list, o := link.List, link.Node.Object
-	if sort == nil {
+	if sort == nil || isUnknown(sort["field"]) {
 		list.Paging.SecretOrder = list.Order.Field != nil && p.Policy.Field(o, list.Order.Field) != nil
 		return nil
 	}
@@ -63,9 +63,10 @@ func goesBackward(o *catalog.Object, f *catalog.Field) bool {
 	return Order{Field: f}.TakesRange() || o.Source == catalog.Expansion
 }
 
-func (p *planner) checkBackward(at location, link *Link) *problem.Error {
+func (p *planner) checkBackward(at location, link *Link, sort any) *problem.Error {
 	list, o := link.List, link.Node.Object
-	if !list.Paging.Backward && list.Paging.Before == nil || list.Order.Own || goesBackward(o, list.Order.Field) {
+	forward := !list.Paging.Backward && list.Paging.Before == nil
+	if forward || list.Order.Own || goesBackward(o, list.Order.Field) || holdsUnknown(sort) {
 		return nil
 	}
 	var can []string

@@ -8,7 +8,6 @@ import (
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/problem"
-	"zuora-graphql/internal/value"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -16,7 +15,7 @@ import (
 func (p *planner) size(at location, arguments map[string]any) (paging Paging, rows copies) {
 	first, last := arguments["first"], arguments["last"]
 	switch {
-	case first == nil && last == nil:
+	case (first == nil || first == mayBeUnset) && (last == nil || last == mayBeUnset):
 		return Paging{First: catalog.DefaultFirst}, copies{most: catalog.DefaultFirst, asked: 1}
 	case first == nil:
 		paging = Paging{First: p.count(at, "last", "before", last), Backward: true}
@@ -34,7 +33,7 @@ func (p *planner) count(at location, name, cursorName string, input any) int {
 		_ = p.reject(at, "%s must be a number, not the text %.20q. Send it without quotes", name, text)
 		return 0
 	}
-	text, _ := value.Parse(catalog.Int, input)
+	text, _ := parse(catalog.Int, input)
 	count, err := strconv.Atoi(text)
 	if err != nil || count < 0 || count > catalog.MaxFirst {
 		_ = p.reject(at, "%s must be from 0 to %d. For more rows, page with %s", name, catalog.MaxFirst, cursorName)
@@ -91,7 +90,7 @@ func (p *planner) cursors(at location, link *Link, arguments map[string]any) (er
 	if list.Paging.Before, err = p.cursor(at, list, "before", arguments); err != nil {
 		return err
 	}
-	if err := p.checkBackward(at, link); err != nil {
+	if err := p.checkBackward(at, link, arguments["sort"]); err != nil {
 		return err
 	}
 	if list.Paging.Before != nil && list.Paging.Before.ID == "" {
@@ -103,7 +102,7 @@ func (p *planner) cursors(at location, link *Link, arguments map[string]any) (er
 // cursor takes the empty text for no cursor, since generated clients send it for the first page.
 func (p *planner) cursor(at location, list *List, name string, arguments map[string]any) (*cursor.Cursor, *problem.Error) {
 	input := arguments[name]
-	if input == nil || input == "" {
+	if input == nil || input == "" || isUnknown(input) {
 		return nil, nil
 	}
 	text, _ := input.(string)

@@ -25,6 +25,8 @@ type Operation struct {
 	Rows int
 	// Scans counts the lists that may end in a short page, and Lists all other fields whose calls have no fixed number.
 	Scans, Lists int
+	// Findings are the warnings that it gets whatever the data and, if it was reviewed, all else that shows without data.
+	Findings []Finding
 	// Today is the tenant's date, or "" if nothing depends on it.
 	Today string
 	// hasPDFLinks says that the reply may hold links, which name their caller and must last their whole time.
@@ -79,8 +81,10 @@ type Selection struct {
 	fields, optional     fieldSet
 	custom, testedCustom []string
 	// shown are the fields that the reply shows.
-	shown     fieldSet
-	allCustom bool
+	shown fieldSet
+	// showsState says that one of them changes from one version of the row to the next.
+	showsState bool
+	allCustom  bool
 	// ownLinks lead to rows that the gateway reads for its own use, and are no part of the reply.
 	ownLinks []*Link
 	// denied holds why the caller may not read a selected field, by its index.
@@ -117,9 +121,13 @@ type Link struct {
 	Pick      *catalog.Pick
 	Service   *Service
 	OnRequest *OnRequest
+	// Explained says that the rows behind a Pick are selected too, and show why it is null.
+	Explained bool
 	// FromParent links lead to the parent of the list that their rows are in.
 	FromParent bool
 
+	// position is where a Pick stands in the query.
+	position *ast.Position
 	// An unexpanded link is read by key. An optional one is only ever expanded.
 	unexpanded, optional bool
 	// joins is what the rows that it starts from must read for it.

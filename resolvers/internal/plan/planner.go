@@ -10,6 +10,7 @@ import (
 	"zuora-graphql/internal/access"
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -35,6 +36,8 @@ type Request struct {
 	// Now is in the tenant's time zone. ZoneGuessed says that nobody has set that zone.
 	Now         time.Time
 	ZoneGuessed bool
+	// Review asks for every Finding. Unvalued lets variables go without values, and gives a plan that is only good for a review.
+	Review, Unvalued bool
 }
 
 type planner struct {
@@ -44,16 +47,21 @@ type planner struct {
 	date         string
 	hasPDFLinks  bool
 	// invalid is the first bad argument under the root field being planned.
-	invalid *problem.Error
+	invalid  *problem.Error
+	findings []Finding
+	// refused holds the errors among the findings.
+	refused map[*problem.Error]bool
 }
 
 // location is where in the reply the planner stands.
 type location struct {
-	path   string
-	depth  int
-	copies copies
-	// version is the subscription whose plans and charges these are, where the query seems to mean its present state.
+	path     string
+	depth    int
+	copies   copies
+	position *ast.Position
+	// version is the subscription whose plans and charges these are, and reach is how the query came to them.
 	version *Selection
+	reach   caveat.Reach
 }
 
 func (at location) enter(f *field) location {
@@ -62,6 +70,7 @@ func (at location) enter(f *field) location {
 	}
 	at.path += f.Alias
 	at.depth++
+	at.position = f.Position
 	return at
 }
 
@@ -84,6 +93,7 @@ func Build(request Request) (*Operation, *problem.Error) {
 	fields := p.each(p.Operation.SelectionSet, "Query", location{copies: once}, func(f *field, at location) {
 		var link *Link
 		p.invalid = nil
+		before := len(p.findings)
 		if ours := p.View.OurRoot(f.Name); ours != "" {
 			f.Name = ours
 		}
@@ -104,12 +114,15 @@ func Build(request Request) (*Operation, *problem.Error) {
 		if p.invalid != nil {
 			link = &Link{Err: p.invalid}
 		}
+		if p.refuse(at, link.Err) != nil {
+			p.dropWarnings(before)
+		}
 		root.addLink(&f.Field, link)
 	})
 	if p.stopped != nil {
 		return nil, p.stopped
 	}
-	return &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Today: p.date, hasPDFLinks: p.hasPDFLinks}, nil
+	return &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Findings: p.findings, Today: p.date, hasPDFLinks: p.hasPDFLinks}, nil
 }
 
 // today returns the tenant's date.
@@ -141,13 +154,16 @@ func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at location) ast.Se
 			p.scalar(s, scalar, at)
 			return
 		}
-		denied := p.Policy.Member(o, f.Name)
+		denied, before := p.Policy.Member(o, f.Name), len(p.findings)
 		link := p.link(s, f, at)
 		if link == nil {
 			p.leaf(s, f, at, denied)
 			return
 		}
-		link.Err = firstOf(denied, link.Err)
+		link.Err = p.refuse(at, firstOf(denied, link.Err))
+		if link.Err != nil {
+			p.dropWarnings(before)
+		}
 		s.addLink(&f.Field, link)
 	})
 }
@@ -179,9 +195,8 @@ func (p *planner) link(from *Selection, f *field, at location) *Link {
 	case r.OnlyExpands():
 		from.read("id")
 	}
-	link := p.single(f, at, r.To, r)
-	p.noticeOldVersion(link)
-	return link
+	at.reach = at.reach.Along(r)
+	return p.single(f, at, r.To, r)
 }
 
 func (p *planner) scalar(s *Selection, f *catalog.Field, at location) {
@@ -189,35 +204,45 @@ func (p *planner) scalar(s *Selection, f *catalog.Field, at location) {
 		if s.denied == nil {
 			s.denied = map[int]*problem.Error{}
 		}
-		s.denied[f.Index] = err
+		s.denied[f.Index] = p.refuse(at, err)
 		return
 	}
 	s.fields.add(f)
 	s.shown.add(f)
+	s.showsState = s.showsState || s.Object.IsState(f)
 	s.read(f.Otherwise)
 	if p.ZoneGuessed && f.Kind == catalog.DateTime {
 		s.Notices = append(s.Notices, Notice{Path: at.path, Time: f})
 	}
 }
 
-// single plans a field that gives one row: a lookup, or the to-one relation.
+// single plans a field that gives one row: a lookup, or the to-one relation. at has the row's reach.
 func (p *planner) single(f *field, at location, o *catalog.Object, r *catalog.Relation) *Link {
 	owned, forbidden := p.Policy.Row(o)
 	link := &Link{Path: at.path, Relation: r, Node: p.selection(o, nil, owned), Err: forbidden}
 	p.addRows(at.copies)
-	// A foreign key names the version of its own day on purpose.
-	if at.version = nil; r == nil || r.ByNumber {
-		at.version = versionOrNil(link.Node)
-	}
-	f.SelectionSet = p.rowsOf(link.Node, f.SelectionSet, at)
+	f.SelectionSet = p.oneRow(link.Node, f.SelectionSet, at, r)
 	return link
 }
 
-func versionOrNil(s *Selection) *Selection {
-	if s.Object.Latest == "" {
-		return nil
+// oneRow is rowsOf for a row that is no part of a list.
+func (p *planner) oneRow(s *Selection, set ast.SelectionSet, at location, r *catalog.Relation) ast.SelectionSet {
+	at.version = versionAbove(s, at.version)
+	set = p.rowsOf(s, set, at)
+	p.judgePicks(s)
+	p.judgeRow(at, s, r)
+	return set
+}
+
+// versionAbove returns the subscription that the selection's rows are, or are plans or charges of. outer is that of their parent.
+func versionAbove(s, outer *Selection) *Selection {
+	switch {
+	case s.Object.Latest != "":
+		return s
+	case s.Object.VersionOf != "":
+		return outer
 	}
-	return s
+	return nil
 }
 
 // reject fails the root field for a bad argument at the place. The result is for callers that must stop early.
@@ -225,7 +250,7 @@ func (p *planner) reject(at location, format string, args ...any) *problem.Error
 	err := problem.New(problem.BadUserInput, format, args...)
 	err.Message = at.path + ": " + strings.TrimSuffix(err.Message, ".") + "."
 	p.invalid = firstOf(p.invalid, err)
-	return err
+	return p.refuse(at, err)
 }
 
 func firstOf(errs ...*problem.Error) *problem.Error {

@@ -15,9 +15,11 @@ type Predicate struct {
 	Or []*Predicate
 	// Not must fail, and And must hold, unless they are nil.
 	Not, And *Predicate
+	// Running, if set, is a link with a Service. The subscription must not be suspended on its day.
+	Running *Link
 }
 
-// Related holds for a row whose link leads to a row that passes Where or, with None, to no such row.
+// Related holds for a row whose link leads to a row that passes Where or, with None, to no such row. A link to a list has Where among its own conditions.
 type Related struct {
 	Link  *Link
 	Where *Predicate
@@ -26,6 +28,8 @@ type Related struct {
 	// given is Where as the caller wrote it, and find the way to start from the related rows, if there is one.
 	given *Predicate
 	find  *Find
+	// scope is the arguments that were given beside some or none, with their values.
+	scope []string
 }
 
 // both returns a predicate that holds where the two do.
@@ -106,7 +110,8 @@ func (p *Predicate) describe(parts []string) []string {
 		parts = choice.describe(parts)
 	}
 	for _, related := range p.Related {
-		parts = append(related.given.describe(append(parts, "related", related.Link.Relation.Name, strconv.FormatBool(related.None))), "end")
+		parts = append(parts, "related", related.Link.Relation.Name, strconv.FormatBool(related.None))
+		parts = append(related.given.describe(append(parts, related.scope...)), "end")
 	}
 	return parts
 }

@@ -70,6 +70,10 @@ func (s *Selection) readPredicate(p *Predicate) {
 		for _, related := range part.Related {
 			s.readLink(related.Link)
 		}
+		if part.Running != nil {
+			s.readForService()
+			s.readLink(part.Running)
+		}
 	}
 }
 
@@ -106,6 +110,9 @@ func (s *Selection) readIfFree(p *Predicate) {
 			link := related.Link
 			link.optional, link.Node = true, Select(link.Relation.To, link.Node.Checks)
 			link.Node.readIfFree(related.Where)
+			if r := link.Relation; !r.Many {
+				s.optional.add(r.ForeignKey) // it tells a null relation from an expansion that Zuora left out
+			}
 			s.ownLinks = append(s.ownLinks, link)
 		}
 	}

@@ -61,7 +61,7 @@ func (p *planner) readArguments(link *Link, at location, spec listSpec, rule acc
 		return err
 	}
 	list.Paging.Digest = digest(link, filter, scan)
-	if err := p.checkListable(at, link); err != nil {
+	if err := p.checkListable(at, link, arguments); err != nil {
 		return err
 	}
 	return p.cursors(at, link, arguments)
@@ -70,6 +70,7 @@ func (p *planner) readArguments(link *Link, at location, spec listSpec, rule acc
 // conditionsOf shares out the caller's filter and scan, and the gateway's own conditions, between Zuora and the gateway.
 func conditionsOf(link *Link, filter []Condition, scan, own *Predicate) Conditions {
 	o := link.Node.Object
+	scan = scan.pruned()
 	c := Conditions{asked: scan}
 	if filter != nil {
 		c.asked = both(&Predicate{Conditions: filter}, scan)
@@ -80,7 +81,7 @@ func conditionsOf(link *Link, filter []Condition, scan, own *Predicate) Conditio
 			return link.Relation != nil && link.List.Scope.ActiveOn != "" && o.InForce != nil && c.Field.Name == o.InForce.Start
 		})
 	}
-	c.Filter, c.Scan = divide(link, filter, scan.pruned())
+	c.Filter, c.Scan = divide(link, filter, scan)
 	c.Where, c.Finds = both(c.Scan, own), c.Scan.finds()
 	if o.Source == catalog.ZOQL {
 		c.Filter = WholeSeconds(c.Filter)
@@ -89,13 +90,14 @@ func conditionsOf(link *Link, filter []Condition, scan, own *Predicate) Conditio
 }
 
 // checkListable rejects a list that Zuora cannot be asked for.
-func (p *planner) checkListable(at location, link *Link) *problem.Error {
+func (p *planner) checkListable(at location, link *Link, arguments map[string]any) *problem.Error {
 	o, c := link.Node.Object, &link.List.Conditions
 	if c.matchNothing() {
 		return nil
 	}
 	all := c.All()
-	if o.FilterRequired && link.Relation == nil && len(all) == 0 && c.Finds == nil {
+	unfiltered := link.Relation == nil && len(all) == 0 && c.Finds == nil
+	if o.FilterRequired && unfiltered && !holdsUnknown(arguments["filter"]) && !holdsUnknown(arguments["scan"]) {
 		return p.reject(at, "Zuora lists %s only with a filter. Give one, or reach these rows through their parent", o.Name)
 	}
 	if err := p.expressible(o, slices.DeleteFunc(slices.Clone(all), Condition.Impossible)); err != nil {

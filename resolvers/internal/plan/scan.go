@@ -1,10 +1,11 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
-	"strings"
 
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
@@ -26,10 +27,11 @@ type scanReader struct {
 type scanPlace struct {
 	argument       string
 	ors, relations int
+	reach          caveat.Reach
 }
 
 func (p *planner) scan(at location, o *catalog.Object, input map[string]any) (*Predicate, *problem.Error) {
-	return (&scanReader{planner: p, at: at}).read(o, input, scanPlace{argument: "scan"})
+	return (&scanReader{planner: p, at: at}).read(o, input, scanPlace{argument: "scan", reach: at.reach})
 }
 
 func (s *scanReader) read(o *catalog.Object, input map[string]any, in scanPlace) (*Predicate, *problem.Error) {
@@ -44,22 +46,22 @@ func (s *scanReader) read(o *catalog.Object, input map[string]any, in scanPlace)
 	scan := &Predicate{Conditions: conditions}
 	for _, name := range memberNames(input) {
 		if r := o.Relation(name); r != nil && input[name] != nil {
-			related, err := s.related(r, asObject(input[name]), scanPlace{in.argument + "." + name, in.ors, in.relations + 1})
+			related, err := s.related(r, input[name], scanPlace{in.argument + "." + name, in.ors, in.relations + 1, in.reach.Along(r)})
 			scan.Related, failed = append(scan.Related, related...), firstOf(failed, err)
 		}
 	}
 	if s.conditions += len(conditions) + len(scan.Related); s.conditions > maxScanConditions {
 		return nil, p.reject(s.at, "scan has more than %d conditions. Use in for a list of values", maxScanConditions)
 	}
-	if input["or"] != nil {
+	if input["or"] != nil && !isUnknown(input["or"]) {
 		scan.Or = []*Predicate{}
 	}
 	for _, item := range asList(input["or"]) {
 		if p.addSteps(1); p.stopped != nil {
 			return nil, p.stopped
 		}
-		choice, err := s.read(o, asObject(item), scanPlace{in.argument + ".or", in.ors + 1, in.relations})
-		if writtenEmpty(asObject(item)) {
+		choice, err := s.read(o, asObject(item), scanPlace{in.argument + ".or", in.ors + 1, in.relations, in.reach})
+		if writtenEmpty(asObject(item)) || isUnknown(item) {
 			choice = &Predicate{}
 		}
 		scan.Or, failed = append(scan.Or, choice), firstOf(failed, err)
@@ -67,40 +69,80 @@ func (s *scanReader) read(o *catalog.Object, input map[string]any, in scanPlace)
 	return scan.orNil(), failed
 }
 
-// related reads the conditions on one relation. One that unset variables leave empty is left out, where {} asks for any row.
-func (s *scanReader) related(r *catalog.Relation, input map[string]any, in scanPlace) (all []Related, failed *problem.Error) {
+// related reads the conditions on one relation.
+func (s *scanReader) related(r *catalog.Relation, input any, in scanPlace) (all []Related, failed *problem.Error) {
 	p := s.planner
 	if in.relations > maxRelatedDepth {
 		return nil, p.reject(s.at, "%s nests conditions on related rows more than %d deep. Ask in two queries, or start from another object", in.argument, maxRelatedDepth)
 	}
-	quantifiers := map[string]any{"": input}
-	if r.Many {
-		if quantifiers = input; writtenEmpty(input) {
-			return nil, p.reject(s.at, "%s needs some or none", in.argument)
-		}
+	failed = p.Policy.Member(r.From, r.Name)
+	if !r.Many {
+		related, err := s.oneRelated(r, input, nil, "", in)
+		return related, firstOf(failed, err)
 	}
-	for _, name := range memberNames(quantifiers) {
-		inside := asObject(quantifiers[name])
-		given, err := s.read(r.To, inside, scanPlace{strings.TrimSuffix(in.argument+"."+name, "."), in.ors, in.relations})
-		failed = firstOf(failed, p.Policy.Member(r.From, r.Name), err)
-		if failed != nil || given.pruned() == nil && !writtenEmpty(inside) {
-			continue
+	arguments := asObject(input)
+	if err := s.checkQuantifiers(r, arguments, in); err != nil {
+		return nil, err
+	}
+	for _, quantifier := range quantifiers {
+		if inside, given := arguments[quantifier]; given {
+			related, err := s.oneRelated(r, inside, arguments, quantifier, in)
+			all, failed = append(all, related...), firstOf(failed, err)
 		}
-		related := Related{Where: given.pruned(), None: name == "none", given: given}
-		related.Link, failed = p.relatedLink(s.at, r, related.Where)
-		if r.Many {
-			related.Where = related.Link.List.Conditions.Where
-		}
-		if !related.None {
-			related.find = p.find(r, given.pruned())
-		}
-		all = append(all, related)
 	}
 	return all, failed
 }
 
-// relatedLink leads to the relation's rows that pass, of those that the caller may see.
-func (p *planner) relatedLink(at location, r *catalog.Relation, passes *Predicate) (*Link, *problem.Error) {
+// quantifiers are in the order in which a cursor's digest has them.
+var quantifiers = [...]string{"none", "some"}
+
+// checkQuantifiers rejects conditions on a list that ask nothing of it, or that have an argument which its relation lacks.
+func (s *scanReader) checkQuantifiers(r *catalog.Relation, arguments map[string]any, in scanPlace) *problem.Error {
+	written := func(name string) bool {
+		_, given := arguments[name]
+		return given || isMarked(arguments, unsetMembers, name)
+	}
+	if arguments != nil && !slices.ContainsFunc(quantifiers[:], written) {
+		return s.planner.reject(s.at, "%s needs some or none", in.argument)
+	}
+	for _, name := range catalog.ScopeArguments {
+		if arguments[string(name)] != nil && !r.To.Takes(name, r) {
+			return s.planner.reject(s.at, "%s cannot have %s, since %s.%s does not take it", in.argument, name, s.planner.View.TypeName(r.From.Name), r.Name)
+		}
+	}
+	return nil
+}
+
+// oneRelated reads a to-one relation's scan, or a list's some or none with the arguments beside it.
+// It gives no condition where unset variables leave the scan empty, while {} asks for any row.
+func (s *scanReader) oneRelated(r *catalog.Relation, input any, arguments map[string]any, quantifier string, in scanPlace) ([]Related, *problem.Error) {
+	p, inside := s.planner, in
+	if quantifier != "" {
+		inside.argument += "." + quantifier
+	}
+	given, err := s.read(r.To, asObject(input), inside)
+	passes := given.pruned()
+	anyRow := writtenEmpty(asObject(input)) || p.Unvalued && holdsUnknown(input)
+	if err != nil || passes == nil && !anyRow {
+		return nil, err
+	}
+	related := Related{Where: passes, None: quantifier == "none", given: given}
+	scope := map[string]any{}
+	for _, name := range catalog.ScopeArguments {
+		if v := arguments[string(name)]; v != nil {
+			scope[string(name)], related.scope = v, append(related.scope, string(name), fmt.Sprint(v))
+		}
+	}
+	related.Link, err = p.relatedLink(s.at, r, scope, passes)
+	if !related.None && scope["allVersions"] != true {
+		related.find = p.find(r, passes)
+	}
+	p.judgeCondition(s.at, in, r, arguments, passes)
+	return []Related{related}, err
+}
+
+// relatedLink leads to the relation's rows that are in the scope and pass, of those that the caller may see.
+func (p *planner) relatedLink(at location, r *catalog.Relation, scope map[string]any, passes *Predicate) (*Link, *problem.Error) {
 	p.addRows(at.copies)
 	p.addSteps(stepsPerSet)
 	if !r.Many {
@@ -111,7 +153,7 @@ func (p *planner) relatedLink(at location, r *catalog.Relation, passes *Predicat
 	}
 	// What the list joins on is read wherever the condition is.
 	joins := Fields(r.From)
-	link := p.list(at, listSpec{object: r.To, parent: joins, under: r, paging: Paging{First: 1}, where: passes})
+	link := p.list(at, listSpec{object: r.To, parent: joins, under: r, arguments: scope, paging: Paging{First: 1}, where: passes})
 	link.joins = joins
 	link.read(Wants{}, joins)
 	return link, link.Err

@@ -29,16 +29,20 @@ func (p *planner) scope(at location, spec listSpec) (scope Scope, passes *Predic
 	case under != nil && under.InForceToday:
 		scope.ActiveOn = p.today()
 		ask(catalog.AskActiveOn, p.inForceToday(o, scope.ActiveOn))
+	case day != "" && o.InService != nil:
+		scope.ActiveOn = day
+		charges := p.service(o, day)
+		ask(catalog.AskActiveOn, both(charges.Service.ByDates, &Predicate{Running: charges}))
 	case day != "":
 		scope.ActiveOn = day
 		ask(catalog.AskActiveOn, inForce(o, o.InForce, day))
 	}
-	switch wanted, given := arguments["inEffect"].(bool); {
+	switch wanted := arguments["inEffect"]; {
 	case o.Effect == nil:
-	case given && wanted:
+	case wanted == true, isUnknown(wanted):
 		scope.InEffect = new(true)
 		ask(catalog.AskInEffect, p.inEffect(o))
-	case given:
+	case wanted == false:
 		scope.InEffect = new(false)
 		ask(catalog.AskInEffect, not(p.inEffect(o)))
 	case join.AppliesTarget(under):

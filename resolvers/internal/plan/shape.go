@@ -193,10 +193,12 @@ func (l *level) serve(link *Link) {
 	if expanded {
 		child := &l.below[i]
 		child.Selections = append(child.Selections, rows)
-		if link.List != nil {
+		// A list that is read only for a warning's sake need not be whole or in order.
+		answersList := link.List != nil && !link.optional
+		if answersList {
 			l.longest = max(l.longest, link.rowsToProve())
 		}
-		if link.List != nil && link.via == nil && link.List.Order.Field != nil {
+		if answersList && link.via == nil && link.List.Order.Field != nil {
 			child.Extra = append(child.Extra, r.To.ID(), link.List.Order.Field)
 		}
 	}

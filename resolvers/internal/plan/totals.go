@@ -12,6 +12,9 @@ func (p *planner) totals(parent *Selection, f *field, at location, spec *catalog
 	relation := parent.Object.Relation(spec.Relation)
 	o, arguments := relation.To, p.arguments(f)
 	first, last := p.day(at, arguments, "from"), p.day(at, arguments, "to")
+	if isUnknown(arguments["from"]) || isUnknown(arguments["to"]) {
+		last = first
+	}
 	from, _ := time.Parse(time.DateOnly, first)
 	to, _ := time.Parse(time.DateOnly, last)
 	if to.Before(from) {

@@ -13,7 +13,6 @@ import (
 // Summary is what is wanted of all of a list's rows.
 type Summary struct {
 	Aggregates []*plan.Aggregate
-	Watches    []*plan.Watch
 	// Count has the list read to its end even if every aggregate has failed. Rows keeps the rows themselves.
 	Count, Rows bool
 }
@@ -51,7 +50,7 @@ func (a *Aggregate) Step(ctx context.Context, want int) Step {
 		if sums := &a.lists[i]; sums.End == More {
 			sums.End, sums.Why = rows.End, rows.Why
 			sums.count += len(rows.Items)
-			if sums.Lookout.See(ctx, a.tester, a.wanted.Watches, rows.Items); a.wanted.Rows {
+			if a.wanted.Rows {
 				sums.rows = append(sums.rows, rows.Items...)
 			}
 			items, owners = append(items, rows.Items...), append(owners, slices.Repeat([]*Sums{sums}, len(rows.Items))...)

@@ -125,7 +125,10 @@ func TestKeepAndWhere(t *testing.T) {
 }
 
 // foundByCalls says that every list has a row, and that no to-one relation does.
-type foundByCalls struct{ asked int }
+type foundByCalls struct {
+	stream.Calls
+	asked int
+}
 
 func (c *foundByCalls) Any(_ context.Context, _ *plan.Link, from []visible.Row) []stream.Truth {
 	c.asked += len(from)

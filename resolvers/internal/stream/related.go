@@ -20,6 +20,10 @@ type Calls interface {
 	Rows(ctx context.Context, link *plan.Link, from []visible.Row) []source.Found
 	// Any tells whether each row's list has a row.
 	Any(ctx context.Context, link *plan.Link, from []visible.Row) []Truth
+	// All returns every row of each row's list.
+	All(ctx context.Context, link *plan.Link, from []visible.Row) []Rows
+	// StatusOn returns a subscription's status on the day, or "" if Zuora's history of it does not say.
+	StatusOn(ctx context.Context, id, day string) (string, error)
 }
 
 // ErrNeedsCall says that the rows in hand do not tell.
@@ -71,7 +75,7 @@ func (t Tester) hasAny(ctx context.Context, link *plan.Link, rows []visible.Row)
 			found[i], whole[i] = source.All(x.Records, nil), isWhole
 		}
 	}
-	for i, inHand := range (Where{Check(ctx, t.Checker, found), link.List.Conditions.Where, t.Under(rows...)}).Next(ctx, 0).Lists {
+	for i, inHand := range PostFilter(Check(ctx, t.Checker, found), link.List, t.Under(rows...)).Next(ctx, 0).Lists {
 		if truths[i] = HasAny(inHand); truths[i].fails() && !whole[i] {
 			truths[i].Err = ErrNeedsCall
 		}

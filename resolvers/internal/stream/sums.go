@@ -20,9 +20,8 @@ import (
 
 // Sums is what was added up of one list. It has figures only once it is Whole.
 type Sums struct {
-	End     End
-	Why     error
-	Lookout Lookout
+	End End
+	Why error
 
 	count int
 	rows  []Row
@@ -124,9 +123,6 @@ func (s Sums) Plus(other Sums) Sums {
 		return Sums{Why: cmp.Or(s.Why, other.Why)}
 	}
 	s.count, s.rows = s.count+other.count, append(s.rows, other.rows...)
-	for message := range other.Lookout.Misled {
-		s.Lookout.found(message)
-	}
 	for i, more := range other.tables {
 		t := &s.tables[i]
 		t.err = cmp.Or(t.err, more.err)

@@ -3,9 +3,12 @@ package stream
 import (
 	"cmp"
 	"context"
+	"errors"
+	"slices"
 	"time"
 
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
@@ -28,6 +31,17 @@ func (w Where) Next(ctx context.Context, want int) Step {
 		step.Lists[i], truths = passing(rows, truths), truths[len(rows.Items):]
 	}
 	return step
+}
+
+// PostFilter adds the operators for all that the gateway applies to the list itself.
+func PostFilter(in Stream, list *plan.List, tester Tester) Stream {
+	if list.Scope.Latest {
+		in = Keep{In: in, Test: func(record *row.Record) bool { return !record.Superseded() }}
+	}
+	if list.Conditions.Where != nil {
+		in = Where{In: in, Predicate: list.Conditions.Where, Tester: tester}
+	}
+	return in
 }
 
 func passing(rows Rows, truths []Truth) Rows {
@@ -111,7 +125,20 @@ func (t Tester) Test(ctx context.Context, p *plan.Predicate, rows []visible.Row)
 			refine(truths, rows, Truth.fails, Truth.and, func(open []visible.Row) []Truth { return t.related(ctx, related, open) })
 		}
 	}
+	// This can take a call for each row, so it comes last.
+	for part := p; part != nil; part = part.And {
+		if link := part.Running; link != nil {
+			refine(truths, rows, Truth.fails, Truth.and, func(open []visible.Row) []Truth {
+				return t.Running(ctx, slices.Repeat([]*plan.Link{link}, len(open)), open)
+			})
+		}
+	}
 	return truths
+}
+
+// MayHold reports whether the predicate holds for one of the rows, or it would take a call to rule that out.
+func (t Tester) MayHold(ctx context.Context, p *plan.Predicate, rows []Row) bool {
+	return slices.ContainsFunc(t.Test(ctx, p, rowsOf(rows)), func(truth Truth) bool { return truth.Holds || errors.Is(truth.Err, ErrNeedsCall) })
 }
 
 func (t Tester) anyOf(ctx context.Context, choices []*plan.Predicate, rows []visible.Row) []Truth {

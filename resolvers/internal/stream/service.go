@@ -1,4 +1,4 @@
-package list
+package stream
 
 import (
 	"context"
@@ -7,7 +7,7 @@ import (
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
-	"zuora-graphql/resolvers/internal/stream"
+	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
@@ -25,30 +25,60 @@ func isSuspended(subscription *row.Record) bool {
 }
 
 // Running tells whether each subscription is free of a suspension on its link's day.
-func (r *Reader) Running(ctx context.Context, links []*plan.Link, subscriptions []visible.Row) []stream.Truth {
-	truths := make([]stream.Truth, len(subscriptions))
-	var open []int
-	for i, charges := range r.All(ctx, Request{Link: links[0], Need: plan.NeedOf(links[0].Node)}, subscriptions) {
+func (t Tester) Running(ctx context.Context, links []*plan.Link, subscriptions []visible.Row) []Truth {
+	truths := make([]Truth, len(subscriptions))
+	var suspects, open []int
+	var rows []visible.Row
+	for i, subscription := range subscriptions {
+		truths[i].Holds = !MayBeSuspended(subscription.Record(), links[i].Service)
+		if !truths[i].Holds {
+			suspects, rows = append(suspects, i), append(rows, subscription)
+		}
+	}
+	if suspects == nil {
+		return truths
+	}
+	for j, charges := range t.all(ctx, links[0], rows) {
+		i := suspects[j]
 		running, sure := runsByCharges(subscriptions[i].Record(), charges.Items, links[i].Service.Day)
-		if truths[i] = (stream.Truth{Holds: running && charges.Why == nil, Err: charges.Why}); !sure && charges.Why == nil {
-			open = append(open, i)
+		switch {
+		case charges.Why != nil:
+			truths[i].Err = charges.Why
+		case !sure && t.Calls == nil:
+			truths[i].Err = ErrNeedsCall
+		case !sure:
+			truths[i].Holds, open = running, append(open, i)
+		default:
+			truths[i].Holds = running
 		}
 	}
 	schedule.Parallel(ctx, len(open), func(ctx context.Context, j int) {
-		i, status := open[j], ""
-		subscription, err := subscriptions[i].Record(), schedule.Wait(ctx)
-		if err == nil {
-			status, err = r.session.StatusOn(ctx, subscription.ID(), links[i].Service.Day)
-		}
-		if status != "" || err != nil {
-			truths[i] = stream.Truth{Holds: err == nil && !strings.EqualFold(status, subscription.Object().Service.Suspended), Err: err}
+		i := open[j]
+		subscription := subscriptions[i].Record()
+		if status, err := t.Calls.StatusOn(ctx, subscription.ID(), links[i].Service.Day); status != "" || err != nil {
+			truths[i] = Truth{Holds: err == nil && !strings.EqualFold(status, subscription.Object().Service.Suspended), Err: err}
 		}
 	})
 	return truths
 }
 
+// all returns every row of each parent's list.
+func (t Tester) all(ctx context.Context, link *plan.Link, parents []visible.Row) []Rows {
+	if t.Calls != nil {
+		return t.Calls.All(ctx, link, parents)
+	}
+	found := make([]source.Found, len(parents))
+	for i, parent := range parents {
+		found[i] = source.Failed(ErrNeedsCall)
+		if x, whole := parent.Record().Holds(link); whole && !x.Unreadable {
+			found[i] = source.All(x.Records, nil)
+		}
+	}
+	return Check(ctx, t.Checker, found)
+}
+
 // runsByCharges returns the likely answer, and whether the charges make it sure.
-func runsByCharges(subscription *row.Record, charges []stream.Row, day string) (running, sure bool) {
+func runsByCharges(subscription *row.Record, charges []Row, day string) (running, sure bool) {
 	termEnd := subscription.Named(subscription.Object().InService.End)
 	ended, later := map[string]bool{}, map[string]bool{}
 	var covered, cutShort bool
