@@ -44,7 +44,7 @@ func TestCheckReportsWhatAQueryLeavesOpen(t *testing.T) {
 		`{ accounts(first: 5, scan: {name: {contains: "x"}}) { nodes { name } } }`:     "SHORT_PAGE",
 		`{ ratePlanCharge(id: "x") { price } }`:                                        "TIERED_PRICE",
 		`{ account(id: "A00000001") { name } }`:                                        "WRONG_KEY",
-		`{ account(id: "x") { nmae } }`:                                                "GRAPHQL_VALIDATION_FAILED",
+		`{ account(id: "x") { nickname } }`:                                            "GRAPHQL_VALIDATION_FAILED",
 		`{ account(id: "x") { a: name a: id } }`:                                       "GRAPHQL_VALIDATION_FAILED",
 		`{ account(id: "x") { ...Nowhere } }`:                                          "GRAPHQL_VALIDATION_FAILED",
 		`{ account(id: "x") { name }`:                                                  "GRAPHQL_PARSE_FAILED",

@@ -10,18 +10,18 @@ import (
 
 func TestABrokenManifestNamesItsCause(t *testing.T) {
 	for content, want := range map[string]string{
-		" \n":                                "the file is empty",
-		"{\n\"a\": \"{a}\",\n}":              "line 3 is not valid JSON",
-		`{"a": "{a}"`:                        "line 1 is not valid JSON",
-		`["{a}"]`:                            "must be a JSON object",
-		`null`:                               "must be a JSON object",
-		`{"a": {"body": "{a}"}}`:             `document "a" must be a string`,
-		`{"a": "{a"}`:                        `document "a" is not valid GraphQL`,
-		`{"a": ""}`:                          `document "a" holds no operation`,
-		`{"a": "{a}", "a": "{b}"}`:           `two different documents have the id "a"`,
-		`{"operations": [{"body": "{a}"}]}`:  "document number 1 has no id",
-		`{"operations": [{"id": "a"}]}`:      `document "a" holds no operation`,
-		`{"version": 2, "operations": []}`:   "version 2 is not supported",
+		" \n":                               "the file is empty",
+		"{\n\"a\": \"{a}\",\n}":             "line 3 is not valid JSON",
+		`{"a": "{a}"`:                       "line 1 is not valid JSON",
+		`["{a}"]`:                           "must be a JSON object",
+		`null`:                              "must be a JSON object",
+		`{"a": {"body": "{a}"}}`:            `document "a" must be a string`,
+		`{"a": "{a"}`:                       `document "a" is not valid GraphQL`,
+		`{"a": ""}`:                         `document "a" holds no operation`,
+		`{"a": "{a}", "a": "{b}"}`:          `two different documents have the id "a"`,
+		`{"operations": [{"body": "{a}"}]}`: "document number 1 has no id",
+		`{"operations": [{"id": "a"}]}`:     `document "a" holds no operation`,
+		`{"version": 2, "operations": []}`:  "version 2 is not supported",
 		`{"format": "apollo-persisted-query-manifest"}`: `"operations" as a list`,
 	} {
 		_, err := ParseManifest(content)
