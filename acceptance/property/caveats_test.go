@@ -196,7 +196,15 @@ func (u useTrial) isTold(row sandbox.Row, shown []string) bool {
 		return len(shown) > 0
 	}
 	sound := func(row sandbox.Row) bool { return !u.notInEffect(u.object, row) }
-	seen := maps.Clone(gt.RowsThat(u.books.Rows[u.object], sound)[0])
+	// The unshown fields are those of a sound row, which belongs to nothing.
+	var seen sandbox.Row
+	for _, example := range fewAccounts()[u.object] {
+		seen = maps.Clone(example)
+		maps.DeleteFunc(seen, func(name string, _ any) bool { return !slices.Contains(u.settler.tells, name) })
+		if sound(seen) {
+			break
+		}
+	}
 	for _, name := range shown {
 		seen[name] = row[name]
 	}
