@@ -139,7 +139,7 @@ func (w *warnings) ofRow(node *Node) {
 }
 
 func (w *warnings) ofPick(link *plan.Link) {
-	if !link.Explained {
+	if !link.Explained && !link.Pick.Shared {
 		w.add(link.Path, problem.TieredPrice, plan.TieredPriceText)
 	}
 }
