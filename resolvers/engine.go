@@ -120,7 +120,7 @@ func (e *Engine) Execute(ctx context.Context, request Request) (result Result) {
 		result.Errors = gqlerror.List{unplannable.GraphQL(false)}
 		return result
 	}
-	if request.Strict && len(planned.Findings) > 0 {
+	if planned.Findings != nil {
 		result.Errors = refusals(planned.Findings)
 		return result
 	}

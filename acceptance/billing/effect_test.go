@@ -34,6 +34,25 @@ func TestAReversedInvoiceIsNotBilledTwice(t *testing.T) {
 	gt.AssertCallsAtMost(t, env, 3)
 }
 
+func TestAMemoThatReversesADocumentIsNotInEffect(t *testing.T) {
+	env := gt.StartParallel(t)
+	const query = `{ account(number: "` + sandbox.ReversalAccount + `") {
+		invoices(inEffect: true) { aggregate { currency sum { amount } } }
+		stand: creditMemos(inEffect: true) { totalCount } others: creditMemos(inEffect: false) { nodes { creditMemoItems(inEffect: true) { totalCount } } } } }`
+	owner := gt.AsCustomerOf(env, gt.AccountID(env, sandbox.ReversalAccount))
+	for _, caller := range []gt.RequestOption{gt.Bearer(""), owner} {
+		assert.JSONEq(t, `{"invoices": {"aggregate": [{"currency": "USD", "sum": {"amount": "100"}}]},
+			"stand": {"totalCount": 0}, "others": {"nodes": [{"creditMemoItems": {"totalCount": 0}}]}}`, gt.Literal(gt.At(gt.Ask(t, env, query, caller), "account")))
+	}
+	reversed := gt.RowsWhere(env, "CreditMemo", "reversed", true)[0]
+	data := gt.Ask(t, env, fmt.Sprintf(`{ creditMemo(id: %q) { all: debitMemos { totalCount } stand: debitMemos(inEffect: true) { totalCount } } }`, reversed["id"]))
+	assert.JSONEq(t, `{"all": {"totalCount": 1}, "stand": {"totalCount": 0}}`, gt.Literal(gt.At(data, "creditMemo")))
+
+	hiding := env.Replica(gt.Setting("GATEWAY_CUSTOMER_HIDE", "Invoice.reversed"))
+	data = gt.Ask(t, hiding, `{ creditMemos(inEffect: true) { totalCount } }`, gt.AsCustomerOf(hiding, gt.AccountID(env, sandbox.ReversalAccount)))
+	assert.Equal(t, "1", fmt.Sprint(gt.At(data, "creditMemos.totalCount")), "the memo tells nothing of a hidden flag")
+}
+
 func TestADeclinedCardPaidNothing(t *testing.T) {
 	onEachKind(t, settlementKinds, func(t *testing.T, env *gt.Env, _ tenantKind) {
 		data := gt.Ask(t, env, `{ invoice(number: "`+sandbox.DeclinedInvoice+`") {

@@ -100,7 +100,7 @@ func TestTheAmountsThatSettledManyInvoices(t *testing.T) {
 			credits, creditObject = "invoiceItemAdjustments", "InvoiceItemAdjustment"
 		}
 		data := gt.Ask(t, env, `{ account(number: "A00000001") { invoices(first: 50) { nodes { id paid: `+field+` { nodes { id } } credited: `+credits+` { nodes { id } } } } } }`)
-		gt.AssertCallsAtMost(t, env, 7)
+		gt.AssertCallsAtMost(t, env, 8)
 		for _, node := range gt.At(data, "account.invoices.nodes").([]any) {
 			assert.ElementsMatch(t, gt.IDsOf(gt.RowsWhere(env, object, "invoiceId", gt.At(node, "id"))), gt.NodeIDs(node, "paid"))
 			assert.ElementsMatch(t, gt.IDsOf(gt.RowsWhere(env, creditObject, "invoiceId", gt.At(node, "id"))), gt.NodeIDs(node, "credited"))
@@ -155,6 +155,23 @@ func TestAPaymentFromAnotherAccount(t *testing.T) {
 	}, draftsHidden)
 }
 
+func TestAVoidedPaymentDoesNotCoverForAnotherAccounts(t *testing.T) {
+	for _, place := range []tenantKind{{}, settlementKinds["no settlement"]} {
+		_, object, amount := place.applications()
+		t.Run(object, func(t *testing.T) {
+			env := applicationsRefused.start(t)
+			lookup, id, account := putUnpaidInvoice(env)
+			paid := applicationsRefused.putInstalments(env, id, gt.AccountID(env, sandbox.ShowcaseAccount), "parent", 1)
+			voided := gt.PutRows(env, "Payment", "voided", 1, gt.With(sandbox.Row{"accountId": account, "status": "Voided"}))[0]
+			gt.PutRows(env, object, "tried", 1, gt.With(sandbox.Row{"accountId": account, "invoiceId": id, "paymentId": voided, amount: json.Number("1")}))
+			for _, arguments := range []string{"first: 5", "inEffect: true", `filter: {status: {eq: "Processed"}}`} {
+				assert.Equal(t, paid, gt.NodeIDs(gt.Ask(t, env, "{ "+lookup+" { payments("+arguments+") { nodes { id } } } }"), "invoice.payments"), arguments)
+			}
+			assert.Contains(t, gt.NodeIDs(gt.Ask(t, env, "{ "+lookup+" { paymentApplications { nodes { id } } } }"), "invoice.paymentApplications"), "parentpart00000")
+		})
+	}
+}
+
 func TestAPaymentThatWasTakenBackIsNotAmongThePayments(t *testing.T) {
 	onEachKind(t, map[string]tenantKind{"settlement": {}, "expansion refused": applicationsRefused}, func(t *testing.T, env *gt.Env, kind tenantKind) {
 		lookup, id, account := putUnpaidInvoice(env)
@@ -166,7 +183,7 @@ func TestAPaymentThatWasTakenBackIsNotAmongThePayments(t *testing.T) {
 		gt.PutChanged(env, "Invoice", gt.RowByID(env, "Invoice", id), sandbox.Row{"paymentAmount": json.Number("1.5")})
 		query := "{ " + lookup + " { payments { nodes { id } } paymentApplications { nodes { id } } } }"
 		data := gt.Ask(t, env, query)
-		gt.AssertCallsAtMost(t, env, 6)
+		gt.AssertCallsAtMost(t, env, 7)
 		assert.Equal(t, payments[1:3], gt.NodeIDs(data, "invoice.payments"))
 		assert.Len(t, gt.NodeIDs(data, "invoice.paymentApplications"), 6)
 

@@ -91,8 +91,9 @@ func putSuspended(env *gt.Env, count int, chargeEnd any) []string {
 	ids := gt.PutRows(env, "ZuoraSubscription", "s", count, func(i int) sandbox.Row {
 		return sandbox.Row{"name": fmt.Sprint("S", i), "status": "Suspended", "version": 2, "isLatestVersion": true, "subscriptionStartDate": "2026-01-01"}
 	})
+	plans := gt.PutRows(env, "RatePlan", "p", count, func(i int) sandbox.Row { return sandbox.Row{"subscriptionId": ids[i]} })
 	gt.PutRows(env, "RatePlanCharge", "c", count, func(i int) sandbox.Row {
-		return sandbox.Row{"subscriptionId": ids[i], "effectiveStartDate": "2026-01-01", "effectiveEndDate": chargeEnd}
+		return sandbox.Row{"subscriptionId": ids[i], "ratePlanId": plans[i], "chargeNumber": "C", "effectiveStartDate": "2026-01-01", "effectiveEndDate": chargeEnd}
 	})
 	return ids
 }
@@ -104,6 +105,26 @@ func TestFiftySuspendedSubscriptionsDoNotCostACallEach(t *testing.T) {
 		assert.Equal(t, gt.Vars{"inService": false, "before": true}, node)
 	}
 	gt.AssertCallsAtMost(t, env, 3)
+}
+
+func TestASuspensionWhoseResumptionIsBooked(t *testing.T) {
+	onEachKind(t, versionKinds, func(t *testing.T, env *gt.Env, kind tenantKind) {
+		active := sandbox.Row{"name": "S", "status": "Active", "version": 3, "isLatestVersion": true, "subscriptionStartDate": "2026-01-01"}
+		if kind.options.SingleVersionSubscriptions {
+			active["version"], active["isLatestVersion"] = 1, nil
+		}
+		id := gt.PutRows(env, "ZuoraSubscription", "s", 1, gt.With(active))[0]
+		plan := gt.PutRows(env, "RatePlan", "p", 1, gt.With(sandbox.Row{"subscriptionId": id}))[0]
+		spans := [][2]any{{"2026-01-01", daysFromToday(t, -5)}, {daysFromToday(t, 5), nil}}
+		gt.PutRows(env, "RatePlanCharge", "c", 2, func(i int) sandbox.Row {
+			return sandbox.Row{"subscriptionId": id, "ratePlanId": plan, "chargeNumber": "C", "effectiveStartDate": spans[i][0], "effectiveEndDate": spans[i][1]}
+		})
+		for days, want := range map[int]bool{-6: true, -5: false, 0: false, 4: false, 5: true} {
+			data := gt.Ask(t, env, fmt.Sprintf(`{ subscription(number: "S") { today: inService inService(on: %q) } }`, daysFromToday(t, days)))
+			assert.Equal(t, gt.Vars{"today": false, "inService": want}, gt.At(data, "subscription"), days)
+			gt.AssertCallsAtMost(t, env, 3)
+		}
+	})
 }
 
 func TestTheStatusHistorySettlesWhatTheChargesLeaveOpen(t *testing.T) {

@@ -32,7 +32,7 @@ func TestTotalsAndConditionsAreJudgedByTheQueryAlone(t *testing.T) {
 		`query ($e: Boolean = null) { invoices(inEffect: $e) { totalCount } }`:                            "NOT_IN_EFFECT invoices",
 		`{ payments(scan: {or: [{status: {eq: "Error"}}, {amount: {gt: 5}}]}) { totalCount } }`:           "NOT_IN_EFFECT payments",
 		`{ payments(scan: {or: [{status: {eq: "Error"}}, {status: {eq: "Processed"}}]}) { totalCount } }`: "",
-		`{ creditMemoItems { aggregate { currency sum { amount } } } }`:                                   "NOT_IN_EFFECT creditMemoItems",
+		`{ creditMemoItems { aggregate { currency sum { amountWithoutTax } } } }`:                         "NOT_IN_EFFECT creditMemoItems",
 		`{ invoice(number: "INV00000001") { invoiceItems { totalCount } } }`:                              "",
 		`{ invoiceItems(scan: {invoice: {invoiceNumber: {eq: "INV00000001"}}}) { totalCount } }`:          "",
 		`{ invoice(number: "INV00000001") { invoicePayments { totalCount } } }`:                           "NOT_IN_EFFECT invoice.invoicePayments",

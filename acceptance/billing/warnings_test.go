@@ -80,8 +80,8 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{inShowcaseAccount(`invoices(first: 50, inEffect: true) { nodes { balance } }`), 1, "", ""},
 		{inShowcaseAccount(`invoices(first: 50, inEffect: false) { nodes { balance } }`), 1, "", ""},
 		{inShowcaseAccount(`invoices { totalCount }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
-		{inShowcaseAccount(`invoices { aggregate { sum { balance } } }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
-		{inShowcaseAccount(`invoices { aggregate(groupBy: [STATUS, REVERSED]) { sum { balance } } }`), 1, "", ""},
+		{inShowcaseAccount(`invoices { aggregate { currency sum { balance } } }`), 1, "NOT_IN_EFFECT account.invoices", "inEffect: true"},
+		{inShowcaseAccount(`invoices { aggregate(groupBy: [STATUS, REVERSED]) { currency sum { balance } } }`), 1, "", ""},
 		{`{ invoices(filter: {invoiceNumber: {eq: "` + sandbox.ReversedInvoice + `"}}) { nodes { status } } }`, 1, "NOT_IN_EFFECT invoices", "`reversed`"},
 		{`{ invoices(filter: {invoiceNumber: {eq: "` + sandbox.ReversedInvoice + `"}}) { nodes { reversed } } }`, 1, "", ""},
 		{`{ invoice(number: "INV00000001") { invoiceItemAdjustments { nodes { amount } } } }`, 2, "NOT_IN_EFFECT invoice.invoiceItemAdjustments", "inEffect: true"},
@@ -125,7 +125,14 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{`{ payments(filter: {status: {eq: "Failed"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE payments", `nearest is "Error"`},
 		{`{ subscriptions(versions: ALL, filter: {status: {in: ["Canceled"]}}) { totalCount } }`, 1, "UNKNOWN_VALUE subscriptions", `nearest is "Cancelled"`},
 		{`{ accounts(first: 5) { nodes { invoices(filter: {status: {eq: "Paid"}}) { nodes { id } } } } }`, 2, "UNKNOWN_VALUE accounts.nodes.invoices", "Posted"},
-		{`{ invoices(first: 1, filter: {status: {in: ["Psoted", "Draft"]}}) { nodes { id } } }`, 1, "", ""},
+		{`{ invoices(first: 1, filter: {status: {in: ["Psoted", "Draft"]}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE invoices", "Psoted"},
+		{`{ subscriptions(versions: LATEST, first: 1, filter: {status: {ne: "Canceled"}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE subscriptions", `nearest is "Cancelled"`},
+		{`{ accounts(first: 1, scan: {status: {notIn: ["Closed"]}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE accounts", "Closed"},
+		{`{ accounts(first: 1, scan: {or: [{status: {contains: "cancelled"}}, {status: {startsWith: "act"}}]}) { nodes { id } } }`, 1, "UNKNOWN_VALUE accounts", "cancelled"},
+		{`{ accounts(first: 1, scan: {status: {endsWith: "TIVE"}}) { nodes { id } } }`, 1, "", ""},
+		{`{ orders(first: 1, inEffect: true, scan: {account: {status: {ne: "Cancelled"}}}) { nodes { id } } }`, 1, "UNKNOWN_VALUE orders(scan.account)", `nearest is "Canceled"`},
+		{`{ accounts(first: 1, scan: {payments: {none: {status: {eq: "Failed"}}}}) { nodes { id } } }`, 4, "UNKNOWN_VALUE accounts(scan.payments)", `nearest is "Error"`},
+		{`{ invoices(first: 1, filter: {status: {in: ["Canceled", "Error"]}}) { nodes { id } } }`, 1, "", ""},
 		{`{ invoices(filter: {status: {eq: "posted"}, amount: {lt: -99999}}) { nodes { id } } }`, 1, "", ""},
 
 		{`{ accounts(first: 5) { nodes { customFields(names: ["Regoin__c"]) } } }`, 2, "UNKNOWN_CUSTOM_FIELD accounts.nodes.customFields", "Regoin__c"},
@@ -170,11 +177,11 @@ func TestAnUnsetTimeZoneIsWarnedOfWhereAnAnswerUsesIt(t *testing.T) {
 	for _, c := range []warningCase{
 		{query: inAmendedSubscription(`inService`), calls: 1, warning: "TIMEZONE_UNSET subscription.inService"},
 		{query: inAmendedSubscription(`currentCharges { nodes { id } }`), calls: 1, warning: "TIMEZONE_UNSET subscription.currentCharges"},
-		{query: inShowcaseAccount(`usageTotals(from: "2026-01-01", to: "2026-01-31") { quantity }`), calls: 2, warning: "TIMEZONE_UNSET account.usageTotals"},
+		{query: inShowcaseAccount(`usageTotals(from: "2026-01-01", to: "2026-01-31") { uom quantity }`), calls: 2, warning: "TIMEZONE_UNSET account.usageTotals"},
 		{query: inShowcaseAccount(`usageHistory(first: 3) { nodes { startDateTime } }`), calls: 2, warning: "TIMEZONE_UNSET account.usageHistory.nodes.startDateTime"},
 		{query: inShowcaseAccount(`billingPreview(targetDate: "2027-01-31") { invoiceItems { chargeDate } }`), calls: 2, warning: "TIMEZONE_UNSET account.billingPreview.invoiceItems.chargeDate"},
 		{query: inAmendedSubscription(`createdDate inService(on: "2026-02-01") ratePlanCharges(activeOn: "2026-02-01") { nodes { id } }`), calls: 1},
-		{query: inShowcaseAccount(`invoiceTotals(from: "2026-01-01", to: "2026-01-31") { amount }`), calls: 2},
+		{query: inShowcaseAccount(`invoiceTotals(from: "2026-01-01", to: "2026-01-31") { currency amount }`), calls: 2},
 	} {
 		c.advice = "ZUORA_TIMEZONE"
 		c.check(t, unset)

@@ -90,3 +90,9 @@ func TestAFieldConflictHasLocations(t *testing.T) {
 	reply := gt.Try(gt.StartParallel(t, gt.EmptyTenant), "{ accounts { nodes {\n x: name\n x: status } } }")
 	assert.Contains(t, string(reply.Body), `"locations":[{"line":2,"column":2},{"line":3,"column":2}]`)
 }
+
+func TestATurkishCapitalIIsFoundByAPlainOne(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	want := gt.PutRows(env, "Account", "a", 1, gt.With(sandbox.Row{"name": "Yıldız İnşaat"}))
+	assert.Equal(t, want, gt.NodeIDs(gt.Ask(t, env, `{ accounts(scan: {name: {contains: "inş"}}) { nodes { id } } }`), "accounts"))
+}

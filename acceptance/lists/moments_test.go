@@ -113,3 +113,35 @@ func TestAWalkKeepsItsOrderOfTiesWhenZOQLComesOrGoes(t *testing.T) {
 		})
 	}
 }
+
+func TestARowThatIsUpdatedBetweenTwoCallsIsStillCounted(t *testing.T) {
+	for name, c := range map[string]struct{ object, query, count string }{
+		"alone":            {"Invoice", `{ x: invoices { totalCount } }`, "x.totalCount"},
+		"beside its page":  {"Invoice", `{ x: invoices(first: 200) { nodes { id } totalCount } }`, "x.totalCount"},
+		"beside a sort":    {"Invoice", `{ x: invoices(first: 200, sort: {field: UPDATED_DATE, direction: DESC}) { nodes { id } aggregate { count } } }`, "x.aggregate.0.count"},
+		"under parents":    {"Invoice", `{ accounts { nodes { invoices(first: 200, filter: {amount: {gt: 0}}) { nodes { id } totalCount } } } }`, "accounts.nodes.1.invoices.totalCount"},
+		"in a range":       {"Invoice", `{ x: invoices(filter: {updatedDate: {gte: "2020-01-01T00:00:00Z", lt: "2030-01-01T00:00:00Z"}}) { aggregate { count } } }`, "x.aggregate.0.count"},
+		"sorted here":      {"Invoice", `{ x: invoices(first: 200, sort: {field: TAX_AMOUNT}) { nodes { id } totalCount } }`, "x.totalCount"},
+		"with no id order": {"Fulfillment", `{ x: fulfillments { totalCount } }`, "x.totalCount"},
+	} {
+		for _, updated := range []int{0, 149} {
+			t.Run(fmt.Sprint(name, updated), func(t *testing.T) {
+				env := gt.StartParallel(t, gt.EmptyTenant)
+				env.Tenant.Put("Account", sandbox.Row{"id": "a", "updatedDate": "2026-01-01T00:00:00Z"}, sandbox.Row{"id": "b", "updatedDate": "2026-01-02T00:00:00Z"})
+				ids := gt.PutRows(env, c.object, "r", 150, func(i int) sandbox.Row {
+					return sandbox.Row{"accountId": "a", "amount": 1, "updatedDate": fmt.Sprintf("2026-01-01T%02d:%02d:00Z", i/60, i%60)}
+				})
+				row := gt.RowByID(env, c.object, ids[updated])
+				justBefore(env, "cursor=", func() { gt.PutChanged(env, c.object, row, sandbox.Row{"updatedDate": "2026-12-01T00:00:00Z"}) })
+				assert.Equal(t, "150", fmt.Sprint(gt.At(gt.Ask(t, env, c.query), c.count)))
+			})
+		}
+	}
+}
+
+func TestOneCallShowsThatALongPageMissedNoRow(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant)
+	gt.PutRows(env, "Invoice", "r", 450, gt.With(sandbox.Row{"updatedDate": "2026-01-01T00:00:00Z"}))
+	assert.Equal(t, "450", fmt.Sprint(gt.At(gt.Ask(t, env, `{ invoices(first: 500) { nodes { id } totalCount } }`), "invoices.totalCount")))
+	assert.Len(t, env.Tenant.Calls(), 5+1)
+}

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
+
 	gt "zuora-graphql/internal/gatewaytest"
 	"zuora-graphql/zuora/sandbox"
 )
@@ -72,4 +74,24 @@ func metric(env *gt.Env, series string) float64 {
 		}
 	}
 	return 0
+}
+
+func TestTwoBatchesThatShareKeysDoNotWaitForATimer(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant, gt.Setting("ZUORA_EXPAND_LISTS", "false"), gt.Setting("GATEWAY_MAX_CALLS", "1000"))
+	var representations []gt.Vars
+	for _, id := range gt.PutRows(env, "Account", "a", 1500, gt.With(sandbox.Row{})) {
+		representations = append(representations, gt.Vars{"__typename": "Account", "id": id})
+	}
+	const query = `query ($a: [_Any!]!, $b: [_Any!]!) {
+		a: _entities(representations: $a) { ... on Account { contacts(first: 1) { nodes { id } } } }
+		b: _entities(representations: $b) { ... on Account { invoices(first: 1) { nodes { id } } } } }`
+	var first []string
+	for range 5 {
+		data := gt.Ask(t, env, query, gt.Variables(gt.Vars{"a": representations[:1000], "b": representations[500:]}))
+		assert.Len(t, gt.At(data, "b"), 1000)
+		if first == nil {
+			first = gt.CallsMade(env)
+		}
+		assert.Equal(t, first, gt.CallsMade(env), "no race decides the calls")
+	}
 }

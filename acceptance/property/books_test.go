@@ -110,6 +110,8 @@ func (b books) related(r *catalog.Relation, from sandbox.Row, allVersions bool) 
 		return b.follow(b.follow(b.versions(from), "id", "InvoiceItem", "subscriptionId"), "invoiceId", "Invoice", "id")
 	case "ZuoraSubscription.orders":
 		return b.follow(b.versions(from), "orderId", "Order", "id")
+	case "Ramp.subscription":
+		return b.latest(b.where("ZuoraSubscription", "name", from["subscriptionNumbers"])...)
 	case "Invoice.subscriptions":
 		return b.latest(b.follow(b.where("InvoiceItem", "invoiceId", id), "subscriptionId", "ZuoraSubscription", "id")...)
 	case "Order.subscriptions":

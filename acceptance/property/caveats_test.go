@@ -237,7 +237,7 @@ func (u useTrial) marker(ids []string) string {
 }
 
 // settleable are the warnings that rest on the data, and that the query's author can always settle.
-var settleable = []string{"NOT_IN_EFFECT", "OTHER_VERSIONS", "NOT_IN_FORCE", "MORE_ROWS", "TIERED_PRICE"}
+var settleable = []string{"NOT_IN_EFFECT", "OTHER_VERSIONS", "NOT_IN_FORCE", "MORE_ROWS", "TIERED_PRICE", "UNLIKE_SUM", "UNLABELLED_SUM"}
 
 // check and X-Zuora-Strict report the same, and foresee every warning that the query then gets. So one that they pass gets none.
 func TestRandomQueriesGetNoWarningThatCheckDidNotForesee(t *testing.T) {

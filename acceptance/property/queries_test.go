@@ -23,7 +23,7 @@ var seeds = flag.Int("seeds", 60, "how many random queries each property test se
 // unhurried takes away every limit but those that a test sets after it. All replicas open each other's cursors.
 var unhurried = []gt.Option{
 	gt.NoRateLimit, gt.OpenRegion, gt.Setting("GATEWAY_CUSTOMER_SHARE", "0"), maxCalls(5000), gt.Setting("ZUORA_TIMEZONE", sandbox.TimeZone),
-	gt.Setting("GATEWAY_REQUEST_TIMEOUT", "5m"), gt.Setting("GATEWAY_SEALING_KEYS", strings.Repeat("test", 10)),
+	gt.Setting("GATEWAY_REQUEST_TIMEOUT", "5m"), gt.Setting("GATEWAY_MAX_ROWS", "1000000"), gt.Setting("GATEWAY_SEALING_KEYS", strings.Repeat("test", 10)),
 }
 
 func maxCalls(calls int) gt.Option { return gt.Setting("GATEWAY_MAX_CALLS", fmt.Sprint(calls)) }

@@ -107,6 +107,7 @@ func (g *generator) roughen(o *catalog.Object, row sandbox.Row, accounts []strin
 			}
 		case isOneOf(name, "reversed", "reverted"):
 			row[name] = true
+		case name == "currency" && o.Name == "PaymentScheduleItem": // a schedule's items have one currency
 		case isOneOf(name, "currency", "uom"):
 			row[name] = oneOf[any](g, nil, nil, "CHF")
 		case name == "accountId" && isOneOf(o.Name, "Invoice", "Order", "CreditMemo"), name == "accountId" && row["isLatestVersion"] == false:

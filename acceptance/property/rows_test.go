@@ -65,7 +65,9 @@ func (j *judge) notInEffect(o *catalog.Object, row sandbox.Row) bool {
 	stands, above := true, documents[o.Name]
 	switch status := row["status"]; o.Name {
 	case "Invoice", "CreditMemo", "DebitMemo":
-		stands = status == "Posted" && row["reversed"] != true
+		offsets := map[string]string{"CreditMemo": "invoice", "DebitMemo": "creditMemo"}[o.Name]
+		isReversal := j.books.anyAbove(o, row, offsets, func(o *catalog.Object, row sandbox.Row) bool { return j.sees(o, row) && row["reversed"] == true })
+		stands = status == "Posted" && row["reversed"] != true && !isReversal
 	case "Payment", "Refund", "InvoiceItemAdjustment":
 		stands = isOneOf(status, "Processed", "Posted")
 	case "PaymentApplication":

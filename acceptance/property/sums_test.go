@@ -1,9 +1,11 @@
 package property
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -101,9 +103,14 @@ func periodStart(row sandbox.Row, a aggregatePick) any {
 func (j *judge) unit(o *catalog.Object, row sandbox.Row, d catalog.Dimension) any {
 	for _, name := range o.Measure(d).Unit {
 		unit := row[name]
+		name, field, inRows := strings.Cut(name, ".")
 		if r := o.Relation(name); r != nil {
-			for _, above := range j.rows(r.To, r, row, rowsPick{}) {
-				unit = j.unit(r.To, above, d)
+			for _, related := range j.rows(r.To, r, row, rowsPick{}) {
+				if inRows {
+					unit = cmp.Or(unit, related[field])
+				} else {
+					unit = j.unit(r.To, related, d)
+				}
 			}
 		}
 		if unit != nil && unit != "" {

@@ -3928,6 +3928,9 @@ func (r *Ramp) CustomFields(ctx context.Context) (*value.Cell, error) {
 func (r *Ramp) Order(ctx context.Context) (*Order, error) {
 	return toOne[Order](ctx, r.row)
 }
+func (r *Ramp) Subscription(ctx context.Context) (*ZuoraSubscription, error) {
+	return toOne[ZuoraSubscription](ctx, r.row)
+}
 
 type RampConnection connection
 type RampEdge edge

@@ -135,6 +135,12 @@ func (p Policy) Member(o *catalog.Object, name string) *problem.Error {
 	return nil
 }
 
+// Reads reports whether the caller may follow the relation, and read the named field of the rows that it leads to.
+func (p Policy) Reads(r *catalog.Relation, field string) bool {
+	_, forbidden := p.Row(r.To)
+	return forbidden == nil && p.Member(r.From, r.Name) == nil && p.Field(r.To, r.To.Field(field)) == nil
+}
+
 func staffOnly(o *catalog.Object, member string) *problem.Error {
 	if argument, isQuestion := strings.CutPrefix(member, "("); isQuestion {
 		return problem.New(problem.Forbidden, "%s on %s is for staff only, as what it rests on is.", strings.TrimSuffix(argument, ")"), o.Name)

@@ -44,13 +44,19 @@ func TestCheckReportsWhatAQueryLeavesOpen(t *testing.T) {
 		`{ accounts(first: 5, scan: {name: {contains: "x"}}) { nodes { name } } }`:     "SHORT_PAGE",
 		`{ ratePlanCharge(id: "x") { price } }`:                                        "TIERED_PRICE",
 		`{ account(id: "A00000001") { name } }`:                                        "WRONG_KEY",
-		`{ account(id: "x") { nickname } }`:                                            "GRAPHQL_VALIDATION_FAILED",
-		`{ account(id: "x") { a: name a: id } }`:                                       "GRAPHQL_VALIDATION_FAILED",
-		`{ account(id: "x") { ...Nowhere } }`:                                          "GRAPHQL_VALIDATION_FAILED",
-		`{ account(id: "x") { name }`:                                                  "GRAPHQL_PARSE_FAILED",
-		`{ accounts(first: 501) { totalCount } }`:                                      "BAD_USER_INPUT",
-		`{ invoiceItems(inEffect: true) { totalCount } }`:                              "BAD_USER_INPUT",
-		`{ accounts(first: 500) { nodes { contacts(first: 500) { nodes { id } } } } }`: "COST_LIMIT_EXCEEDED",
+		`{ invoices(inEffect: true) { aggregate { sum { amount } } } }`:                "UNLABELLED_SUM",
+		`{ orderLineItems(inEffect: true) { aggregate { currency sum { amount } } } }`: "UNLIKE_SUM",
+		`query ($t: String!) { orderLineItems(inEffect: true, scan: {itemCategory: {eq: $t}}) { aggregate { currency sum { amount } } } }`: "",
+		`{ accounts(filter: {status: {ne: "Cancelled"}}) { totalCount } }`:                                                                 "UNKNOWN_VALUE",
+		`{ accounts(filter: {status: {in: ["Cancelled", "Canceled"]}}) { totalCount } }`:                                                   "",
+		`{ accounts(filter: {status: {eq: "Dormant"}}) { totalCount } }`:                                                                   "",
+		`{ account(id: "x") { nickname } }`:                                                                                                "GRAPHQL_VALIDATION_FAILED",
+		`{ account(id: "x") { a: name a: id } }`:                                                                                           "GRAPHQL_VALIDATION_FAILED",
+		`{ account(id: "x") { ...Nowhere } }`:                                                                                              "GRAPHQL_VALIDATION_FAILED",
+		`{ account(id: "x") { name }`:                                                                                                      "GRAPHQL_PARSE_FAILED",
+		`{ accounts(first: 501) { totalCount } }`:                                                                                          "BAD_USER_INPUT",
+		`{ invoiceItems(inEffect: true) { totalCount } }`:                                                                                  "BAD_USER_INPUT",
+		`{ accounts(first: 500) { nodes { contacts(first: 500) { nodes { id } } } } }`:                                                     "COST_LIMIT_EXCEEDED",
 
 		`query ($e: Boolean!) { invoices(inEffect: $e) { totalCount } }`:                                                          "",
 		`query ($e: Boolean = true) { invoices(inEffect: $e) { totalCount } }`:                                                    "",
@@ -74,7 +80,7 @@ func TestCheckReportsWhatAQueryLeavesOpen(t *testing.T) {
 			a: accounts(first: 1, filter: {customFields: [{name: $name, eq: "x"}]}) { nodes { customFields(names: $names) b: customFields(names: [$name]) } }
 			b: accounts(filter: {customFields: $all}) { totalCount } customObjects(name: $name) { totalCount } }`: "",
 		`query ($to: Date!, $at: DateTime!, $v: SubscriptionVersions!) { account(number: "A1") {
-			usageTotals(from: "2026-01-01", to: $to) { quantity } billingPreview(targetDate: $to) { invoiceItems { chargeName } }
+			usageTotals(from: "2026-01-01", to: $to) { uom quantity } billingPreview(targetDate: $to) { invoiceItems { chargeName } }
 			subscriptions(versions: $v, activeOn: $to, filter: {updatedDate: {gt: $at}}) { totalCount } } }`: "",
 	} {
 		findings, status, _ := checked(t, "q.graphql", files{"q.graphql": query})

@@ -97,7 +97,7 @@ func (d *doctor) examine(ctx context.Context) []finding {
 		{"ZOQL", []probe{d.zoql}},
 		{"lists, filters and expansions", []probe{d.lists, d.nulls, d.unknownExpansion}},
 		{"subscription versions", []probe{d.versions}},
-		{"payments, PDFs and billing previews", []probe{d.payments, d.pdfs, d.preview}},
+		{"payments, PDFs and billing previews", []probe{d.payments, d.reversals, d.pdfs, d.preview}},
 		{"v1 usage and the time zone", []probe{d.usage}},
 		{"custom fields and custom objects", []probe{d.customFields, d.customObjects, d.compareTenantFile}},
 	} {

@@ -153,3 +153,24 @@ func TestCustomFieldsAndObjects(t *testing.T) {
 		}}, false, []string{`Custom Objects +FAILED +Zuora serves policy at default__policies`}},
 	})
 }
+
+func TestReversals(t *testing.T) {
+	changeReversal := func(change sandbox.Row) func(*sandbox.Tenant) {
+		return func(tenant *sandbox.Tenant) {
+			invoices, memos := tenant.Rows("Invoice"), tenant.Rows("CreditMemo")
+			invoice := invoices[slices.IndexFunc(invoices, func(row sandbox.Row) bool { return row["reversed"] == true })]
+			memo := maps.Clone(memos[slices.IndexFunc(memos, func(row sandbox.Row) bool { return row["invoiceId"] == invoice["id"] })])
+			maps.Copy(memo, change)
+			invoice = maps.Clone(invoice)
+			invoice["updatedDate"] = "2099-01-01T00:00:00Z"
+			tenant.Put("CreditMemo", memo)
+			tenant.Put("Invoice", invoice)
+		}
+	}
+	warned := []string{`Reversed invoices +warning +the posted credit memos that name a reversed invoice do not add up`}
+	expect(t, map[string]outcome{
+		"as assumed":             {visit{}, true, []string{`Reversed invoices +ok`}},
+		"the memo names none":    {visit{change: changeReversal(sandbox.Row{"invoiceId": nil})}, true, warned},
+		"the memo is for a part": {visit{change: changeReversal(sandbox.Row{"totalAmount": 1})}, true, warned},
+	})
+}

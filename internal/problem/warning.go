@@ -16,11 +16,15 @@ const (
 	UnknownCustomField WarningCode = "UNKNOWN_CUSTOM_FIELD"
 	TimeZoneUnset      WarningCode = "TIMEZONE_UNSET"
 	Stale              WarningCode = "STALE"
+	UnlikeSum          WarningCode = "UNLIKE_SUM"
+	UnlabelledSum      WarningCode = "UNLABELLED_SUM"
+	NoValues           WarningCode = "NO_VALUES"
 )
 
 // WarningCodes are all of them.
 var WarningCodes = []WarningCode{
 	OtherVersions, NotInEffect, TieredPrice, NotInForce, MoreRows, ShortPage, WrongKey, UnknownValue, UnknownCustomField, TimeZoneUnset, Stale,
+	UnlikeSum, UnlabelledSum, NoValues,
 }
 
 // Warning tells a query's author of an answer that is true but may mislead, and what to write instead.

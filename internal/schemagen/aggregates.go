@@ -34,7 +34,11 @@ func (s *sdl) aggregateTypes(o *catalog.Object) {
 	s.open("type "+name+"Sum", fmt.Sprintf("Sums of the fields of %s, which describes each.", o.Name))
 	for _, f := range o.Summed() {
 		d, _ := o.DimensionOf(f)
-		s.member(f.Name+": Decimal!", fmt.Sprintf("In `%s`.", [...]string{"currency", "uom"}[d]), fieldCaveat(f))
+		declaration, likeness := f.Name+": Decimal!", o.LikenessOf(f)
+		if likeness.Meaningless {
+			declaration += fmt.Sprintf(" @deprecated(reason: %q)", "This sum has no meaning. "+likeness.Why)
+		}
+		s.member(declaration, fmt.Sprintf("In `%s`.", d.Label()), sumCaveat(likeness), fieldCaveat(f))
 	}
 	s.line("}")
 	s.fieldEnum(name+"GroupField", fmt.Sprintf("The fields by which %s rows can be grouped.", o.Name), o.FieldsThat((*catalog.Field).Groups), plain)
@@ -43,6 +47,16 @@ func (s *sdl) aggregateTypes(o *catalog.Object) {
 	s.member("by: UsagePeriod = MONTH", "The length of a period.")
 	s.line("}")
 	s.fieldEnum(name+"PeriodField", fmt.Sprintf("The dates and times of %s rows.", o.Name), o.FieldsThat((*catalog.Field).Dated), plain)
+}
+
+func sumCaveat(likeness *catalog.Likeness) string {
+	switch {
+	case likeness.OverSpan:
+		return "Give the list `activeOn`, or each past and future segment is added too."
+	case likeness.By != nil:
+		return fmt.Sprintf("Rows that differ in `%s` are unlike, so group or narrow the list by that.", likeness.By[0])
+	}
+	return ""
 }
 
 func (t *text) aggregateModels(o *catalog.Object) {

@@ -78,6 +78,9 @@ func inEffectDoc(o *catalog.Object) string {
 	if o.Effect.Undone != "" {
 		rules = append(rules, "not `"+o.Effect.Undone+"`")
 	}
+	if r := o.Relation(o.Effect.Offsets); r != nil {
+		rules = append(rules, fmt.Sprintf("not the reversal of its `%s`", r.Name))
+	}
 	for _, name := range o.Effect.Deciders() {
 		rules = append(rules, "`"+name+"` is in effect")
 	}

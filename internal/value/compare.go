@@ -30,7 +30,8 @@ func Compare(kind catalog.Kind, a, b string) int {
 func Fold(text string) string {
 	for i := range len(text) {
 		if text[i] >= utf8.RuneSelf {
-			return cases.Fold().String(text)
+			// Folding alone leaves the dot of the Turkish İ as a mark of its own, which an i that someone types lacks.
+			return strings.ReplaceAll(cases.Fold().String(strings.ToLower(text)), "i\u0307", "i")
 		}
 	}
 	return strings.ToLower(text)

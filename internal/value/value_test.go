@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 	_ "time/tzdata"
+	"unicode"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -103,4 +104,15 @@ func TestCompare(t *testing.T) {
 	assert.Negative(t, value.Compare(catalog.DateTime, "2026-06-05T06:00:00+01:00", "2026-06-05T05:30:00Z"))
 	assert.Zero(t, value.Compare(catalog.DateTime, "2026-06-05T06:00:00+01:00", "2026-06-05T05:00:00Z"))
 	assert.Zero(t, value.Compare(catalog.Text, "Émea", "éMEA"))
+}
+
+func TestFoldEquatesWhatLowerCaseDoes(t *testing.T) {
+	for letter := rune(0); letter <= unicode.MaxRune; letter++ {
+		if lower := unicode.ToLower(letter); lower != letter {
+			require.Equal(t, value.Fold(string(lower)), value.Fold(string(letter)), "%U", letter)
+		}
+	}
+	for _, text := range []string{"İnşaat", "I\u0307nşaat", "İNŞAAT"} {
+		assert.Equal(t, "inşaat", value.Fold(text))
+	}
 }

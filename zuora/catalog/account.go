@@ -28,6 +28,7 @@ var _ = register(Object{
 		"subscriptions.rateplans.rateplancharges",
 	},
 	Money: measure("balance creditBalance totalInvoiceBalance unappliedBalance mrr totalDebitMemoBalance unappliedCreditMemoAmount", "currency"),
+	Sums:  []Likeness{alike("balance creditBalance totalInvoiceBalance unappliedBalance mrr totalDebitMemoBalance unappliedCreditMemoAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

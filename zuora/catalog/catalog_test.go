@@ -199,10 +199,31 @@ func TestEverySourceOfAMemberExists(t *testing.T) {
 					assert.True(t, o.Field(name) != nil && o.Field(name).Kind.Ordered(), "%s cannot be summed", name)
 				}
 				for _, name := range m.Unit {
-					assert.Contains(t, o.Members(), name)
+					member, _, _ := strings.Cut(name, ".")
+					assert.Contains(t, o.Members(), member)
 				}
 			}
 		}
+	})
+}
+
+func TestEverySummedFieldSaysWhatMakesTwoRowsUnlike(t *testing.T) {
+	eachObject(t, func(t *testing.T, o *catalog.Object) {
+		var summed, answered []string
+		for _, f := range o.Summed() {
+			summed = append(summed, f.Name)
+		}
+		for _, likeness := range o.Sums {
+			answered = append(answered, likeness.Fields...)
+			for _, name := range likeness.By {
+				require.NotNil(t, o.Field(name), name)
+				assert.Subset(t, o.Field(name).Values, likeness.Apart)
+				assert.True(t, o.Field(name).Groups() || o.Field(name).Dated(), "nothing can be grouped by %s", name)
+			}
+			assert.Equal(t, likeness.By != nil || likeness.Meaningless, likeness.Why != "", likeness.Fields)
+			assert.True(t, !likeness.OverSpan || o.InForce != nil, likeness.Fields)
+		}
+		assert.ElementsMatch(t, summed, answered, "give each an entry in Sums")
 	})
 }
 

@@ -22,8 +22,9 @@ var _ = register(Object{
 		"creditmemoitems.subscription.account",
 		"creditmemoapplications",
 	},
-	Effect: document("reversed"),
+	Effect: document("reversed", "invoice"),
 	Money:  measure("appliedAmount balance discountAmount refundAmount taxAmount totalAmount totalAmountWithoutTax totalTaxExemptAmount", "currency account"),
+	Sums:   []Likeness{alike("appliedAmount balance discountAmount refundAmount taxAmount totalAmount totalAmountWithoutTax totalTaxExemptAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

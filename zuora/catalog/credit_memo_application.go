@@ -11,6 +11,7 @@ var _ = register(Object{
 	Expands:  []string{"creditmemo"},
 	Effect:   &Effect{Applies: "creditMemo"},
 	Money:    measure("amount", "creditMemo account"),
+	Sums:     []Likeness{alike("amount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

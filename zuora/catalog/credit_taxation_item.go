@@ -8,6 +8,7 @@ var _ = register(Object{
 	Owner:   Owner{Parents: []string{"creditMemoItem"}},
 	Effect:  lineOf("creditMemoItem"),
 	Money:   measure("appliedAmount exemptAmount refundAmount taxAmount unappliedAmount", "creditMemoItem"),
+	Sums:    []Likeness{alike("appliedAmount exemptAmount refundAmount taxAmount unappliedAmount")},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -13,6 +13,7 @@ var _ = register(Object{
 	Owner:    Owner{Parents: []string{"fund"}},
 	Money:    measure("dailyConsumptionAmount", "fund"),
 	Quantity: measure("dailyTotalQuantity", "fund"),
+	Sums:     []Likeness{alike("dailyConsumptionAmount dailyTotalQuantity")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -21,8 +21,9 @@ var _ = register(Object{
 		"debitmemoitems.subscription",
 		"debitmemoitems.subscription.account",
 	},
-	Effect: document(""),
+	Effect: document("", "creditMemo"),
 	Money:  measure("balance discountAmount taxAmount totalAmount totalAmountWithoutTax totalTaxExemptAmount", "currency account"),
+	Sums:   []Likeness{alike("balance discountAmount taxAmount totalAmount totalAmountWithoutTax totalTaxExemptAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

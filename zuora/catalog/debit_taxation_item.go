@@ -8,6 +8,7 @@ var _ = register(Object{
 	Owner:   Owner{Parents: []string{"debitMemoItem"}},
 	Effect:  lineOf("debitMemoItem"),
 	Money:   measure("balance creditAmount exemptAmount paymentAmount taxAmount", "debitMemoItem"),
+	Sums:    []Likeness{alike("balance creditAmount exemptAmount paymentAmount taxAmount")},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

@@ -12,6 +12,7 @@ var _ = register(Object{
 	Custom:   FilterCustomFields,
 	Effect:   &Effect{Status: "status", Void: cancelled},
 	Money:    measure("amount", "subscription account"),
+	Sums:     []Likeness{alike("amount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

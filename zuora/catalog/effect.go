@@ -16,6 +16,8 @@ type Effect struct {
 	Parents []string
 	// Applies is a to-one relation to the row whose money this one applies. It stands with that.
 	Applies string
+	// Offsets is a to-one relation to the document that this one may be the reversal of. It is, and does not stand, where that is Undone.
+	Offsets string
 	// Quiet spares a page its warning, since nobody takes all subscriptions for running ones. Counts, sums and conditions still get it.
 	Quiet bool
 }
@@ -37,9 +39,9 @@ var cancelled = []string{"Canceled", "Cancelled"}
 func cancelledOr(more ...string) []string { return slices.Concat(cancelled, more) }
 
 // document is the rule of invoices and memos. Zuora cancels and splits only drafts.
-func document(reversed string) *Effect {
+func document(reversed, offsets string) *Effect {
 	return &Effect{
-		Status: "status", Stands: []string{"Posted"}, Undone: reversed,
+		Status: "status", Stands: []string{"Posted"}, Undone: reversed, Offsets: offsets,
 		Unissued: cancelledOr("Draft", "CancelInProgress", "Error", "Generating", "PendingForTax", "Split"),
 	}
 }

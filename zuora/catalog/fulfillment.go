@@ -12,6 +12,7 @@ var _ = register(Object{
 	Custom:   FilterCustomFields,
 	Effect:   &Effect{Status: "state", Void: cancelled, Parents: []string{"orderLineItem"}},
 	Quantity: measure("quantity", "orderLineItem"),
+	Sums:     []Likeness{unlikeBy("quantity", "fulfillmentType", "Return", "It adds returns to deliveries.")},
 	Fields: []Field{
 		id(Filter),
 		createdBy(0),

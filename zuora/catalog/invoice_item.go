@@ -20,6 +20,7 @@ var _ = register(Object{
 	Effect:   lineOf("invoice"),
 	Money:    measure("chargeAmount discountAmount taxAmount taxExemptAmount balance", "invoice"),
 	Quantity: measure("quantity", "uom"),
+	Sums:     []Likeness{alike("chargeAmount discountAmount taxAmount taxExemptAmount balance"), unitsOfCharges},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -8,6 +8,7 @@ var _ = register(Object{
 	Owner:  Owner{Field: "accountId"},
 	Effect: transaction("status"),
 	Money:  measure("amount", "invoice account"),
+	Sums:   []Likeness{unlikeBy("amount", "type", "Charge", "It adds credits to charges, since both are positive.")},
 	Fields: []Field{
 		id(Filter),
 		createdBy(Filter),

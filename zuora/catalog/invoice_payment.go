@@ -9,6 +9,7 @@ var _ = register(Object{
 	Owner:  Owner{Parents: []string{"invoice"}},
 	Effect: &Effect{Applies: "payment"},
 	Money:  measure("amount refundAmount", "invoice"),
+	Sums:   []Likeness{alike("amount refundAmount")},
 	Fields: []Field{
 		id(Filter),
 		createdBy(Filter),

@@ -20,6 +20,7 @@ var _ = register(Object{
 		"rateplancharges",
 	},
 	Money: measure("totalAmount actualAmount billedAmount unbilledAmount", "currency account"),
+	Sums:  []Likeness{alike("totalAmount actualAmount billedAmount unbilledAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -8,6 +8,7 @@ var _ = register(Object{
 	Owner:   Owner{Parents: []string{"invoiceSchedule"}},
 	Custom:  ReadCustomFields,
 	Money:   measure("amount actualAmount", "invoiceSchedule"),
+	Sums:    []Likeness{alike("amount actualAmount")},
 	Fields: []Field{
 		id(0),
 		createdBy(0),

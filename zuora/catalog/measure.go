@@ -9,7 +9,7 @@ import (
 type Measure struct {
 	Fields []string
 	// Unit names where a row's currency or unit comes from, in order of preference:
-	// a field, or a to-one relation to a row that has the same.
+	// a field, a to-one relation to a row that has the same, or as "items.currency" a field of a to-many relation's rows.
 	Unit []string
 }
 
@@ -29,6 +29,9 @@ const (
 
 // Dimensions are all of them.
 var Dimensions = [...]Dimension{Money, Quantity}
+
+// Label returns the field of an aggregate that names a group's unit.
+func (d Dimension) Label() string { return [...]string{"currency", "uom"}[d] }
 
 // Measure returns the object's measure of that kind, or nil.
 func (o *Object) Measure(d Dimension) *Measure { return [...]*Measure{o.Money, o.Quantity}[d] }

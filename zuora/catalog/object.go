@@ -67,8 +67,10 @@ type Object struct {
 	// Effect gives its lists an inEffect, and Money and Quantity give them an aggregate.
 	Effect          *Effect
 	Money, Quantity *Measure
-	Share           *Share
-	Picks           []Pick
+	// Sums has an entry for every field of those two.
+	Sums  []Likeness
+	Share *Share
+	Picks []Pick
 	// Metrics gives the object a metrics field, and names its own fields that those repeat.
 	Metrics []string
 	// Copies is a type whose data these rows repeat. What is hidden there is hidden here.

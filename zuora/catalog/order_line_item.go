@@ -19,6 +19,10 @@ var _ = register(Object{
 	Effect:   &Effect{Status: "itemState", Void: cancelled, Parents: []string{"order"}},
 	Money:    measure("amount amountWithoutTax discount", "currency invoiceOwnerAccount ownerAccount order"),
 	Quantity: measure("quantity quantityAvailableForReturn quantityFulfilled quantityPendingFulfillment", "uom"),
+	Sums: []Likeness{
+		unlikeBy("amount amountWithoutTax discount quantity quantityAvailableForReturn quantityFulfilled quantityPendingFulfillment",
+			"itemCategory", "Return", "It adds returns to sales."),
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -20,6 +20,7 @@ var _ = register(Object{
 	},
 	Effect: transaction("status", "Draft"),
 	Money:  measure("amount appliedAmount appliedCreditBalanceAmount refundAmount unappliedAmount", "currency account"),
+	Sums:   []Likeness{alike("amount appliedAmount appliedCreditBalanceAmount refundAmount unappliedAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -61,7 +62,7 @@ var _ = register(Object{
 		{Name: "softDescriptorPhone", Kind: Text, Traits: Prose, Doc: "The merchant phone number for the customer's bank statement, on gateways that take one."},
 		{Name: "source", Kind: Text, Traits: Filter | Sort, Doc: "What made the payment.", Values: []string{"PaymentRun", "Import", "Manually", "API", "Checkout"}},
 		{Name: "sourceName", Kind: Text, Traits: Filter | Sort | Staff, Doc: "The number of the payment run, or the name of the file, that made it."},
-		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "How the payment went. `Processed` is success.", Values: []string{"Draft", "Processing", "Processed", "Error", "Canceled", "Posted"}},
+		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "How the payment went. `Processed` is success.", Values: []string{"Draft", "Processing", "Processed", "Error", "Canceled", "Voided", "Posted"}},
 		{Name: "submittedOn", Kind: DateTime, Doc: "When it was sent to the payment gateway."},
 		{Name: "type", Kind: Text, Doc: "Whether Zuora collected it through a gateway (`Electronic`) or only recorded it (`External`).", Values: []string{"External", "Electronic"}},
 		{Name: "transferredToAccounting", Kind: Text, Traits: Staff, Doc: "How far the export to an outside accounting system has got.", Values: []string{"Processing", "Yes", "No", "Error", "Ignore"}},

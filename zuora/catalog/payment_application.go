@@ -12,6 +12,7 @@ var _ = register(Object{
 	Expands:  []string{"payment"},
 	Effect:   transaction("paymentApplicationStatus"),
 	Money:    measure("applyAmount", "payment account"),
+	Sums:     []Likeness{alike("applyAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

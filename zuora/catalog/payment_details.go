@@ -42,7 +42,7 @@ func bankAndCardDetails(searchable ...string) []Field {
 		{Name: "bankTransferAccountName", Kind: Text, Doc: "The holder of the direct debit account."},
 		{Name: "bankTransferAccountNumberMask", Kind: Text, Doc: "The direct debit account's number, masked."},
 		{Name: "bankTransferAccountType", Kind: Text, Doc: "The kind of bank account, such as `Checking`, for direct debit."},
-		{Name: "bankTransferType", Kind: Text, Doc: "The direct debit scheme.", Values: []string{"AutomatischIncasso", "LastschriftDE", "LastschriftAT", "DemandeDePrelevement", "DirectDebitUK", "Domicil", "LastschriftCH", "RID", "OrdenDeDomiciliacion", "Autogiro", "Betalingsservice"}},
+		{Name: "bankTransferType", Kind: Text, Doc: "The direct debit scheme.", Values: []string{"SEPA", "AutomatischIncasso", "LastschriftDE", "LastschriftAT", "DemandeDePrelevement", "DirectDebitUK", "Domicil", "LastschriftCH", "RID", "OrdenDeDomiciliacion", "Autogiro", "Betalingsservice"}},
 		{Name: "businessIdentificationCode", Kind: Text, Doc: "The bank's BIC."},
 		{Name: "city", Kind: Text, Doc: "The customer's city, for direct debit."},
 		{Name: "country", Kind: Text, Doc: "The customer's country as a two-letter code, for direct debit."},

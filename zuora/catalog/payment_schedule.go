@@ -11,7 +11,8 @@ var _ = register(Object{
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Effect:   unlessFailed(),
-	Money:    measure("totalAmount", "invoice debitMemo account"),
+	Money:    measure("totalAmount", "invoice debitMemo paymentScheduleItems.currency account"),
+	Sums:     []Likeness{alike("totalAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

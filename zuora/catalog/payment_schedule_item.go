@@ -12,6 +12,7 @@ var _ = register(Object{
 	Expands:  []string{"paymentscheduleitempayments", "paymentscheduleitempayments.payment"},
 	Effect:   unlessFailed(),
 	Money:    measure("amount balance", "currency paymentSchedule"),
+	Sums:     []Likeness{alike("amount balance")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -12,6 +12,10 @@ var _ = register(Object{
 	Expands:  []string{"account", "origsubscription"},
 	Money:    measure("", "origSubscription account"),
 	Quantity: measure("totalFund balance", "uom"),
+	Sums: []Likeness{
+		alike("totalFund"),
+		unlikeBy("balance", "prepaidBalanceState", "EXPIRED", "It adds units that have expired to those that can still be used."),
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -12,6 +12,10 @@ var _ = register(Object{
 	Expands:  []string{"account", "prepaidbalance", "source", "vpsummary"},
 	Money:    measure("fundingPrice totalBilled originalFundingPrice", "prepaidBalance account"),
 	Quantity: measure("balance fundedBalance totalBalance originalTotalBalance", "prepaidBalance"),
+	Sums: []Likeness{
+		alike("fundingPrice totalBilled originalFundingPrice fundedBalance totalBalance originalTotalBalance"),
+		unlikeBy("balance", "endDate", "", "It adds what was left in funds that have expired to what can still be used."),
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -11,6 +11,7 @@ var _ = register(Object{
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account", "prepaidbalance", "fund"},
 	Quantity: measure("amount", "prepaidBalance"),
+	Sums:     []Likeness{alike("amount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -11,6 +11,7 @@ var _ = register(Object{
 	Effect:   lineOf("invoiceItem"),
 	Money:    measure("ratingAmount", "subscription account"),
 	Quantity: measure("quantity", "usage ratePlanCharge"),
+	Sums:     []Likeness{alike("ratingAmount quantity")},
 	Fields: []Field{
 		id(Filter),
 		createdBy(Filter),

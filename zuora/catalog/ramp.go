@@ -11,7 +11,8 @@ var _ = register(Object{
 	Owner:    Owner{Parents: []string{"order"}},
 	Custom:   FilterCustomFields,
 	Effect:   lineOf("order"),
-	Money:    measure("grossTcb grossTcv netTcb netTcv discountTcb discountTcv", "order"),
+	Money:    measure("grossTcb grossTcv netTcb netTcv discountTcb discountTcv", "subscription"),
+	Sums:     []Likeness{alike("grossTcb grossTcv netTcb netTcv discountTcb discountTcv")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),
@@ -34,5 +35,8 @@ var _ = register(Object{
 	},
 	Relations: []Relation{
 		{Name: "order", Target: "Order", Key: "orderId", Doc: "The order that defined the ramp."},
+	},
+	Derived: []Relation{
+		{Name: "subscription", Target: "ZuoraSubscription", Key: "subscriptionNumbers", ByNumber: true, Doc: "The subscription that the ramp is on, as it stands now, whose currency the amounts are in. Null if `subscriptionNumbers` names several."},
 	},
 })

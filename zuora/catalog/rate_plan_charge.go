@@ -14,6 +14,7 @@ var _ = register(Object{
 	Effect:         &Effect{Undone: "reverted", Parents: []string{"ratePlan"}, Quiet: true},
 	Money:          measure("dmrc dtcv mrr tcv", "subscription ratePlan"),
 	Quantity:       measure("quantity", "uom"),
+	Sums:           []Likeness{alike("dmrc dtcv tcv"), overSpan("mrr quantity")},
 	VersionOf:      "subscription",
 	Lineage:        "chargeNumber",
 	Picks: []Pick{
@@ -65,7 +66,7 @@ var _ = register(Object{
 		{Name: "priceUpsellQuantityStacked", Kind: Boolean, Doc: "Whether the price upsell quantity is stacked. Zuora does not say what that means."},
 		{Name: "commitmentType", Kind: Text, Doc: "Whether a commitment is counted in units or in money.", Values: []string{"UNIT", "CURRENCY"}},
 		{Name: "isCommitted", Kind: Boolean, Doc: "Whether the charge is committed. Zuora does not say what that means."},
-		{Name: "mrr", Wire: "mRR", Kind: Decimal, Doc: "Monthly recurring revenue from this segment. One-time and usage charges bring none."},
+		{Name: "mrr", Wire: "mRR", Kind: Decimal, Doc: "Monthly recurring revenue from this segment, as this version of the subscription has it. One-time and usage charges bring none. For what a subscription brought on a past day, use its `metrics(on:)`."},
 		{Name: "name", Kind: Text, Traits: Filter, Doc: "The charge's name, taken from the catalog."},
 		{Name: "numberOfPeriods", Kind: Int, Doc: "How many periods overage is smoothed over."},
 		{Name: "originalId", Kind: ID, Traits: Filter | Sort, Doc: "The id of the charge's first copy, which follows it across versions."},

@@ -10,6 +10,10 @@ var _ = register(Object{
 	Effect:   lineOf("invoiceItem", "creditMemoItem"),
 	Money:    measure("calculatedAmount billedAmount amountWithoutTax", "currency invoiceItem creditMemoItem"),
 	Quantity: measure("quantity billedQuantity", "unitOfMeasure"),
+	Sums: []Likeness{
+		unlikeBy("calculatedAmount amountWithoutTax quantity", "invoiceItemId creditMemoItemId", "", "It adds the lines of credit memos to those of invoices."),
+		meaningless("billedAmount billedQuantity", "It is a running total, so each row repeats the earlier ones of its period. Sum the invoice's lines instead."),
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		{Name: "invoiceItemId", Kind: ID, Traits: Filter | Sort},

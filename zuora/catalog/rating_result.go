@@ -12,6 +12,7 @@ var _ = register(Object{
 	Effect:   lineOf("invoiceItem"),
 	Money:    measure("amount", "subscription account"),
 	Quantity: measure("quantity", "ratePlanCharge"),
+	Sums:     []Likeness{alike("amount quantity")},
 	Fields: []Field{
 		id(Filter | Sort),
 		{Name: "createdById", Wire: "createdByID", Kind: ID, Traits: Staff, Doc: "The Zuora user who created this row."},

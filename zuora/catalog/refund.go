@@ -20,6 +20,7 @@ var _ = register(Object{
 	},
 	Effect: transaction("status"),
 	Money:  measure("amount", "currency account"),
+	Sums:   []Likeness{alike("amount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -11,6 +11,7 @@ var _ = register(Object{
 	Expands:  []string{"refund", "payment", "refundapplicationitems"},
 	Effect:   lineOf("refund"),
 	Money:    measure("applyAmount", "refund"),
+	Sums:     []Likeness{alike("applyAmount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

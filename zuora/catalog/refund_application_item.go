@@ -11,6 +11,7 @@ var _ = register(Object{
 	Expands:  []string{"refundapplication"},
 	Effect:   lineOf("refundApplication"),
 	Money:    measure("amount", "refundApplication"),
+	Sums:     []Likeness{alike("amount")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

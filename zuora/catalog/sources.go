@@ -1,5 +1,7 @@
 package catalog
 
+import "strings"
+
 // Member is a field of a type in the schema, one of the Questions about its rows, or with no Name the type itself.
 type Member struct {
 	Object *Object
@@ -111,8 +113,13 @@ func (s *sources) ofQuestion(o *Object, name string) {
 	for _, d := range Dimensions {
 		if m := o.Measure(d); m != nil && name == d.Ask() {
 			for _, unit := range m.Unit {
-				if s.through(o, unit, name); o.Field(unit) != nil {
+				switch relation, field, inRows := strings.Cut(unit, "."); {
+				case inRows:
+					s.through(o, relation, field)
+				case o.Field(unit) != nil:
 					s.add(o, unit)
+				default:
+					s.through(o, unit, name)
 				}
 			}
 		}

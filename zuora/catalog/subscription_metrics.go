@@ -7,7 +7,7 @@ var SubscriptionMetrics = &Object{
 	Source: Preview,
 	Fields: []Field{
 		{Name: "subscriptionNumber", Kind: Text, Doc: "The subscription's number."},
-		{Name: "contractedMrr", Kind: Decimal, Doc: "The monthly recurring revenue once every booked change has taken effect, before discounts."},
+		{Name: "contractedMrr", Kind: Decimal, Doc: "The monthly recurring revenue once the booked changes have taken effect, before discounts. A cancelled subscription keeps it: for what one brings on a day, see `asOfDayGrossMrr`."},
 		{Name: "contractedNetMrr", Kind: Decimal, Doc: "The same, after discounts."},
 		{Name: "asOfDayGrossMrr", Kind: Decimal, Doc: "The monthly recurring revenue on the day asked for, before discounts."},
 		{Name: "asOfDayNetMrr", Kind: Decimal, Doc: "The same, after discounts."},

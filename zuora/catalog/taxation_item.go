@@ -10,6 +10,10 @@ var _ = register(Object{
 	Custom:   FilterCustomFields,
 	Effect:   lineOf("invoiceItem"),
 	Money:    measure("creditAmount exemptAmount paymentAmount taxAmount taxAmountUnrounded balance taxableAmount", "invoiceItem"),
+	Sums: []Likeness{
+		alike("creditAmount exemptAmount paymentAmount taxAmount taxAmountUnrounded balance"),
+		meaningless("taxableAmount", "It counts a line once for each jurisdiction that taxes it. Sum the `chargeAmount` of the invoice's lines instead."),
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -14,6 +14,7 @@ var _ = register(Object{
 	Custom:   FilterCustomFields,
 	Expands:  []string{"account"},
 	Quantity: measure("quantity", "uom"),
+	Sums:     []Likeness{alike("quantity")},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

@@ -8,6 +8,7 @@ var _ = register(Object{
 	Owner:    Owner{Field: "accountId"},
 	Custom:   ReadCustomFields,
 	Quantity: measure("quantity", "unitOfMeasure"),
+	Sums:     []Likeness{alike("quantity")},
 	Fields: []Field{
 		id(0),
 		{Name: "accountId", Kind: ID, Doc: "The id of `account`, whose usage this is."},

@@ -12,6 +12,10 @@ var _ = register(Object{
 	Expands:  []string{"account", "prepaidbalance"},
 	Money:    measure("totalBilledAmount billedBalanceAmount overageRatedAmount", "prepaidBalance account"),
 	Quantity: measure("totalBalance remainingBalance overageRatedQuantity", "uom prepaidBalance"),
+	Sums: []Likeness{
+		alike("totalBilledAmount billedBalanceAmount overageRatedAmount totalBalance overageRatedQuantity"),
+		unlikeBy("remainingBalance", "endDate", "", "It adds what was left in past periods to what can still be used."),
+	},
 	Fields: []Field{
 		id(Filter | Sort),
 		createdBy(0),

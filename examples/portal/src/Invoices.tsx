@@ -15,7 +15,7 @@ graphql(`
         id type effectiveDate
         paymentMethodSnapshot { id type creditCardType creditCardMaskNumber bankTransferAccountNumberMask achAccountNumberMask }
       }
-      aggregate { sum { amount } }
+      aggregate { currency sum { amount } }
       pageInfo { hasNextPage }
     }
   }

@@ -40,6 +40,8 @@ const (
 	// NotStanding is a status such as Draft or Error, and Undone a flag such as reversed.
 	NotStanding Fault = iota
 	Undone
+	// Reversal is a memo that offsets a document which was undone.
+	Reversal
 	OldVersion
 	NotInForce
 	// ParentAmended is a fault of the list's parent: it has other versions, whose rows the list leaves out.
@@ -101,6 +103,9 @@ func reasonsForNoEffect(listed, o *catalog.Object, through []*catalog.Relation) 
 	}
 	if e.Undone != "" {
 		reasons = append(reasons, Reason{Fault: Undone, Signs: signs(o, through, e.Undone), faulty: []string{"true"}})
+	}
+	if r := o.Relation(e.Offsets); r != nil {
+		reasons = append(reasons, Reason{Fault: Reversal, Signs: signs(r.To, append(slices.Clip(through), r), r.To.Effect.Undone), faulty: []string{"true"}})
 	}
 	for _, name := range e.Deciders() {
 		r := o.Relation(name)

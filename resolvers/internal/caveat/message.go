@@ -44,6 +44,10 @@ var (
 		trouble: "can take in charges that have ended or have not begun. Each change of price or quantity leaves one.",
 		cure:    "For those in force, give `activeOn` or use the subscription's `currentCharges`. Give `activeOn: null` if you mean them all.",
 	}
+	spanWording = wording{
+		trouble: "adds up values that each hold only for their own dates, so a charge whose price or quantity has changed counts twice.",
+		cure:    "Give `activeOn` for the sum on one day, or use the subscription's `currentCharges`.", plain: true,
+	}
 	planWording = wording{
 		trouble: "can take in plans that were removed or have not begun.",
 		cure:    "Give `activeOn` for those in force on a day, or `activeOn: null` if you mean them all.", plain: true,

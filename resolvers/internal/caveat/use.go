@@ -38,6 +38,8 @@ type Use struct {
 	Conditions Conditions
 	// Shown is the selection of a page or a row, or the group keys of an aggregate.
 	Shown Fields
+	// Sums are the fields that a Total adds up.
+	Sums []*catalog.Field
 	// ReadsState says that a single row is shown, or tested, by something that changes from version to version.
 	ReadsState bool
 }
@@ -70,6 +72,8 @@ type Conditions interface {
 	Fields
 	// Pins returns the values to which the field is narrowed, and whether it is.
 	Pins(Sign) ([]string, bool)
+	// Allows returns those of the field's known values that a row can pass with.
+	Allows(*catalog.Field) []string
 }
 
 // Reach is how a query came to one version of a subscription, or to the plans and charges of one.
@@ -113,9 +117,14 @@ func (u *Use) Open(policy access.Policy) (open []Open) {
 		if !u.meets(c) || u.said(c.Argument) >= Null || policy.Member(asked, c.question) != nil {
 			return
 		}
-		if reasons := u.unsettled(c.Reasons); reasons != nil {
-			open = append(open, Open{*c, u.Kind, u.Name, u.said(c.Argument)})
-			open[len(open)-1].Reasons = reasons
+		left := Open{*c, u.Kind, u.Name, u.said(c.Argument)}
+		if c.Argument == catalog.ArgActiveOn && u.sumsOverSpan() {
+			left.wording = &spanWording
+		} else {
+			left.Reasons = u.unsettled(c.Reasons, policy)
+		}
+		if left.Reasons != nil {
+			open = append(open, left)
 		}
 	}
 	if u.Kind == Row || u.Kind == RowCondition {
@@ -164,16 +173,25 @@ func (u *Use) meets(c *Caveat) bool {
 }
 
 // unsettled returns the reasons that nothing in the use deals with.
-func (u *Use) unsettled(reasons []Reason) (open []Reason) {
+func (u *Use) unsettled(reasons []Reason, policy access.Policy) (open []Reason) {
 	for _, reason := range reasons {
 		if u.asksFor(reason) {
 			return nil
 		}
-		if !slices.ContainsFunc(reason.Signs, u.settles) {
+		if !slices.ContainsFunc(reason.Signs, u.settles) && !reason.isHidden(policy) {
 			open = append(open, reason)
 		}
 	}
 	return open
+}
+
+// isHidden reports whether the caller may not know of a reversal. inEffect then passes over it too.
+func (r Reason) isHidden(policy access.Policy) bool {
+	if r.Fault != Reversal {
+		return false
+	}
+	sign := r.Signs[0]
+	return !policy.Reads(sign.Through[len(sign.Through)-1], sign.Field.Name)
 }
 
 // asksFor reports whether the conditions let through only rows with the fault, as one for drafts does.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/validator/core"
@@ -20,7 +21,7 @@ func (e explainer) forField(parent *ast.Definition, name string) string {
 		return e.forAbstract(parent, name)
 	}
 	names := fieldNames(parent)
-	if field := meantOf(objectOf(parent.Name), name, names); field != "" {
+	if field := meantOf(objectOf(strings.TrimSuffix(parent.Name, "ConnectionSum")), name, names); field != "" {
 		return didYouMean(field)
 	}
 	switch {

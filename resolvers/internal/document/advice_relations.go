@@ -1,66 +1,83 @@
 package document
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
+
+	"zuora-graphql/zuora/catalog"
 )
 
-// detour leads to a field that is one relation away: the relation, `nodes` or `some` if that is a list, and the field.
+// detour leads to a field of a related row: each relation, with `nodes` or `some` after a list, and then the field.
 type detour []string
 
-// How well a detour fits the name that was written, best first.
-const (
-	namesRelation = iota // as accountName does
-	toOne
-	toMany
-)
-
-const maxDetours = 4
-
-// detours returns the best ways from a type of row, or its scan, to a field with the name. It looks one relation away, and no further.
-func (e explainer) detours(from *ast.Definition, name string) (best []detour, fit int) {
+// detours returns the ways from a type of row, or its scan, to what the name means. A field of that name on a related row is
+// seldom the same fact, so there is a way only where the catalog knows the name, or where the name spells it out, as accountName does.
+func (e explainer) detours(from *ast.Definition, name string) (ways []detour) {
 	if from == nil {
-		return nil, 0
+		return nil
 	}
-	for _, relation := range from.Fields {
-		steps, target, itsFit := []string{relation.Name}, e.typeOf(relation.Type), toOne
-		for _, step := range [...]string{"nodes", "some"} {
-			if rows := target.Fields.ForName(step); rows != nil {
-				steps, target, itsFit = append(steps, step), e.typeOf(rows.Type), toMany
-			}
-		}
-		o := objectOf(strings.TrimSuffix(target.Name, "Scan"))
-		if o == nil || target == from || needsArgument(relation) {
-			continue
-		}
-		names := fieldNames(target)
-		field := meantOf(o, name, names)
-		if rest, found := strings.CutPrefix(fold(name), fold(relation.Name)); found {
-			if field == "" {
-				field = meantOf(o, rest, names)
-			}
-			itsFit = namesRelation
-		}
-		switch {
-		case field == "":
-		case best == nil || itsFit < fit:
-			best, fit = []detour{append(steps, field)}, itsFit
-		case itsFit == fit && len(best) < maxDetours:
-			best = append(best, append(steps, field))
+	o := objectOf(strings.TrimSuffix(from.Name, "Scan"))
+	if o == nil {
+		return nil
+	}
+	paths := o.Guess(name)
+	if catalog.IsCustomName(name) {
+		paths = [][]string{{"account", name}} // a tenant that defines it only there means the customer's
+	}
+	for _, path := range paths {
+		if way := e.follow(from, path); way != nil {
+			ways = append(ways, way)
 		}
 	}
-	return best, fit
+	if ways != nil {
+		return ways
+	}
+	return e.spelledOut(o, from, name)
 }
 
-func needsArgument(f *ast.FieldDefinition) bool {
-	for _, a := range f.Arguments {
-		if a.Type.NonNull && a.DefaultValue == nil {
-			return true
+// spelledOut returns the way for a name that is a to-one relation and then one of its row's fields. The longest such relation is meant.
+func (e explainer) spelledOut(o *catalog.Object, from *ast.Definition, name string) (ways []detour) {
+	for r := range o.AllRelations() {
+		rest, spelled := strings.CutPrefix(fold(name), fold(r.Name))
+		relation := from.Fields.ForName(r.Name)
+		if !spelled || r.Many || relation == nil || ways != nil && len(ways[0][0]) > len(r.Name) {
+			continue
+		}
+		names := fieldNames(e.typeOf(relation.Type))
+		if field := cmp.Or(meant(name, names), meantOf(r.To, rest, names)); field != "" {
+			ways = []detour{{r.Name, field}}
 		}
 	}
-	return false
+	return ways
+}
+
+// follow returns the catalog's path as it is written from the type, or nil if the schema lacks a part of it.
+func (e explainer) follow(from *ast.Definition, path []string) (way detour) {
+	last := len(path) - 1
+	for _, step := range path[:last] {
+		relation := from.Fields.ForName(step)
+		if relation == nil {
+			return nil
+		}
+		way, from = append(way, step), e.typeOf(relation.Type)
+		for _, list := range [...]string{"nodes", "some"} {
+			if rows := from.Fields.ForName(list); rows != nil {
+				way, from = append(way, list), e.typeOf(rows.Type)
+			}
+		}
+	}
+	fields := strings.Fields(path[last])
+	if slices.ContainsFunc(fields, func(name string) bool { return from.Fields.ForName(name) == nil }) {
+		return nil
+	}
+	if from.Kind == ast.InputObject {
+		fields = fields[len(fields)-1:]
+	}
+	return append(way, strings.Join(fields, " "))
 }
 
 // selection writes account { name }.
@@ -84,29 +101,32 @@ func either(detours []detour, write func(detour) string) string {
 	return strings.Join(ways, " or ")
 }
 
-// relatedField says how to select the field from a related row. It keeps the other advice too,
-// unless the name spells out the relation, since the name may be a slip for one of the type's own.
+// relatedField says how to select what the name means from a related row, or else gives the other advice.
 func (e explainer) relatedField(parent *ast.Definition, name, other string) string {
-	switch found, fit := e.detours(parent, name); {
-	case found == nil:
+	found := e.detours(parent, name)
+	if found == nil {
 		return other
-	case fit == namesRelation:
-		return fmt.Sprintf("Write %s.", either(found, detour.selection))
-	default:
-		return fmt.Sprintf("A related row has it: write %s. %s", either(found, detour.selection), other)
 	}
+	if spelled := strings.HasPrefix(fold(name), fold(found[0][0])); spelled {
+		return fmt.Sprintf("Write %s.", either(found, detour.selection))
+	}
+	advice := fmt.Sprintf("A related row has it: write %s.", either(found, detour.selection))
+	if catalog.IsCustomName(name) {
+		return advice + " " + other // the row may have one of its own, which the tenant file lacks
+	}
+	return advice
 }
 
 // relatedCondition says how to put a condition on the field of a related row, or is "".
 func (e explainer) relatedCondition(rowType, name string, inScan bool) string {
-	found, _ := e.detours(e.schema.Types[rowType+"Scan"], name)
+	found := e.detours(e.schema.Types[rowType+"Scan"], name)
 	if found != nil && inScan {
 		return fmt.Sprintf("A related row has it: write %s.", either(found, detour.condition))
 	}
 	if found != nil {
 		return fmt.Sprintf("A related row has it: write %s.", either(found, detour.scan))
 	}
-	if found, _ = e.detours(e.schema.Types[rowType], name); found != nil {
+	if found = e.detours(e.schema.Types[rowType], name); found != nil {
 		return fmt.Sprintf("A related row has it, at %s, where this list's conditions cannot reach. Start the query from that row.", either(found, detour.selection))
 	}
 	return ""

@@ -29,7 +29,7 @@ func TestAConditionOneRelationAwayIsGivenItsPath(t *testing.T) {
 		for arguments, advice := range map[string]string{
 			`filter: {accountNumber: {eq: "1"}}`:     "write `scan: {account: {accountNumber: {…}}}`.",
 			`accountName: "1"`:                       "write `scan: {account: {name: {…}}}`.",
-			`scan: {name: {eq: "1"}}`:                "write `account: {name: {…}}`.",
+			`scan: {customerName: {eq: "1"}}`:        "write `account: {name: {…}}`.",
 			`scan: {or: [{sku: {eq: "1"}}]}`:         "write `invoiceItems: {some: {sku: {…}}}`.",
 			`scan: {invoiceItems: {sku: {eq: "1"}}}`: "write `some: {sku: {…}}`",
 			`filter: {invoiceItems: {}}`:             "write `scan: {invoiceItems: {some: {…}}}` in place of `filter`.",

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/validator/core"
 
@@ -53,10 +54,15 @@ func meant(name string, options []string) string {
 }
 
 // meantOf is meant for names that stand for the fields of an object, which may be nil.
-// It also knows that subscriptionNumber is a subscription's name, and accountName an account's.
+// It also knows the catalog's guesses, and that subscriptionNumber is a subscription's name, and accountName an account's.
 func meantOf(o *catalog.Object, name string, options []string) string {
 	if option := meant(name, options); option != "" || o == nil {
 		return option
+	}
+	for _, path := range o.Guess(name) {
+		if option := meant(path[0], options); len(path) == 1 && option != "" {
+			return option
+		}
 	}
 	name = fold(name)
 	for _, own := range [...]string{o.Singular, o.Name} {
@@ -96,8 +102,11 @@ func didYouMean(options ...string) string {
 	return "Did you mean " + core.QuotedOrList(options...) + "?"
 }
 
+// nearest offers only what the name may be a slip for. The library's own bar lets amountOwed pass for amount.
 func nearest(name string, options []string) string {
-	return didYouMean(core.SuggestionList(name, options)...)
+	return didYouMean(slices.DeleteFunc(core.SuggestionList(name, options), func(option string) bool {
+		return levenshtein.ComputeDistance(fold(name), fold(option)) > min(2, len(name)/2)
+	})...)
 }
 
 func nearestOrAll(name string, options []string) string {

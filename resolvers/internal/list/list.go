@@ -10,9 +10,11 @@ import (
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
+	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
+	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -139,6 +141,24 @@ func (b *batch) unlistable() *stream.Rows {
 // open returns the rows of the query that the caller may see, from the token on.
 func (b *batch) open(m *source.Moment, q source.Query, from cursor.Token) stream.Stream {
 	return stream.Visible{In: m.Open(q, from), Checker: b.tester.Checker, Mixed: b.list.Conditions.Mixed}
+}
+
+// openPage is open for the calls of a page. One that reads the whole list finds out whether it can stand for the list's totals too.
+func (b *batch) openPage(m *source.Moment, q source.Query, from cursor.Token) stream.Stream {
+	if !b.size.Totalled || !q.Order.NewestFirst() || !q.Order.TakesRange() || b.list.Paging.After != nil || b.list.Paging.Before != nil {
+		return b.open(m, q, from)
+	}
+	updated := q.Order.Field
+	q.Need = q.Need.With(updated)
+	return &stream.Unmoved{In: b.open(m, q, from), Updated: updated, AnyAfter: func(ctx context.Context, newest string) bool {
+		newer := q.And(plan.Condition{Field: updated, Operator: zuora.GT, Values: []string{newest}})
+		newer.Need, newer.Latest = plan.Need{Object: q.Need.Object}, false
+		if schedule.Wait(ctx) != nil {
+			return true
+		}
+		page, err := m.Open(newer, cursor.Token{}).Read(ctx, 1)
+		return err != nil || len(page.Records) > 0
+	}}
 }
 
 func (b *batch) newPages(in stream.Stream, parents int) *stream.Pages {

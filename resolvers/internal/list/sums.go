@@ -13,7 +13,6 @@ import (
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
 	"zuora-graphql/zuora"
-	"zuora-graphql/zuora/catalog"
 )
 
 // summing streams a batch's rows into sums. It begins with one Object Query call, which is enough
@@ -197,16 +196,11 @@ func (s summing) readAll(ctx context.Context, m *source.Moment, parts []part) to
 	return all
 }
 
-// ownQuery sorts by what never changes, since in the default order a row that is updated meanwhile would move and be missed.
 func (s summing) ownQuery(p part) source.Query {
 	q := s.query.Where(p.span.Conditions()...)
-	switch o := q.Need.Object; {
-	case p.byTime():
+	q.Order, _ = plan.OrderForWhole(q.Need.Object)
+	if p.byTime() {
 		q.Order = plan.Order{Field: p.span.Field, Ascending: p.stage == oldest}
-	case o.ID().Is(catalog.Sort):
-		q.Order = plan.Order{Field: o.ID()}
-	default:
-		q.Order = plan.Order{Field: o.DefaultSort()}
 	}
 	if s.batch.list.Strategy == plan.Indexed {
 		q, _ = s.batch.parents.Within(q, p.parents[0])
@@ -250,6 +244,9 @@ func (s summing) readBy(ctx context.Context, m *source.Moment, p part, q source.
 		}
 	}
 	cutter := &cutter{in: b.open(m, q, cursor.Token{}), part: p}
+	if _, repeats := plan.OrderForWhole(q.Need.Object); repeats {
+		cutter.in = stream.Distinct(cutter.in)
+	}
 	split := stream.ByParent{In: cutter, Parents: len(p.parents), ParentOf: b.parents.Router(p.parents)}
 	if b.list.Strategy == plan.Indexed && p.route != twinRoute {
 		split.ParentOf, split.Others = b.parents.Matcher(p.parents), true

@@ -71,7 +71,7 @@ func (b *batch) together(m *source.Moment, parents []*source.Parent, known sizin
 	if list.Strategy == plan.Reversed {
 		q = b.reversed(q, true)
 	}
-	in := b.open(m, b.parents.Under(q, parents), cursor.Token{})
+	in := b.openPage(m, b.parents.Under(q, parents), cursor.Token{})
 	if list.Paging.Before != nil {
 		in = stream.Keep{In: in, Test: func(record *row.Record) bool {
 			return paging.SideOf(record, list.Paging.Before, list.Order) == paging.Earlier

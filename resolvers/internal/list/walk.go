@@ -71,7 +71,7 @@ func (b *batch) between(m *source.Moment, q source.Query, bound string) stream.S
 	if from.Keys = keys; b.ordersDiffer() {
 		start.Token = from
 	}
-	var in stream.Stream = &stream.Placed{In: b.open(m, q, from), Order: list.Order, At: paging.Position{From: start}, Sealed: list.Paging.Sealed}
+	var in stream.Stream = &stream.Placed{In: b.openPage(m, q, from), Order: list.Order, At: paging.Position{From: start}, Sealed: list.Paging.Sealed}
 	if after != nil || list.Paging.Before != nil {
 		in = &stream.Between{In: in, Order: list.Order, After: after, Before: list.Paging.Before}
 	}

@@ -45,7 +45,7 @@ func (b *computedBatch) deliver(_ context.Context, l *lane) {
 func (l *lane) settleService(ctx context.Context, e edge, next *wave) {
 	service := e.link.Service
 	truth := e.node.tree.tester.Test(ctx, service.ByDates, []visible.Row{e.node.row})[0]
-	if e.answer(value.FromBool(truth.Holds), truth.Err); truth.Holds && stream.MayBeSuspended(e.node.record(), service) {
+	if e.answer(value.FromBool(truth.Holds), truth.Err); truth.Holds && stream.MayBeSuspended(e.node.record()) {
 		next.addComputed(e, "service", "", readService)
 	}
 }

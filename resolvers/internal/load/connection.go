@@ -110,7 +110,7 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 	e.answer(c, nil)
 	tree.warnings.ofPage(ctx, c)
 
-	if !asked.Wants.Count && asked.Wants.Aggregates == nil {
+	if !asked.Wants.Totals() {
 		return
 	}
 	c.whole = new(wholeList)

@@ -6,6 +6,7 @@ import (
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/list"
+	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/zuora"
 )
@@ -19,7 +20,7 @@ type listBatch struct {
 }
 
 type listBatchName struct {
-	digest        uint64
+	key           plan.ListKey
 	after, before cursor.Cursor
 	backward      bool
 	lists         string
@@ -27,20 +28,17 @@ type listBatchName struct {
 
 func (w *wave) addList(e edge) {
 	asked := e.link.List
-	name := listBatchName{digest: asked.Paging.Digest, backward: asked.Paging.Backward, lists: e.link.Node.Lists()}
+	name := listBatchName{key: e.link.Key(), backward: asked.Paging.Backward, lists: e.link.Node.Lists()}
 	if asked.Paging.After != nil {
 		name.after = *asked.Paging.After
 	}
 	if asked.Paging.Before != nil {
 		name.before = *asked.Paging.Before
 	}
-	if asked.Paging.Digest == 0 {
-		name.lists = e.link.Path // a lookup within a list shares it with nothing
-	}
 	b := batchFor(w, name, func() *listBatch { return &listBatch{} })
 	b.add(e.link, e.link.Node)
 	b.edges = append(b.edges, e)
-	b.size = stream.Size{First: max(b.size.First, asked.Paging.First), Enough: max(b.size.Enough, asked.Enough())}
+	b.size = stream.Size{First: max(b.size.First, asked.Paging.First), Enough: max(b.size.Enough, asked.Enough()), Totalled: b.size.Totalled || asked.Wants.Totals()}
 	b.scans = asked.Scans
 	b.slow = b.size.First > zuora.MaxPageSize || b.scans || asked.Strategy.Indirect() || asked.Order.Own
 }

@@ -66,7 +66,7 @@ func (l *Loader) Load(ctx context.Context, operation *plan.Operation, memory *ro
 	if err := r.tree.stopped.Load(); err != nil {
 		return Result{Stopped: err}
 	}
-	return Result{Root: root, Rows: int(r.tree.rows.Load()), Warnings: r.tree.warnings.list(operation.Warnings())}
+	return Result{Root: root, Rows: int(r.tree.rows.Load()), Warnings: r.tree.warnings.list(operation.Warnings)}
 }
 
 // byID uses loaders of its own, since a race for a lane's would make the calls vary.

@@ -19,11 +19,11 @@ type sumBatch struct {
 	sums        []stream.Sums
 }
 
-type sumBatchName uint64
+type sumBatchName plan.ListKey
 
 func (w *wave) addSums(c *Connection) {
 	link := c.edge.link
-	b := batchFor(w, sumBatchName(link.List.Paging.Digest), func() *sumBatch { return &sumBatch{demand: demand{slow: true}} })
+	b := batchFor(w, sumBatchName(link.Key()), func() *sumBatch { return &sumBatch{demand: demand{slow: true}} })
 	b.connections = append(b.connections, c)
 	if !b.add(link, link.List.Lean) {
 		return
@@ -66,9 +66,8 @@ func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
 		if whole.groups[i].err = err; err != nil || !tree.grow(pageBytes+len(groups)*(rowBytes+linkBytes*len(a.Sums))) {
 			continue
 		}
-		if whole.groups[i].value = shownGroups(groups, a); a.GuessedZone {
-			tree.warnings.ofZone(a.Path)
-		}
+		whole.groups[i].value = shownGroups(groups, a)
+		tree.warnings.ofGroups(a, groups)
 	}
 	if link.Totals {
 		c.edge.answer(whole.groups[0].value, whole.groups[0].err)

@@ -17,7 +17,7 @@ import (
 type warnings struct {
 	mu    sync.Mutex
 	given map[warningName]string
-	// found says, of each list with a value that looks mistaken, whether any parent had rows in it.
+	// found says, of each list with a key that looks wrong, whether any parent had rows in it.
 	found map[*plan.Link]bool
 }
 
@@ -59,9 +59,7 @@ func (w *warnings) noteRows(link *plan.Link, found bool) {
 func (w *warnings) list(planned []problem.Warning) []problem.Warning {
 	for link, found := range w.found {
 		if !found {
-			for _, mistake := range link.List.Cautions.Mistakes {
-				w.add(link.Path, mistake.Code, nothingFound+mistake.Message)
-			}
+			w.add(link.Path, problem.WrongKey, nothingFound+link.List.Cautions.WrongKey)
 		}
 	}
 	all := planned
@@ -81,7 +79,7 @@ const nothingFound = "Nothing was found, and "
 func (w *warnings) ofPage(ctx context.Context, c *Connection) {
 	link, parent := c.edge.link, c.edge.node
 	list := link.List
-	if list.Cautions.Mistakes != nil && list.Wants.Rows {
+	if list.Cautions.WrongKey != "" && list.Wants.Rows {
 		w.noteRows(link, len(c.rows) > 0 || c.HasNext() || c.HasPrevious() || list.Paging.After != nil || list.Paging.Before != nil)
 	}
 	if short := c.rest != nil && len(c.rows) < list.Paging.First; short && !list.Wants.HasNext {
@@ -113,8 +111,20 @@ func misleads(ctx context.Context, watch *plan.Watch, parent *Node, rows []strea
 
 // ofWholeList looks at what a count or a sum took in.
 func (w *warnings) ofWholeList(c *Connection) {
-	if c.edge.link.List.Cautions.Mistakes != nil {
+	if c.edge.link.List.Cautions.WrongKey != "" {
 		w.noteRows(c.edge.link, c.whole.count > 0)
+	}
+}
+
+// ofGroups looks at an aggregate's answer.
+func (w *warnings) ofGroups(a *plan.Aggregate, groups []*stream.Group) {
+	if a.GuessedZone {
+		w.ofZone(a.Path)
+	}
+	for i, f := range a.Sums {
+		if slices.ContainsFunc(groups, func(g *stream.Group) bool { return !g.Sums[i].Valued }) {
+			w.add(a.Path, problem.NoValues, fmt.Sprintf("A sum of `%s` is 0 only because no row of its group has a value for it, so it may not mean zero.", f.Name))
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -28,7 +29,10 @@ type Aggregate struct {
 	// GuessedZone says that the periods rest on a time zone which nobody set.
 	GuessedZone bool
 
-	alias string
+	alias    string
+	position *ast.Position
+	// selected are the names of the fields that are selected of a group.
+	selected []string
 }
 
 // Equal reports whether the two give the same groups.
@@ -65,7 +69,7 @@ const stepsPerAggregate = 500
 // aggregate plans a connection's field of that name. at has the copies of the connection.
 func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate {
 	arguments := p.arguments(f)
-	a := &Aggregate{Path: at.path, alias: f.Alias, MaxGroups: catalog.MaxFirst}
+	a := &Aggregate{Path: at.path, alias: f.Alias, position: at.position, MaxGroups: catalog.MaxFirst}
 	for _, item := range asList(arguments["groupBy"]) {
 		if isUnknown(item) {
 			continue
@@ -90,6 +94,7 @@ func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate
 	p.addSteps(stepsPerAggregate)
 	p.lists++
 	f.SelectionSet = p.each(f.SelectionSet, o.Name+"ConnectionAggregate", at, func(f *field, at location) {
+		a.selected = append(a.selected, f.Name)
 		if f.Name != "sum" {
 			return
 		}
@@ -140,13 +145,20 @@ func (p *planner) finishAggregate(a *Aggregate, o *catalog.Object) {
 // unit expands only the first place where the catalog says to look. The others are read for the rows that need them.
 func (p *planner) unit(o *catalog.Object, d catalog.Dimension) (v Value) {
 	for i, name := range o.Measure(d).Unit {
+		name, field, _ := strings.Cut(name, ".")
 		r := o.Relation(name)
 		if r == nil {
 			v = append(v, Origin{Field: o.Field(name)})
 			continue
 		}
+		var origin Origin
+		if r.Many {
+			origin = Origin{Link: ownList(r, nil), Of: Value{{Field: r.To.Field(field)}}}
+		} else {
+			origin = Origin{Link: &Link{Relation: r}, Of: p.unit(r.To, d)}
+		}
 		owned, _ := p.Policy.Row(r.To)
-		origin := Origin{Link: &Link{Relation: r, Node: p.selection(r.To, nil, owned), unexpanded: i > 0}, Of: p.unit(r.To, d)}
+		origin.Link.Node, origin.Link.unexpanded = p.selection(r.To, nil, owned), i > 0
 		origin.Link.Node.readValue(origin.Of)
 		v = append(v, origin)
 	}

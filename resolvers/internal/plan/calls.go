@@ -8,7 +8,7 @@ type plannedCall struct {
 	after  int
 	object *catalog.Object
 	key    *catalog.Field
-	list   uint64
+	list   ListKey
 }
 
 // Calls returns how many Zuora calls the operation takes if every row exists, every list fits in a page
@@ -37,7 +37,7 @@ func (o *Operation) Calls() int {
 			case inside != "" && (route.CanExpand(inside) || route.Source == catalog.Preview):
 				visit(link.Node, after, route, inside)
 			case link.List != nil:
-				call(link.Node, plannedCall{after: after, list: link.List.Paging.Digest})
+				call(link.Node, plannedCall{after: after, list: link.Key()})
 			default:
 				call(link.Node, plannedCall{after: after, key: link.Node.Object.ID()})
 			}

@@ -8,8 +8,9 @@ import (
 
 // Cautions are what a list's page is checked for once it is read.
 type Cautions struct {
-	Watches  []Watch
-	Mistakes []Mistake
+	Watches []Watch
+	// WrongKey is a warning to give if nothing is found, or "".
+	WrongKey string
 	// Unsized says that nothing in the query would show more rows.
 	Unsized bool
 	// GuessedToday says that the rows rest on a time zone which nobody set.
@@ -26,8 +27,10 @@ const (
 // cautions returns those of a connection whose selection has been planned. at has the reach of its rows.
 func (p *planner) cautions(at location, link *Link, arguments map[string]any, wants *Wants, unsized bool) Cautions {
 	list := link.List
+	asked := list.Conditions.asked.all()
+	p.judgeValues(at, "", asked)
 	c := Cautions{
-		Watches: p.judgeList(at, link, arguments, wants), Mistakes: mistakes(link.Node.Object, list.Conditions.asked.all()),
+		Watches: p.judgeList(at, link, arguments, wants), WrongKey: wrongKey(link.Node.Object, asked),
 		Unsized: unsized, GuessedToday: p.ZoneGuessed && link.Relation != nil && link.Relation.InForceToday,
 	}
 	if c.Unsized {
@@ -38,10 +41,8 @@ func (p *planner) cautions(at location, link *Link, arguments map[string]any, wa
 			return "This list is scanned for, so on a large tenant it can stop early with rows missing. " + ShortPageCure
 		})
 	}
-	for _, mistake := range c.Mistakes {
-		if mistake.likely {
-			p.foresee(at, mistake.Code, func() string { return mistake.Message })
-		}
+	if c.WrongKey != "" {
+		p.foresee(at, problem.WrongKey, func() string { return c.WrongKey })
 	}
 	return c
 }

@@ -6,7 +6,7 @@ import "zuora-graphql/zuora/catalog"
 
 // Service is the question whether a subscription is in service on a day. Its link's list is the charges, which show a suspension.
 type Service struct {
-	Day, Today string
+	Day string
 	// ByDates tells, for one that was never suspended.
 	ByDates *Predicate
 }
@@ -32,16 +32,14 @@ func (p *planner) service(o *catalog.Object, day string) *Link {
 	charges := o.Relation(o.Service.Charges)
 	link := ownList(charges, nil)
 	link.Node.read(charges.To.InForce.Start, charges.To.InForce.End, charges.To.Lineage)
-	link.Service = &Service{day, p.today(), inService(o, day, p.today())}
-	// Today only a suspended one needs its charges, and few are.
-	link.unexpanded = day >= p.today()
+	link.Service = &Service{day, inService(o, day, p.today())}
 	return link
 }
 
 // readForService adds what tells whether a subscription's charges have to be read.
 func (s *Selection) readForService() {
 	s.read("id")
-	s.optional.add(s.Object.Field(s.Object.Version))
+	s.readVersion()
 }
 
 func (p *planner) pick(s *Selection, at location, pick *catalog.Pick) *Link {

@@ -53,6 +53,8 @@ type Conditions struct {
 
 	// asked is the caller's filter and scan, whoever applies them.
 	asked *Predicate
+	// spelled is part of the list's key.
+	spelled string
 }
 
 // Paging is which part of a list its page is.
@@ -86,6 +88,9 @@ type Wants struct {
 
 // Aggregate returns the one that answers the field of the list's connection.
 func (w *Wants) Aggregate(field *ast.Field) *Aggregate { return w.byField[field] }
+
+// Totals reports whether the whole list is counted or summed.
+func (w *Wants) Totals() bool { return w.Count || w.Aggregates != nil }
 
 // ForZuora returns what Zuora is to filter on, but for the Narrowing.
 func (c *Conditions) ForZuora() []Condition { return append(slices.Clip(c.Filter), c.Hints...) }

@@ -77,7 +77,7 @@ func (p *planner) node(f *field, at location) *Link {
 
 	p.scans++
 	isTheRow := where(o.ID(), zuora.EQ, id)
-	list := &List{Conditions: Conditions{Scan: isTheRow, Where: isTheRow}, Order: Order{Field: o.DefaultSort()}, Paging: Paging{First: 1}, Scans: true}
+	list := &List{Conditions: Conditions{Scan: isTheRow, Where: isTheRow, spelled: spell(Scope{}, nil, isTheRow)}, Order: Order{Field: o.DefaultSort()}, Paging: Paging{First: 1}, Scans: true}
 	list.Strategy = strategyOf(list, home)
 	link.Within = &Link{Path: at.path, Relation: home, Node: link.Node, List: list}
 	link.Within.read(Wants{Rows: true}, nil)

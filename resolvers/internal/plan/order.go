@@ -36,6 +36,22 @@ func (o Order) NewestFirst() bool {
 	return o.Field != nil && o.Field.Name == "updatedDate" && !o.Ascending && !o.Own
 }
 
+// Steady reports whether an update leaves every row in its place. A source's own order is that of one snapshot.
+func (o Order) Steady() bool {
+	return o.Field == nil || o.Field.Name == "id" || o.Field.Name == "createdDate"
+}
+
+// OrderForWhole returns the order in which to read all of the object's rows. In Zuora's default, a row that is updated meanwhile moves
+// to the front and is missed. Where Zuora has only that order, its reverse misses none, but can give such a row twice.
+func OrderForWhole(o *catalog.Object) (order Order, repeats bool) {
+	for _, name := range [...]string{"id", o.Number} {
+		if f := o.Field(name); f != nil && f.Is(catalog.Sort) {
+			return Order{Field: f}, false
+		}
+	}
+	return Order{Field: o.DefaultSort(), Ascending: true}, o.DefaultSort() != nil
+}
+
 // Known reports whether the gateway can sort as Zuora does. Zuora's collation of text is unknown.
 func (o Order) Known() bool {
 	return o.Field != nil && (o.Own || o.Field.Kind.Ordered() || o.Field.Name == "id")

@@ -25,7 +25,8 @@ type Operation struct {
 	Rows int
 	// Scans counts the lists that may end in a short page, and Lists all other fields whose calls have no fixed number.
 	Scans, Lists int
-	// Findings are the warnings that it gets whatever the data and, if it was reviewed, all else that shows without data.
+	// Warnings are those that it gets whatever the data. Findings are set only by a review.
+	Warnings []problem.Warning
 	Findings []Finding
 	// Today is the tenant's date, or "" if nothing depends on it.
 	Today string

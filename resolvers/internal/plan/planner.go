@@ -47,9 +47,9 @@ type planner struct {
 	date         string
 	hasPDFLinks  bool
 	// invalid is the first bad argument under the root field being planned.
-	invalid  *problem.Error
-	findings []Finding
-	// refused holds the errors among the findings.
+	invalid *problem.Error
+	notes   []note
+	// refused holds the errors among the notes.
 	refused map[*problem.Error]bool
 }
 
@@ -93,7 +93,7 @@ func Build(request Request) (*Operation, *problem.Error) {
 	fields := p.each(p.Operation.SelectionSet, "Query", location{copies: once}, func(f *field, at location) {
 		var link *Link
 		p.invalid = nil
-		before := len(p.findings)
+		before := len(p.notes)
 		if ours := p.View.OurRoot(f.Name); ours != "" {
 			f.Name = ours
 		}
@@ -122,7 +122,9 @@ func Build(request Request) (*Operation, *problem.Error) {
 	if p.stopped != nil {
 		return nil, p.stopped
 	}
-	return &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Findings: p.findings, Today: p.date, hasPDFLinks: p.hasPDFLinks}, nil
+	operation := &Operation{Root: root, Fields: fields, Rows: p.rows.most, Scans: p.scans, Lists: p.lists, Today: p.date, hasPDFLinks: p.hasPDFLinks}
+	p.report(operation)
+	return operation, nil
 }
 
 // today returns the tenant's date.
@@ -154,7 +156,7 @@ func (p *planner) rowsOf(s *Selection, set ast.SelectionSet, at location) ast.Se
 			p.scalar(s, scalar, at)
 			return
 		}
-		denied, before := p.Policy.Member(o, f.Name), len(p.findings)
+		denied, before := p.Policy.Member(o, f.Name), len(p.notes)
 		link := p.link(s, f, at)
 		if link == nil {
 			p.leaf(s, f, at, denied)

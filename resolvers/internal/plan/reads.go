@@ -9,7 +9,7 @@ import (
 // Value says where a row's value comes from. The first of its origins that has one gives it.
 type Value []Origin
 
-// Origin is a field of the row, or else the value Of the row that a to-one Link leads to.
+// Origin is a field of the row, or else the value Of the first row that the Link leads to and that has one.
 type Origin struct {
 	Field *catalog.Field
 	Link  *Link

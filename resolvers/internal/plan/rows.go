@@ -71,7 +71,7 @@ func (p *planner) readArguments(link *Link, at location, spec listSpec, rule acc
 func conditionsOf(link *Link, filter []Condition, scan, own *Predicate) Conditions {
 	o := link.Node.Object
 	scan = scan.pruned()
-	c := Conditions{asked: scan}
+	c := Conditions{asked: scan, spelled: spell(link.List.Scope, filter, scan)}
 	if filter != nil {
 		c.asked = both(&Predicate{Conditions: filter}, scan)
 	}

@@ -92,6 +92,9 @@ func notUndone(o *catalog.Object) *Predicate {
 // inEffect holds for the rows that took effect and stand. A line with no document has only its own fields to go by.
 func (p *planner) inEffect(o *catalog.Object) *Predicate {
 	stands := both(statusStands(o), notUndone(o))
+	if r := o.Relation(o.Effect.Offsets); r != nil && p.Policy.Reads(r, r.To.Effect.Undone) {
+		stands = both(stands, not(p.whose(r, not(notUndone(r.To)))))
+	}
 	for _, name := range o.Effect.Deciders() {
 		r := o.Relation(name)
 		stands = both(stands, not(p.whose(r, not(p.inEffect(r.To)))))

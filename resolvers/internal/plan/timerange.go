@@ -56,7 +56,9 @@ func SplitRange(filter []Condition) (TimeRange, []Condition) {
 	for i, lower := range filter {
 		f := lower.Field
 		j := slices.IndexFunc(filter, func(c Condition) bool { return c.Field == f && (c.Operator == zuora.LT || c.Operator == zuora.LE) })
-		if !f.Dated() || !f.Is(catalog.Sort) || lower.Operator != zuora.GE && lower.Operator != zuora.GT || j < 0 {
+		// An update would move a row from one part of a range of updatedDate to another.
+		splits := f.Dated() && f.Is(catalog.Sort) && f.Name != "updatedDate"
+		if !splits || lower.Operator != zuora.GE && lower.Operator != zuora.GT || j < 0 {
 			continue
 		}
 		r, bounds := TimeRange{Field: f}, WholeSeconds([]Condition{lower, filter[j]})

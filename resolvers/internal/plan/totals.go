@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"zuora-graphql/internal/value"
+	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -20,7 +21,7 @@ func (p *planner) totals(parent *Selection, f *field, at location, spec *catalog
 	if to.Before(from) {
 		_ = p.reject(at, "from must not be after to")
 	}
-	a := &Aggregate{Path: at.path, Time: o.Field(spec.Time), By: periodOf(arguments["by"]), Sums: []*catalog.Field{o.Field(spec.Quantity)}}
+	a := &Aggregate{Path: at.path, position: at.position, Time: o.Field(spec.Time), By: periodOf(arguments["by"]), Sums: []*catalog.Field{o.Field(spec.Quantity)}}
 	if spec.Second != "" {
 		a.Sums = append(a.Sums, o.Field(spec.Second))
 	}
@@ -40,6 +41,7 @@ func (p *planner) totals(parent *Selection, f *field, at location, spec *catalog
 	at.copies = at.copies.times(copies{periods, periods})
 	p.addRows(at.copies)
 	p.lists++
-	f.SelectionSet = p.each(f.SelectionSet, spec.Type, at, func(*field, location) {})
+	f.SelectionSet = p.each(f.SelectionSet, spec.Type, at, func(f *field, _ location) { a.selected = append(a.selected, f.Name) })
+	p.judgeSums(&caveat.Use{Kind: caveat.Total, Object: o, Relation: relation, Conditions: link.List.Conditions.asked, Shown: groupKeys{a}, Sums: a.Sums}, a)
 	return link
 }

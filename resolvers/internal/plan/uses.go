@@ -1,10 +1,12 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/caveat"
-	"zuora-graphql/zuora"
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -18,8 +20,8 @@ func (p *planner) judgeList(at location, link *Link, arguments map[string]any, w
 		Arguments: scopeArguments(arguments), Conditions: link.List.Conditions.asked,
 	}
 	var warned []catalog.ScopeArgument
-	judgeTotal := func(name string, keys caveat.Fields) {
-		use.Name, use.Shown = name, keys
+	judgeTotal := func(name string, keys caveat.Fields, sums []*catalog.Field) {
+		use.Name, use.Shown, use.Sums = name, keys, sums
 		for _, open := range use.Open(p.Policy) {
 			if !slices.Contains(warned, open.Argument) {
 				warned = append(warned, open.Argument)
@@ -28,15 +30,16 @@ func (p *planner) judgeList(at location, link *Link, arguments map[string]any, w
 		}
 	}
 	if wants.Count {
-		judgeTotal("totalCount", nil)
+		judgeTotal("totalCount", nil, nil)
 	}
 	for _, a := range wants.Aggregates {
-		judgeTotal(a.alias, groupKeys{a})
+		judgeTotal(a.alias, groupKeys{a}, a.Sums)
+		p.judgeSums(&use, a)
 	}
 	if !wants.Rows {
 		return nil
 	}
-	use.Kind, use.Name, use.Shown = caveat.Page, "", shownFields{link.Node}
+	use.Kind, use.Name, use.Shown, use.Sums = caveat.Page, "", shownFields{link.Node}, nil
 	for _, open := range use.Open(p.Policy) {
 		if !slices.Contains(warned, open.Argument) {
 			p.foresee(at, open.Code, open.Message)
@@ -44,6 +47,24 @@ func (p *planner) judgeList(at location, link *Link, arguments map[string]any, w
 		}
 	}
 	return watches
+}
+
+// judgeSums judges what an aggregate adds up, and whether its groups say in which currency or unit.
+func (p *planner) judgeSums(use *caveat.Use, a *Aggregate) {
+	at := location{path: a.Path, position: a.position}
+	if unlike := use.Unlike(p.Policy); unlike != "" {
+		p.warn(at, "", problem.UnlikeSum, unlike)
+	}
+	var unlabelled []string
+	for _, d := range catalog.Dimensions {
+		if a.Units[d] != nil && !slices.Contains(a.selected, d.Label()) && use.Splits(d, slices.Contains(a.selected, "keys")) {
+			unlabelled = append(unlabelled, "`"+d.Label()+"`")
+		}
+	}
+	if unlabelled != nil {
+		p.warn(at, "", problem.UnlabelledSum, fmt.Sprintf(
+			"These sums come in one group for each %[1]s, and nothing that is selected says which. Select %[1]s beside them.", strings.Join(unlabelled, " and ")))
+	}
 }
 
 // judgeRow judges the one row of a lookup, an entity or a to-one relation.
@@ -65,6 +86,7 @@ func (p *planner) judgeCondition(at location, in scanPlace, r *catalog.Relation,
 	for _, open := range use.Open(p.Policy) {
 		p.warn(at, in.argument, open.Code, open.Message())
 	}
+	p.judgeValues(at, in.argument, passes.all())
 }
 
 // testsState reports whether any condition is on something that changes from one version of the row to the next.
@@ -79,80 +101,4 @@ func (p *Predicate) testsState(o *catalog.Object) bool {
 		}
 	}
 	return false
-}
-
-type scopeArguments map[string]any
-
-// Said is caveat.Arguments'.
-func (arguments scopeArguments) Said(argument catalog.ScopeArgument) caveat.Said {
-	name := string(argument)
-	switch input, given := arguments[name]; {
-	case isMarked(arguments, nullMembers, name):
-		return caveat.Null
-	case input == mayBeUnset, given && input == nil, isMarked(arguments, unsetMembers, name):
-		return caveat.Unset
-	case given:
-		return caveat.Given
-	}
-	return caveat.Unsaid
-}
-
-type groupKeys struct{ aggregate *Aggregate }
-
-// Has is caveat.Fields'.
-func (g groupKeys) Has(sign caveat.Sign) bool {
-	return len(sign.Through) == 0 && (slices.Contains(g.aggregate.Keys, sign.Field) || g.aggregate.Time == sign.Field)
-}
-
-type shownFields struct{ selection *Selection }
-
-// Has is caveat.Fields'.
-func (s shownFields) Has(sign caveat.Sign) bool {
-	if len(sign.Through) == 0 {
-		return sign.Field == nil || s.selection.shown.has(sign.Field.Index)
-	}
-	return slices.ContainsFunc(s.selection.Links, func(link *Link) bool {
-		return link.Relation == sign.Through[0] && link.Err == nil && link.Pick == nil && shownFields{link.Node}.Has(sign.Next())
-	})
-}
-
-// Has is caveat.Conditions', for a caller's own conditions.
-func (p *Predicate) Has(sign caveat.Sign) bool {
-	tests := func(c Condition) bool { return c.Field == sign.Field && c.unknown != mayBeUnset }
-	leadsThere := func(related Related) bool {
-		return related.Link.Relation == sign.Through[0] && (sign.Field == nil || related.Where.Has(sign.Next()))
-	}
-	lacks := func(choice *Predicate) bool { return !choice.Has(sign) }
-	for ; p != nil; p = p.And {
-		own := len(sign.Through) == 0
-		everyChoice := len(p.Or) > 0 && !slices.ContainsFunc(p.Or, lacks)
-		if everyChoice || own && slices.ContainsFunc(p.Conditions, tests) || !own && slices.ContainsFunc(p.Related, leadsThere) {
-			return true
-		}
-	}
-	return false
-}
-
-// Pins is caveat.Conditions'.
-func (p *Predicate) Pins(sign caveat.Sign) (values []string, pinned bool) {
-	for ; p != nil && !pinned; p = p.And {
-		values, pinned = p.pinsAlone(sign)
-	}
-	return values, pinned
-}
-
-func (p *Predicate) pinsAlone(sign caveat.Sign) ([]string, bool) {
-	if len(sign.Through) > 0 {
-		i := slices.IndexFunc(p.Related, func(related Related) bool { return related.Link.Relation == sign.Through[0] })
-		if i < 0 {
-			return nil, false
-		}
-		return p.Related[i].Where.Pins(sign.Next())
-	}
-	for _, c := range p.Conditions {
-		if c.Field == sign.Field && c.unknown != mayBeUnset && (c.Operator == zuora.EQ || c.Operator == zuora.IN) {
-			return c.Values, true
-		}
-	}
-	return nil, false
 }

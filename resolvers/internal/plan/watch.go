@@ -27,10 +27,12 @@ func (p *planner) watch(o *catalog.Object, open caveat.Open) Watch {
 		switch {
 		case reason.Fault == caveat.ParentAmended:
 			w.OfParent = true
-		case !p.canSee(o, reason.Signs[0]):
-			return Watch{Open: open, Blind: true}
-		default:
+		case p.canSee(o, reason.Signs[0]):
 			w.Faults = append(w.Faults, p.faulty(o, reason.Fault, reason.Signs[0]))
+		case reason.Fault == caveat.Reversal:
+			w.Faults = append(w.Faults, where(reason.Signs[0].Through[0].ForeignKey, zuora.NE)) // a memo that names no document reverses none
+		default:
+			return Watch{Open: open, Blind: true}
 		}
 	}
 	return w
@@ -58,7 +60,7 @@ func (p *planner) faulty(o *catalog.Object, fault caveat.Fault, sign caveat.Sign
 		return p.whose(sign.Through[0], p.faulty(sign.Through[0].To, fault, sign.Next()))
 	case fault == caveat.NotStanding:
 		return both(where(sign.Field, zuora.NE), not(statusStands(o)))
-	case fault == caveat.Undone:
+	case fault == caveat.Undone, fault == caveat.Reversal:
 		return not(notUndone(o))
 	}
 	return p.oldVersion(o)

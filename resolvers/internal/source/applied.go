@@ -24,10 +24,11 @@ type applications struct {
 	query    Query
 	// other is the rows' to-one relation to their other end, and totalField the parent's field that they add up to.
 	other, totalField string
-	// void, once it is set, knows the other ends that count for nothing.
-	void func(key string) bool
-	// found follows the parents' All.
-	found []applied
+	// void holds the keys of the other ends that are known to count for nothing. Zuora keeps the applications of a payment that failed.
+	void map[string]bool
+	// found, tried and asked follow the parents' All. tried marks those that were read here, and asked those that had a call of their own.
+	found        []applied
+	tried, asked []bool
 }
 
 // applied is what has been found for one parent.
@@ -49,7 +50,11 @@ func (m *Moment) applications(relation *catalog.Relation, need plan.Need, parent
 	if o.Effect.Status != "" {
 		need = need.With(o.Field(o.Effect.Status))
 	}
-	return &applications{moment: m, relation: relation, query: Query{Need: need}, other: other, totalField: total, found: make([]applied, len(parents.All))}
+	count := len(parents.All)
+	return &applications{
+		moment: m, relation: relation, query: Query{Need: need}, other: other, totalField: total,
+		void: map[string]bool{}, found: make([]applied, count), tried: make([]bool, count), asked: make([]bool, count),
+	}
 }
 
 // Applied returns all of each parent's rows, for a relation whose rows have a Share. They follow the parents' All.
@@ -57,7 +62,9 @@ func (m *Moment) Applied(ctx context.Context, need plan.Need, parents *Parents) 
 	share := parents.relation.To.Share
 	a := m.applications(parents.relation, need, parents, share.Of, share.Total)
 	a.read(ctx, parents.All)
-	a.complete(ctx, parents.All, a.readOther(ctx, parents))
+	other := a.readOther(ctx, parents)
+	a.findVoid(ctx, parents.All, other)
+	a.complete(ctx, parents.All, other)
 	found := make([]Found, len(a.found))
 	for i := range found {
 		found[i] = All(a.found[i].Records, a.found[i].Err)
@@ -79,7 +86,32 @@ func (a *applications) readOther(ctx context.Context, parents *Parents) *applica
 	return other
 }
 
+// findVoid reads the status of the other ends whose amounts seem to explain a parent's total, where Zuora has not named all its rows.
+func (a *applications) findVoid(ctx context.Context, parents []*Parent, other *applications) {
+	var keys []string
+	for _, p := range parents {
+		if found := a.found[p.Index]; found.whole || found.Err != nil || !found.read || fallsShort(p, a, other) {
+			continue
+		}
+		for _, record := range standing(p, a, other) {
+			keys = append(keys, otherKey(record, a.other))
+		}
+	}
+	o := a.relation.To.Relation(a.other).To
+	byID := a.moment.ByKey(ctx, Query{Need: plan.Need{Object: o}.With(o.Field(o.Effect.Status))}, o.ID(), keys)
+	for _, key := range keys {
+		// One that cannot be read explains nothing.
+		records, err := byID.Of(key)
+		a.void[sameKey(key)] = err != nil || len(records) > 0 && records[0].Void()
+	}
+}
+
+// read passes over the parents that it has read before.
 func (a *applications) read(ctx context.Context, parents []*Parent) {
+	parents = slices.DeleteFunc(slices.Clone(parents), func(p *Parent) bool { return a.tried[p.Index] })
+	for _, p := range parents {
+		a.tried[p.Index] = true
+	}
 	if a.relation.Detour == nil {
 		found := a.moment.ByKey(ctx, a.query, a.relation.ForeignKey, keysOf(parents))
 		for _, p := range parents {
@@ -148,7 +180,7 @@ func (a *applications) against(p *Parent, records []*row.Record) []*row.Record {
 func (a *applications) incomplete(parents []*Parent, other *applications) []*Parent {
 	return slices.DeleteFunc(slices.Clone(parents), func(p *Parent) bool {
 		found := a.found[p.Index]
-		return a.relation.Detour == nil || found.whole || found.Err != nil || found.read && !fallsShort(p, a, other)
+		return a.relation.Detour == nil || a.asked[p.Index] || found.whole || found.Err != nil || found.read && !fallsShort(p, a, other)
 	})
 }
 
@@ -170,6 +202,7 @@ func (a *applications) complete(ctx context.Context, parents []*Parent, other *a
 	byKey := a.moment.ByKey(ctx, a.query, of, slices.Concat(keys...))
 	for i, p := range open {
 		found := &a.found[p.Index]
+		a.asked[p.Index] = true
 		// The parts need not name what was taken back in full, so rows already found stay unless they were read again.
 		found.Records = slices.DeleteFunc(found.Records, func(record *row.Record) bool {
 			return slices.ContainsFunc(keys[i], func(key string) bool { return sameKey(key) == sameKey(record.Text(of)) })
@@ -194,7 +227,7 @@ func (a *applications) total(p *Parent) (decimal.Decimal, bool) {
 func fallsShort(p *Parent, usual, other *applications) bool {
 	var sum decimal.Decimal
 	for _, record := range standing(p, usual, other) {
-		if usual.void == nil || !usual.void(otherKey(record, usual.other)) {
+		if !usual.void[sameKey(otherKey(record, usual.other))] {
 			sum = sum.Add(amountOf(record))
 		}
 	}

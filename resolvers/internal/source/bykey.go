@@ -9,6 +9,7 @@ import (
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/zuora"
@@ -23,8 +24,11 @@ const anyCalls = 1 << 16
 
 var errTooLong = errors.New("the list is too long to read whole")
 
-// drain reads a list to its end, or fails with errTooLong after so many calls. done, if set, can end it sooner.
+// drain reads a list to its end in no set order, or fails with errTooLong after so many calls. done, if set, can end it sooner.
 func (m *Moment) drain(ctx context.Context, q Query, want, calls int, done func([]*row.Record) bool) (records []*row.Record, err error) {
+	if mayTakeSeveral := !q.keyed && calls > 1; mayTakeSeveral && q.Limits().InURL {
+		q.Order, _ = plan.OrderForWhole(q.Need.Object)
+	}
 	reader := m.Open(q, cursor.Token{})
 	for range calls {
 		page, err := reader.Read(ctx, want)

@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -19,24 +20,51 @@ func (m *Moment) ThroughApplications(ctx context.Context, q Query, parents *Pare
 	// A payment that failed is in no total, so none shows that it is missing.
 	uncounted := failed && join.AppliesTarget(parents.relation)
 	usual, other := m.bothPlaces(ctx, parents, uncounted)
-	keys := make([][]string, len(parents.All))
-	for i, p := range parents.All {
-		if !p.Record.Void() || join.AppliesTarget(parents.relation) {
-			keys[i] = stillApplied(standing(p, usual, other), usual.other)
+	// A condition that Zuora applied would hide a payment that failed, whose amount must not explain a total.
+	conditions, targets := q.filter(), Keyed{}
+	if join.AppliesTarget(parents.relation) {
+		q = Query{Need: q.Need.With(o.Field(o.Effect.Status))}
+		for _, c := range conditions {
+			q.Need = q.Need.With(c.Field)
 		}
+	} else {
+		conditions = nil
 	}
-	byID := m.ByKey(ctx, q, o.ID(), slices.Concat(keys...))
-	// Zuora keeps the applications of a payment that failed, and they pay nothing.
-	usual.void = func(key string) bool {
-		records, _ := byID.Of(key)
-		return join.AppliesTarget(parents.relation) && len(records) > 0 && records[0].Void()
+	targetKeys := func(p *Parent) []string {
+		if p.Record.Void() && !join.AppliesTarget(parents.relation) {
+			return nil
+		}
+		return stillApplied(standing(p, usual, other), usual.other)
 	}
-	found := make([]Found, len(keys))
+	for open := parents.All; len(open) > 0; {
+		var unread []string
+		for _, p := range open {
+			unread = append(unread, slices.DeleteFunc(targetKeys(p), func(key string) bool { return targets[sameKey(key)].read })...)
+		}
+		maps.Copy(targets, m.ByKey(ctx, q, o.ID(), unread))
+		open = nil
+		if join.AppliesTarget(parents.relation) {
+			open = leftShort(parents.All, usual, other, targets)
+		}
+		usual.read(ctx, open)
+		other.read(ctx, open)
+		usual.complete(ctx, open, other)
+	}
+	found := make([]Found, len(parents.All))
 	for i, p := range parents.All {
-		records, err := byID.Of(keys[i]...)
-		found[i] = All(records, cmp.Or(costlyFailure(p, usual, other, uncounted), err))
+		records, err := targets.Of(targetKeys(p)...)
+		found[i] = All(records, cmp.Or(costlyFailure(p, usual, other, uncounted), err)).Matching(conditions)
 	}
 	return found
+}
+
+// leftShort notes which of the targets count for nothing, and returns the parents whose totals had seemed to be explained by those.
+func leftShort(parents []*Parent, usual, other *applications, targets Keyed) []*Parent {
+	explained := slices.DeleteFunc(slices.Clone(parents), func(p *Parent) bool { return fallsShort(p, usual, other) })
+	for key, found := range targets {
+		usual.void[key] = len(found.records) > 0 && found.records[0].Void()
+	}
+	return slices.DeleteFunc(explained, func(p *Parent) bool { return !fallsShort(p, usual, other) })
 }
 
 // bothPlaces reads the parents' applications. A tenant keeps them in one of two places, and one that has switched on

@@ -228,7 +228,7 @@ func TestPages(t *testing.T) {
 		"a short list":                  {"a1", plain, "a", []int{2}, false, true, nil},
 		"a short page of Zuora's":       {"a1 | b2 | down", plain, "ab", []int{2, 1}, true, false, nil},
 		"out of calls":                  {"a1 | spent", plain, "", []int{2, 1}, true, false, errSpent},
-		"a scan":                        {"a1 b3 | c4 d1 | e2", scan, "bc", []int{99, 99, 99}, false, true, nil},
+		"a scan":                        {"a1 b3 | c4 d1 | e2", scan, "bc", []int{99, 99, 99}, false, false, nil},
 		"a scan out of calls":           {"a1 b3 | spent", scan, "b", []int{99, 99}, true, false, nil},
 		"a scan that fails":             {"a1 b3 | down", scan, "", []int{99, 99}, true, false, errDown},
 		"in reverse":                    {"d4 c3 b2 | down", plan.List{Paging: plan.Paging{First: 2, Backward: true}, Strategy: plan.Reversed}, "bcd", []int{99}, true, false, nil},

@@ -37,7 +37,11 @@ func (p Page) Err() error {
 func (p Page) Beyond() bool { return p.End == Stopped || p.End == More && p.Sure }
 
 // Size is the longest page that is asked of a list, and the most rows that it takes to answer one.
-type Size struct{ First, Enough int }
+type Size struct {
+	First, Enough int
+	// Totalled says that the list is also counted or summed, for which a page that reaches its end can serve.
+	Totalled bool
+}
 
 // Pages reads its input until each list has its page.
 type Pages struct {
@@ -46,6 +50,8 @@ type Pages struct {
 	size  Size
 	lists []growing
 	steps int
+	// complete says that the steps so far have missed no row that was updated between them.
+	complete bool
 }
 
 // growing is a page while its rows come in.
@@ -107,6 +113,7 @@ func (p *Pages) Step(ctx context.Context, want int) Step {
 		p.add(&p.lists[i], rows, p.steps == 0 && step.Page.Records == nil)
 		kept = kept || len(rows.Items) > 0
 	}
+	p.complete = p.steps == 0 || p.list.Order.Steady() || step.Unmoved
 	if p.steps++; !kept {
 		step.Page.Held.Release()
 	}
@@ -160,7 +167,7 @@ func (p *Pages) Page(list int) Page {
 	if p.list.Strategy == plan.Reversed {
 		turnRound(g.Items, p.list.Order)
 	}
-	if g.End == Whole && p.list.Paging.After == nil && p.list.Paging.Before == nil {
+	if g.End == Whole && p.complete && p.list.Paging.After == nil && p.list.Paging.Before == nil {
 		g.all, g.hasAll = g.Items, true
 	}
 	return g.Page

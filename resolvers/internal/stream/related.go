@@ -87,6 +87,21 @@ func (t Tester) hasAny(ctx context.Context, link *plan.Link, rows []visible.Row)
 	return truths
 }
 
+// all returns every row of each parent's list.
+func (t Tester) all(ctx context.Context, link *plan.Link, parents []visible.Row) []Rows {
+	if t.Calls != nil {
+		return t.Calls.All(ctx, link, parents)
+	}
+	found := make([]source.Found, len(parents))
+	for i, parent := range parents {
+		found[i] = source.Failed(ErrNeedsCall)
+		if x, whole := parent.Record().Holds(link); whole && !x.Unreadable {
+			found[i] = source.All(x.Records, nil)
+		}
+	}
+	return Check(ctx, t.Checker, found)
+}
+
 // HasAny tells whether a list has a row, from the start of it.
 func HasAny(rows Rows) Truth {
 	if len(rows.Items) > 0 {
@@ -177,15 +192,22 @@ func (t Tester) valuesFrom(ctx context.Context, origin plan.Origin, rows []visib
 		}
 		return texts
 	}
+	var lists []Rows
+	if origin.Link.List != nil {
+		lists = t.all(ctx, origin.Link, rows)
+	} else {
+		lists = t.toOne(ctx, origin.Link, rows)
+	}
 	var indexes []int
 	var related []visible.Row
-	for i, found := range t.toOne(ctx, origin.Link, rows) {
-		if texts[i].Err = found.Why; len(found.Items) > 0 {
-			indexes, related = append(indexes, i), append(related, found.Items[0].Row)
+	for i, found := range lists {
+		texts[i].Err = found.Why
+		for _, r := range found.Items {
+			indexes, related = append(indexes, i), append(related, r.Row)
 		}
 	}
 	for i, text := range t.Values(ctx, origin.Of, related) {
-		texts[indexes[i]] = Text{text.Value, cmp.Or(texts[indexes[i]].Err, text.Err)}
+		texts[indexes[i]] = cmp.Or(texts[indexes[i]], text)
 	}
 	return texts
 }

@@ -7,16 +7,18 @@ import (
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
-	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream/visible"
 )
 
 // A subscription's row does not say when it is suspended. Its charges show it, for many subscriptions in one call:
 // they end with a suspension, and begin again after it. Zuora's status history takes a call each, so it settles only what they leave open.
 
-// MayBeSuspended reports whether the subscription's charges have to be read for the day. One that was suspended before is Active again.
-func MayBeSuspended(subscription *row.Record, service *plan.Service) bool {
-	return isSuspended(subscription) || service.Day < service.Today && subscription.Named(subscription.Object().Version) != "1"
+// MayBeSuspended reports whether the subscription's charges have to be read. Its status does not tell, since it is Active again once a resumption is booked.
+// Only a subscription that was never amended is sure to have had no suspension, and a tenant with single versions does not say which those are.
+func MayBeSuspended(subscription *row.Record) bool {
+	o := subscription.Object()
+	neverAmended := subscription.Named(o.Latest) != "" && subscription.Named(o.Version) == "1"
+	return isSuspended(subscription) || !neverAmended
 }
 
 func isSuspended(subscription *row.Record) bool {
@@ -30,7 +32,7 @@ func (t Tester) Running(ctx context.Context, links []*plan.Link, subscriptions [
 	var suspects, open []int
 	var rows []visible.Row
 	for i, subscription := range subscriptions {
-		truths[i].Holds = !MayBeSuspended(subscription.Record(), links[i].Service)
+		truths[i].Holds = !MayBeSuspended(subscription.Record())
 		if !truths[i].Holds {
 			suspects, rows = append(suspects, i), append(rows, subscription)
 		}
@@ -60,21 +62,6 @@ func (t Tester) Running(ctx context.Context, links []*plan.Link, subscriptions [
 		}
 	})
 	return truths
-}
-
-// all returns every row of each parent's list.
-func (t Tester) all(ctx context.Context, link *plan.Link, parents []visible.Row) []Rows {
-	if t.Calls != nil {
-		return t.Calls.All(ctx, link, parents)
-	}
-	found := make([]source.Found, len(parents))
-	for i, parent := range parents {
-		found[i] = source.Failed(ErrNeedsCall)
-		if x, whole := parent.Record().Holds(link); whole && !x.Unreadable {
-			found[i] = source.All(x.Records, nil)
-		}
-	}
-	return Check(ctx, t.Checker, found)
 }
 
 // runsByCharges returns the likely answer, and whether the charges make it sure.

@@ -5,6 +5,7 @@ package stream
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"zuora-graphql/resolvers/internal/paging"
 	"zuora-graphql/resolvers/internal/row"
@@ -59,6 +60,8 @@ type Step struct {
 	Lists []Rows
 	// Page is that call.
 	Page source.Page
+	// Unmoved says that no update has moved a row since the first call, so that the calls have missed none.
+	Unmoved bool
 }
 
 // Stream gives the rows of one list, or of several parents' lists, a call at a time.
@@ -85,4 +88,15 @@ func (k Keep) Next(ctx context.Context, want int) Step {
 		step.Lists[i].Items = slices.DeleteFunc(rows.Items, func(r Row) bool { return !k.Test(r.Record()) })
 	}
 	return step
+}
+
+// Distinct leaves out a row that has come before.
+func Distinct(in Stream) Stream {
+	seen := map[string]bool{}
+	return Keep{In: in, Test: func(record *row.Record) bool {
+		id := record.ID()
+		isNew := !seen[id]
+		seen[strings.Clone(id)] = true
+		return isNew
+	}}
 }

@@ -43,18 +43,24 @@ type Group struct {
 	Units  [len(catalog.Dimensions)]string
 	Count  int
 	// Sums follow the aggregate's.
-	Sums []decimal.Decimal
+	Sums []Sum
+}
+
+// Sum is a field's sum. Valued says that at least one row had a value for it.
+type Sum struct {
+	decimal.Decimal
+	Valued bool
 }
 
 // groupOf returns the record as a group of one, without its units.
 func groupOf(a *plan.Aggregate, record *row.Record, zone *time.Location) (Group, error) {
-	one := Group{Count: 1, Keys: make([]*string, len(a.Keys)), Sums: make([]decimal.Decimal, len(a.Sums))}
+	one := Group{Count: 1, Keys: make([]*string, len(a.Keys)), Sums: make([]Sum, len(a.Sums))}
 	for i, f := range a.Sums {
 		cell, err := record.Value(f)
 		if err != nil {
 			return one, err
 		}
-		one.Sums[i] = cell.Number()
+		one.Sums[i] = Sum{cell.Number(), !cell.Null()}
 	}
 	for i, f := range a.Keys {
 		if cell, err := record.Value(f); err != nil {
@@ -99,8 +105,8 @@ func (t *table) add(more Group) (added bool) {
 	switch {
 	case group != nil:
 		group.Count += more.Count
-		for i, amount := range more.Sums {
-			group.Sums[i] = group.Sums[i].Add(amount)
+		for i, sum := range more.Sums {
+			group.Sums[i] = Sum{group.Sums[i].Add(sum.Decimal), group.Sums[i].Valued || sum.Valued}
 		}
 		return false
 	case t.maxGroups > 0 && len(t.groups) == t.maxGroups:

@@ -31,7 +31,7 @@ func (v Visible) Next(ctx context.Context, want int) Step {
 	if rows.End == Whole && !page.Last() {
 		rows.End, rows.Sure = More, !page.Unsure && !v.Mixed
 	}
-	return Step{[]Rows{rows}, page}
+	return Step{Lists: []Rows{rows}, Page: page}
 }
 
 // Shown returns a whole list of the allowed records. It stops rather than leave out a row that may be the caller's.

@@ -183,3 +183,27 @@ func BenchmarkCompany(b *testing.B) {
 		build(Variant{})
 	}
 }
+
+// A value that the catalog lacks would get UNKNOWN_VALUE where a query names it.
+func TestEveryValueIsAKnownOne(t *testing.T) {
+	for _, rows := range []tables{books(), tablesOf(Variant{NoInvoiceSettlement: true})} {
+		for _, o := range catalog.Objects() {
+			for _, f := range o.FieldsThat(func(f *catalog.Field) bool { return f.Values != nil }) {
+				for value := range rows.by(o.Name, f.Name) {
+					assert.Contains(t, f.Values, value, "%s.%s", o.Name, f.Name)
+				}
+			}
+		}
+	}
+}
+
+func TestSomeSubscriptionsInheritTheirContactsAndSomeHaveTheirOwn(t *testing.T) {
+	for _, field := range []string{"billToContactId", "soldToContactId"} {
+		var own int
+		for _, rows := range by("ZuoraSubscription", field) {
+			own += len(rows)
+		}
+		assert.Greater(t, own, 50, field)
+		assert.Greater(t, len(books()["ZuoraSubscription"])-own, 50, field)
+	}
+}

@@ -108,6 +108,12 @@ func (c *company) writeSubscription(a *customer, order *record, deal string, mon
 		"Workspace__c": slug(a.name), "DataResidency__c": a.place.region,
 	}, a.addresses)
 	s.row.put("originalId", s.row)
+	// Zuora sets these only where a subscription overrides its account's contacts, which the smaller customers' do not.
+	if a.segment == "SMB" {
+		for _, contact := range [...]string{"billTo", "soldTo", "shipTo"} {
+			s.row.set(Row{contact + "ContactId": nil, contact + "ContactSnapshotId": nil})
+		}
+	}
 	a.subscriptions = append(a.subscriptions, s)
 	return s
 }
