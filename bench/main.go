@@ -35,6 +35,7 @@ var parts = map[string]func(*run) error{
 	"calls":  (*run).calls,
 	"bytes":  (*run).bytes,
 	"lists":  (*run).lists,
+	"large":  (*run).large,
 	"memory": (*run).memory,
 	"flood":  (*run).flood,
 	"cache":  (*run).cache,
@@ -49,7 +50,7 @@ func main() {
 	serveRelayIfAsked()
 
 	r := &run{workloads: workloads.All(sandbox.New(sandbox.Options{}))}
-	chosen := flag.String("parts", "load,calls,crowd,lists,scale,cache,memory,flood,soak", "what to measure; there is also bytes")
+	chosen := flag.String("parts", "load,calls,crowd,lists,large,scale,cache,memory,flood,soak", "what to measure; there is also bytes")
 	soak := flag.Bool("soak", false, "short for -parts soak")
 	write := flag.Bool("write", false, "renew the tables that "+page+" has")
 	flag.Func("only", "run only the servers under load, or the memory requests and floods, whose names hold one of these comma-separated words", func(words string) error {

@@ -50,7 +50,7 @@ func TestEachWarningIsGivenWhereItIsDueAndNowhereElse(t *testing.T) {
 		{`{ subscriptions(first: 99) { nodes { id } } }`, 1, "OTHER_VERSIONS subscriptions", "versions: LATEST"},
 		{`{ accounts(first: 20) { nodes { subscriptions(first: 20) { nodes { id } } } } }`, 1, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
 		{inShowcaseAccount(`subscriptions(inEffect: true) { totalCount }`), 1, "OTHER_VERSIONS account.subscriptions", "versions: LATEST"},
-		{`{ subscriptions { totalCount } }`, 6, "NOT_IN_EFFECT subscriptions, OTHER_VERSIONS subscriptions", "versions: LATEST"},
+		{`{ subscriptions { totalCount } }`, 2, "NOT_IN_EFFECT subscriptions, OTHER_VERSIONS subscriptions", "versions: LATEST"},
 		{`{ accounts(first: 20) { nodes { subscriptions(filter: {status: {ne: "Draft"}}) { totalCount } } } }`, 2, "OTHER_VERSIONS accounts.nodes.subscriptions", "versions: LATEST"},
 		{inShowcaseAccount(`subscriptions(versions: LATEST, inEffect: true) { totalCount }`), 1, "", ""},
 		{inShowcaseAccount(`subscriptions(versions: ALL) { nodes { cmrr } }`), 1, "", ""},

@@ -54,7 +54,8 @@ var (
 	invoices = walkedList{
 		"Invoice", "invoices", "balance", []string{"", "", underAccount, underAccounts},
 		[]string{"", "", "DUE_DATE", "DUE_DATE direction: DESC", "INVOICE_DATE", "INVOICE_DATE", "INVOICE_DATE direction: DESC", "STATUS", "TAX_AMOUNT"},
-		[]string{"", "filter: {balance: {gt: 0}}", "filter: {balance: {gt: 0}}", `scan: {paymentTerm: {endsWith: "30"}}`, `scan: {account: {name: {eq: "Mine"}}}`, "inEffect: true"},
+		[]string{"", "filter: {balance: {gt: 0}}", "filter: {balance: {gt: 0}}", `scan: {paymentTerm: {endsWith: "30"}}`, `scan: {account: {name: {eq: "Mine"}}}`, "inEffect: true",
+			"scan: {or: [{balance: {eq: 1}}, {balance: {gt: 1}}]}"},
 	}
 	usages = walkedList{
 		"Usage", "usages", "quantity", []string{underSubscription}, []string{"", "", "START_DATE_TIME"},

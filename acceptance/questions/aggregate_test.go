@@ -96,7 +96,7 @@ func TestAnAggregateIsExactOrAnErrorOnItsField(t *testing.T) {
 		return sandbox.Row{"amount": i, "status": "Posted", "accountId": fmt.Sprint("a", i%600)}
 	})
 	for _, c := range []struct{ list, code, words string }{
-		{`invoices { nodes { id } aggregate { count } }`, "COST_LIMIT_EXCEEDED", "narrow the list with a `filter`"},
+		{`invoices { nodes { id } aggregate(groupBy: CURRENCY) { count } }`, "COST_LIMIT_EXCEEDED", "narrow the list with a `filter`"},
 		{`invoices(filter: {amount: {lt: 501}}) { nodes { id } aggregate(groupBy: ACCOUNT_ID) { count } }`, "COST_LIMIT_EXCEEDED", "more than 500 groups"},
 	} {
 		reply := gt.Try(env, "{ "+c.list+" }")

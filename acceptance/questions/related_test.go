@@ -42,9 +42,6 @@ func TestAListStartsFromItsFewRelatedRows(t *testing.T) {
 		assert.Equal(t, fmt.Sprint(len(c.want)), fmt.Sprint(gt.At(data, "list.totalCount")), c.list)
 		gt.AssertCallsAtMost(t, env, c.calls)
 	}
-	reply := gt.Try(env, `{ invoiceItems(scan: {invoice: {amount: {gt: 0}}}) { nodes { id } } }`)
-	require.Equal(t, []string{"BAD_USER_INPUT"}, reply.Codes())
-	assert.Contains(t, reply.Errors[0].Message, "too many")
 }
 
 func TestAWalkGoesOnWhenItsRelatedRowsChange(t *testing.T) {

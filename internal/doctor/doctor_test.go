@@ -98,7 +98,7 @@ func TestAHealthyTenantPassesInFewCallsAndShowsNoData(t *testing.T) {
 			assert.Regexp(t, `(?m)^`+o.Name+`( \(.*\))? +ok `, output)
 		}
 	}
-	assert.LessOrEqual(t, len(tenant.Calls()), len(catalog.Objects())+55)
+	assert.LessOrEqual(t, len(tenant.Calls()), len(catalog.Objects())+65)
 	for _, call := range tenant.Calls() {
 		assert.Equal(t, call.Query.Get("expand[]") != "nosuchrelation", call.Status == http.StatusOK, call.Path)
 		assert.True(t, call.Method == http.MethodGet || strings.HasPrefix(call.Path, "/apps/services/") || call.Path == "/v1/operations/billing-preview", call.Path)

@@ -75,7 +75,11 @@ func TestZOQLBesideObjectQuery(t *testing.T) {
 		"refused": {visit{options: sandbox.Options{NoZOQL: []string{"Usage"}, UnfilterableFundID: true}}, true, []string{
 			`Usage over ZOQL +warning`, `Daily consumption by fund +warning.*\n.*bounded scan`,
 		}},
-		"another count":    {visit{misread: replaceFilter("accountid.EQ:", "quantity.LT:-99999999")}, false, []string{`Usage over ZOQL +FAILED +ZOQL counts \d+ records where Object Query has 0`}},
+		"another count": {visit{misread: replaceFilter("accountid.EQ:", "quantity.LT:-99999999")}, false, []string{`Usage over ZOQL +FAILED +ZOQL counts \d+ records where Object Query has 0`}},
+		"counts refused": {visit{options: sandbox.Options{NoZOQL: []string{"Refund"}}}, true, []string{
+			`Counts over ZOQL: Refund +warning`, `Counts over ZOQL +ok +they agree .* for Account, Invoice, Payment, Subscription`,
+		}},
+		"other counts":     {visit{rewrite: [3]string{`"status":"Processed"`, `"status":"Processing"`, "/refunds"}}, false, []string{`Counts over ZOQL: Refund +FAILED +ZOQL counts 0 rows where Object Query has \d+`}},
 		"another unit":     {visit{rewrite: [3]string{`"UOM":"`, `"UOM":"kilo`, "/action"}}, false, []string{`Usage over ZOQL +FAILED .*differ in a record's uom`}},
 		"other funds":      {visit{rewrite: [3]string{`"FundId":"`, `"FundId":"x`, "/action"}}, false, []string{`Daily consumption by fund +FAILED +ZOQL ignores`}},
 		"a missing column": {visit{options: sandbox.Options{MissingFields: []string{"ProcessedUsage.ratingAmount"}}}, true, []string{`ProcessedUsage .* warning +the tenant lacks ratingAmount\n`}},

@@ -2,8 +2,6 @@ package doctor
 
 import (
 	"context"
-	"maps"
-	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -19,12 +17,13 @@ func (d *doctor) reversals(ctx context.Context) []finding {
 	if !d.filled(invoices) || !d.filled(memos) {
 		return nil
 	}
-	reversed, err := d.reversedInvoices(ctx, invoices, memos)
+	newest, err := d.list(ctx, invoices, zuora.Query{Fields: []string{"id", "amount"}, Filter: where("reversed", "true"), Sort: newestFirst, PageSize: mostReversed})
 	if err != nil {
 		return []finding{callFailed(checkReversals, err)}
 	}
+	reversed := newest.rows
 	if len(reversed) == 0 {
-		return []finding{cannotTell(checkReversals, "it takes a reversed invoice among the newest, or among those that the newest credit memos name")}
+		return []finding{cannotTell(checkReversals, "it takes a reversed invoice")}
 	}
 	naming, err := d.list(ctx, memos, zuora.Query{
 		Fields: []string{"invoiceid", "totalamount"}, Filter: append(where("invoiceid", ids(reversed)...), where("status", "Posted")...), PageSize: zuora.MaxPageSize,
@@ -48,25 +47,3 @@ func (d *doctor) reversals(ctx context.Context) []finding {
 
 // mostReversed leaves room on one page for their memos.
 const mostReversed = 20
-
-// reversedInvoices looks in two places, since Zuora cannot filter on the flag.
-func (d *doctor) reversedInvoices(ctx context.Context, invoices, memos *catalog.Object) ([]row, error) {
-	newest, err := d.list(ctx, invoices, zuora.Query{Fields: []string{"id", "reversed", "amount"}, Sort: newestFirst, PageSize: zuora.MaxPageSize})
-	if err != nil {
-		return nil, err
-	}
-	recent, err := d.list(ctx, memos, zuora.Query{Fields: []string{"id", "invoiceid"}, Sort: newestFirst, PageSize: zuora.MaxPageSize})
-	if err != nil {
-		return nil, err
-	}
-	named, err := d.byID(ctx, invoices, keys(recent.rows, "invoiceid", zuora.MaxIn), "reversed", "amount")
-	if err != nil {
-		return nil, err
-	}
-	candidates := newest.rows
-	for _, id := range slices.Sorted(maps.Keys(named)) {
-		candidates = append(candidates, named[id])
-	}
-	reversed := matching(candidates, func(invoice row) bool { return invoice.cell(invoices.Field("reversed"), d.TimeZone).Text() == "true" })
-	return reversed[:min(len(reversed), mostReversed)], nil
-}

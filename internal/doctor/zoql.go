@@ -48,7 +48,7 @@ func (d *doctor) zoql(ctx context.Context) (findings []finding) {
 	if paged != nil {
 		findings = append(findings, d.locators(ctx, zuora.Statement{Object: paged.Path, WSDL: paged.WSDL}, locator))
 	}
-	return slices.Concat(findings, d.usageTwin(ctx), d.dailyTwin(ctx))
+	return slices.Concat(findings, d.usageTwin(ctx), d.dailyTwin(ctx), d.counts(ctx))
 }
 
 // query reads the first batch. The filter must fit in one statement.

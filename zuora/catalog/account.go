@@ -9,6 +9,7 @@ var _ = register(Object{
 	Number:      "accountNumber",
 	NumberIsKey: true,
 	Preview:     true,
+	Twin:        twin("Account", "id accountNumber billCycleDay currency name parentId status createdDate updatedDate"),
 	Owner:       Owner{Field: "id"},
 	Custom:      FilterCustomFields,
 	Expands: []string{

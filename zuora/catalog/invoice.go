@@ -9,6 +9,7 @@ var _ = register(Object{
 	Number:      "invoiceNumber",
 	NumberIsKey: true,
 	PDF:         true,
+	Twin:        twin("Invoice", "id accountId amount balance dueDate invoiceDate invoiceNumber status createdDate updatedDate"),
 	Owner:       Owner{Field: "accountId"},
 	Custom:      FilterCustomFields,
 	Expands: []string{

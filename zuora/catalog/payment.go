@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "Money received from an account, or an attempt to collect it: see `status`.",
 	Path:     "payments",
 	Number:   "paymentNumber",
+	Twin:     twin("Payment", "id accountId amount effectiveDate paymentMethodId paymentNumber status createdDate updatedDate"),
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands: []string{

@@ -7,6 +7,7 @@ var _ = register(Object{
 	Doc:      "Money returned to an account, out of a payment, a credit memo or a credit balance.",
 	Path:     "refunds",
 	Number:   "refundNumber",
+	Twin:     twin("Refund", "id accountId amount refundDate refundNumber status createdDate updatedDate"),
 	Owner:    Owner{Field: "accountId"},
 	Custom:   FilterCustomFields,
 	Expands: []string{

@@ -99,9 +99,25 @@ type Twin struct {
 	// Filters are the fields that ZOQL is known to filter on. Nil stands for all its columns.
 	Filters []string
 	WSDL    int
+	// OldStatus is that of nearly every old version and of few others, where ZOQL lacks the flag that tells them apart.
+	OldStatus string
 
 	// Object is filled in by the catalog. Its fields have the indexes of the original's.
 	Object *Object
+}
+
+// twin returns a twin whose columns are spelt as the fields are, with a capital.
+func twin(zoqlType, fields string) *Twin {
+	t := &Twin{Type: zoqlType, Columns: map[string]string{}}
+	for name := range strings.FieldsSeq(fields) {
+		t.Columns[name] = strings.ToUpper(name[:1]) + name[1:]
+	}
+	return t
+}
+
+func (t *Twin) withOldStatus(status string) *Twin {
+	t.OldStatus = status
+	return t
 }
 
 // Has reports whether ZOQL has the field.

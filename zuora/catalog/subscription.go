@@ -11,6 +11,7 @@ var _ = register(Object{
 	Version:   "version",
 	Lasting:   []string{"name", "originalCreatedDate", "currency"},
 	InService: &Span{Start: "subscriptionStartDate", End: "subscriptionEndDate"},
+	Twin:      twin("Subscription", "id accountId contractEffectiveDate invoiceOwnerId name status termEndDate termStartDate version createdDate updatedDate").withOldStatus("Expired"),
 	Owner:     Owner{Field: "accountId"},
 	Custom:    FilterCustomFields,
 	Expands: []string{

@@ -107,7 +107,7 @@ func (t *Tenant) soapQuery(x *exchange, session string, request zoqlRequest) {
 			x.out.RawStr(`<ns1:records ` + xsi + ` xsi:nil="1"/>`)
 		}
 		for _, place := range b.page {
-			x.out.RawStr(`<ns1:records xmlns:ns2="http://object.api.zuora.com/" ` + xsi + ` xsi:type="ns2:` + b.table.object.Name + `">`)
+			x.out.RawStr(`<ns1:records xmlns:ns2="http://object.api.zuora.com/" ` + xsi + ` xsi:type="ns2:` + zoqlName(b.table.object) + `">`)
 			for name, value := range b.fields(place) {
 				if text, ok := textOf(value); ok {
 					x.element("ns2:"+name, text)

@@ -99,7 +99,7 @@ func (t *Tenant) parseZOQL(query string, wsdl int) (*statement, *zoqlError) {
 }
 
 func invalidField(in *table, name string) *zoqlError {
-	return &zoqlError{"INVALID_FIELD", fmt.Sprintf("invalid field for query: %s.%s", in.object.Name, name)}
+	return &zoqlError{"INVALID_FIELD", fmt.Sprintf("invalid field for query: %s.%s", zoqlName(in.object), name)}
 }
 
 func (t *Tenant) parseWhere(in *table, ts tokens) ([][]condition, *zoqlError) {

@@ -14,7 +14,39 @@ import (
 	"zuora-graphql/zuora"
 )
 
-// fromIndex reads a relation whose key only ZOQL can filter on. It reports whether ZOQL could serve.
+// indexed lists join on a key that Object Query cannot filter on. ZOQL names the rows, or else they are scanned for.
+type indexed struct{}
+
+func (indexed) String() string { return "indexed" }
+
+func (x indexed) pages(ctx context.Context, b *batch) {
+	switch {
+	case b.fromIndex(ctx):
+	case b.list.Order.Own:
+		b.sortWhole(ctx, x)
+	default:
+		b.scanWithin(ctx)
+	}
+}
+
+func (indexed) sums(ctx context.Context, m *source.Moment, b *batch, wanted stream.Summary) []stream.Sums {
+	s, parents := newSumming(b, wanted), b.parents.All
+	// A page has tried the index for any sum but an aggregate. That is streamed only if the twin can do it for one parent.
+	if wanted.Aggregates != nil && len(parents) > 0 {
+		if _, streams := s.twinRoute(part{parents: parents[:1]}); !streams || len(parents) > 1 {
+			if found, _ := b.findByIndex(ctx, m, b.query.Need); found != nil {
+				return b.sumFound(ctx, found, wanted)
+			}
+		}
+	}
+	groups := singles(parents)
+	if b.query.Need.Object.Twin == nil {
+		groups = b.sharingLists()
+	}
+	return s.all(ctx, m, part{span: s.span}.among(groups))
+}
+
+// fromIndex reports whether ZOQL could serve.
 func (b *batch) fromIndex(ctx context.Context) bool {
 	c := cmp.Or(b.list.Paging.After, b.list.Paging.Before)
 	// Only a scan's cursor holds one of Zuora's, or a tag.
@@ -26,7 +58,7 @@ func (b *batch) fromIndex(ctx context.Context) bool {
 	}
 	begun := c != nil && c.ID != "" && b.ordersDiffer()
 	if begun {
-		b.sortWhole(ctx)
+		b.sortWhole(ctx, indexed{})
 	}
 	return begun
 }
@@ -34,7 +66,7 @@ func (b *batch) fromIndex(ctx context.Context) bool {
 // ordersDiffer reports whether an index, which the gateway sorts, and a scan, which Zuora does, may place
 // ties, nulls or text differently. A walk must then keep to the order in which it began.
 func (b *batch) ordersDiffer() bool {
-	return b.list.Strategy == plan.Indexed && b.query.Need.Object.Twin != nil && !b.list.Order.NewestFirst()
+	return b.list.Route.AmongOthers && b.query.Need.Object.Twin != nil && !b.list.Order.NewestFirst()
 }
 
 func (b *batch) readIndex(ctx context.Context, m *source.Moment) bool {

@@ -1,4 +1,4 @@
-// Package list reads a list for many parents at once. It puts together the sources and operators that the plan's strategy names.
+// Package list reads a list for many parents at once. It puts together the sources and operators of the list's strategy.
 package list
 
 import (
@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"zuora-graphql/internal/cursor"
-	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
@@ -15,7 +14,6 @@ import (
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
 	"zuora-graphql/zuora"
-	"zuora-graphql/zuora/catalog"
 )
 
 // Reader reads the lists of one request.
@@ -29,7 +27,7 @@ type Reader struct {
 // NewReader returns a reader whose conditions are applied by the tester.
 func NewReader(session *source.Session, memory *row.Memory, tester stream.Tester) *Reader {
 	r := &Reader{session, memory, tester, tester.InHand()}
-	r.tester.Calls = calls{r}
+	r.tester.Calls = &calls{reader: r}
 	return r
 }
 
@@ -43,13 +41,15 @@ type Request struct {
 // batch is a request under its parents.
 type batch struct {
 	reader  *Reader
+	link    *plan.Link
 	list    *plan.List
 	size    stream.Size
 	query   source.Query
 	parents *source.Parents
 	tester  stream.Tester
-	// found is the keys that related rows have narrowed the query to.
-	found *plan.Condition
+	// moment and race are set while related rows are searched for, whose calls and the list's are of one moment.
+	moment *source.Moment
+	race   *race
 	// rows and pages follow the parents' All.
 	rows  []visible.Row
 	pages []stream.Page
@@ -60,14 +60,11 @@ func (r *Reader) newBatch(ctx context.Context, request Request, parents []visibl
 	for i, parent := range parents {
 		records[i] = parent.Record()
 	}
-	list, versions := request.Link.List, request.Link.List.Scope.Versions
-	if list.Strategy == plan.Through {
-		versions = catalog.OwnVersion // it is the rows between that span them
-	}
+	list := request.Link.List
 	b := &batch{
-		reader: r, list: list, size: request.Size, tester: r.tester.Under(parents...),
+		reader: r, link: request.Link, list: list, size: request.Size, tester: r.tester.Under(parents...),
 		query:   source.Query{Need: request.Need, Conditions: list.Conditions.ForZuora(), Narrowing: list.Conditions.Narrowing, Order: list.Order, Latest: list.Scope.Latest},
-		parents: r.session.Parents(ctx, request.Link.Relation, versions, records),
+		parents: r.session.Parents(ctx, request.Link.Relation, list.Scope.Versions, records),
 	}
 	b.query.Need.PicksOnly = list.Conditions.Scan != nil || list.Scans && list.Sparse() || list.Order.Own
 	b.rows, b.pages = make([]visible.Row, len(b.parents.All)), make([]stream.Page, len(b.parents.All))
@@ -76,13 +73,18 @@ func (r *Reader) newBatch(ctx context.Context, request Request, parents []visibl
 			b.rows[p.Index] = parents[i]
 		}
 	}
-	// Under many parents, their keys have narrowed the list already.
-	if len(b.rows) == 1 && !list.Strategy.Indirect() && versions != catalog.LatestVersion {
-		if keys, few := r.session.Narrowest(ctx, list.Conditions.Finds); few {
-			b.query, b.found = b.query.Where(keys), &keys
-		}
-	}
 	return b
+}
+
+// racing reports whether searches run between the calls of the list.
+func (b *batch) racing() bool { return b.race != nil && !b.race.won }
+
+// atOneMoment is source.AtOneMoment, unless the batch is within one already.
+func atOneMoment[T any](b *batch, read func(*source.Moment) T) T {
+	if b.moment != nil {
+		return read(b.moment)
+	}
+	return source.AtOneMoment(b.reader.session, read)
 }
 
 // spread gives the result of each parent that the batch was made for. Aliases repeat a parent many times, so it copies none ahead.
@@ -106,36 +108,13 @@ func spread[T any](b *batch, results []T, failed func(error) T) iter.Seq2[int, T
 // Pages returns each parent's page. The root's parent is the zero Row.
 func (r *Reader) Pages(ctx context.Context, request Request, parents []visible.Row) iter.Seq2[int, stream.Page] {
 	b := r.newBatch(ctx, request, parents)
-	switch all := b.parents.All; {
-	case len(all) == 0, !b.cursorsHold(ctx):
-	case b.list.Strategy == plan.Through, b.list.Strategy == plan.Applied:
-		b.hold(ctx, all, func(m *source.Moment) []source.Found { return b.findAll(ctx, m) })
-	case b.list.Strategy == plan.Indexed && b.fromIndex(ctx):
-	case b.list.Order.Own || b.unlistable() != nil || b.hasOwnerless(ctx):
-		b.sortWhole(ctx)
-	case b.list.Strategy == plan.Indexed:
-		b.scanWithin(ctx)
-	default:
-		limits := b.query.Limits()
-		b.readGroups(ctx, source.Group(all, limits, limits.Parents), sizing{})
+	if len(b.pages) > 0 && b.cursorsHold(ctx) {
+		strategyOf(request.Link).pages(ctx, b)
 	}
 	for i, p := range b.parents.All {
 		b.pages[i] = tagVersion(b.pages[i], b.list, p.Keys...)
 	}
 	return spread(b, b.pages, func(err error) stream.Page { return stream.Page{Rows: stream.Fail(err)} })
-}
-
-// unlistable returns how a query ends that Zuora cannot be asked, or nil.
-func (b *batch) unlistable() *stream.Rows {
-	q := b.query
-	switch o := q.Need.Object; {
-	case b.found != nil && b.found.Impossible(), q.Narrowing != nil && q.Narrowing.Impossible():
-		return &stream.Rows{End: stream.Whole}
-	case o.FilterRequired && b.parents.Key() == nil && len(q.Conditions) == 0 && q.Narrowing == nil:
-		return new(stream.Fail(problem.New(problem.BadUserInput,
-			"Zuora lists %s only with a filter, and the related rows of the scan are too many to stand in for one. Give a filter, or narrow them.", o.Name)))
-	}
-	return nil
 }
 
 // open returns the rows of the query that the caller may see, from the token on.
@@ -161,8 +140,46 @@ func (b *batch) openPage(m *source.Moment, q source.Query, from cursor.Token) st
 	}}
 }
 
+// openParts is openPage from the start of a query that may have more keys than one call takes.
+func (b *batch) openParts(m *source.Moment, q source.Query) stream.Stream {
+	if !inParts(q) {
+		return b.openPage(m, q, cursor.Token{})
+	}
+	q.Need = q.Need.With(q.Order.Field, q.Need.Object.ID())
+	queries := q.Parts()
+	merged := &stream.Merged{Parts: make([]stream.Part, len(queries)), Order: q.Order}
+	merged.Read = func(ctx context.Context, parts []int, want int) []stream.Step {
+		steps := make([]stream.Step, len(parts))
+		m.Parallel(ctx, len(parts), func(ctx context.Context, m *source.Moment, i int) {
+			steps[i] = b.open(m, queries[parts[i]], merged.Parts[parts[i]].From).Next(ctx, want)
+		})
+		return steps
+	}
+	return merged
+}
+
+func inParts(q source.Query) bool { return q.Found != nil && len(q.Parts()) > 1 }
+
+// streamTester returns a tester for one stream, whose steps share the related rows that they read.
+func (b *batch) streamTester() stream.Tester {
+	tester := b.tester
+	tester.Calls = &calls{reader: b.reader, loaders: b.reader.session.Loaders(), race: b.race}
+	return tester
+}
+
+// filtered applies the list's own conditions to a stream.
+func (b *batch) filtered(in stream.Stream) stream.Stream {
+	if b.racing() {
+		in = racing{in, b.race}
+	}
+	if b.list.Conditions.Where == nil {
+		return stream.PostFilter(in, b.list, b.tester)
+	}
+	return stream.PostFilter(in, b.list, b.streamTester())
+}
+
 func (b *batch) newPages(in stream.Stream, parents int) *stream.Pages {
-	return stream.NewPages(stream.PostFilter(in, b.list, b.tester), b.list, b.size, parents)
+	return stream.NewPages(b.filtered(in), b.list, b.size, parents)
 }
 
 func singles(parents []*source.Parent) [][]*source.Parent {

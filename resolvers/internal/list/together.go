@@ -6,10 +6,6 @@ import (
 	"errors"
 	"slices"
 
-	"zuora-graphql/internal/cursor"
-	"zuora-graphql/resolvers/internal/paging"
-	"zuora-graphql/resolvers/internal/plan"
-	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream"
@@ -38,20 +34,21 @@ type regrouping struct {
 	sizing sizing
 }
 
-func (b *batch) readGroups(ctx context.Context, groups [][]*source.Parent, known sizing) {
-	list := b.list
-	schedule.Parallel(ctx, len(groups), func(ctx context.Context, i int) {
-		group := groups[i]
-		reversed := list.Strategy == plan.Reversed && len(group[0].Keys) <= b.query.Limits().Keys
-		switch {
-		case reversed, len(group) > 1 && list.Paging.After == nil && list.Paging.Before == nil && !list.Paging.Backward:
-			rest := source.AtOneMoment(b.reader.session, func(m *source.Moment) regrouping { return b.together(m, group, known).read(ctx) })
-			b.readGroups(ctx, rest.groups, rest.sizing)
-		case len(group) > 1:
-			b.readGroups(ctx, singles(group), known)
-		default:
-			b.alone(ctx, group[0])
-		}
+// groups splits the parents into those that can share a call.
+func (b *batch) groups() [][]*source.Parent {
+	limits := b.query.Limits()
+	return source.Group(b.parents.All, limits, limits.Parents)
+}
+
+// opener begins to read the parents' rows as one list.
+type opener func(*source.Moment, []*source.Parent) *group
+
+// together gives the batch the pages that one list of all the parents' rows is good for, and returns the rest.
+func (b *batch) together(ctx context.Context, parents []*source.Parent, known sizing, open opener) regrouping {
+	return atOneMoment(b, func(m *source.Moment) regrouping {
+		g := open(m, parents)
+		g.sizing, g.openOther = known, open
+		return g.read(ctx)
 	})
 }
 
@@ -64,21 +61,13 @@ type group struct {
 	pages   *stream.Pages
 	// wasted counts the rows so far that came for parents which had enough.
 	wasted int
+	// openOther is how a sample is read.
+	openOther opener
 }
 
-func (b *batch) together(m *source.Moment, parents []*source.Parent, known sizing) *group {
-	q, list := b.query, b.list
-	if list.Strategy == plan.Reversed {
-		q = b.reversed(q, true)
-	}
-	in := b.openPage(m, b.parents.Under(q, parents), cursor.Token{})
-	if list.Paging.Before != nil {
-		in = stream.Keep{In: in, Test: func(record *row.Record) bool {
-			return paging.SideOf(record, list.Paging.Before, list.Order) == paging.Earlier
-		}}
-	}
-	counted := &stream.Counted{In: stream.ByParent{In: in, Parents: len(parents), ParentOf: b.parents.Router(parents)}, Order: list.Order}
-	return &group{batch: b, parents: parents, sizing: known, counted: counted, pages: b.newPages(counted, len(parents))}
+func (b *batch) newGroup(in stream.Stream, parents []*source.Parent) *group {
+	counted := &stream.Counted{In: stream.ByParent{In: in, Parents: len(parents), ParentOf: b.parents.Router(parents)}, Order: b.list.Order}
+	return &group{batch: b, parents: parents, counted: counted, pages: b.newPages(counted, len(parents))}
 }
 
 // read goes on while that is cheaper than starting again in other groups, and gives the batch the pages that it has.
@@ -159,7 +148,7 @@ func (g *group) stepWithSample(ctx context.Context, open []int, want int) (step 
 			return
 		}
 		samples[i] = source.AtOneMoment(g.batch.reader.session, func(m *source.Moment) *group {
-			one := g.batch.together(m, g.parents[chosen[i]:][:1], g.sizing)
+			one := g.openOther(m, g.parents[chosen[i]:][:1])
 			one.pages.Step(ctx, want)
 			return one
 		})

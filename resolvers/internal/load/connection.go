@@ -9,7 +9,6 @@ import (
 	"zuora-graphql/internal/answer"
 	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/paging"
-	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/stream"
 )
 
@@ -117,7 +116,7 @@ func (l *lane) answerList(ctx context.Context, e edge, page stream.Page, cut boo
 	switch all, inHand := page.All(); {
 	case inHand && asked.Wants.Aggregates == nil:
 		c.setSums(stream.CountOf(len(all)), nil)
-	case !inHand && asked.Strategy == plan.Expanded:
+	case !inHand && asked.Route.InsideParent:
 		c.setSums(stream.Sums{Why: list.Truncated(e.link.Relation)}, nil)
 	default:
 		c.whole.page, l.unsummed = page, append(l.unsummed, c)

@@ -40,7 +40,7 @@ func (w *wave) addList(e edge) {
 	b.edges = append(b.edges, e)
 	b.size = stream.Size{First: max(b.size.First, asked.Paging.First), Enough: max(b.size.Enough, asked.Enough()), Totalled: b.size.Totalled || asked.Wants.Totals()}
 	b.scans = asked.Scans
-	b.slow = b.size.First > zuora.MaxPageSize || b.scans || asked.Strategy.Indirect() || asked.Order.Own
+	b.slow = b.size.First > zuora.MaxPageSize || b.scans || asked.Route.Indirect || asked.Order.Own
 }
 
 func (b *listBatch) fetch(ctx context.Context, l *lane) {

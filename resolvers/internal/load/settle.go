@@ -6,7 +6,6 @@ import (
 	"zuora-graphql/internal/answer"
 	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/paging"
-	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/resolvers/internal/source"
@@ -89,9 +88,9 @@ func (l *lane) settleList(ctx context.Context, e edge, verdicts visible.Verdicts
 	}
 	none := stream.PageOf(stream.Rows{End: stream.Whole}, asked)
 	switch {
-	case asked.Strategy == plan.Empty:
+	case asked.Route.Empty:
 		l.answerList(ctx, e, none, false)
-	case asked.Strategy == plan.Expanded:
+	case asked.Route.InsideParent:
 		next.addReload(e, source.ExpandFully)
 	case !asked.Wants.Rows && !asked.ReadsWhole():
 		l.answerList(ctx, e, none.Partial(), false)

@@ -127,6 +127,10 @@ func (p *planner) finishAggregate(a *Aggregate, o *catalog.Object) {
 		if a.Err = firstOf(a.Err, p.Policy.Field(o, f)); a.Units[d] == nil {
 			a.Units[d] = p.unit(o, d)
 			a.Rows.readValue(a.Units[d])
+			// Many rows' units are read by their accounts.
+			if first := a.Units[d][0].Link; first != nil && first.Node.Object.Twin != nil && o.Source == catalog.ZOQL {
+				a.Rows.read(o.Owner.Field)
+			}
 		}
 		if p.Policy.Member(o, d.Ask()) != nil {
 			a.Err = firstOf(a.Err, problem.New(problem.Forbidden, "The sum of %s.%s is for staff only, as its %s is.", o.Name, f.Name, [...]string{"currency", "unit"}[d]))

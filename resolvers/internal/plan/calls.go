@@ -24,7 +24,7 @@ func (o *Operation) Calls() int {
 	visit = func(s *Selection, after int, route *catalog.Object, path string) {
 		for _, link := range s.Links {
 			switch inside := link.expansionPath(path); {
-			case link.Err != nil, link.List != nil && link.List.Strategy == Empty, link.Service != nil:
+			case link.Err != nil, link.List != nil && link.List.Route.Empty, link.Service != nil:
 			case link.Keys != nil:
 				// Entities are many, and those of one type have one selection.
 				seen := map[*catalog.Field]bool{}

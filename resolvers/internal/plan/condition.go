@@ -35,6 +35,32 @@ type Condition struct {
 // Impossible reports whether no row can pass.
 func (c Condition) Impossible() bool { return c.Operator == zuora.IN && len(c.Values) == 0 }
 
+// Equal reports whether the two are the same condition.
+func (c Condition) Equal(other Condition) bool {
+	return c.Field == other.Field && c.Operator == other.Operator && slices.Equal(c.Values, other.Values)
+}
+
+// RuledOutBy reports whether the condition asks for certain texts, and the other lets none of them pass.
+func (c Condition) RuledOutBy(other Condition) bool {
+	asks := c.Field == other.Field && c.Field.Kind == catalog.Text && len(c.Values) > 0 && (c.Operator == zuora.EQ || c.Operator == zuora.IN)
+	return asks && !other.OrdersText() && !slices.ContainsFunc(c.Values, func(text string) bool { return other.Matches(value.FromText(text)) })
+}
+
+// ZuoraHas reports whether the operator is one of Zuora's.
+func (c Condition) ZuoraHas() bool {
+	return c.Operator != contains && c.Operator != endsWith && c.Operator != notIn
+}
+
+// OrdersText reports whether the outcome rests on a collation, of which Zuora's is unknown.
+func (c Condition) OrdersText() bool {
+	return !c.Field.Kind.Ordered() && slices.Contains([]zuora.Operator{zuora.LT, zuora.LE, zuora.GT, zuora.GE}, c.Operator)
+}
+
+// Excluded returns, for a condition that only leaves out some values, the one that keeps just those.
+func (c Condition) Excluded() (Condition, bool) {
+	return Condition{Field: c.Field, Operator: zuora.IN, Values: c.Values}, c.Operator == notIn || c.Operator == zuora.NE && len(c.Values) > 0
+}
+
 func compareText(a, b string) int { return value.Compare(catalog.Text, a, b) }
 
 // ForZuora returns the conditions as the object's source takes them.

@@ -83,12 +83,12 @@ func (l *Link) read(wants Wants, parent *Selection) {
 	lean.read("id")
 	list.Wants, list.Lean = wants, lean
 
-	sortedHere := list.Strategy.Indirect() || list.Order.Own || list.Conditions.Ownerless != nil || list.Scope.Versions == catalog.AllVersions
+	sortedHere := list.Route.Indirect || list.Order.Own || list.Conditions.Ownerless != nil || list.Scope.Versions == catalog.AllVersions
 	usesCursors := wants.Cursors || list.Paging.After != nil || list.Paging.Before != nil || list.Paging.Backward
 	if sortedHere || usesCursors {
 		rows.readSortKey(list.Order)
 	}
-	if list.Strategy.Indirect() {
+	if list.Route.Indirect {
 		rows.readConditions(list.Conditions.All())
 	}
 	l.expandVia()

@@ -16,10 +16,10 @@ func (l *Link) Expandable() bool {
 		return false
 	case list == nil:
 		return true
-	case list.Strategy == Empty, list.Strategy.Indirect(), list.Scope.Versions == catalog.AllVersions:
+	case list.Route.Empty, list.Route.Indirect, list.Scope.Versions == catalog.AllVersions:
 		return false
 	}
-	return list.Strategy == Expanded || len(list.Conditions.Filter) == 0 && list.Conditions.Ownerless == nil && list.Order.Known() && (list.Order.Own || list.Paging.After == nil && list.Paging.Before == nil)
+	return list.Route.InsideParent || len(list.Conditions.Filter) == 0 && list.Conditions.Ownerless == nil && list.Order.Known() && (list.Order.Own || list.Paging.After == nil && list.Paging.Before == nil)
 }
 
 // firstStep returns the relation that is expanded for the link, and what is wanted of its rows.

@@ -86,7 +86,7 @@ func (p *planner) fieldConditions(at location, on Condition, where string, given
 			slices.SortFunc(condition.Values, compareText)
 			condition.Values = slices.CompactFunc(condition.Values, strings.EqualFold)
 		}
-		conditions = append(conditions, condition.prepared())
+		conditions = append(conditions, condition.Prepared())
 	}
 	if conditions == nil && len(names) > 0 {
 		// Ignoring them all would widen the list in silence.

@@ -18,7 +18,7 @@ type List struct {
 	// Via is nil unless other rows lead to the list's own.
 	Via *Via
 
-	Strategy Strategy
+	Route Route
 	// Scans may read many rows for each that they keep, and so may end in a short page.
 	Scans bool
 
@@ -44,7 +44,8 @@ type Conditions struct {
 	Filter, Hints []Condition
 	// Scan is those of the caller's conditions that the gateway applies. Where adds those that the Scope stands for.
 	Scan, Where *Predicate
-	Finds       []*Find
+	// Finds are other ways to the rows that can pass the Scan. Any one of them will do.
+	Finds []*Find
 	// Narrowing keeps the list to a customer's accounts. It misses rows that leave their owner to their parent, if that is one of Ownerless.
 	Narrowing *Condition
 	Ownerless []string
@@ -115,12 +116,12 @@ func (c *Conditions) matchNothing() bool {
 func (l *List) Sparse() bool {
 	s := &l.Scope
 	dropsFew := s.InEffect != nil && *s.InEffect && s.ActiveOn == "" && !s.OfLatest
-	return l.Conditions.Scan != nil || l.Strategy == Indexed || l.Conditions.Where != nil && !dropsFew
+	return l.Conditions.Scan != nil || l.Route.AmongOthers || l.Conditions.Where != nil && !dropsFew
 }
 
 // ReadsWhole reports whether finding any page takes all of the list's rows, which can then be counted too.
 func (l *List) ReadsWhole() bool {
-	return l.Strategy == Applied || l.Strategy == Through || l.Strategy == Indexed && l.Lean.Object.Twin != nil && l.Wants.Aggregates == nil
+	return l.Route.Indirect && (!l.Route.AmongOthers || l.Lean.Object.Twin != nil && l.Wants.Aggregates == nil)
 }
 
 // Enough returns how many rows answer the connection.

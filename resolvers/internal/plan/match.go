@@ -16,8 +16,8 @@ type operands struct {
 	all   map[string]bool
 }
 
-// prepared returns the condition with the work done that does not depend on a row, since a value can be a megabyte long.
-func (c Condition) prepared() Condition {
+// Prepared returns the condition with the work done that does not depend on a row, since a value can be a megabyte long.
+func (c Condition) Prepared() Condition {
 	kinds := []catalog.Kind{c.Field.Kind}
 	if c.Field.Kind == catalog.JSON {
 		kinds = []catalog.Kind{catalog.Text}
@@ -63,7 +63,7 @@ func (c Condition) Matches(cell *value.Cell) bool {
 	case cell.Null():
 		return c.Operator == zuora.NE || c.Operator == notIn
 	case c.operands == nil:
-		c = c.prepared()
+		c = c.Prepared()
 	}
 	text, as := c.compared(cell.Text())
 	order := func() int {

@@ -78,7 +78,7 @@ func (p *planner) node(f *field, at location) *Link {
 	p.scans++
 	isTheRow := where(o.ID(), zuora.EQ, id)
 	list := &List{Conditions: Conditions{Scan: isTheRow, Where: isTheRow, spelled: spell(Scope{}, nil, isTheRow)}, Order: Order{Field: o.DefaultSort()}, Paging: Paging{First: 1}, Scans: true}
-	list.Strategy = strategyOf(list, home)
+	list.Route = routeOf(list, home)
 	link.Within = &Link{Path: at.path, Relation: home, Node: link.Node, List: list}
 	link.Within.read(Wants{Rows: true}, nil)
 	owned, forbidden := p.Policy.Row(home.From)

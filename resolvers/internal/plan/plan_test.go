@@ -15,6 +15,7 @@ import (
 
 	"zuora-graphql/graph"
 	"zuora-graphql/internal/access"
+	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/view"
 	"zuora-graphql/zuora/catalog"
@@ -72,8 +73,8 @@ func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
 		fmt.Fprintf(out, "\n%s: %s\n", link.Path, link.Err.Code)
 		return
 	}
-	if link.List != nil && link.List.Strategy == plan.Empty {
-		fmt.Fprintf(out, "\n%s: %s\n", link.Path, link.List.Strategy)
+	if link.List != nil && link.List.Route.Empty {
+		fmt.Fprintf(out, "\n%s: %s\n", link.Path, list.Describe(link))
 		return
 	}
 	o := link.Node.Object
@@ -84,7 +85,7 @@ func describeCall(t *testing.T, out *strings.Builder, link *plan.Link) {
 		fmt.Fprintf(out, "  batched by %s\n", r.Key)
 	}
 	if link.List != nil {
-		fmt.Fprintf(out, "  strategy: %s\n  pageSize=%d\n  sort[]=%s\n", link.List.Strategy, shape.PageSize(link.List.Paging.First), link.List.Order)
+		fmt.Fprintf(out, "  strategy: %s\n  pageSize=%d\n  sort[]=%s\n", list.Describe(link), shape.PageSize(link.List.Paging.First), link.List.Order)
 		for _, condition := range plan.ForZuora(o, link.List.Conditions.All()) {
 			filter, err := condition.Filter()
 			require.NoError(t, err)

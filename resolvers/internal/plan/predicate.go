@@ -25,9 +25,9 @@ type Related struct {
 	Where *Predicate
 	None  bool
 
-	// given is Where as the caller wrote it, and find the way to start from the related rows, if there is one.
+	// given is Where as the caller wrote it, and finds are the ways to start from the related rows.
 	given *Predicate
-	find  *Find
+	finds []*Find
 	// scope is the arguments that were given beside some or none, with their values.
 	scope []string
 }
@@ -77,6 +77,21 @@ func (p *Predicate) Required() (conditions []Condition) {
 		conditions = append(conditions, p.Conditions...)
 	}
 	return conditions
+}
+
+// OnlyRequires reports whether the Required conditions are all that there is to the predicate.
+func (p *Predicate) OnlyRequires() bool {
+	return p == nil || p.Related == nil && p.Or == nil && p.Not == nil && p.Running == nil && p.And.OnlyRequires()
+}
+
+// OfOwnFields reports whether the predicate asks nothing of other rows.
+func (p *Predicate) OfOwnFields() bool {
+	for part := range p.parts() {
+		if part.Related != nil || part.Running != nil {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *Predicate) impossible() bool {

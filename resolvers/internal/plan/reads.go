@@ -118,6 +118,9 @@ func (s *Selection) readIfFree(p *Predicate) {
 	}
 }
 
+// Flat reports whether the selection leads to no other row.
+func (s *Selection) Flat() bool { return s.Links == nil && s.ownLinks == nil }
+
 // include adds all that the gateway reads for the other selection.
 func (s *Selection) include(other *Selection) {
 	s.fields.addAll(other.fields)

@@ -39,9 +39,9 @@ func (p *planner) list(at location, spec listSpec) *Link {
 
 	c := &list.Conditions
 	c.Mixed = c.Mixed || link.Node.Checks&NotWithheld != 0
-	list.Strategy = strategyOf(list, under)
-	list.Scans = !list.Order.Own && (c.Scan != nil || list.Strategy == Indexed || under == nil && c.Where != nil)
-	passesHiddenRows := !p.Policy.Staff() && (list.Strategy == Indexed || list.Scans && c.Mixed || c.Finds != nil)
+	list.Route = routeOf(list, under)
+	list.Scans = !list.Order.Own && (c.Scan != nil || list.Route.AmongOthers || under == nil && c.Where != nil)
+	passesHiddenRows := !p.Policy.Staff() && (list.Route.AmongOthers || list.Scans && c.Mixed || c.Finds != nil)
 	list.Paging.Sealed = list.Paging.SecretOrder || passesHiddenRows
 	return link
 }
@@ -60,6 +60,7 @@ func (p *planner) readArguments(link *Link, at location, spec listSpec, rule acc
 	if err := p.narrow(link, at, rule); err != nil {
 		return err
 	}
+	list.Conditions.Finds = findsOf(link)
 	list.Paging.Digest = digest(link, filter, scan)
 	if err := p.checkListable(at, link, arguments); err != nil {
 		return err
@@ -82,7 +83,7 @@ func conditionsOf(link *Link, filter []Condition, scan, own *Predicate) Conditio
 		})
 	}
 	c.Filter, c.Scan = divide(link, filter, scan)
-	c.Where, c.Finds = both(c.Scan, own), c.Scan.finds()
+	c.Where = both(c.Scan, own)
 	if o.Source == catalog.ZOQL {
 		c.Filter = WholeSeconds(c.Filter)
 	}

@@ -10,7 +10,7 @@ import (
 // The predicates that the catalog's rules stand for.
 
 func where(f *catalog.Field, operator zuora.Operator, values ...string) *Predicate {
-	return &Predicate{Conditions: []Condition{Condition{Field: f, Operator: operator, Values: values}.prepared()}}
+	return &Predicate{Conditions: []Condition{Condition{Field: f, Operator: operator, Values: values}.Prepared()}}
 }
 
 // whose holds where the to-one relation's row passes, and the caller may see it. That needs no check where it alone says whose the row is.
@@ -38,7 +38,7 @@ func inForce(o *catalog.Object, span *catalog.Span, day string) *Predicate {
 func ownList(r *catalog.Relation, p *Predicate) *Link {
 	list := &List{Conditions: Conditions{Where: p}, Order: Order{Field: r.To.DefaultSort()}, Paging: Paging{First: 1}}
 	link := &Link{Relation: r, Node: Select(r.To, NoCheck), List: list}
-	list.Strategy = strategyOf(list, r)
+	list.Route = routeOf(list, r)
 	link.Node.readPredicate(p)
 	link.expandVia()
 	return link

@@ -134,8 +134,8 @@ func (s *scanReader) oneRelated(r *catalog.Relation, input any, arguments map[st
 		}
 	}
 	related.Link, err = p.relatedLink(s.at, r, scope, passes)
-	if !related.None && scope["allVersions"] != true {
-		related.find = p.find(r, passes)
+	if !related.None && err == nil {
+		related.finds = p.finds(related.Link, passes)
 	}
 	p.judgeCondition(s.at, in, r, arguments, passes)
 	return []Related{related}, err

@@ -23,6 +23,7 @@ type rounds struct {
 	mu sync.Mutex
 	// calls is what is left of the batch's share, and number how many rounds have begun.
 	calls, number int
+	made          int
 	running       int
 	waiting       []turn
 }
@@ -76,15 +77,35 @@ func Count(ctx context.Context) {
 		m.rounds.mu.Lock()
 		defer m.rounds.mu.Unlock()
 		m.rounds.calls--
+		m.rounds.made++
 	}
 }
 
-// Limit returns the calls that the whole request may make, and the error of work that needs more.
-func Limit(ctx context.Context) (calls int, spent error) {
-	if m := memberOf(ctx); m != nil {
-		return m.rounds.budget.calls, m.rounds.budget.spent()
+// Made returns the calls that the batch has made.
+func Made(ctx context.Context) int {
+	m := memberOf(ctx)
+	if m == nil {
+		return 0
 	}
-	return math.MaxInt, nil
+	m.rounds.mu.Lock()
+	defer m.rounds.mu.Unlock()
+	return m.rounds.made
+}
+
+// Room returns the most calls that the batch could still make, if no other batch needed any.
+func Room(ctx context.Context) int {
+	if m := memberOf(ctx); m != nil && m.rounds.scans {
+		return Share(ctx) - Made(ctx)
+	}
+	return Limit(ctx) - Made(ctx)
+}
+
+// Limit returns the calls that the whole request may make.
+func Limit(ctx context.Context) int {
+	if m := memberOf(ctx); m != nil {
+		return m.rounds.budget.calls
+	}
+	return math.MaxInt
 }
 
 // Share returns the calls that the batch began with.

@@ -37,7 +37,10 @@ func (m *Moment) Index(ctx context.Context, need plan.Need, conditions []plan.Co
 		need = need.With(c.Field)
 	}
 	// ZOQL has no parentheses, so a list of values would repeat every parent.
-	ranges := slices.DeleteFunc(slices.Clone(known), func(c plan.Condition) bool { return len(c.Values) != 1 || !meansTheSame(o.Twin, c) })
+	ranges := slices.DeleteFunc(slices.Clone(known), func(c plan.Condition) bool {
+		_, same := inZOQL(o.Twin, c)
+		return len(c.Values) != 1 || !same
+	})
 	q, usable := m.session.Twin(Query{Need: need, Conditions: append(ranges, oneOf(parents.key, keysOf(parents.All)))})
 	if !usable {
 		return nil, nil
@@ -69,7 +72,8 @@ func (ps *Parents) Within(q Query, p *Parent) (_ Query, name string) {
 	if len(keys) == 0 {
 		return q, ""
 	}
-	return q.Where(oneOf(ps.relation.To.Field(ps.relation.Detour.Within), keys)), strings.Join(keys, ",")
+	q.Parent = new(oneOf(ps.relation.To.Field(ps.relation.Detour.Within), keys))
+	return q, strings.Join(keys, ",")
 }
 
 func whereToLook(relation *catalog.Relation, p *Parent) (keys []string) {

@@ -18,7 +18,7 @@ func (m *Moment) Ownerless(ctx context.Context, q Query, accounts []string) ([]*
 	if o.Owner.Parents == nil {
 		return nil, nil
 	}
-	q.Narrowing = nil
+	q.Narrowing, q.Found = nil, nil
 	q = q.And(plan.Condition{Field: o.Field(o.Owner.Field), Operator: zuora.EQ})
 	probe, err := m.Open(Query{Need: plan.Need{Object: o}, Conditions: q.Conditions}, cursor.Token{}).Read(ctx, 1)
 	if err != nil || len(probe.Records) == 0 {

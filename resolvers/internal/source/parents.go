@@ -43,6 +43,9 @@ func (s *Session) Parents(ctx context.Context, relation *catalog.Relation, versi
 		ps.Of = slices.Repeat(ps.All, len(records))
 		return ps
 	}
+	if relation.Join != nil {
+		versions = catalog.OwnVersion // it is the rows between that span them
+	}
 	from := relation.From
 	parentKey := from.ID()
 	if ps.key = relation.ForeignKey; versions == catalog.AllVersions && relation.NumberKey != "" {
@@ -126,7 +129,8 @@ func (ps *Parents) Under(q Query, group []*Parent) Query {
 			q.Narrowing = nil
 		}
 	}
-	return q.Where(oneOf(ps.key, keysOf(group)))
+	q.Parent = new(oneOf(ps.key, keysOf(group)))
+	return q
 }
 
 func keysOf(group []*Parent) (keys []string) {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -26,16 +27,31 @@ type Options struct {
 	OnBatch func(object string, size int)
 }
 
+// Client is the calls that sources make. A *zuora.Client has them.
+type Client interface {
+	List(ctx context.Context, query zuora.Query) (zuora.Page, error)
+	Get(ctx context.Context, query zuora.Query, key string) (zuora.Row, error)
+	Query(ctx context.Context, statement zuora.Statement, batchSize int) (zuora.Page, error)
+	QueryMore(ctx context.Context, statement zuora.Statement, locator string, batchSize int) (zuora.Page, error)
+	AccountUsage(ctx context.Context, accountKey string, page, pageSize int) (zuora.Page, error)
+	ApplicationParts(ctx context.Context, invoiceID string) (zuora.Page, error)
+	BillingPreview(ctx context.Context, accountID, targetDate string) (zuora.Row, error)
+	StatusHistory(ctx context.Context, key string) (zuora.Page, error)
+	SubscriptionMetrics(ctx context.Context, numbers []string, asOfDay string) (zuora.Page, error)
+	ServesStale() bool
+	LastAnswer() time.Time
+}
+
 // Tenant is what all requests share.
 type Tenant struct {
-	client      *zuora.Client
+	client      Client
 	refusals    *refusals
 	expandLists bool
 	onBatch     func(object string, size int)
 }
 
 // NewTenant returns a tenant that is read through the client.
-func NewTenant(client *zuora.Client, options Options) *Tenant {
+func NewTenant(client Client, options Options) *Tenant {
 	if options.OnBatch == nil {
 		options.OnBatch = func(string, int) {}
 	}
@@ -53,8 +69,10 @@ func (t *Tenant) Session(memory *row.Memory) *Session { return &Session{t, memor
 
 // Query is one list to ask Zuora for.
 type Query struct {
-	Need       plan.Need
-	Conditions []plan.Condition
+	Need plan.Need
+	// Parent keeps the rows to those of some parents, and Found to the keys of a find. Either may be nil.
+	Parent, Found *plan.Condition
+	Conditions    []plan.Condition
 	// Narrowing is one more condition, which a source may leave out for rows that have their owner checked.
 	Narrowing *plan.Condition
 	Order     plan.Order
@@ -76,15 +94,35 @@ func (q Query) Where(conditions ...plan.Condition) Query {
 
 // And returns the query with one more condition behind all its others.
 func (q Query) And(condition plan.Condition) Query {
-	q.Conditions, q.Narrowing = append(q.filter(), condition), nil
+	q.Conditions, q.Narrowing = slices.Concat(q.Conditions, listOf(q.Narrowing), []plan.Condition{condition}), nil
 	return q
 }
 
+// filter keeps to the order under which Zuora gave the cursors that users have stored.
 func (q Query) filter() []plan.Condition {
-	if q.Narrowing == nil {
-		return slices.Clip(q.Conditions)
+	return slices.Concat(listOf(q.Parent), listOf(q.Found), q.Conditions, listOf(q.Narrowing))
+}
+
+func listOf(c *plan.Condition) []plan.Condition {
+	if c == nil {
+		return nil
 	}
-	return append(slices.Clip(q.Conditions), *q.Narrowing)
+	return []plan.Condition{*c}
+}
+
+// Parts returns queries that share out the keys of Found, so that each fits in a call.
+func (q Query) Parts() (parts []Query) {
+	found := q.Found
+	if found == nil {
+		return []Query{q}
+	}
+	q.Found = nil
+	for _, keys := range groupKeys(q, found.Values) {
+		part := q
+		part.Found = new(oneOf(found.Field, keys))
+		parts = append(parts, part)
+	}
+	return parts
 }
 
 func oneOf(f *catalog.Field, values []string) plan.Condition {

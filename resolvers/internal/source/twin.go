@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"zuora-graphql/internal/cursor"
 	"zuora-graphql/resolvers/internal/plan"
@@ -14,31 +15,68 @@ import (
 // Twin returns the query as put to the object's ZOQL twin, which gives twenty times the rows in a call, in no order.
 // It returns false unless that is sure to mean the same, and is not known to be refused.
 func (s *Session) Twin(q Query) (Query, bool) {
+	wider, left, usable := s.WiderTwin(q)
+	return wider, usable && left == nil
+}
+
+// WiderTwin is Twin for a reader that applies the conditions which are left, on columns that the rows then have.
+func (s *Session) WiderTwin(q Query) (_ Query, left []plan.Condition, usable bool) {
 	twin := q.Need.Object.Twin
-	if !inTwin(q.Need) || slices.ContainsFunc(q.filter(), func(c plan.Condition) bool { return !meansTheSame(twin, c) }) {
-		return Query{}, false
+	if twin == nil {
+		return Query{}, nil, false
+	}
+	var sent []plan.Condition
+	for _, c := range q.filter() {
+		if same, ok := inZOQL(twin, c); ok {
+			sent = append(sent, same)
+		} else {
+			left, q.Need = append(left, c), q.Need.With(c.Field)
+		}
+	}
+	// What Zuora's NE does with nulls is unknown.
+	unknown := func(c plan.Condition) bool {
+		return c.Operator == zuora.NE && len(c.Values) > 0 && !q.Need.Object.AlwaysSet(c.Field)
+	}
+	if !inTwin(q.Need) || slices.ContainsFunc(left, unknown) || slices.ContainsFunc(left, plan.Condition.OrdersText) {
+		return Query{}, nil, false
 	}
 	q.Need.Object = twin.Object
-	q = Query{Need: q.Need, Conditions: plan.WholeSeconds(q.filter()), exact: true}
-	return q, !s.tenant.refusals.holds(twinRefused(q)) && !slices.ContainsFunc(q.Conditions, plan.Condition.Impossible)
+	q = Query{Need: q.Need, Conditions: plan.WholeSeconds(sent), exact: true}
+	refused := s.tenant.refusals.holds(twinRefused(q)) || s.tenant.refusals.holds(routeRefused(twin.Object))
+	return q, left, !refused && !slices.ContainsFunc(q.Conditions, plan.Condition.Impossible)
 }
 
 // inTwin reports whether the object's twin has all that is needed.
 func inTwin(need plan.Need) bool {
-	twin := need.Object.Twin
-	if twin == nil || need.Checks() != 0 {
+	o := need.Object
+	if checks := need.Checks(); o.Twin == nil || checks != 0 && (checks != plan.Owned || o.Owner.Parents != nil) {
 		return false
 	}
 	shape := need.Shape(noExpansions{})
-	return shape.Custom == nil && !shape.AllCustom && !slices.ContainsFunc(shape.Fields, func(f *catalog.Field) bool { return !twin.Has(f) })
+	return shape.Custom == nil && !shape.AllCustom && !slices.ContainsFunc(shape.Fields, func(f *catalog.Field) bool { return !o.Twin.Has(f) })
 }
 
-// meansTheSame leaves out text, which ZOQL may compare by case, and NE, which it may apply to nulls differently.
-func meansTheSame(twin *catalog.Twin, c plan.Condition) bool {
-	if c.Field.Custom() || !twin.CanFilter(c.Field) || c.Operator == zuora.NE {
-		return false
+// inZOQL returns the condition as ZOQL must be given it to mean the same. There is none for free text, which ZOQL may compare by case,
+// nor for NE, which it may apply to nulls differently. A picklist's values are spelt as Zuora does.
+func inZOQL(twin *catalog.Twin, c plan.Condition) (plan.Condition, bool) {
+	switch f := c.Field; {
+	case f.Custom() || !twin.CanFilter(f) || !c.ZuoraHas() || c.Operator == zuora.NE:
+		return c, false
+	case f.Kind == catalog.ID || f.Kind.Ordered():
+		return c, true
+	case len(c.Values) == 0 || c.Operator != zuora.EQ && c.Operator != zuora.IN:
+		return c, false
 	}
-	return c.Field.Kind == catalog.ID || c.Field.Kind.Ordered()
+	spelt := plan.Condition{Field: c.Field, Operator: c.Operator}
+	for _, text := range c.Values {
+		i := slices.IndexFunc(c.Field.Values, func(known string) bool { return strings.EqualFold(known, text) })
+		if i < 0 {
+			return c, false
+		}
+		spelt.Values = append(spelt.Values, c.Field.Values[i])
+	}
+	spelt.Values = distinct(spelt.Values)
+	return spelt, true
 }
 
 // TwinFailed reports whether Object Query is worth trying after a twin's error. It remembers a refusal that is the tenant's own.
@@ -59,7 +97,11 @@ func (s *Session) TwinFailed(ctx context.Context, q Query, err error) bool {
 		_, err = s.moment().Open(probe, cursor.Token{}).Read(zuora.Fresh(ctx), 1)
 	}
 	if again := failureOf(err); again != nil && errors.Is(again, failure.Kind) {
-		s.tenant.refusals.remember(twinRefused(q))
+		refused := twinRefused(q)
+		if failure.Code == "INVALID_TYPE" || errors.Is(failure, zuora.ErrSignIn) {
+			refused = routeRefused(q.Need.Object)
+		}
+		s.tenant.refusals.remember(refused)
 	}
 	return true
 }

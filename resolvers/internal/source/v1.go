@@ -18,7 +18,7 @@ type usageV1 struct {
 }
 
 func newUsageV1(_ *Session, q Query) source {
-	return usageV1{q.Conditions[0].Values[0], q.Need.Shape(noExpansions{})}
+	return usageV1{q.Parent.Values[0], q.Need.Shape(noExpansions{})}
 }
 
 func (u usageV1) read(ctx context.Context, m *Moment, at cursor.Token, want int) (Page, error) {

@@ -167,21 +167,3 @@ func (z *zoql) readAgain(ctx context.Context, m *Moment, narrow []*row.Record) (
 	}
 	return matching(records, filter)
 }
-
-// Count returns the length of a list as its source counts it, or false if its rows have to be read for that.
-// Rows that would need a check are never counted so.
-func (m *Moment) Count(ctx context.Context, q Query) (count int, counted bool, err error) {
-	if !q.Limits().Counts || q.Need.Checks() != 0 {
-		return 0, false, nil
-	}
-	for reader := m.Open(q, cursor.Token{}); ; {
-		page, err := reader.Read(ctx, 1)
-		if page.Held.Release(); err != nil || page.Total < 0 {
-			return 0, false, err
-		}
-		count += page.Total
-		if reader.at = page.nextStatement; reader.at.Page == "" {
-			return count, true, nil
-		}
-	}
-}

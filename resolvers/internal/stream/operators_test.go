@@ -231,13 +231,14 @@ func TestPages(t *testing.T) {
 		"a scan":                        {"a1 b3 | c4 d1 | e2", scan, "bc", []int{99, 99, 99}, false, false, nil},
 		"a scan out of calls":           {"a1 b3 | spent", scan, "b", []int{99, 99}, true, false, nil},
 		"a scan that fails":             {"a1 b3 | down", scan, "", []int{99, 99}, true, false, errDown},
-		"in reverse":                    {"d4 c3 b2 | down", plan.List{Paging: plan.Paging{First: 2, Backward: true}, Strategy: plan.Reversed}, "bcd", []int{99}, true, false, nil},
+		"in reverse":                    {"d4 c3 b2 | down", plan.List{Paging: plan.Paging{First: 2, Backward: true}}, "bcd", []int{99}, true, false, nil},
 	} {
 		f, in := placed(c.pages)
 		if c.list.Order = byAmount; c.list.Conditions.Where != nil {
 			in = stream.Where{In: in, Predicate: c.list.Conditions.Where, Tester: tester}
 		}
 		pages := stream.NewPages(in, &c.list, stream.Size{First: 2, Enough: 3}, 1)
+		pages.InReverse = c.list.Paging.Backward
 		pages.Run(t.Context())
 		page := pages.Page(0)
 		_, inHand := page.All()

@@ -45,6 +45,9 @@ type Size struct {
 
 // Pages reads its input until each list has its page.
 type Pages struct {
+	// InReverse says that the input comes in the opposite of the list's order, from the end of a backward page.
+	InReverse bool
+
 	in    Stream
 	list  *plan.List
 	size  Size
@@ -151,7 +154,7 @@ func (p *Pages) add(g *growing, rows Rows, unread bool) {
 }
 
 func (p *Pages) filled(items []Row) bool {
-	if p.list.Strategy == plan.Reversed {
+	if p.InReverse {
 		return coversPage(items, p.list.Order, p.size.First)
 	}
 	// Any other backward page is read forward to its end.
@@ -164,7 +167,7 @@ func (p *Pages) Page(list int) Page {
 	if !g.closed {
 		return Page{}
 	}
-	if p.list.Strategy == plan.Reversed {
+	if p.InReverse {
 		turnRound(g.Items, p.list.Order)
 	}
 	if g.End == Whole && p.complete && p.list.Paging.After == nil && p.list.Paging.Before == nil {

@@ -66,7 +66,7 @@ func (t Tester) related(ctx context.Context, related plan.Related, rows []visibl
 // hasAny tells from each row's expansion whether its list has a row, and reads the lists of the rows where that does not tell.
 func (t Tester) hasAny(ctx context.Context, link *plan.Link, rows []visible.Row) []Truth {
 	truths := make([]Truth, len(rows))
-	if link.List.Strategy == plan.Empty {
+	if link.List.Route.Empty {
 		return truths
 	}
 	found, whole := slices.Repeat([]source.Found{source.Nothing}, len(rows)), make([]bool, len(rows))

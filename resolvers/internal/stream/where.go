@@ -165,3 +165,21 @@ func refine[T any](truths []T, rows []visible.Row, settled func(T) bool, join fu
 		truths[indexes[i]] = join(truths[indexes[i]], truth)
 	}
 }
+
+// Matching applies, to one list, conditions that its source was not given.
+type Matching struct {
+	In         Stream
+	Conditions []plan.Condition
+	// Passed counts the rows that have.
+	Passed int
+}
+
+// Next is Stream's.
+func (m *Matching) Next(ctx context.Context, want int) Step {
+	if m.Conditions == nil {
+		return m.In.Next(ctx, want)
+	}
+	step := Where{In: m.In, Predicate: &plan.Predicate{Conditions: m.Conditions}}.Next(ctx, want)
+	m.Passed += len(step.Lists[0].Items)
+	return step
+}
