@@ -100,7 +100,7 @@ func TestTheAmountsThatSettledManyInvoices(t *testing.T) {
 			credits, creditObject = "invoiceItemAdjustments", "InvoiceItemAdjustment"
 		}
 		data := gt.Ask(t, env, `{ account(number: "A00000001") { invoices(first: 50) { nodes { id paid: `+field+` { nodes { id } } credited: `+credits+` { nodes { id } } } } } }`)
-		gt.AssertCallsAtMost(t, env, 8)
+		gt.AssertCallsAtMost(t, env, 9)
 		for _, node := range gt.At(data, "account.invoices.nodes").([]any) {
 			assert.ElementsMatch(t, gt.IDsOf(gt.RowsWhere(env, object, "invoiceId", gt.At(node, "id"))), gt.NodeIDs(node, "paid"))
 			assert.ElementsMatch(t, gt.IDsOf(gt.RowsWhere(env, creditObject, "invoiceId", gt.At(node, "id"))), gt.NodeIDs(node, "credited"))
@@ -170,6 +170,19 @@ func TestAVoidedPaymentDoesNotCoverForAnotherAccounts(t *testing.T) {
 			assert.Contains(t, gt.NodeIDs(gt.Ask(t, env, "{ "+lookup+" { paymentApplications { nodes { id } } } }"), "invoice.paymentApplications"), "parentpart00000")
 		})
 	}
+}
+
+func TestAnotherAccountsPaymentThatIsKeptInBothPlaces(t *testing.T) {
+	env := gt.StartParallel(t, gt.Tenant(sandbox.Options{Empty: true, RefuseExpansions: []string{"paymentapplications"}}))
+	invoices := gt.PutRows(env, "Invoice", "v", 2, gt.With(sandbox.Row{"accountId": "child", "paymentAmount": json.Number("5")}))
+	payments := gt.PutRows(env, "Payment", "p", 2, gt.With(sandbox.Row{"accountId": "parent", "status": "Processed"}))
+	part := func(i int) sandbox.Row {
+		return sandbox.Row{"accountId": "parent", "invoiceId": invoices[i], "paymentId": payments[i], "amount": json.Number("5"), "applyAmount": json.Number("5")}
+	}
+	gt.PutRows(env, "InvoicePayment", "old", 2, part)
+	applications := gt.PutRows(env, "PaymentApplication", "new", 2, part)
+	data := gt.Ask(t, env, `{ invoices { nodes { paymentApplications { nodes { id } } } } }`)
+	assert.Equal(t, applications, gt.Each(gt.At(data, "invoices.nodes"), "paymentApplications.nodes.0.id"))
 }
 
 func TestAPaymentThatWasTakenBackIsNotAmongThePayments(t *testing.T) {

@@ -122,10 +122,12 @@ func TestACustomersConditionsSeeOnlyWhatTheyMayRead(t *testing.T) {
 func TestACustomersRootListHasTheRowsThatNameNoOwner(t *testing.T) {
 	env := gt.StartParallel(t, gt.EmptyTenant)
 	env.Tenant.Put("Product", sandbox.Row{"id": "product"})
+	env.Tenant.Put("ProductRatePlan", sandbox.Row{"id": "offer", "productId": "product"})
 	env.Tenant.Put("ZuoraSubscription", sandbox.Row{"id": "s0", "accountId": "mine"}, sandbox.Row{"id": "s1", "accountId": "theirs"})
 	owned := func(i int) sandbox.Row {
 		return sandbox.Row{
-			"subscriptionId": fmt.Sprint("s", i%2), "subscriptionOwnerId": []any{"mine", "theirs", nil, nil}[i%4], "productId": "product", "ratePlanId": fmt.Sprintf("p%05d", i),
+			"subscriptionId": fmt.Sprint("s", i%2), "subscriptionOwnerId": []any{"mine", "theirs", nil, nil}[i%4], "productId": "product",
+			"productRatePlanId": "offer", "ratePlanId": fmt.Sprintf("p%05d", i),
 		}
 	}
 	as := gt.AsCustomerOf(env, "mine")
@@ -136,6 +138,7 @@ func TestACustomersRootListHasTheRowsThatNameNoOwner(t *testing.T) {
 		assert.Equal(t, "4", fmt.Sprint(gt.At(gt.Ask(t, env, `{ list: `+list+` { totalCount } }`, as), "list.totalCount")))
 	}
 	assert.Len(t, gt.NodeIDs(gt.Ask(t, env, `{ product(id: "product") { ratePlans { nodes { id } } } }`, as), "product.ratePlans"), 4)
+	assert.Len(t, gt.NodeIDs(gt.Ask(t, env, `{ productRatePlan(id: "offer") { ratePlans { nodes { id } } } }`, as), "productRatePlan.ratePlans"), 4)
 }
 
 func TestAFilterThatLeavesACustomerOnlyTheRowsThatNameNoOwner(t *testing.T) {

@@ -28,28 +28,28 @@ func strategyOf(link *plan.Link) strategy {
 		return empty{}
 	case route.InsideParent:
 		return expanded{}
-	case route.AmongOthers:
-		return indexed{}
 	case route.Indirect && link.Relation.Join != nil:
 		return through{}
-	case route.Indirect:
+	case route.Indirect && !route.AmongOthers:
 		return applied{}
 	}
-	s := directStrategy(list)
+	s := filteredStrategy(list)
 	if list.Conditions.Ownerless != nil {
 		s = withOwnerless{s}
 	}
-	if list.Conditions.Finds != nil {
+	if list.Conditions.Finds != nil && !list.Route.Indirect {
 		s = findFirst{s, list.Conditions.Finds}
 	}
 	return s
 }
 
-// directStrategy is for a list that Zuora gives by its filter.
-func directStrategy(list *plan.List) strategy {
+// filteredStrategy is for a list whose filter Zuora applies.
+func filteredStrategy(list *plan.List) strategy {
 	switch narrowing := list.Conditions.Narrowing; {
 	case narrowing != nil && narrowing.Impossible():
 		return empty{}
+	case list.Route.AmongOthers:
+		return indexed{}
 	case list.Order.Own:
 		return sorted{}
 	case !list.Paging.Backward || list.Paging.After != nil:

@@ -56,7 +56,7 @@ func resumeByValue(after *cursor.Cursor, order plan.Order, records []*row.Record
 	}
 	if after.Next != 0 {
 		if i := slices.IndexFunc(keys, func(k SortKey) bool { return k.digest() == after.Next }); i >= 0 {
-			return i, nil
+			return startOfTies(order, keys, i, target), nil
 		}
 	}
 	if len(records) < after.Skip && !whole {
@@ -77,6 +77,17 @@ func resumeByValue(after *cursor.Cursor, order plan.Order, records []*row.Record
 		return NotYet, ErrPlaceLost
 	}
 	return starts[0], nil
+}
+
+// startOfTies steps back from the row that followed the cursor's, over those that tie with it and not with the cursor's.
+// All of them follow the cursor, and Zuora may give them in another order than the gateway had them in.
+func startOfTies(order plan.Order, keys []SortKey, following int, target SortKey) int {
+	ties := func(k SortKey) bool { return usualCollation.compareValues(order.Field.Kind, k, keys[following]) == 0 }
+	start := following
+	for order.Known() && start > 0 && !ties(target) && ties(keys[start-1]) {
+		start--
+	}
+	return start
 }
 
 // Side is where a row lies from a cursor's row, in a list that Zuora sorted on a date or a number.

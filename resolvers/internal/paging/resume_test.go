@@ -52,3 +52,15 @@ func TestResumingAfterALostRowFollowsTheTenantsCollation(t *testing.T) {
 		assert.Equal(t, c.err, err, c.collation)
 	}
 }
+
+func TestResumingAtTheNextRowKeepsThoseThatTieWithIt(t *testing.T) {
+	invoice := catalog.Named("Invoice")
+	amount := invoice.Field("amount")
+	rows := []zuora.Row{[]byte(`{"id":"a","amount":1}`), []byte(`{"id":"d","amount":3}`), []byte(`{"id":"c","amount":3}`)}
+	records, _, _ := row.NewMemory(nil, 1<<20, nil).Decode(rows, plan.Need{Object: invoice, Extra: []*catalog.Field{invoice.ID(), amount}}.Shape(nil), 0, nil)
+	for value, want := range map[string]int{"2": 1, "3": 2} {
+		after := &cursor.Cursor{Skip: 2, Value: value, ID: "gone", Next: SortKey{value: "3", id: "c"}.digest()}
+		start, err := Resume(after, plan.Order{Field: amount, Ascending: true}, records, true)
+		assert.Equal(t, []any{want, nil}, []any{start, err}, value)
+	}
+}

@@ -83,7 +83,25 @@ func (a *applications) readOther(ctx context.Context, parents *Parents) *applica
 	r := from.Relation(from.Derived[i].Join.Other)
 	other := a.moment.applications(r, plan.Need{Object: r.To}, parents, a.other, a.totalField)
 	other.read(ctx, open)
+	a.findCopies(ctx, open, other)
 	return other
+}
+
+// findCopies looks here for the rows that the other place has, since a tenant may keep some in both. Another account's would otherwise be missed.
+func (a *applications) findCopies(ctx context.Context, parents []*Parent, other *applications) {
+	keys := make([][]string, len(parents))
+	for i, p := range parents {
+		for _, record := range standing(p, a, other) {
+			if record.Object() != a.relation.To {
+				keys[i] = append(keys[i], otherKey(record, a.other))
+			}
+		}
+	}
+	for i, copies := range a.moment.ByKeys(ctx, a.query, a.relation.To.Relation(a.other).ForeignKey, keys) {
+		found := &a.found[parents[i].Index]
+		records, err := copies.Records()
+		found.Records, found.Err = append(found.Records, a.against(parents[i], records)...), cmp.Or(found.Err, err)
+	}
 }
 
 // findVoid reads the status of the other ends whose amounts seem to explain a parent's total, where Zuora has not named all its rows.
