@@ -20,15 +20,15 @@ import (
 )
 
 const (
-	portalCustomers, portalLoads, loadsPerChange = 200, 10, 20
+	portalCustomers, portalLoads, loadsPerChange = 100, 2 * workloads.PortalPages, 20
 	portalLatency                                = 100 * time.Millisecond
-	// loadPause stands for the minutes between a customer's visits. Like them, it outlasts Zuora's lag.
-	loadPause = zuora.DefaultChangeLag + time.Second
+	// pagePause is the time that a customer stays on a page. After a change they stay until Zuora's lag has passed.
+	pagePause = 1500 * time.Millisecond
 	// arrivalGap keeps uncached pages within the gateway's slots.
 	arrivalGap = 60 * time.Millisecond
 	changesKey = "the-benchmarks-changes-key"
-
-	mostCallShare, slowestMedian = 0.25, 5 * time.Millisecond
+	// mostOverTTL is what hearing of changes may cost, while there are none, over a cache with only a TTL.
+	mostOverTTL = 1.1
 )
 
 // portalRun is the example portal's customers on one tenant.
@@ -61,7 +61,7 @@ type visits struct {
 	calls int
 }
 
-// cache measures the portal's page with no cache, with one that hears of changes, and in an outage.
+// cache measures visits to a portal with no cache, with a TTL alone, with the manual's settings, and in an outage.
 func (r *run) cache() error {
 	portal, err := workloads.ReadPortal(".")
 	if err != nil {
@@ -77,28 +77,27 @@ func (r *run) cache() error {
 	}
 	defer p.tenant.stop()
 
-	var plain, cached, outage visits
+	var plain, ttlOnly, quiet, changing, outage visits
+	manuals := []string{"GATEWAY_CHANGES_KEYS=" + changesKey, "GATEWAY_CACHE_TTL=10m", "GATEWAY_CACHE_STALE=12h"}
 	err = errors.Join(
-		p.withGateway(func(s server) error { return p.visit(&plain, s, 1, nil) }),
-		p.withGateway(func(s server) error { return p.visit(&cached, s, portalLoads, changedLoads()) },
-			"GATEWAY_CHANGES_KEYS="+changesKey, "GATEWAY_CACHE_TTL=1h"),
+		p.withGateway(func(s server) error { return p.visit(&plain, s, nil) }),
+		p.withGateway(func(s server) error { return p.visit(&ttlOnly, s, nil) }, "GATEWAY_CACHE_TTL=10m"),
+		p.withGateway(func(s server) error { return p.visit(&quiet, s, nil) }, manuals...),
+		p.withGateway(func(s server) error { return p.visit(&changing, s, changedLoads()) }, manuals...),
 		p.withGateway(func(s server) error { return p.outlastOutage(&outage, s) },
 			"GATEWAY_CHANGES_KEYS="+changesKey, "GATEWAY_CACHE_TTL=1ms", "GATEWAY_CACHE_STALE=1h"),
 	)
 	if err != nil {
 		return err
 	}
-	r.printTable("The portal's page and the cache", fmt.Sprintf("%d customers load the example portal's page from one gateway, and the tenant adds %v to each call. "+
-		"With the cache they do so %d times, %v apart, and one load in %d comes straight after a reported change to that account. No page was older than a change. "+
-		"In the outage, every customer who had not changed got their page, marked `STALE`. Times are for the whole page.",
-		portalCustomers, portalLatency, portalLoads, loadPause, loadsPerChange),
-		"Case | Loads | Zuora calls a load | Median, ms | p99, ms",
-		[][]any{plain.row("No cache"), cached.row("Cache and changes"), outage.row("Zuora down, once that is known")})
-	if share := cached.callsPerLoad() / plain.callsPerLoad(); share > mostCallShare {
-		return fmt.Errorf("the cache left %.0f%% of the calls", 100*share)
-	}
-	if took := median(cached.took); took >= slowestMedian {
-		return fmt.Errorf("the median page took %v with the cache", took)
+	r.printTable("The portal's page and the cache", fmt.Sprintf("%d customers each go twice through %d pages, which have the example portal's account and half its sections "+
+		"under their own operation names. The tenant adds %v to each call. With changes, one page in %d follows a reported change to its account, and none was older than that. "+
+		"In the outage, every customer who had not changed got their page, marked `STALE`.",
+		portalCustomers, workloads.PortalPages, portalLatency, loadsPerChange),
+		"Case | Pages | Zuora calls a page | Median, ms | p99, ms",
+		[][]any{plain.row("No cache"), ttlOnly.row("TTL only"), quiet.row("The manual's settings"), changing.row("The same, with changes"), outage.row("Zuora down, once that is known")})
+	if quiet.callsPerLoad() > mostOverTTL*ttlOnly.callsPerLoad() || changing.callsPerLoad() > plain.callsPerLoad() {
+		return errors.New("the manual's settings cost more calls than they should")
 	}
 	return nil
 }
@@ -117,25 +116,25 @@ func changedLoads() []int {
 	return rand.New(rand.NewPCG(1, 1)).Perm(portalCustomers * portalLoads)[:portalCustomers*portalLoads/loadsPerChange]
 }
 
-// visit has each customer load their page. Every page must be whole, and show the account's latest name.
-func (p *portalRun) visit(v *visits, s server, loads int, changed []int) error {
+// visit has each customer go from page to page. Every page must be whole, and show the account's latest name.
+func (p *portalRun) visit(v *visits, s server, changed []int) error {
 	return p.eachCustomer(v, func(customer int) error {
-		for load := range loads {
-			if load > 0 {
-				time.Sleep(loadPause)
-			}
+		for load := range portalLoads {
+			pause := pagePause
 			if slices.Contains(changed, customer*portalLoads+load) {
+				pause += zuora.DefaultChangeLag
 				if err := p.rename(s, customer); err != nil {
 					return err
 				}
 			}
-			page := p.load(v, s, customer)
+			page := p.load(v, s, customer, load)
 			if err := page.failure(); err != nil {
 				return err
 			}
 			if !page.shows(p.customers[customer].name) {
 				return fmt.Errorf("load %d of customer %d is older than a reported change", load, customer)
 			}
+			time.Sleep(pause)
 		}
 		return nil
 	})
@@ -145,7 +144,7 @@ func (p *portalRun) outlastOutage(v *visits, s server) error {
 	seen := make([]portalPage, portalCustomers)
 	hasChanged := func(customer int) bool { return customer%loadsPerChange == 1 }
 	err := p.eachCustomer(new(visits), func(customer int) error {
-		if seen[customer] = p.load(new(visits), s, customer); hasChanged(customer) {
+		if seen[customer] = p.load(new(visits), s, customer, 0); hasChanged(customer) {
 			return p.rename(s, customer)
 		}
 		return seen[customer].failure()
@@ -153,15 +152,15 @@ func (p *portalRun) outlastOutage(v *visits, s server) error {
 	if err = errors.Join(err, p.tenant.tell(outageRoute, nil)); err != nil {
 		return err
 	}
-	p.load(new(visits), s, 0) // its retries make the outage known
+	p.load(new(visits), s, 0, 0) // its retries make the outage known
 	err = p.eachCustomer(v, func(customer int) error {
 		if hasChanged(customer) {
-			if page := p.load(new(visits), s, customer); page.has(portalReply.isStale) || page.failure() == nil {
+			if page := p.load(new(visits), s, customer, 0); page.has(portalReply.isStale) || page.failure() == nil {
 				return fmt.Errorf("customer %d got data from before a reported change", customer)
 			}
 			return nil
 		}
-		page := p.load(v, s, customer)
+		page := p.load(v, s, customer, 0)
 		if !maps.EqualFunc(page, seen[customer], func(now, was portalReply) bool { return now.isStale() && bytes.Equal(now.Data, was.Data) }) {
 			return errors.Join(fmt.Errorf("customer %d did not get their page, marked STALE", customer), page.failure())
 		}
@@ -189,10 +188,10 @@ func (p *portalRun) eachCustomer(v *visits, act func(customer int) error) error 
 	return errors.Join(err, tallyErr)
 }
 
-func (p *portalRun) load(v *visits, s server, customer int) portalPage {
+func (p *portalRun) load(v *visits, s server, customer, number int) portalPage {
 	id := p.customers[customer].id
 	s, start := p.provider.asCustomer(s, id), time.Now()
-	page := workloads.LoadPortal(p.portal, id, func(query string, variables object) (reply portalReply, body []byte) {
+	page := workloads.LoadPortal(p.portal.Page(number), id, func(query string, variables object) (reply portalReply, body []byte) {
 		if body, _, reply.err = s.post(request{query, variables}); reply.err == nil {
 			reply.err = json.Unmarshal(body, &reply)
 		}

@@ -281,14 +281,21 @@ test("the caller is the one that the gateway sees, even with introspection off",
   await callerIs(page, "Unknown: the gateway did not say");
 });
 
-test("on another tenant the page asks for no explanations, claims no sample data and offers no customer", async (t) => {
+test("on another tenant the page asks for no explanations, claims no sample data and views any account as its customer", async (t) => {
   const real = await startGateway({ ZUORA_BASE_URL: `http://127.0.0.1:${await freePorts(1)}`, ZUORA_CLIENT_ID: "id", ZUORA_CLIENT_SECRET: "secret" });
   t.after(real.stop);
   const { page } = await openPage(browser);
   await page.goto(real.url);
   assert.equal((await runTab(page)).request.headers()["x-zuora-explain"], undefined);
   await callerIs(page, "Staff (no sign-in configured)");
-  assert.deepEqual([await page.getByText("sample data").count(), await button(page, "View as customer").count()], [0, 0]);
+  assert.equal(await page.getByText("sample data").count(), 0);
+
+  await page.getByLabel("Account ids").fill("b2, a1");
+  await button(page, "View as customer").click();
+  await callerIs(page, "Customer a1, b2");
+  assert.equal((await runTab(page)).request.headers()["x-zuora-accounts"], "b2, a1");
+  await button(page, "View as staff").click();
+  await callerIs(page, "Staff (no sign-in configured)");
 });
 
 for (const path of ["/billing/api/", "/billing/api"]) {

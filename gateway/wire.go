@@ -93,8 +93,9 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		ExpandLists: s.ExpandLists, Introspection: s.Introspection, Sealer: sealer, Links: links, Log: log, OnBatch: monitor.OnBatch,
 		DocumentCacheBytes: s.MaxInFlightBytes / 8,
 	})
-	memory := budget.New(s.MaxInFlightBytes)
-	monitor.WatchMemory(memory.Held)
+	memory, changesMemory := budget.New(s.MaxInFlightBytes), budget.New(s.MaxInFlightBytes/16)
+	monitor.WatchMemory(func() int64 { return memory.Held() + changesMemory.Held() })
+	monitor.WatchCache(client.CacheUse)
 
 	api := httpapi.Options{
 		Settings:   s,
@@ -109,7 +110,8 @@ func (g *Gateway) wire(config Config, s *settings.Settings, log zerolog.Logger) 
 		PDFs:       client,
 		Memory:     memory,
 
-		ReportChange: g.reportChange,
+		ReportChange:  g.reportChange,
+		ChangesMemory: changesMemory,
 	}
 	if answerBytes > 0 {
 		api.Answers = httpapi.NewAnswers(client, answerBytes)

@@ -33,6 +33,10 @@ type Change struct {
 // History is what a request must know of the changes. Each change has a greater number than those before it.
 type History = pipeline.History
 
+// ChangeToAll is the Floor and Since of the last change to all accounts, which alone ends cached replies of the product catalog.
+// Where a History has none, any change that concerns the caller ends them.
+type ChangeToAll = pipeline.ChangeToAll
+
 // SharedChanges is a SharedState's extension for Config.Changes. Its ids are in lower case, and none means every account.
 // Both methods return false while the store is away.
 type SharedChanges interface {
@@ -44,7 +48,7 @@ type SharedChanges interface {
 }
 
 // ReportChange returns once no later scope, on any replica, will reuse what was read for those accounts before.
-// Nor is anything that is read for them within Config.ChangeLag kept. Every change concerns staff.
+// Nor is anything that is read for them within Config.ChangeLag kept. Every change concerns staff, but only one to all concerns the catalog.
 func (c *Client) ReportChange(ctx context.Context, change Change) error {
 	if c.changes == nil {
 		return ErrChangesOff
@@ -60,6 +64,10 @@ func (c *Client) ReportChange(ctx context.Context, change Change) error {
 	}
 	return nil
 }
+
+// ChangeMark returns text that differs once a change has been reported that concerns the context's scope, or "" without Config.Changes.
+// A ZOQL locator gives rows as they were when its statement ran, so keep the mark with it, and compare before going on.
+func (c *Client) ChangeMark(ctx context.Context) string { return c.pipeline.ChangeMark(ctx) }
 
 // changeLog returns nil unless changes are reported.
 func (c *Config) changeLog() (pipeline.ChangeLog, error) {

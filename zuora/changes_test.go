@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -111,7 +112,7 @@ func TestACallFromOneChangesLagServesNobodyInTheNext(t *testing.T) {
 	})
 }
 
-func TestACustomersQuestionsShareACallInFlightAndEachKeepsIt(t *testing.T) {
+func TestACustomersQuestionsShareACallAndItsEntry(t *testing.T) {
 	withStub(t, withChanges, counting(time.Second), func(t *testing.T, s *stub) {
 		ask := func(account string, question int) Page {
 			scope := customerOf(account)
@@ -120,9 +121,112 @@ func TestACustomersQuestionsShareACallInFlightAndEachKeepsIt(t *testing.T) {
 		}
 		together(4, func(i int) error { ask([]string{"a", "a", "a", "b"}[i], i); return nil })
 		assert.EqualValues(t, 2, s.calls.Load(), "one for each account")
-		assert.Equal(t, []bool{true, true, true, false}, []bool{ask("a", 0).Cached, ask("a", 1).Cached, ask("a", 2).Cached, ask("a", 3).Cached})
+		assert.Equal(t, []bool{true, true, false}, []bool{ask("a", 0).Cached, ask("a", 9).Cached, ask("c", 0).Cached})
 		s.change(t, "a")
 		assert.False(t, ask("a", 0).Cached || ask("a", 1).Cached || ask("a", 2).Cached)
+	})
+}
+
+func TestRequestsThatBeginTogetherInALagShareACall(t *testing.T) {
+	withStub(t, withChanges, counting(time.Second), func(t *testing.T, s *stub) {
+		s.change(t, "a")
+		together(30, func(i int) error {
+			time.Sleep(time.Duration(i) * 10 * time.Millisecond)
+			s.read(t, &Scope{})
+			return nil
+		})
+		assert.EqualValues(t, 1, s.calls.Load())
+		assert.False(t, s.read(t, &Scope{}).Cached)
+	})
+}
+
+func TestEveryoneSharesTheCatalogUntilAChangeToAll(t *testing.T) {
+	withStub(t, withChanges, counting(time.Second), func(t *testing.T, s *stub) {
+		cached := func(scope *Scope) bool {
+			page, err := s.List(WithScope(t.Context(), scope), Query{Path: "products", Catalog: true})
+			assert.NoError(t, err)
+			return page.Cached
+		}
+		together(30, func(i int) error { cached(customerOf(fmt.Sprint("a", i))); return nil })
+		assert.EqualValues(t, 1, s.calls.Load())
+		s.change(t, "a1")
+		customer, staff := customerOf("a1"), &Scope{}
+		assert.True(t, cached(customer) && cached(staff))
+		assert.Equal(t, []time.Duration{-1, time.Second}, []time.Duration{ageOf(customer), ageOf(staff)}, "a customer does not learn when another read it")
+		require.NoError(t, s.ReportChange(t.Context(), Change{All: true}))
+		assert.False(t, cached(customerOf("a2")) || cached(&Scope{}))
+	})
+}
+
+func TestAnotherQuestionsEntryHasAnAgeOnlyIfItNamesTheCustomersAccount(t *testing.T) {
+	withStub(t, withChanges, fine, func(t *testing.T, s *stub) {
+		for want, ids := range map[time.Duration][]string{time.Minute: {"A1", "x"}, -1: {"a11", "x"}} {
+			var scope *Scope
+			for question := range 2 {
+				time.Sleep(time.Minute)
+				scope = customerOf("a1")
+				scope.Question = fmt.Sprint(ids, question)
+				page, err := s.List(WithScope(t.Context(), scope), Query{Path: "invoices", Filter: []Condition{{Field: "accountid", Operator: IN, Values: ids}}})
+				assert.Equal(t, []any{question == 1, nil}, []any{page.Cached, err})
+			}
+			assert.Equal(t, want, ageOf(scope), ids)
+		}
+	})
+}
+
+func TestASlowCallRenewsTheEntryThatStoodInForIt(t *testing.T) {
+	withStub(t, Config{CacheTTL: time.Minute, CacheStale: time.Hour}, counting(1300*time.Millisecond), func(t *testing.T, s *stub) {
+		visit := func(after time.Duration) string {
+			time.Sleep(after)
+			ctx, cancel := context.WithTimeout(WithScope(t.Context(), &Scope{}), 2*time.Second)
+			defer cancel()
+			page, err := listing(ctx, s.Client)
+			require.NoError(t, err)
+			return fmt.Sprint(texts(page)[0][7:8], " ", page.Stale)
+		}
+		assert.Equal(t, []string{"1 false", "1 true", "2 false"}, []string{visit(0), visit(2 * time.Minute), visit(time.Second)})
+		assert.EqualValues(t, 2, s.calls.Load())
+	})
+}
+
+func TestOneCustomerCannotPushOutTheOthers(t *testing.T) {
+	long := says(http.StatusOK, `{"data":[{"id":"`+strings.Repeat("x", 20_000)+`"}]}`)
+	for _, config := range []Config{withChanges, {CacheTTL: time.Hour}} {
+		config.CacheBytes = 400_000
+		withStub(t, config, when(urlHas("usages"), long, fine), func(t *testing.T, s *stub) {
+			cached := func(account, path string, n int) bool {
+				scope := &Scope{Customer: true, Caller: account, Accounts: []string{account}}
+				page, err := s.List(WithScope(t.Context(), scope), Query{Path: path, Filter: []Condition{{Field: "id", Operator: EQ, Values: []string{fmt.Sprint(account, n)}}}})
+				assert.NoError(t, err)
+				return page.Cached
+			}
+			for i := range 20 {
+				cached(fmt.Sprint("a", i), "invoices", 0)
+			}
+			for n := range 60 {
+				cached("heavy", "usages", n)
+			}
+			for i := range 20 {
+				assert.True(t, cached(fmt.Sprint("a", i), "invoices", 0))
+			}
+			assert.Equal(t, []bool{true, false}, []bool{cached("heavy", "usages", 59), cached("heavy", "usages", 0)})
+			bytes, evictions := s.CacheUse()
+			assert.InDelta(t, 370_000, bytes, 30_000)
+			assert.Greater(t, evictions, int64(30))
+		})
+	}
+}
+
+func TestAListThatStartsAgainKeepsWhatZuoraHasSent(t *testing.T) {
+	withStub(t, withChanges, counting(time.Second), func(t *testing.T, s *stub) {
+		s.read(t, &Scope{})
+		again := func(scope *Scope) string {
+			page, err := listing(WithTrial(WithScope(t.Context(), scope), &Trial{From: FromZuora}), s.Client)
+			assert.Equal(t, []any{false, nil}, []any{page.Cached, err})
+			return texts(page)[0][7:8]
+		}
+		scope := &Scope{}
+		assert.Equal(t, []string{"2", "2", "3"}, []string{again(scope), again(scope), again(&Scope{})})
 	})
 }
 
@@ -181,7 +285,7 @@ func TestAnAgeTellsACustomerOnlyWhenTheyLastAsked(t *testing.T) {
 	missing := says(http.StatusNotFound, `{"reasons":[{"code":50000040,"message":"no such row"}]}`)
 	withStub(t, withChanges, when(urlHas("missing"), missing, says(http.StatusOK, `{"id":"foreign"}`)), func(t *testing.T, s *stub) {
 		ask := func(scope *Scope, question, key string) time.Duration {
-			scope.Question = question
+			scope.Question = question + key
 			for range 2 { // what a request has read itself has no age
 				_, err := s.Get(WithScope(t.Context(), scope), Query{Path: "invoices"}, key)
 				assert.Equal(t, key == "missing", err != nil)

@@ -80,6 +80,9 @@ func (c *Client) Close() { c.pipeline.Close() }
 // Quota returns the calls left in the tenant's window, as Zuora last reported them.
 func (c *Client) Quota() (remaining int, known bool) { return c.pipeline.Quota() }
 
+// CacheUse returns the bytes that this client's cache holds, and how many entries it has dropped for room before their time.
+func (c *Client) CacheUse() (bytes, evictions int64) { return c.pipeline.CacheUse() }
+
 // ServesStale reports whether cached replies may stand in for Zuora.
 func (c *Client) ServesStale() bool { return c.config.CacheStale > 0 }
 

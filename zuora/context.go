@@ -11,16 +11,17 @@ import (
 //   - TrackID is sent as Zuora-Track-Id.
 //   - Caller is who is charged, and takes turns at free slots. Empty means the scope itself.
 //   - Customer holds the caller to Config.CustomerShare, and to three quarters of a pool's slots.
-//   - Accounts are a customer's. Under Config.Changes or Config.CacheStale, one without any reuses nothing.
+//   - Accounts are a customer's. Under Config.Changes or Config.CacheStale, customers with the same ones share entries, and one without any reuses nothing.
 //   - Question is any text that differs between a customer's different requests, such as a query with its variables.
 //   - MaxCalls bounds the calls asked for; 0 is no bound.
 //   - NoCache makes every call [Fresh].
 //   - Explain keeps every data call for the method Calls.
 //   - Receipt, if set, lists the calls that the cache answers. See [Receipt].
+//   - MayCall, if set, is asked before the first call that the cache does not answer. After a no, TurnedAway holds and such calls fail as throttled.
 //
 // The method Sent counts the calls that reached Zuora. CacheAge gives the age of the oldest cached data that they gave, and
-// Stale says whether any stood in for Zuora. With Config.CacheTTL alone, entries may be
-// anyone's, so a customer's age is the time since they first asked that Question within the TTL.
+// Stale says whether any stood in for Zuora. A customer's age must tell nothing of others, so it counts only
+// stand-ins, their own entries that name one of their Accounts, and the time since they first asked that Question within the TTL.
 type Scope = pipeline.Scope
 
 // Call is one exchange with Zuora, or one answered without it, as Config.OnCall and Scope.Calls report it.
@@ -88,7 +89,7 @@ type Origin = pipeline.Origin
 const (
 	// FromAnywhere is the cache, or else Zuora.
 	FromAnywhere = pipeline.FromAnywhere
-	// FromZuora is like [Fresh], except that the cache may still stand in if Zuora fails.
+	// FromZuora takes only what Zuora has sent since the scope began, though the cache may still stand in if Zuora fails.
 	FromZuora = pipeline.FromZuora
 	// FromStandIns is the cache alone, stale or not, for a list that Zuora has failed. What it lacks fails as Zuora did.
 	FromStandIns = pipeline.FromStandIns

@@ -30,6 +30,8 @@ type Query struct {
 	Cursor   string
 	// IncludeNulls keeps the null fields that Zuora otherwise leaves out of rows.
 	IncludeNulls bool
+	// Catalog says that the call, with its expansions, reads only the product catalog. All callers then share its cached reply.
+	Catalog bool
 }
 
 // Narrowing is {Segment}.fields[].
@@ -119,6 +121,7 @@ func (c *Client) queryRequest(query Query, key string, read reader) (*pipeline.R
 	r, err := c.getRequest(object, target, read)
 	if err == nil {
 		r.ObjectQuery, r.ByKey, r.Resumes, r.Kind = true, key != "", query.Cursor != "", query.kind(key != "")
+		r.Catalog = query.Catalog
 	}
 	return r, err
 }

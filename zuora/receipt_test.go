@@ -41,7 +41,7 @@ func TestWhenAReceiptHolds(t *testing.T) {
 			require.NoError(t, err)
 		}, customerOf("a"), false},
 		"another customer asks":         {nothing, customerOf("b"), false},
-		"another question":              {nothing, &Scope{Customer: true, Accounts: []string{"a"}, Question: "other"}, false},
+		"another question":              {nothing, &Scope{Customer: true, Accounts: []string{"a"}, Question: "other"}, true},
 		"staff ask":                     {nothing, &Scope{}, false},
 		"the cache is bypassed":         {nothing, &Scope{Customer: true, Accounts: []string{"a"}, NoCache: true}, false},
 		"the calls are to be explained": {nothing, &Scope{Customer: true, Accounts: []string{"a"}, Explain: true}, false},

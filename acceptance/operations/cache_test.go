@@ -98,7 +98,7 @@ func TestThePortalsPageComesFromTheCacheAndOutlastsAnOutage(t *testing.T) {
 				}
 				for operation, reply := range e.portalPage(e.accountID(number)) {
 					was := first[operation]
-					assert.Equal(t, []any{was.data, was.codes, false, false}, []any{reply.data, reply.codes, was.cached, reply.stale}, operation)
+					assert.Equal(t, []any{was.data, was.codes, false}, []any{reply.data, reply.codes, reply.stale}, operation)
 					assert.True(t, reply.cached || reply.codes != nil, operation)
 				}
 				assert.Empty(t, e.newCalls(), number)

@@ -85,11 +85,49 @@ func TestACustomerWhoHasPaidSeesTheNewBalance(t *testing.T) {
 	require.Equal(t, http.StatusOK, postChange(env, allChanged).Status)
 	assert.Equal(t, "0", seenBy(env, "b2"))
 	assert.Equal(t, []float64{2, 1}, []float64{metric(env, `changes_total{outcome="accounts"}`), metric(env, `changes_total{outcome="all"}`)})
-	assert.NotContains(t, env.Logs(), `"warn"`)
+}
 
-	reportChange(t, env, "{{DataSource.Account.Id}}")
-	assert.Contains(t, env.Logs(), "cannot be an account id")
-	assert.NotContains(t, env.Logs(), "DataSource")
+func TestWhatATemplateWritesIsTakenAndABrokenOneShows(t *testing.T) {
+	a, b := strings.Repeat("a", 32), strings.Repeat("b", 32)
+	for body, c := range map[string]struct{ balances, flaw string }{
+		`{"accountIds": ["$a", ""]}`:                         {"0 9", ""},
+		`{"AccountId": "$a"}`:                                {"0 9", ""},
+		`{"ACCOUNTIDS": "$a, $b"}`:                           {"0 0", ""},
+		`{"accountId": ["$a"], "accountIds": "$b"}`:          {"0 0", ""},
+		`{"All": "true"}`:                                    {"0 0", ""},
+		`{"accountIds": ["A00000004", "$b"]}`:                {"9 0", "cannot be an account id"},
+		`{"accountId": "<Account.ID>"}`:                      {"9 9", "cannot be an account id"},
+		`{"accountIds": ["{{DataSource.Account.Id}}"]}`:      {"9 9", "cannot be an account id"},
+		`{"accountIds": [""]}`:                               {"9 9", "names no account"},
+		`{"accountIds": []}`:                                 {"9 9", "names no account"},
+		`{"accountNumber": "{{DataSource.Account.Number}}"}`: {"9 9", "cannot be read"},
+	} {
+		env := gt.Start(t, gt.EmptyTenant, withChanges, longTTL)
+		for _, id := range []string{a, b} {
+			setBalance(env, id, 9)
+			seenBy(env, id)
+			setBalance(env, id, 0)
+		}
+		postChange(env, strings.NewReplacer("$a", a, "$b", b).Replace(body))
+		assert.Equal(t, c.balances, seenBy(env, a)[:1]+" "+seenBy(env, b)[:1], body)
+		assert.Equal(t, c.flaw != "", metric(env, "broken_changes_total") == 1, body)
+		assert.Equal(t, c.flaw != "", strings.Contains(env.Logs(), "Check the sender's template"), body)
+		assert.Contains(t, env.Logs(), c.flaw)
+		assert.NotRegexp(t, "DataSource|A00000004", env.Logs())
+		env.Stop()
+	}
+}
+
+func TestAZOQLWalkDoesNotOutlastAChange(t *testing.T) {
+	env := gt.StartParallel(t, gt.EmptyTenant, withChanges, longTTL)
+	rows := gt.PutRows(env, "ProcessedUsage", "p", 4, gt.With(sandbox.Row{"accountId": "a1"}))
+	query, as := `query ($after: String) { processedUsages(first: 2, after: $after) `+gt.PageOfIDs+` }`, gt.AsCustomerOf(env, "a1")
+	after := gt.Variables(gt.Vars{"after": gt.At(gt.Ask(t, env, query, as), "processedUsages.pageInfo.endCursor")})
+	reportChange(t, env, "b2")
+	assert.Equal(t, rows[2:], gt.NodeIDs(gt.Ask(t, env, query, as, after), "processedUsages"))
+	reportChange(t, env, "a1")
+	assert.Equal(t, []string{"CURSOR_EXPIRED"}, gt.Try(env, query, as, after).Codes())
+	assert.Equal(t, rows, gt.Walk(t, env, query, "processedUsages", nil, as))
 }
 
 func TestACallInFlightIsNotJoinedAcrossAChange(t *testing.T) {
@@ -125,11 +163,13 @@ func TestWhoMayReportAChange(t *testing.T) {
 		{"a wrong key", closed, gt.Bearer(changesKey + "x"), 401},
 		{"a key as the user", closed, basic("another-changes-key", ""), 401},
 		{"Basic that is not base64", closed, gt.Header("Authorization", "Basic "+changesKey), 401},
-		{"a customer", closed, gt.AsCustomerOf(closed, "a1"), 403},
+		{"a customer", closed, gt.Bearer(closed.CustomerToken("a1")), 403},
+		{"staff as a customer", closed, gt.ForAccounts(closed.StaffKey, "a1"), 403},
+		{"a portal's key", closed, gt.Bearer(gt.PortalKey), 403},
 		{"open, with a key", open, basic("zuora", changesKey), 200},
 		{"open, with no key", open, gt.Bearer(""), 401},
 		{"open, with a wrong key", open, gt.Bearer("wrong"), 401},
-		{"open, a customer", open, gt.AsCustomerOf(open, "a1"), 403},
+		{"open, a customer", open, gt.Bearer(open.CustomerToken("a1")), 403},
 	} {
 		before := metric(c.env, `changes_total{outcome="all"}`)
 		reply := postChange(c.env, allChanged, c.sender)
@@ -158,15 +198,13 @@ func TestAChangesBody(t *testing.T) {
 		`["a1"]`:                                 "must be a JSON object",
 		`accountIds=a1`:                          "must be a JSON object",
 		`{}`:                                     "names no change",
-		`{"accountId": "a1"}`:                    `unknown member, "accountId"`,
 		`{"accountIds": ["a1"], "event": "x"}`:   `unknown member, "event"`,
 		`{"accountIds": ["a1"], "all": true}`:    "more than one member",
 		`{"accountIds": [], "accountIds": [""]}`: "more than one member",
-		`{"accountIds": "a1"}`:                   "accountIds must be a list",
 		`{"accountIds": null}`:                   "accountIds must be a list",
 		`{"accountIds": ["a1", null]}`:           "accountIds[1] must be a string",
 		`{"all": false}`:                         "all must be true",
-		`{"all": "true"}`:                        "all must be true",
+		`{"all": "false"}`:                       "all must be true",
 		`{"all": true} {}`:                       "not valid JSON",
 		`{"accountIds": ["a1"`:                   "not valid JSON",
 		"{\"accountIds\": [\"\xff\"]}":           "not UTF-8",

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 )
@@ -83,6 +84,22 @@ func (q *portalQuery) readVariables() error {
 		q.wave = fundWave
 	}
 	return nil
+}
+
+// PortalPages is how many pages Page makes.
+const PortalPages = 4
+
+// Page returns one of the pages of a portal that spreads the sections over several. Each has the account and
+// half the sections, so that two pages share every one. As in a real frontend, each page has operations of its own.
+func (p Portal) Page(number int) (page Portal) {
+	number %= PortalPages
+	for i, q := range p {
+		if q.wave == accountWave || q.wave == fundWave || (i+number)%PortalPages < PortalPages/2 {
+			q.text = strings.Replace(q.text, "query "+q.name, fmt.Sprint("query ", q.name, "OnPage", number), 1)
+			page = append(page, q)
+		}
+	}
+	return page
 }
 
 // portalDay is fixed, so that a page is the same requests on both sides of midnight.

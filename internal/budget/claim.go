@@ -180,6 +180,22 @@ func (c *Claim) Refusal() *problem.Error {
 	return &problem.Error{Code: problem.Throttled, RetryAfter: patience, Message: message + " Try again shortly, with fewer large requests at once."}
 }
 
+// MayWait reports whether the request may begin to wait for Zuora. The last sixteenth of the budget is kept
+// for requests that need not, so that the cache still answers while Zuora hangs.
+func (c *Claim) MayWait() bool {
+	b := c.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.whole.held <= b.size/16*15
+}
+
+// Refuse ends the request for want of memory.
+func (c *Claim) Refuse() {
+	c.budget.mu.Lock()
+	defer c.budget.mu.Unlock()
+	c.refuse()
+}
+
 // Sending says that the work is over, and that only a reply of so many bytes is left.
 func (c *Claim) Sending(bytes int64) { c.end(sending, bytes) }
 

@@ -47,16 +47,20 @@ func (t Token) String() string {
 	return text
 }
 
-// Locator is a place in a run of ZOQL statements, written "statement=columns:locator".
+// Locator is a place in a run of ZOQL statements, written "statement=columns:locator". A Mark is one more column, after "@".
 type Locator struct {
 	Statement int
 	// Columns are those that Zuora's locator gives, whatever is asked of it later.
 	Columns []string
 	// Text is Zuora's locator, or "" at the start of the statement.
 	Text string
+	// Mark, if set, stands for the changes that had been reported when the statement ran.
+	Mark string
 	// Format1 locators lack "=columns", and count statements that were split to fit just the selected columns.
 	Format1 bool
 }
+
+const markPrefix = ",@"
 
 // ParseLocator reads a Token's Page.
 func ParseLocator(page string) (l Locator, ok bool) {
@@ -66,12 +70,17 @@ func ParseLocator(page string) (l Locator, ok bool) {
 	head, text, _ := strings.Cut(page, ":")
 	number, columns, hasColumns := strings.Cut(head, "=")
 	statement, err := strconv.Atoi(number)
-	return Locator{statement, strings.Split(columns, ","), text, !hasColumns}, err == nil && statement >= 0
+	columns, mark, _ := strings.Cut(columns, markPrefix)
+	return Locator{statement, strings.Split(columns, ","), text, mark, !hasColumns}, err == nil && statement >= 0
 }
 
 func (l Locator) String() string {
 	if l.Format1 {
 		return strconv.Itoa(l.Statement) + ":" + l.Text
 	}
-	return strconv.Itoa(l.Statement) + "=" + strings.Join(l.Columns, ",") + ":" + l.Text
+	columns := strings.Join(l.Columns, ",")
+	if l.Mark != "" {
+		columns += markPrefix + l.Mark
+	}
+	return strconv.Itoa(l.Statement) + "=" + columns + ":" + l.Text
 }

@@ -50,11 +50,14 @@ func Tenant(options sandbox.Options) Option {
 	return func(e *Env) { e.Tenant = sandbox.New(options) }
 }
 
-// SignIn turns on an API key and a loopback identity provider. Requests then go as staff unless Bearer says otherwise.
+// PortalKey is the one that SignIn sets.
+const PortalKey = "portal-key-for-tests"
+
+// SignIn turns on an API key, a portal's key and a loopback identity provider. Requests then go as staff unless Bearer says otherwise.
 func SignIn() Option {
 	return func(e *Env) {
 		e.StaffKey, e.Provider = "staff-key-for-tests", NewProvider(e.t)
-		e.environ = append(e.environ, "GATEWAY_API_KEYS="+e.StaffKey,
+		e.environ = append(e.environ, "GATEWAY_API_KEYS="+e.StaffKey, "GATEWAY_PORTAL_KEYS="+PortalKey,
 			"GATEWAY_JWKS_URL="+e.Provider.URL, "GATEWAY_JWT_ISSUER="+Issuer, "GATEWAY_JWT_AUDIENCE="+Audience)
 	}
 }

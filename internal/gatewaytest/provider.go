@@ -5,9 +5,11 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/json"
+	"hash/crc32"
 	"maps"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -103,7 +105,26 @@ func (e *Env) CustomerToken(accountIDs ...string) string {
 	return token
 }
 
-// AsCustomerOf sends a request as the customer who has the accounts.
+// AsCustomerOf sends a request as the customer who has the accounts. The test's name picks one of CustomerWays,
+// so that the suite as a whole holds each of them to every rule for customers.
 func AsCustomerOf(env *Env, accountIDs ...string) RequestOption {
-	return Bearer(env.CustomerToken(accountIDs...))
+	ways := CustomerWays(env, accountIDs...)
+	return ways[int(crc32.ChecksumIEEE([]byte(env.t.Name())))%len(ways)]
+}
+
+// CustomerWays returns the ways to read as the customer who has the accounts: their token, staff's header, and with SignIn a portal's key.
+func CustomerWays(env *Env, accountIDs ...string) []RequestOption {
+	ways := []RequestOption{Bearer(env.CustomerToken(accountIDs...)), ForAccounts(env.StaffKey, accountIDs...)}
+	if env.Provider != nil {
+		ways = append(ways, ForAccounts(PortalKey, accountIDs...))
+	}
+	return ways
+}
+
+// ForAccounts sends the key with X-Zuora-Accounts.
+func ForAccounts(key string, accountIDs ...string) RequestOption {
+	return func(r *request) {
+		Bearer(key)(r)
+		r.header.Set("X-Zuora-Accounts", strings.Join(accountIDs, ","))
+	}
 }

@@ -27,10 +27,13 @@ func (s *Settings) conflicts() []error {
 	if i := slices.IndexFunc(s.ChangesKeys, func(key string) bool { return slices.Contains(s.APIKeys, key) }); i >= 0 {
 		problems = append(problems, fmt.Errorf("key %d of GATEWAY_CHANGES_KEYS is also in GATEWAY_API_KEYS, and so would read the whole tenant: make another", i+1))
 	}
-	if s.HostSignIn && (s.AllowAnonymous || len(s.APIKeys) > 0 || s.JWKSURL != "") {
-		problems = append(problems, errors.New("GATEWAY_API_KEYS, GATEWAY_JWKS_URL and GATEWAY_ALLOW_ANONYMOUS cannot be combined with Identify, which alone says who a caller is"))
+	if i := slices.IndexFunc(s.PortalKeys, func(key string) bool { return slices.Contains(s.APIKeys, key) || slices.Contains(s.ChangesKeys, key) }); i >= 0 {
+		problems = append(problems, fmt.Errorf("key %d of GATEWAY_PORTAL_KEYS is also in GATEWAY_API_KEYS or GATEWAY_CHANGES_KEYS, and a key has one role: make another", i+1))
+	}
+	if s.HostSignIn && (s.AllowAnonymous || len(s.APIKeys) > 0 || len(s.PortalKeys) > 0 || s.JWKSURL != "") {
+		problems = append(problems, errors.New("GATEWAY_PORTAL_KEYS, GATEWAY_API_KEYS, GATEWAY_JWKS_URL and GATEWAY_ALLOW_ANONYMOUS cannot be combined with Identify, which alone says who a caller is"))
 	} else if s.AllowAnonymous && !s.Open() {
-		problems = append(problems, errors.New("GATEWAY_ALLOW_ANONYMOUS cannot be combined with GATEWAY_API_KEYS or GATEWAY_JWKS_URL: choose anonymous callers or sign-in"))
+		problems = append(problems, errors.New("GATEWAY_ALLOW_ANONYMOUS cannot be combined with GATEWAY_API_KEYS or GATEWAY_JWKS_URL, nor with GATEWAY_PORTAL_KEYS: choose anonymous callers or sign-in"))
 	}
 	if s.LoopbackOnly() && !s.Sandbox() && slices.Contains(s.CORSOrigins, "*") {
 		problems = append(problems, errors.New("GATEWAY_CORS_ORIGINS is * with no sign-in, so any web page could read the tenant: list the origins, or "+signInAdvice))

@@ -23,7 +23,7 @@ type Settings struct {
 	CORSOrigins     []string
 	RedisURL        string
 
-	APIKeys, ChangesKeys               []string
+	APIKeys, PortalKeys, ChangesKeys   []string
 	JWKSURL, JWTIssuer, JWTAudience    string
 	StaffScope, AccountsClaim          string
 	AudienceClaim                      string
@@ -67,7 +67,9 @@ const (
 func (s *Settings) Sandbox() bool { return s.Zuora.BaseURL == "" }
 
 // Open reports whether no sign-in is configured.
-func (s *Settings) Open() bool { return len(s.APIKeys) == 0 && s.JWKSURL == "" && !s.HostSignIn }
+func (s *Settings) Open() bool {
+	return len(s.APIKeys) == 0 && len(s.PortalKeys) == 0 && s.JWKSURL == "" && !s.HostSignIn
+}
 
 // Caches reports whether Zuora's replies are kept.
 func (s *Settings) Caches() bool { return s.Zuora.CacheTTL > 0 || s.Zuora.CacheStale > 0 }
@@ -132,6 +134,7 @@ func (s *Settings) groups() []Group {
 		}},
 		{"Callers", []Definition{
 			secret("GATEWAY_API_KEYS", keys(&s.APIKeys), "Staff's bearer keys, separated by commas or line breaks.").keeping("'"),
+			secret("GATEWAY_PORTAL_KEYS", keys(&s.PortalKeys), "Bearer keys for a portal's own server, which read only for the accounts in X-Zuora-Accounts.").keeping("'"),
 			define("GATEWAY_JWKS_URL", "", outboundURL(&s.JWKSURL), "The URL of the identity provider's signing keys."),
 			define("GATEWAY_JWT_ISSUER", "", text(&s.JWTIssuer), "The iss that a JWT must have."),
 			define("GATEWAY_JWT_AUDIENCE", "", text(&s.JWTAudience), "The audience that a JWT must have."),

@@ -20,12 +20,13 @@ func (s *Settings) warnOfRisks() {
 		s.warn("ZUORA_TIMEZONE is not set, so %s is assumed. If the tenant's zone is another, usage times and totals are off by hours", s.TimeZone)
 	}
 	s.warnOfShortKey("GATEWAY_API_KEYS", s.APIKeys)
+	s.warnOfShortKey("GATEWAY_PORTAL_KEYS", s.PortalKeys)
 	s.warnOfShortKey("GATEWAY_CHANGES_KEYS", s.ChangesKeys)
 	s.warnOfShortKey("GATEWAY_SEALING_KEYS", s.SealingKeys)
 	if s.AllowAnonymous {
 		s.warn("Anonymous callers are allowed: anyone who can connect reads the whole tenant")
 	}
-	if (s.JWKSURL != "" || s.HostSignIn) && len(s.CustomerHide) == 0 {
+	if (s.JWKSURL != "" || s.HostSignIn || len(s.PortalKeys) > 0) && len(s.CustomerHide) == 0 {
 		s.warn("Customers can sign in and GATEWAY_CUSTOMER_HIDE is not set, so they read drafts, unreleased products and cancellation reasons. "+
 			"The recommended value is %s", recommendedHide)
 	}

@@ -17,16 +17,17 @@ import (
 
 // Authenticator is safe for concurrent use.
 type Authenticator struct {
-	open, sample           bool
-	host                   Host // nil unless embedded with one
-	staffKeys, changesKeys keyDigests
-	tokens                 *verifier // nil with no JWKS
-	warnIgnored            func()
+	open, sample                       bool
+	host                               Host // nil unless embedded with one
+	staffKeys, portalKeys, changesKeys keyDigests
+	tokens                             *verifier // nil with no JWKS
+	warnIgnored                        func()
 }
 
 // New returns an authenticator. It does not wait for the JWKS, which may be down. host may be nil.
 func New(s *settings.Settings, host Host, log zerolog.Logger) *Authenticator {
-	a := &Authenticator{open: s.Open(), sample: s.Sandbox(), host: host, staffKeys: digestsOf(s.APIKeys), changesKeys: digestsOf(s.ChangesKeys)}
+	a := &Authenticator{open: s.Open(), sample: s.Sandbox(), host: host}
+	a.staffKeys, a.portalKeys, a.changesKeys = digestsOf(s.APIKeys), digestsOf(s.PortalKeys), digestsOf(s.ChangesKeys)
 	if s.JWKSURL != "" {
 		a.tokens = newVerifier(s, log)
 	}
@@ -43,8 +44,42 @@ func (a *Authenticator) Close() {
 	}
 }
 
-// Caller returns who sent the request.
+// accountsHeader has staff, or a portal's server, read as a customer of some accounts.
+const accountsHeader = "X-Zuora-Accounts"
+
+// Caller returns whom the request is answered for.
 func (a *Authenticator) Caller(r *http.Request) (access.Caller, *problem.Error) {
+	lines, narrows := r.Header[accountsHeader]
+	if token, isBearer := bearerToken(r); isBearer && a.portalKeys.index(token) >= 0 {
+		if !narrows {
+			return forbidden("A portal's key reads only for a customer. Send their account ids in the header " + accountsHeader + ".")
+		}
+		return customerNamedIn(lines)
+	}
+	switch sender, refusal := a.sender(r); {
+	case refusal != nil || !narrows:
+		return sender, refusal
+	case !sender.Staff:
+		return forbidden("Only staff and a portal's server may send " + accountsHeader + ". Leave it out.")
+	}
+	return customerNamedIn(lines)
+}
+
+// customerNamedIn refuses a header that came twice, since a proxy may have added its own to one that a customer wrote.
+func customerNamedIn(lines []string) (access.Caller, *problem.Error) {
+	ids := strings.Split(lines[0], ",")
+	for i := range ids {
+		ids[i] = strings.TrimSpace(ids[i])
+	}
+	caller, valid := customer("", ids)
+	if !valid || len(lines) > 1 {
+		return forbidden(accountsHeader + " must come once, and hold one or more Zuora account ids with commas between them.")
+	}
+	return caller, nil
+}
+
+// sender returns who signed in.
+func (a *Authenticator) sender(r *http.Request) (access.Caller, *problem.Error) {
 	if a.host != nil {
 		return a.host.caller(r)
 	}
@@ -91,6 +126,10 @@ func sampleCaller(token string) (access.Caller, *problem.Error) {
 func bearerToken(r *http.Request) (token string, isBearer bool) {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	return strings.TrimSpace(token), strings.EqualFold(scheme, "Bearer")
+}
+
+func forbidden(message string) (access.Caller, *problem.Error) {
+	return access.Caller{}, &problem.Error{Code: problem.Forbidden, Message: message}
 }
 
 func unauthenticated(message string) (access.Caller, *problem.Error) {

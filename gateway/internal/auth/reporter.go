@@ -16,8 +16,11 @@ func (a *Authenticator) Reporter(r *http.Request) *problem.Error {
 	if !isBearer {
 		_, key, _ = r.BasicAuth()
 	}
-	if a.changesKeys.index(key) >= 0 || a.staffKeys.index(key) >= 0 {
+	if a.changesKeys.index(key) >= 0 || a.staffKeys.index(key) >= 0 && r.Header[accountsHeader] == nil {
 		return nil
+	}
+	if a.portalKeys.index(key) >= 0 {
+		return problem.New(problem.Forbidden, "A portal's key cannot report changes. Send one of GATEWAY_CHANGES_KEYS.")
 	}
 	// An open gateway takes anyone for staff.
 	if a.open && !sampletenant.IsToken(key) {

@@ -23,7 +23,7 @@ var ownFiles = []string{"config.js", "caller.js", "footer.js", "start.js", "star
 type Options struct {
 	// Sandbox labels the data as a sample and has the page ask for each reply's Zuora calls.
 	Sandbox bool
-	// Open is whether no sign-in is configured. Together with Sandbox it offers "View as customer".
+	// Open is whether no sign-in is configured. Together with Sandbox it has "View as customer" pick the sample's own.
 	Open bool
 	// With a TypePrefix, the examples take their roots' names from ClientSDL.
 	TypePrefix string

@@ -3,14 +3,14 @@ package httpapi
 import (
 	"context"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/go-faster/jx"
-	"github.com/rs/zerolog"
 
-	"zuora-graphql/gateway/internal/auth"
 	"zuora-graphql/gateway/internal/telemetry"
 	"zuora-graphql/internal/budget"
 	"zuora-graphql/internal/problem"
@@ -66,14 +66,17 @@ func (s *Server) takeChange(ctx context.Context, x *exchange) {
 		x.refuse(refusal)
 		return
 	}
-	x.record.Caller, x.memory = "reporter", o.Memory.Claim(ctx, "")
+	x.record.Caller, x.memory = "reporter", o.ChangesMemory.Claim(ctx, "")
 	change, bad := readChange(x.r, o.Settings.MaxBodyBytes, x.memory)
 	if !x.admitBody(bad) {
+		if x.record.Status == http.StatusBadRequest {
+			o.Telemetry.OnBrokenChange(ctx, "has a body that cannot be read")
+		}
 		return
 	}
 	// A refusal would lose the ids beside it, and Zuora does not send a callout again after a 400.
-	if slices.ContainsFunc(change.AccountIDs, isMisshapen) {
-		zerolog.Ctx(ctx).Warn().Msg("A reported change holds text that cannot be an account id, and so concerns no customer. Check the sender's template")
+	if flaw := flawOf(change); flaw != "" {
+		o.Telemetry.OnBrokenChange(ctx, flaw)
 	}
 	if o.ReportChange(ctx, change) != nil {
 		x.w.Header().Set("Retry-After", "1")
@@ -81,9 +84,17 @@ func (s *Server) takeChange(ctx context.Context, x *exchange) {
 	}
 }
 
-func isMisshapen(id string) bool {
-	id = strings.TrimSpace(id)
-	return id != "" && !auth.IsAccountID(id)
+var isZuoraID = regexp.MustCompile(`^[0-9a-fA-F]{32}$`).MatchString
+
+// flawOf says what a broken template has done to the change, or returns "".
+func flawOf(change zuora.Change) string {
+	switch {
+	case len(change.AccountIDs) == 0 && !change.All:
+		return "names no account"
+	case slices.ContainsFunc(change.AccountIDs, func(id string) bool { return !isZuoraID(id) }):
+		return "holds text that cannot be an account id, such as an account's number or a merge field that was not filled in"
+	}
+	return ""
 }
 
 // readChange takes the body for JSON whatever its Content-Type, which a callout's template decides.
@@ -95,21 +106,25 @@ func readChange(r *http.Request, maxBytes int64, memory *budget.Claim) (change z
 		if d.Next() != jx.Object {
 			return malformed("The body must be a JSON object: %s.", changeForms)
 		}
-		members := 0
-		err := d.ObjBytes(func(d *jx.Decoder, name []byte) error {
-			set, known := changeMembers[string(name)]
-			if members++; !known {
-				return malformed("The body has an unknown member, %q. Send %s.", shortName(string(name)), changeForms)
-			} else if members > 1 {
+		var members []string
+		err := d.ObjBytes(func(d *jx.Decoder, written []byte) error {
+			name := strings.ToLower(string(written))
+			set, known := changeMembers[name]
+			if !known {
+				return malformed("The body has an unknown member, %q. Send %s.", shortName(string(written)), changeForms)
+			}
+			// A template's parameters are flat, so it takes both names to give two accounts.
+			if slices.ContainsFunc(members, func(other string) bool { return other == name || other == "all" || name == "all" }) {
 				return malformed("The body has more than one member. Send either %s.", changeForms)
 			}
+			members = append(members, name)
 			value, err := decodeValue(d, 0, memory)
 			if err != nil {
 				return err
 			}
 			return set(&change, value)
 		})
-		if err == nil && members == 0 {
+		if err == nil && members == nil {
 			return malformed("The body names no change. Send %s.", changeForms)
 		}
 		return err
@@ -117,25 +132,31 @@ func readChange(r *http.Request, maxBytes int64, memory *budget.Claim) (change z
 	return change, bad
 }
 
-var changeMembers = map[string]func(*zuora.Change, any) error{"accountIds": setAccountIDs, "all": setAll}
+var changeMembers = map[string]func(*zuora.Change, any) error{"accountid": addAccountIDs, "accountids": addAccountIDs, "all": setAll}
 
-func setAccountIDs(change *zuora.Change, value any) error {
+// addAccountIDs takes a list, or text with commas between the ids.
+func addAccountIDs(change *zuora.Change, value any) error {
 	list, isList := value.([]any)
-	if !isList {
-		return malformed("accountIds must be a list of strings.")
+	if _, isText := value.(string); isText {
+		list = []any{value}
+	} else if !isList {
+		return malformed("accountIds must be a list of strings, or one string.")
 	}
 	for i, item := range list {
-		id, isText := item.(string)
+		text, isText := item.(string)
 		if !isText {
 			return malformed("accountIds[%d] must be a string.", i)
 		}
-		change.AccountIDs = append(change.AccountIDs, id)
+		for id := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
+			change.AccountIDs = append(change.AccountIDs, id)
+		}
 	}
 	return nil
 }
 
 func setAll(change *zuora.Change, value any) error {
-	if change.All, _ = value.(bool); !change.All {
+	text, _ := value.(string)
+	if change.All = value == true || strings.EqualFold(text, "true"); !change.All {
 		return malformed("all must be true. For some accounts only, send accountIds in its place.")
 	}
 	return nil

@@ -166,6 +166,9 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	if s.options.Answers != nil || x.scope.Customer && (limits.Caches() || limits.Zuora.Changes) {
 		x.scope.Accounts, x.scope.Question = request.Caller.AccountIDs, questionOf(request)
 	}
+	if limits.Caches() {
+		x.scope.MayCall = x.memory.MayWait
+	}
 	ctx, cancel := context.WithTimeout(zuora.WithScope(ctx, &x.scope), limits.RequestTimeout)
 	defer cancel()
 	x.memory.Bind(ctx, cancel)
@@ -173,6 +176,12 @@ func (s *Server) execute(ctx context.Context, x *exchange, request resolvers.Req
 	x.record.Operation, x.result.OperationName = cmp.Or(shortName(x.result.OperationName), x.record.Operation), ""
 	if ctx.Err() != nil && cutByShutdown(x.r) {
 		x.refuse(errShuttingDown)
+		return
+	}
+	if x.scope.TurnedAway() && len(x.result.Errors) > 0 {
+		x.memory.Refuse()
+		x.result.Release()
+		x.refuse(x.memory.Refusal())
 		return
 	}
 	if x.result.Data != nil || len(x.result.Errors) == 0 {

@@ -40,10 +40,11 @@ type Options struct {
 	Documents *persisted.Documents
 	Telemetry *telemetry.Telemetry
 	// Quota returns the calls left in the tenant's window, if Zuora has said.
-	Quota  func() (remaining int, known bool)
-	Links  *pdflink.Links
-	PDFs   *zuora.Client
-	Memory *budget.Budget
+	Quota func() (remaining int, known bool)
+	Links *pdflink.Links
+	PDFs  *zuora.Client
+	// Changes have memory of their own, since one that is turned away leaves old data in use.
+	Memory, ChangesMemory *budget.Budget
 	// ReportChange is nil unless changes are reported.
 	ReportChange func(context.Context, zuora.Change) error
 	// GraphiQL serves every other path. It may be nil.
@@ -64,7 +65,7 @@ func New(options Options) *Server {
 		policy := cors.New(cors.Options{
 			AllowedOrigins: origins,
 			AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost},
-			// Clients and tracers add headers of their own. None but Authorization grants anything.
+			// Clients and tracers add headers of their own. None but Authorization grants anything: X-Zuora-Accounts only narrows.
 			AllowedHeaders: []string{"*"},
 			ExposedHeaders: []string{requestIDHeader, "Retry-After", "Content-Disposition"},
 			MaxAge:         7200,

@@ -3,6 +3,7 @@ package redisstate
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -23,37 +24,86 @@ const (
 	valueOverhead = 512
 )
 
-// put keeps an index of the values by expiry, and their sizes with a total.
-// It drops the lapsed, then the nearest to lapsing, until the new value fits.
-var put = script(`
-local key, index, sizes = KEYS[1], KEYS[2], KEYS[3]
-local value, life, size, room = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
+// indexing begins the scripts that keep an index of the values by expiry, and their sizes with a total.
+// Some servers let a script touch only the keys that it was given, so they return the values that they drop, for the replica to delete.
+const indexing = `
+local index, sizes, dropped = KEYS[1], KEYS[2], {}
 local total = tonumber(redis.call('HGET', sizes, 'total')) or 0
-local function drop(old)
+local function forget(old)
 	total = total - (tonumber(redis.call('HGET', sizes, old)) or 0)
-	redis.call('DEL', old)
 	redis.call('ZREM', index, old)
 	redis.call('HDEL', sizes, old)
 end
-
-drop(key)
-for _, old in ipairs(redis.call('ZRANGEBYSCORE', index, '-inf', now, 'LIMIT', 0, 100)) do drop(old) end
-while total + size > room do
-	local old = redis.call('ZRANGE', index, 0, 0)[1]
-	if not old then
-		redis.call('DEL', sizes)
-		total = 0
-		break
+local function dropUntil(room)
+	while total > room do
+		local old = redis.call('ZRANGE', index, 0, 0)[1]
+		if not old then
+			redis.call('DEL', sizes)
+			total = 0
+			return
+		end
+		forget(old)
+		table.insert(dropped, old)
 	end
-	drop(old)
 end
+`
+
+// put drops the lapsed, then the nearest to lapsing, until the new value fits.
+var put = script(indexing + `
+local key, value, life, size, room = KEYS[3], ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
+-- This comes first, since a full Redis refuses only a script's first write.
 redis.call('SET', key, value, 'PX', life)
+forget(key)
+for _, old in ipairs(redis.call('ZRANGEBYSCORE', index, '-inf', now, 'LIMIT', 0, 100)) do forget(old) end
+dropUntil(room - size)
 redis.call('ZADD', index, now + life, key)
 redis.call('HSET', sizes, key, size, 'total', total + size)
 for _, record in ipairs({index, sizes}) do
 	if redis.call('PTTL', record) < life then redis.call('PEXPIRE', record, life) end
 end
-return 0`)
+return dropped`)
+
+// halve drops the half of the values that is nearest to lapsing, but no more than Redis can do in a moment.
+var halve = script(indexing + `
+dropUntil(math.max(total / 2, total - tonumber(ARGV[1])))
+if total <= 0 then
+	redis.call('DEL', sizes)
+elseif #dropped > 0 then
+	redis.call('HSET', sizes, 'total', total)
+end
+return dropped`)
+
+const (
+	// mostHalvings is how often one command makes room before Redis counts as away.
+	mostHalvings = 4
+	mostHalved   = 8 << 20
+)
+
+func outOfMemory(err error) bool { return err != nil && strings.Contains(err.Error(), "OOM ") }
+
+// makeRoom drops cached values from a Redis that is full and evicts nothing itself, since changes and slots matter more.
+func (s *Store) makeRoom(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), tryTimeout)
+	defer cancel()
+	s.fullNotice.Do(func() {
+		s.log.Warn().Msg("Redis is out of memory, so cached replies are dropped early; raise its maxmemory or lower GATEWAY_CACHE_BYTES")
+	})
+	for _, cache := range [...]string{replies, documents} {
+		_ = s.deleteDropped(ctx, halve.Run(ctx, s.client(), s.indexKeys(cache), mostHalved)) // the command's next try shows how it went
+	}
+}
+
+func (s *Store) indexKeys(cache string) []string {
+	return []string{s.prefix + cache + "-index", s.prefix + cache + "-sizes"}
+}
+
+func (s *Store) deleteDropped(ctx context.Context, reply *redis.Cmd) error {
+	dropped, err := reply.StringSlice()
+	if err != nil || len(dropped) == 0 {
+		return err
+	}
+	return s.client().Del(ctx, dropped...).Err()
+}
 
 // Reply returns a reply of Zuora's that a replica saved, and the time that it has left.
 func (s *Store) Reply(ctx context.Context, key string) (body []byte, life time.Duration, found bool) {
@@ -99,7 +149,7 @@ func (s *Store) save(ctx context.Context, cache, name string, value []byte, life
 		return
 	}
 	s.use(ctx, func(ctx context.Context) error {
-		keys := []string{s.valueKey(cache, name), s.prefix + cache + "-index", s.prefix + cache + "-sizes"}
-		return put.Run(ctx, s.client(), keys, value, milliseconds(life), size, room).Err()
+		keys := append(s.indexKeys(cache), s.valueKey(cache, name))
+		return s.deleteDropped(ctx, put.Run(ctx, s.client(), keys, value, milliseconds(life), size, room))
 	})
 }

@@ -9,8 +9,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/redis/go-redis/v9"
-
 	"zuora-graphql/zuora"
 )
 
@@ -32,14 +30,12 @@ const (
 //
 // A log that is missing, comes from another server or is behind what the replica has seen may have lost changes, and starts
 // again in a new epoch. A replica that finds an epoch new to it, or has doubts, records a change to all: one may just have been lost.
-var changeLog = redis.NewScript(`
+var changeLog = script(`
 local log, action, doubtful = KEYS[1], ARGV[1], ARGV[2] == '1'
 local knownEpoch, knownLatest, newEpoch, room, life = tonumber(ARGV[3]), tonumber(ARGV[4]), tonumber(ARGV[5]), tonumber(ARGV[6]), ARGV[7]
 local firstID = 8
 local function get(name) return math.abs(tonumber(redis.call('ZSCORE', log, name)) or 0) end
 local function set(name, score) redis.call('ZADD', log, string.format('%.0f', score), name) end
-local time = redis.call('TIME')
-local now = time[1] * 1000000 + time[2]
 
 local info = redis.pcall('INFO', 'replication')
 local id = type(info) == 'string' and string.match(info, 'master_replid:(%x+)')
@@ -56,7 +52,7 @@ end
 doubtful = doubtful or knownEpoch ~= 0 and knownEpoch ~= epoch
 
 if doubtful or action == 'record' then
-	latest = math.max(now, latest + 1)
+	latest = math.max(micros, latest + 1)
 	if doubtful or #ARGV < firstID then
 		general = latest
 		redis.call('ZREMRANGEBYSCORE', log, '(0', '+inf')
@@ -80,7 +76,7 @@ if action == 'read' and #ARGV >= firstID then
 	floor = general
 	for i = firstID, #ARGV do floor = math.max(floor, get(ARGV[i])) end
 end
-return {epoch, latest, floor, now - floor, server}`)
+return {epoch, latest, floor, micros - floor, server, general, micros - general}`)
 
 // changeState is what this replica knows of the log.
 type changeState struct {
@@ -88,6 +84,8 @@ type changeState struct {
 	doubts atomic.Int64
 	// used is false for a replica that is told of no changes.
 	used atomic.Bool
+	// knowsServer says that the log could last tell which server holds it.
+	knowsServer atomic.Bool
 
 	mu sync.Mutex
 	known
@@ -169,12 +167,15 @@ func (s *Store) runChangeLog(ctx context.Context, action string, ids []string) (
 	}
 	epoch, latest, floor, since, server := reply[0], reply[1], reply[2], reply[3], reply[4]
 	s.changes.learn(before, known{epoch, latest, doubts})
-	if server == 0 {
+	if s.changes.knowsServer.Store(server != 0); server == 0 {
 		s.changes.noInfo.Do(func() {
-			s.log.Warn().Msg("Redis does not let this replica run INFO, so a change that a failover loses may go unnoticed for a moment; grant +info")
+			s.log.Warn().Msg("Redis lets no script of this replica run INFO, so every lost connection empties the cache, in case it was a failover; grant +info if the server allows")
 		})
 	}
-	return zuora.History{Epoch: strconv.FormatInt(epoch, 36), Latest: latest, Floor: floor, Since: time.Duration(since) * time.Microsecond}, nil
+	return zuora.History{
+		Epoch: strconv.FormatInt(epoch, 36), Latest: latest, Floor: floor, Since: time.Duration(since) * time.Microsecond,
+		ToAll: &zuora.ChangeToAll{Floor: reply[5], Since: time.Duration(reply[6]) * time.Microsecond},
+	}, nil
 }
 
 // newEpoch returns a number above zero that Lua holds exactly.

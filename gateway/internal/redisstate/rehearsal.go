@@ -6,12 +6,12 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// rehearsal runs every command that the store uses, and leaves nothing behind.
+// rehearsal runs every command that the store needs, and leaves nothing behind.
 // Redis refuses the script itself unless the user may touch all of its keys.
 var rehearsal = redis.NewScript(`
 local key = KEYS[1]
 for _, command in ipairs({
-	{'TIME'}, {'DEL', key},
+	{'DEL', key},
 	{'SET', key, 1, 'PX', 1000}, {'GET', key}, {'PTTL', key}, {'DEL', key},
 	{'ZADD', key, 1, 'a'}, {'PEXPIRE', key, 1000}, {'ZSCORE', key, 'a'}, {'ZRANK', key, 'a'}, {'ZCARD', key}, {'ZRANGE', key, 0, 0},
 	{'ZRANGEBYSCORE', key, 0, 0}, {'ZREMRANGEBYSCORE', key, 0, 0}, {'ZREM', key, 'a'},

@@ -10,6 +10,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 	"github.com/rs/zerolog"
+	"golang.org/x/time/rate"
 )
 
 const (
@@ -40,6 +42,8 @@ type Store struct {
 	// refusal is the last that was logged, while Redis is away.
 	refusal atomic.Pointer[string]
 	changes changeState
+	// fullNotice spaces out the warnings that Redis is full.
+	fullNotice rate.Sometimes
 
 	// replica and leaseCount make lease names unique.
 	replica    string
@@ -67,6 +71,8 @@ func New(url, tenant string, log zerolog.Logger) (*Store, error) {
 		leases:  map[lease]struct{}{},
 		stop:    stop,
 		stopped: make(chan struct{}),
+
+		fullNotice: rate.Sometimes{Interval: 10 * time.Minute},
 	}
 	s.current.Store(first)
 	go s.watch(ctx)
@@ -132,6 +138,10 @@ func (s *Store) try(ctx context.Context, commands func(context.Context) error) b
 		return commands(ctx)
 	}
 	err := once()
+	for tries := 0; outOfMemory(err) && tries < mostHalvings; tries++ {
+		s.makeRoom(ctx)
+		err = once()
+	}
 	_, moved := redis.IsMovedError(err)
 	if moved {
 		s.joinCluster()
@@ -148,7 +158,10 @@ func (s *Store) try(ctx context.Context, commands func(context.Context) error) b
 
 // noteFailure logs an outage once, and each different refusal in it, since only the operator can end those.
 func (s *Store) noteFailure(err error) {
-	s.changes.doubts.Add(1)
+	// A restart or a failover may lose changes. The log shows either by itself, but only where it can ask which server it is on.
+	if !s.changes.knowsServer.Load() {
+		s.changes.doubts.Add(1)
+	}
 	wasAway, cause := s.away.Swap(true), s.describe(err)
 	if _, refused := errors.AsType[redis.Error](err); refused {
 		if last := s.refusal.Swap(&cause); last == nil || *last != cause {
@@ -190,12 +203,22 @@ func digest(text string) string {
 	return hex.EncodeToString(sum[:16])
 }
 
-// script gives the source `now`, in milliseconds by Redis's clock, since replicas' clocks differ.
-func script(source string) *redis.Script {
-	return redis.NewScript(`
-local time = redis.call('TIME')
-local now = time[1] * 1000 + math.floor(time[2] / 1000)
-` + source)
+// timedScript is a script that knows the time.
+type timedScript struct{ *redis.Script }
+
+// script gives the source `micros` and `now`, in milliseconds. Replicas' clocks differ, so those are by Redis's clock.
+// Some managed servers let no script read that, and there the replica's own stands in.
+func script(source string) timedScript {
+	return timedScript{redis.NewScript(`
+local micros, time = tonumber(table.remove(ARGV)), redis.pcall('TIME')
+if time[1] then micros = time[1] * 1000000 + time[2] end
+local now = math.floor(micros / 1000)
+` + source)}
+}
+
+// Run is redis.Script's.
+func (s timedScript) Run(ctx context.Context, client redis.Scripter, keys []string, arguments ...any) *redis.Cmd {
+	return s.Script.Run(ctx, client, keys, append(slices.Clip(arguments), time.Now().UnixMicro())...)
 }
 
 // milliseconds rounds up, since Redis takes no expiry of zero.

@@ -27,6 +27,7 @@ type metrics struct {
 	cacheHits, sharedCalls      prometheus.Counter
 	callSeconds, batchSize      *prometheus.HistogramVec
 	changes                     *prometheus.CounterVec
+	brokenChanges               prometheus.Counter
 	staleAnswers, reusedAnswers prometheus.Counter
 }
 
@@ -82,6 +83,7 @@ func newMetrics(version string, quota func() (int, bool)) *metrics {
 		sharedCalls:    counters("zuora_shared_calls_total", "Calls that joined an identical one in flight.").WithLabelValues(),
 		batchSize:      histograms("batch_size", "Keys or parents in a batched load.", []float64{1, 2, 5, 10, 25, 50, 99, 500}, "object"),
 		changes:        counters("changes_total", "Changes reported to this replica: recorded for some accounts or for all, or failed.", "outcome"),
+		brokenChanges:  counters("broken_changes_total", "Reported changes that could not be read, named no account, or held text that is no account id.").WithLabelValues(),
 		staleAnswers:   counters("stale_answers_total", "Replies in which the cache stood in for Zuora.").WithLabelValues(),
 		reusedAnswers:  counters("reused_answers_total", "Replies that the cache had whole.").WithLabelValues(),
 	}

@@ -164,6 +164,9 @@ func (z *Zuora) QueryMore(_ context.Context, statement zuora.Statement, locator 
 	return page, nil
 }
 
+// ChangeMark is source.Client's.
+func (*Zuora) ChangeMark(context.Context) string { return "" }
+
 // ServesStale is source.Client's.
 func (*Zuora) ServesStale() bool { return false }
 

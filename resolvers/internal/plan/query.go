@@ -44,7 +44,7 @@ func (s *Shape) Params() []string {
 // Query returns the call's fields[] and expand[]. Levels for which whole is true are not narrowed.
 func (s *Shape) Query(whole func(*Shape) bool) zuora.Query {
 	narrows := func(level *Shape) bool { return !level.AllCustom && !whole(level) }
-	query := zuora.Query{Path: s.Object.Path}
+	query := zuora.Query{Path: s.Object.Path, Catalog: s.public()}
 	if narrows(s) {
 		query.Fields = s.Params()
 	}
@@ -75,6 +75,11 @@ func (s *Shape) Query(whole func(*Shape) bool) zuora.Query {
 		}
 	}
 	return query
+}
+
+// public reports whether every level is of the product catalog.
+func (s *Shape) public() bool {
+	return s.Object.Owner.Public && !slices.ContainsFunc(s.Children, func(child *Shape) bool { return !child.public() })
 }
 
 func union(a, b []string) []string {

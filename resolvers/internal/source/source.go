@@ -38,6 +38,7 @@ type Client interface {
 	BillingPreview(ctx context.Context, accountID, targetDate string) (zuora.Row, error)
 	StatusHistory(ctx context.Context, key string) (zuora.Page, error)
 	SubscriptionMetrics(ctx context.Context, numbers []string, asOfDay string) (zuora.Page, error)
+	ChangeMark(ctx context.Context) string
 	ServesStale() bool
 	LastAnswer() time.Time
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"zuora-graphql/internal/cursor"
+	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/zuora"
@@ -30,6 +31,9 @@ func newZOQL(s *Session, q Query) source {
 	return z
 }
 
+var errChanged = problem.New(problem.CursorExpired,
+	"Zuora would give the rest of this list as it was before a change that has been reported since. Start again from the first page.")
+
 func (z *zoql) read(ctx context.Context, m *Moment, token cursor.Token, want int) (Page, error) {
 	at, ok := cursor.ParseLocator(token.Page)
 	if err := z.write(at.Format1); err != nil {
@@ -37,6 +41,11 @@ func (z *zoql) read(ctx context.Context, m *Moment, token cursor.Token, want int
 	}
 	if !ok || at.Statement >= len(z.statements) {
 		return Page{}, errBadToken
+	}
+	if mark := z.tenant.client.ChangeMark(ctx); at.Text == "" {
+		at.Mark = mark
+	} else if at.Mark != mark && at.Mark != "" && mark != "" {
+		return Page{}, errChanged
 	}
 	page, err := m.fetch(ctx, z.shape, func(ctx context.Context) (zuora.Page, error) {
 		return z.send(ctx, at, min(want, zuora.MaxBatchSize))

@@ -1,6 +1,10 @@
 package pipeline
 
-import "time"
+import (
+	"slices"
+	"strings"
+	"time"
+)
 
 // age is that of the oldest cached data in an answer. Its zero value says that there is none.
 type age struct {
@@ -32,28 +36,63 @@ func (s *Scope) Stale() bool {
 	return s.age.stale
 }
 
-// datePlainAnswer runs dateByQuestion once for a customer's request to the plain cache.
-func (p *Pipeline) datePlainAnswer(from caller) {
-	if p.cache != nil && !p.cache.stamped && from.Scope.Customer {
+// noteHit counts an entry toward the age of the caller's answer.
+//
+// An age must tell a customer nothing of others. Some calls are made only if another account's row exists, and anyone may have
+// read the catalog, or any entry of the plain cache. So of fresh entries only those count that name one of the customer's own accounts.
+// dateByQuestion stands for the rest.
+func (c *cache) noteHit(from caller, key string, e *entry, stale bool) {
+	v := from.view
+	switch {
+	case !stale && !e.readAt.Before(v.began): // it is as new as a call of the request's own
+	case !from.Scope.Customer, stale && v.accounts != nil, namesOneOf(key, v.accounts):
+		from.noteAge(age{e.readAt, stale})
+	case stale:
+		from.noteAge(age{v.began.Add(-e.Life), stale})
+	}
+}
+
+func namesOneOf(key string, accounts []string) bool {
+	if accounts == nil {
+		return false
+	}
+	// In a URL the brackets of a list are escaped.
+	for word := range strings.FieldsFuncSeq(key, func(r rune) bool { return strings.ContainsRune("/?&:,%' ", r) }) {
+		word = strings.ToLower(strings.TrimPrefix(word, "5B"))
+		if _, found := slices.BinarySearch(accounts, word); found {
+			return true
+		}
+	}
+	return false
+}
+
+// dateAnswer runs dateByQuestion once for a customer's request.
+func (p *Pipeline) dateAnswer(from caller) {
+	if p.cache != nil && p.cache.ttl > 0 && from.Scope.Customer {
+		from.view = p.viewOf(from)
 		from.view.dated.Do(func() { p.cache.dateByQuestion(from) })
 	}
 }
 
-// dateByQuestion gives a customer an age in the plain cache, whose entries may be anyone's: the time since they
-// first asked the same, within the TTL. It looks at no entry, since even a hit would tell of others' rows and visits.
-// The time is kept as an entry without rows, so that replicas share it.
+// dateByQuestion gives a customer's answer the time since they first asked the same, within the TTL and since their last change.
+// It looks at no reply. The time is kept as an entry without rows, so that replicas share it.
 func (c *cache) dateByQuestion(from caller) {
-	if from.Scope.Question == "" || from.Fresh {
+	if from.Scope.Question == "" || from.Fresh || from.view.lagging {
 		return
 	}
 	key := "asked " + partitionOf(AccountSet(from.Scope.Accounts), from.Scope.Question)
+	if c.stamped {
+		key = staffPartition + key // apart from the plain cache's
+	}
 	noRows := &Request{Read: func([]byte, *Reservation) (Page, error) { return Page{}, nil }}
 	from.Trial = nil
-	if first := c.find(from, noRows, key); first == nil {
-		c.put(from.values, key, c.newEntry(from.view), nil)
-	} else {
+	if first := c.find(from, noRows, key); first != nil {
 		from.noteAge(age{readAt: first.readAt})
+		return
 	}
+	e := c.newEntry(from.view)
+	e.Life = e.Fresh
+	c.put(from.values, key, e, nil)
 }
 
 // Origin is zuora.Origin, which explains it.

@@ -6,10 +6,9 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
+	"strings"
 	"sync"
 	"time"
-
-	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
 // What an entry and each of its rows cost beyond their text.
@@ -25,10 +24,12 @@ type cache struct {
 	// A stamped cache's keys begin with a partition, so neither kind ever opens the other's entries.
 	stamped bool
 
+	// made is when the cache began.
+	made time.Time
+
 	mu      sync.Mutex
-	bytes   int64
 	serial  uint64
-	entries *simplelru.LRU[string, *entry]
+	entries *shelves
 }
 
 // newCache returns nil if the cache is off.
@@ -36,12 +37,11 @@ func newCache(config Config) *cache {
 	if config.CacheTTL == 0 && config.CacheStale == 0 {
 		return nil
 	}
-	c := &cache{
+	return &cache{
 		ttl: config.CacheTTL, stale: min(config.CacheStale, math.MaxInt64-config.CacheTTL), maxBytes: config.CacheBytes,
 		shared: config.Shared, namespace: config.CacheNamespace, stamped: config.stamps(),
+		made: time.Now(), entries: newShelves(config.CacheBytes),
 	}
-	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ string, e *entry) { c.bytes -= e.bytes }) // fails only for a size below one
-	return c
 }
 
 // now is the time by which a request dates entries and judges them. In a stamped cache it stands
@@ -68,12 +68,12 @@ func (c *cache) find(from caller, r *Request, key string) *entry {
 func (c *cache) local(v *view, key string) *entry {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	e, found := c.entries.Get(key)
-	if !found || !v.admits(e.Stamp) {
+	e := c.entries.get(key)
+	if e == nil || !v.admits(e.Stamp) {
 		return nil
 	}
 	if !e.livesAt(c.now(v)) {
-		c.entries.Remove(key)
+		c.entries.all.Remove(key)
 		return nil
 	}
 	return e
@@ -84,7 +84,10 @@ func (c *cache) local(v *view, key string) *entry {
 func (c *cache) load(from caller, r *Request, key string) *entry {
 	asked := time.Now()
 	body, left, ok := c.shared.Reply(from.values, c.sharedKey(key))
-	e := &entry{label: label{Fresh: c.ttl, Life: c.ttl}}
+	if old := c.keyByQuestion(from, r, key); !ok && old != "" {
+		body, left, ok = c.shared.Reply(from.values, c.sharedKey(old))
+	}
+	e := &entry{label: label{Fresh: c.ttl, Life: c.ttl}, customer: from.view.customer}
 	if ok && c.stamped {
 		e.label, body, ok = cutLabel(body)
 	}
@@ -108,7 +111,16 @@ func (c *cache) load(from caller, r *Request, key string) *entry {
 	return e
 }
 
-// put keeps an entry here and with the replicas.
+// keyByQuestion returns the key under which release 489c7f8 stored a customer's reply, for as long as one of those can be left.
+func (c *cache) keyByQuestion(from caller, r *Request, key string) string {
+	s := from.Scope
+	if !c.stamped || !s.Customer || s.Question == "" || r.Key == "" || time.Since(c.made) > c.ttl+c.stale {
+		return ""
+	}
+	return partitionOf(AccountSet(s.Accounts), s.Question) + strings.TrimPrefix(key, from.view.partition)
+}
+
+// put keeps an entry here and with the replicas. Their store has no shares, so it gets nothing from a customer who is over theirs here.
 func (c *cache) put(ctx context.Context, key string, e entry, body []byte) {
 	left := e.Life - time.Since(e.readAt)
 	if left <= 0 || !c.keep(key, &e, body) || c.shared == nil {
@@ -121,24 +133,30 @@ func (c *cache) put(ctx context.Context, key string, e entry, body []byte) {
 }
 
 // keep passes over a reply that a later one has overtaken, and one so large that it would push out most others.
-func (c *cache) keep(key string, e *entry, body []byte) (kept bool) {
+func (c *cache) keep(key string, e *entry, body []byte) (worthSharing bool) {
 	e.bytes = int64(entryOverhead + len(key) + cap(body) + rowOverhead*cap(e.page.Rows) + e.Refusal.size())
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.serial++
 	e.serial = c.serial
-	if other, found := c.entries.Peek(key); found && other.readAt.After(e.readAt) && other.Fresh >= e.Fresh {
+	if other, found := c.entries.all.Peek(key); found && other.readAt.After(e.readAt) && other.Fresh >= e.Fresh {
 		return false
 	}
-	c.entries.Remove(key)
+	c.entries.all.Remove(key)
 	if e.bytes > c.maxBytes/2 {
 		return false
 	}
-	c.entries.Add(key, e)
-	for c.bytes += e.bytes; c.bytes > c.maxBytes; {
-		c.entries.RemoveOldest()
+	return c.entries.add(key, e) || e.customer == ""
+}
+
+// CacheUse is zuora.Client.CacheUse, which explains it.
+func (p *Pipeline) CacheUse() (bytes, evictions int64) {
+	if p.cache == nil {
+		return 0, 0
 	}
-	return true
+	p.cache.mu.Lock()
+	defer p.cache.mu.Unlock()
+	return p.cache.entries.bytes, p.cache.entries.evictions
 }
 
 // sharedKey is a hash, which keeps filter values out of the store's keys.

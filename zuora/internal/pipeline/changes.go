@@ -20,6 +20,13 @@ type History struct {
 	Epoch         string
 	Latest, Floor int64
 	Since         time.Duration
+	ToAll         *ChangeToAll
+}
+
+// ChangeToAll is zuora.ChangeToAll, which explains it.
+type ChangeToAll struct {
+	Floor int64
+	Since time.Duration
 }
 
 // ChangeLog is zuora.SharedChanges, which explains it.
@@ -60,6 +67,13 @@ func (c change) orLater(other change) change {
 	return c
 }
 
+func (c change) since() time.Duration {
+	if c.number == 0 {
+		return math.MaxInt64
+	}
+	return time.Since(c.at)
+}
+
 // NewChangeLog returns a log in this process's memory.
 func NewChangeLog() ChangeLog {
 	l := &localChanges{}
@@ -93,9 +107,5 @@ func (l *localChanges) History(_ context.Context, accountIDs []string) (History,
 		last, _ := l.byAccount.Peek(sha256.Sum256([]byte(id)))
 		floor = floor.orLater(last)
 	}
-	history := History{Latest: l.latest.number, Floor: floor.number, Since: math.MaxInt64}
-	if floor.number > 0 {
-		history.Since = time.Since(floor.at)
-	}
-	return history, true
+	return History{Latest: l.latest.number, Floor: floor.number, Since: floor.since(), ToAll: &ChangeToAll{l.general.number, l.general.since()}}, true
 }

@@ -13,6 +13,8 @@ type entry struct {
 	page   Page
 	readAt time.Time
 	bytes  int64
+	// customer is whose share it takes.
+	customer string
 	// serial tells the entry from others that its key has held.
 	serial uint64
 }

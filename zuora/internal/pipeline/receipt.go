@@ -24,7 +24,7 @@ type hit struct {
 	key            string
 	serial         uint64
 	object, method string
-	byKey          bool
+	byKey, catalog bool
 }
 
 func (r *Receipt) noteCall() {
@@ -40,7 +40,7 @@ func (r *Receipt) noteHit(c *cache, v *view, request *Request, key string, e *en
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.cache, r.partition = c, v.partition
-		r.hits = append(r.hits, hit{key, e.serial, request.Object, request.Method, request.ByKey})
+		r.hits = append(r.hits, hit{key, e.serial, request.Object, request.Method, request.ByKey, request.Catalog})
 	}
 }
 
@@ -67,15 +67,17 @@ func (p *Pipeline) Redeem(ctx context.Context, r *Receipt) bool {
 	}
 	entries := make([]*entry, len(r.hits))
 	for i, h := range r.hits {
-		e := p.cache.local(from.view, h.key)
+		e := p.cache.local(from.view.of(h.catalog), h.key)
 		if e == nil || e.serial != h.serial || !e.freshAt(p.cache.now(from.view)) {
 			return false
 		}
 		entries[i] = e
 	}
 	for i, h := range r.hits {
-		p.reportHit(from, &Request{Object: h.object, Method: h.method, ByKey: h.byKey}, entries[i], false)
+		reader := from
+		reader.view = from.view.of(h.catalog)
+		p.reportHit(reader, &Request{Object: h.object, Method: h.method, ByKey: h.byKey}, h.key, entries[i], false)
 	}
-	p.datePlainAnswer(from)
+	p.dateAnswer(from)
 	return true
 }

@@ -55,6 +55,8 @@ type Request struct {
 	ObjectQuery bool
 	// Key is the same for identical calls, and empty for one that is never shared or cached.
 	Key string
+	// Catalog marks a call that reads only the product catalog, whose replies everyone shares.
+	Catalog bool
 	// Kind is the same for calls that differ only in their values. They share a retry budget.
 	Kind uint64
 	// Statement is the ZOQL, if any.
@@ -79,7 +81,7 @@ func (p *Pipeline) Do(ctx context.Context, r *Request) (Page, error) {
 	key := p.keyFor(&from, r)
 	page, err := p.answer(from, r, key)
 	if key != "" && (err == nil || refusalOf(err) != nil) {
-		p.datePlainAnswer(from)
+		p.dateAnswer(from)
 	}
 	return page, err
 }
@@ -90,6 +92,9 @@ func (p *Pipeline) answer(from caller, r *Request, key string) (Page, error) {
 	}
 	if err := from.Scope.spend(); err != nil {
 		return Page{}, err
+	}
+	if page, read := p.readAlready(from, r, key); read {
+		return page, nil
 	}
 	if p.cache == nil || key == "" || from.Fresh || !from.startsAnywhere() && p.cache.stale == 0 {
 		return p.ask(from, r, key)
@@ -104,12 +109,24 @@ func (p *Pipeline) answer(from caller, r *Request, key string) (Page, error) {
 	return p.ask(from, r, key)
 }
 
+// readAlready gives a list that starts again the pages that Zuora has sent since the request began, so that the cache costs it no call.
+func (p *Pipeline) readAlready(from caller, r *Request, key string) (Page, bool) {
+	if p.cache == nil || key == "" || from.Fresh || from.origin() != FromZuora || r.Statement != "" {
+		return Page{}, false
+	}
+	e := p.cache.local(from.view, key)
+	if e == nil || e.Refusal != nil || e.readAt.Before(from.view.began) {
+		return Page{}, false
+	}
+	return e.page, true
+}
+
 // keyFor gives the caller their view, and returns the key under which the call is shared and cached, if it is.
 func (p *Pipeline) keyFor(from *caller, r *Request) string {
 	if r.Key == "" || r.Locator != "" && !p.config.stamps() {
 		return ""
 	}
-	if from.view = p.viewOf(*from); from.view.blind {
+	if from.view = p.viewOf(*from).of(r.Catalog); from.view.blind {
 		return ""
 	}
 	if p.cache != nil && from.Previous != nil {
@@ -121,9 +138,9 @@ func (p *Pipeline) keyFor(from *caller, r *Request) string {
 // ask gets the page from Zuora.
 func (p *Pipeline) ask(from caller, r *Request, key string) (page Page, err error) {
 	if _, bounded := from.values.Deadline(); bounded {
-		page, err = p.share(from, r, key)
+		page, err = p.share(from, r, key, 0)
 	} else {
-		page, err = p.askWithin(LongestCall, from, r, key)
+		page, err = p.askWithin(LongestCall, 0, from, r, key)
 	}
 	if IsOutage(err) {
 		from.Scope.noteOutage(err)
@@ -131,12 +148,13 @@ func (p *Pipeline) ask(from caller, r *Request, key string) (page Page, err erro
 	return page, err
 }
 
-func (p *Pipeline) askWithin(limit time.Duration, from caller, r *Request, key string) (Page, error) {
+// askWithin waits no longer than the limit. The call itself may linger after that.
+func (p *Pipeline) askWithin(limit, linger time.Duration, from caller, r *Request, key string) (Page, error) {
 	ctx := from.values
 	limited, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	from.values = limited
-	page, err := p.share(from, r, key)
+	page, err := p.share(from, r, key, linger)
 	if err != nil && limited.Err() != nil && ctx.Err() == nil {
 		return Page{}, errTooSlow
 	}
@@ -166,9 +184,9 @@ func (p *Pipeline) followCached(from caller, r *Request, key string) (Page, erro
 // serve answers from the cache, with an entry that was found fresh unless it stands in.
 func (p *Pipeline) serve(from caller, r *Request, key string, e *entry, standIn bool) (Page, error) {
 	if !standIn {
-		from.Scope.Receipt.noteHit(p.cache, from.view, r, key, e)
+		from.Scope.Receipt.noteHit(p.cache, p.viewOf(from), r, key, e)
 	}
-	p.reportHit(from, r, e, standIn && !e.freshAt(p.cache.now(from.view)))
+	p.reportHit(from, r, key, e, standIn && !e.freshAt(p.cache.now(from.view)))
 	if e.Refusal != nil {
 		return Page{}, e.Refusal.err()
 	}
@@ -178,12 +196,9 @@ func (p *Pipeline) serve(from caller, r *Request, key string, e *entry, standIn 
 }
 
 // reportHit counts an entry as one of the caller's calls, and toward their answer's age.
-func (p *Pipeline) reportHit(from caller, r *Request, e *entry, stale bool) {
-	// What was read since the request began is as new as a call of its own. In the
-	// plain cache an entry may be anyone's, so a customer gets dateByQuestion's age instead.
-	earlier, theirs := stale || e.readAt.Before(from.view.began), p.cache.stamped || !from.Scope.Customer
-	if earlier && theirs && e.isData(r) {
-		from.noteAge(age{e.readAt, stale})
+func (p *Pipeline) reportHit(from caller, r *Request, key string, e *entry, stale bool) {
+	if e.isData(r) {
+		p.cache.noteHit(from, key, e, stale)
 	}
 	call := Call{Status: http.StatusOK, Start: time.Now(), Cached: true, Stale: stale, QuotaLeft: -1}
 	if e.Refusal != nil {

@@ -14,7 +14,7 @@ const (
 )
 
 func (c *cache) newEntry(v *view) entry {
-	return entry{label: label{Stamp: v.stamp, Fresh: c.ttl, Life: c.ttl + c.stale}, readAt: c.now(v)}
+	return entry{label: label{Stamp: v.stamp, Fresh: c.ttl, Life: c.ttl + c.stale}, readAt: c.now(v), customer: v.customer}
 }
 
 // offer keeps a task's outcome under the key of one of its callers, and returns the Page.used for them.

@@ -22,7 +22,7 @@ type Scope struct {
 	Caller string
 	// Customer holds the caller to a share of the tenant's quota and of each pool's slots.
 	Customer bool
-	// Accounts are a customer's, and Question is all that they asked. Their cache entries are kept apart by both.
+	// Accounts are a customer's, by which their cache entries are kept apart. Question is all that they asked.
 	Accounts []string
 	Question string
 	// MaxCalls bounds the calls asked for, retries aside; 0 is no bound.
@@ -33,7 +33,11 @@ type Scope struct {
 	Explain bool
 	// Receipt, if set, lists the calls that the cache answers.
 	Receipt *Receipt
+	// MayCall, if set, is asked once, before the first call that the cache does not answer.
+	MayCall func() bool
 
+	admitted    sync.Once
+	turnedAway  atomic.Bool
 	asked, sent atomic.Int64
 	mu          sync.Mutex
 	calls       []Call
@@ -96,6 +100,18 @@ func (s *Scope) Calls() []Call {
 	defer s.mu.Unlock()
 	return slices.SortedStableFunc(slices.Values(s.calls), func(a, b Call) int { return a.Start.Compare(b.Start) })
 }
+
+var errNoRoom = &Error{Kind: ErrThrottled, RetryAfter: time.Second, private: true, Summary: "The gateway has no room for more requests that wait for Zuora."}
+
+func (s *Scope) mayCall() bool {
+	if s.MayCall != nil {
+		s.admitted.Do(func() { s.turnedAway.Store(!s.MayCall()) })
+	}
+	return !s.turnedAway.Load()
+}
+
+// TurnedAway reports whether MayCall said no.
+func (s *Scope) TurnedAway() bool { return s.turnedAway.Load() }
 
 // owner returns who takes turns at the pools.
 func (s *Scope) owner() any {

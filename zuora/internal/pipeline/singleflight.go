@@ -20,8 +20,8 @@ const (
 // caller, so that it outlives any of them and ends with the last.
 type task struct {
 	request *Request
-	// key is the starter's in the cache, and flightKey the task's among those in flight.
-	key, flightKey string
+	// key is the same in the cache and among the tasks in flight.
+	key string
 	// starter is the first caller, who is charged for it.
 	starter caller
 	// owner is who the governor is fair to.
@@ -63,14 +63,18 @@ type inFlight struct {
 }
 
 // share waits for the request's task, starting it unless an identical one is under way.
-func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
+// If the caller's time runs out, a call that has been sent goes on for as long as linger.
+func (p *Pipeline) share(from caller, r *Request, key string, linger time.Duration) (Page, error) {
 	ctx := from.values
-	for mayJoin := !from.Fresh && from.origin() == FromAnywhere && r.Locator == ""; ; mayJoin = false {
+	if !from.Scope.mayCall() {
+		return Page{}, errNoRoom
+	}
+	for mayJoin := !from.Fresh && r.Locator == ""; ; mayJoin = false {
 		t, joined := p.joinOrStart(from, r, key, mayJoin)
 		select {
 		case <-t.done:
 		case <-ctx.Done():
-			p.inFlight.leave(t, errors.Is(ctx.Err(), context.DeadlineExceeded))
+			p.inFlight.leave(t, errors.Is(ctx.Err(), context.DeadlineExceeded), linger)
 			return Page{}, ctx.Err()
 		}
 		if !joined {
@@ -78,9 +82,6 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 		}
 		if t.err == nil && r.hasLocator(t.page) || isPrivate(t.err) {
 			continue
-		}
-		if key != t.key {
-			p.offer(ctx, from, key, t, t.err)
 		}
 		if call := t.last; !call.Start.IsZero() {
 			call.Joined = true
@@ -92,9 +93,8 @@ func (p *Pipeline) share(from caller, r *Request, key string) (Page, error) {
 }
 
 func (p *Pipeline) joinOrStart(from caller, r *Request, key string, mayJoin bool) (t *task, joined bool) {
-	flightKey := from.view.flightKey(key)
 	p.inFlight.mu.Lock()
-	if t = p.inFlight.byKey[flightKey]; t != nil && mayJoin && from.view.mayJoin(t.starter.view) && p.suits(t, from) {
+	if t = p.inFlight.byKey[key]; t != nil && mayJoin && from.view.mayJoin(t.starter.view, p.config.ChangeLag) && p.suits(t, from) {
 		t.callers++
 		if deadline, _ := from.values.Deadline(); deadline.After(*t.deadline.Load()) {
 			t.deadline.Store(&deadline)
@@ -103,10 +103,10 @@ func (p *Pipeline) joinOrStart(from caller, r *Request, key string, mayJoin bool
 		return t, true
 	}
 	t = newTask(from, r)
-	t.key, t.flightKey, t.callers, t.done = key, flightKey, 1, make(chan struct{})
+	t.key, t.callers, t.done = key, 1, make(chan struct{})
 	t.ctx, t.cancel = context.WithCancel(p.life)
 	if key != "" {
-		p.inFlight.byKey[flightKey] = t
+		p.inFlight.byKey[key] = t
 	}
 	p.inFlight.mu.Unlock()
 
@@ -139,7 +139,7 @@ func (p *Pipeline) run(t *task) error {
 	return err
 }
 
-func (f *inFlight) leave(t *task, timedOut bool) {
+func (f *inFlight) leave(t *task, timedOut bool, linger time.Duration) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	t.callers--
@@ -152,15 +152,18 @@ func (f *inFlight) leave(t *task, timedOut bool) {
 	}
 	t.timedOut.Store(timedOut)
 	t.abandoned.Store(true)
+	if !timedOut {
+		linger = 0
+	}
 	if t.onWire.Load() {
-		time.AfterFunc(CancelGrace, t.cancel)
+		time.AfterFunc(max(linger, CancelGrace), t.cancel)
 	} else {
 		t.cancel()
 	}
 }
 
 func (f *inFlight) remove(t *task) {
-	if f.byKey[t.flightKey] == t {
-		delete(f.byKey, t.flightKey)
+	if f.byKey[t.key] == t {
+		delete(f.byKey, t.key)
 	}
 }

@@ -22,12 +22,14 @@ func (p *Pipeline) askOrStandIn(from caller, r *Request, key string, old *entry)
 	case p.breaker.Down(from.values):
 		err = ErrOutage
 	default:
-		// A Zuora that hangs must leave time for the rest of the request.
-		patience := LongestCall
+		// A Zuora that hangs must leave time for the rest of the request. One that is only slow
+		// gets as long as a whole request to answer, and so renews the entry for the next.
+		patience, linger := LongestCall, time.Duration(0)
 		if deadline, bounded := from.values.Deadline(); bounded {
 			patience = time.Until(deadline) / 2
+			linger = deadline.Sub(from.view.began) - patience
 		}
-		if page, err = p.askWithin(patience, from, r, key); !IsOutage(err) {
+		if page, err = p.askWithin(patience, linger, from, r, key); !IsOutage(err) {
 			return page, err
 		}
 	}

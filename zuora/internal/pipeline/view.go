@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"fmt"
 	"io"
 	"sync"
 	"time"
@@ -13,8 +15,11 @@ import (
 // before the request's first call, so a reply is never credited with a change that came later.
 type view struct {
 	began time.Time
-	// partition goes before every key in the cache, and circle in its place among the calls in flight.
-	partition, circle string
+	// partition goes before every key. Callers with the same accounts have the same one.
+	partition string
+	// accounts are a customer's, and customer names whose share of the cache their entries take.
+	accounts []string
+	customer string
 	// stamp marks what the request reads, and floor is the last change that concerns it.
 	stamp stamp
 	floor int64
@@ -22,9 +27,14 @@ type view struct {
 	lagging bool
 	// blind says that the changes cannot be known, so nothing is reused or kept.
 	blind bool
+	// catalog is the request's view of the product catalog, which everyone shares. It is nil where that is no different.
+	catalog *view
 	// dated runs cache.dateByQuestion.
 	dated sync.Once
 }
+
+// staffPartition holds the catalog too.
+const staffPartition = "staff "
 
 // stamp is the last change, to any account, that had been recorded when a read began.
 type stamp struct {
@@ -34,19 +44,19 @@ type stamp struct {
 
 func (v *view) admits(read stamp) bool { return read.Epoch == v.stamp.Epoch && read.Latest >= v.floor }
 
-// mayJoin is admits for a call in flight. One that began in a lag serves only its own request. Even a
-// request that is in a lag itself may be owed an earlier change, whose lag has ended since the call began.
-func (v *view) mayJoin(starter *view) bool {
-	return v == starter || v.admits(starter.stamp) && !starter.lagging
+// mayJoin is admits for a call in flight. One that began in a lag serves only requests that began at about the same time.
+// A later one may be owed an earlier change, whose lag has ended since.
+func (v *view) mayJoin(starter *view, lag time.Duration) bool {
+	together := v.lagging && v.began.Sub(starter.began) < lag/5
+	return v == starter || v.admits(starter.stamp) && (!starter.lagging || together)
 }
 
-// flightKey lets a customer's different questions share a call in flight, which shows in no age.
-// Those with other accounts may not, since another set of changes concerns them.
-func (v *view) flightKey(key string) string {
-	if key == "" || v.circle == v.partition {
-		return key
+// of returns the view for a call of the catalog, or for any other.
+func (v *view) of(catalog bool) *view {
+	if catalog && v.catalog != nil {
+		return v.catalog
 	}
-	return v.circle + key[len(v.partition):]
+	return v
 }
 
 // viewOf asks for the changes once in a request. A scope that outlives any request asks again.
@@ -63,23 +73,41 @@ func (p *Pipeline) viewOf(from caller) *view {
 func (p *Pipeline) newView(from caller) *view {
 	v := &view{began: time.Now()}
 	if !p.config.stamps() {
+		if from.Scope.Customer {
+			v.customer = from.Scope.Caller
+		}
 		return v
 	}
-	var accounts []string
-	if v.partition, v.circle = "staff ", "staff "; from.Scope.Customer {
-		accounts = AccountSet(from.Scope.Accounts)
-		v.partition, v.circle, v.blind = partitionOf(accounts, from.Scope.Question), partitionOf(accounts, ""), len(accounts) == 0
+	if v.partition = staffPartition; from.Scope.Customer {
+		v.accounts = AccountSet(from.Scope.Accounts)
+		v.partition, v.blind = partitionOf(v.accounts, ""), len(v.accounts) == 0
+		v.customer = v.partition
 	}
+	v.catalog = &view{began: v.began, partition: staffPartition}
 	if p.config.Changes != nil && !v.blind {
-		history, known := p.config.Changes.History(from.values, accounts)
+		history, known := p.config.Changes.History(from.values, v.accounts)
 		v.stamp, v.floor = stamp{history.Epoch, history.Latest}, history.Floor
 		v.lagging, v.blind = history.Since < p.config.ChangeLag, !known
+		v.catalog.stamp, v.catalog.floor, v.catalog.lagging = v.stamp, v.floor, v.lagging
+		if all := history.ToAll; all != nil {
+			v.catalog.floor, v.catalog.lagging = all.Floor, all.Since < p.config.ChangeLag
+		}
 	}
+	v.catalog.blind = v.blind
 	return v
 }
 
-// partitionOf keeps a customer's entries apart, so that an answer's age shows only when they last asked the same.
-// The accounts alone would not do: two questions can share a call that is made only if some foreign row exists.
+// ChangeMark is zuora.Client.ChangeMark, which explains it.
+func (p *Pipeline) ChangeMark(ctx context.Context) string {
+	if p.config.Changes == nil {
+		return ""
+	}
+	v := p.viewOf(callerOf(ctx))
+	sum := sha256.Sum256(fmt.Append(nil, v.stamp.Epoch, v.floor, v.lagging, v.blind))
+	return hex.EncodeToString(sum[:4])
+}
+
+// partitionOf names some accounts, or one question about them.
 func partitionOf(accounts []string, question string) string {
 	digest := sha256.New()
 	var length [8]byte

@@ -4,25 +4,30 @@
 /**
  * @typedef {{ staff: boolean, subject: string, accountIds?: string[] }} Caller
  * @typedef {{ caller?: Caller, refusal?: string, failed?: boolean }} Seen What the newest reply told of the caller.
+ * @typedef {{ authorization: string, accounts: string, seen: Seen }} SessionState
  */
 
 /** The one sign-in of all tabs. It is kept in memory alone. */
 const session = {
-  /** @type {{ authorization: string, seen: Seen }} */
-  state: { authorization: "", seen: {} },
+  /** @type {SessionState} */
+  state: { authorization: "", accounts: "", seen: {} },
   /** @type {Set<() => void>} */
   listeners: new Set(),
 
   /** @param {string} authorization */
   signIn(authorization) {
-    if (authorization !== session.state.authorization) session.set({ authorization, seen: {} });
+    if (authorization !== session.state.authorization) session.set({ authorization, accounts: "", seen: {} });
   },
-  /** @type {(authorization: string, seen: Seen) => void} */
-  record(authorization, seen) {
+  /** @param {string} accounts The ids for X-Zuora-Accounts, or "" to read as whoever signed in. */
+  viewAs(accounts) {
+    session.set({ ...session.state, accounts, seen: {} });
+  },
+  /** @type {(sent: SessionState, seen: Seen) => void} */
+  record({ authorization, accounts }, seen) {
     // A slow reply to an earlier sign-in says nothing of this one.
-    if (authorization === session.state.authorization) session.set({ authorization, seen });
+    if (authorization === session.state.authorization && accounts === session.state.accounts) session.set({ authorization, accounts, seen });
   },
-  /** @param {{ authorization: string, seen: Seen }} state */
+  /** @param {SessionState} state */
   set(state) {
     session.state = state;
     session.listeners.forEach((listener) => listener());
@@ -114,8 +119,32 @@ function SignInForm() {
   );
 }
 
+function ViewAsForm() {
+  const [accounts, setAccounts] = React.useState("");
+  /** @param {Event} event */
+  const onSubmit = (event) => {
+    event.preventDefault();
+    session.viewAs(accounts.trim());
+  };
+  const label = "Account ids";
+  return h(
+    "form",
+    { onSubmit },
+    h("input", {
+      "aria-label": label,
+      placeholder: label,
+      required: true,
+      pattern: " *[\\w\\-]+( *, *[\\w\\-]+)* *",
+      title: "A customer's account ids, not their numbers, with commas between them.",
+      value: accounts,
+      onChange: (/** @type {{ target: HTMLInputElement }} */ event) => setAccounts(event.target.value),
+    }),
+    h("button", null, "View as customer"),
+  );
+}
+
 function CallerBar() {
-  const { authorization, seen } = useSession();
+  const { authorization, accounts, seen } = useSession();
   const { caller, refusal, failed } = seen;
   const { customer } = config;
   const asCustomer = customer && `Bearer ${customer.token}`;
@@ -131,6 +160,8 @@ function CallerBar() {
     note && h("p", { role: "alert" }, note),
     h("span", { role: "status", "aria-label": "Caller", className: `badge ${caller ? (caller.staff ? "staff" : "customer") : ""}` }, name),
     asCustomer && authorization !== asCustomer && button("View as customer", asCustomer),
+    !customer && caller?.staff && h(ViewAsForm),
+    accounts && h("button", { type: "button", onClick: () => session.viewAs("") }, "View as staff"),
     authorization ? button(authorization === asCustomer ? "View as staff" : "Sign out", "") : h(SignInForm),
   );
 }

@@ -33,14 +33,15 @@ async function sendSignedIn(operation, options) {
   const headers = Object.entries(options?.headers ?? {});
   const typed = headers.find(([name]) => isAuthorization(name));
   if (typed) session.signIn(String(typed[1]));
-  const { authorization } = session.state;
-  if (authorization && !typed) headers.push(["Authorization", authorization]);
+  const sent = session.state;
+  if (sent.authorization && !typed) headers.push(["Authorization", sent.authorization]);
+  if (sent.accounts) headers.push(["X-Zuora-Accounts", sent.accounts]);
   try {
     const reply = await send({ ...operation, operationName: nameOf(operation) }, { ...options, headers: Object.fromEntries(headers) });
-    session.record(authorization, seenIn(reply));
+    session.record(sent, seenIn(reply));
     return reply;
   } catch (error) {
-    session.record(authorization, { failed: true });
+    session.record(sent, { failed: true });
     throw error;
   }
 }
@@ -118,7 +119,8 @@ function App() {
   const extensions = React.useMemo(() => extensionsOf(response), [response]);
   const onTabChange = React.useCallback((/** @type {Tabs} */ state) => setResponse(state.tabs[state.activeTabIndex].response), []);
   // A new fetcher makes GraphiQL fetch the schema again, and that reply names the caller.
-  const fetcher = React.useMemo(() => sendSignedIn.bind(null), [useSession().authorization]);
+  const { authorization, accounts } = useSession();
+  const fetcher = React.useMemo(() => sendSignedIn.bind(null), [authorization, accounts]);
   return h(
     React.Fragment,
     null,
