@@ -65,7 +65,9 @@ func TestScriptsTouchOnlyTheKeysThatTheyWereGiven(t *testing.T) {
 	defer monitor.Close()
 	fmt.Fprintf(monitor, "AUTH %s\r\nMONITOR\r\n", password)
 	lines := bufio.NewScanner(monitor)
-	require.True(t, lines.Scan() && lines.Scan())
+	for range 2 { // each command's OK
+		require.True(t, lines.Scan())
+	}
 
 	store := server.join("t")
 	for i := range 5 {
