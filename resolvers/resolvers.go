@@ -37,6 +37,10 @@ func (query) Entities(ctx context.Context) ([]model.Entity, error) {
 
 func (query) Node(ctx context.Context) (model.Node, error) { return model.NodeOf(ctx, root(ctx)) }
 
+func (query) ZuoraTenant(ctx context.Context) (*model.ZuoraTenant, error) {
+	return model.Tenant(ctx, root(ctx))
+}
+
 // Service answers even where introspection is off, since a router cannot start without it.
 func (q query) Service(context.Context) (model.Service, error) {
 	if q.sdl == nil {

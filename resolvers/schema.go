@@ -31,7 +31,11 @@ func NewSchema(s *settings.Settings, fallback *tenantfile.File, log zerolog.Logg
 			return nil, fmt.Errorf("GATEWAY_TENANT_FILE: %w", err)
 		}
 	}
-	v, err := view.New(view.Options{Prefix: s.TypePrefix, Tenant: tenant})
+	objects, err := view.ParseObjects(s.Objects)
+	if err != nil {
+		return nil, fmt.Errorf("GATEWAY_OBJECTS: %w", err)
+	}
+	v, err := view.New(view.Options{Prefix: s.TypePrefix, Tenant: tenant, Objects: objects})
 	if err != nil {
 		return nil, fmt.Errorf("GATEWAY_TYPE_PREFIX: %w", err)
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
@@ -27,6 +28,8 @@ type recipeRun struct {
 	env   *gt.Env
 	query string
 	data  any
+	// caller is empty for staff.
+	caller []gt.RequestOption
 }
 
 func TestEveryRecipeAnswersItsQuestionInItsCalls(t *testing.T) {
@@ -47,7 +50,7 @@ func TestEveryRecipeAnswersItsQuestionInItsCalls(t *testing.T) {
 			require.Empty(t, reply.Errors)
 			assert.NotContains(t, reply.Extensions, "warnings")
 			assert.Equal(t, calls, fmt.Sprint(len(env.Tenant.Calls())), "Zuora calls")
-			recipeChecks[name](recipeRun{t, env, query, gt.DataOf(t, reply)})
+			recipeChecks[name](recipeRun{t, env, query, gt.DataOf(t, reply), nil})
 			if strings.Index(page, query) < forStaff {
 				owners := []string{gt.AccountID(env, sandbox.ShowcaseAccount), gt.AccountID(env, sandbox.LargeAccount), latestNamed(env, "A-S00000124")["accountId"].(string)}
 				for _, application := range gt.RowsUnder(env, "PaymentApplication", "invoiceId", gt.RowsWhere(env, "Invoice", "accountId", owners[0])...) {
@@ -55,7 +58,8 @@ func TestEveryRecipeAnswersItsQuestionInItsCalls(t *testing.T) {
 						owners = append(owners, payer)
 					}
 				}
-				recipeChecks[name](recipeRun{t, env, query, gt.Ask(t, env, query, gt.AsCustomerOf(env, owners...))})
+				customer := []gt.RequestOption{gt.AsCustomerOf(env, owners...)}
+				recipeChecks[name](recipeRun{t, env, query, gt.Ask(t, env, query, customer...), customer})
 			}
 		})
 	}
@@ -165,11 +169,11 @@ var recipeChecks = map[string]func(r recipeRun){
 		r.showsSome(gt.At(r.data, "account.subscriptions"), "ZuoraSubscription", gt.RowsThat(r.ofShowcase("ZuoraSubscription"), isLatestVersion), 20, "")
 	},
 	"CurrentCharges": func(r recipeRun) {
-		inForce := chargesInForce(r.env, "subscriptionId", latestNamed(r.env, "A-S00000046"), todayIn(r.T, sandbox.TimeZone))
+		inForce := chargesInForce(r.env, "subscriptionId", latestNamed(r.env, "A-S00000092"), todayIn(r.T, sandbox.TimeZone))
 		nodes, charges := r.showsSome(gt.At(r.data, "subscription.currentCharges"), "RatePlanCharge", inForce, 20, "")
 		for i, node := range nodes {
 			tier := gt.RowsUnder(r.env, "RatePlanChargeTier", "ratePlanChargeId", charges[i])[0]
-			assert.Subset(r, node, gt.Vars{"price": fmt.Sprint(tier["price"]), "currency": tier["currency"]})
+			assert.Subset(r, node, gt.Vars{"billingPeriod": "Quarter", "periodPrice": "360", "currency": tier["currency"]})
 		}
 	},
 	"ChargesOn": func(r recipeRun) {
@@ -187,6 +191,48 @@ var recipeChecks = map[string]func(r recipeRun){
 		nodes, versions := r.showsSome(gt.At(r.data, "subscription.versions"), "ZuoraSubscription", versionsNamed(r.env, amendedNumber), 20, "version")
 		for i, node := range nodes {
 			r.shows(gt.At(node, "amendments"), "Amendment", rowsInOrder("Amendment", gt.RowsUnder(r.env, "Amendment", "subscriptionId", versions[i]), ""))
+		}
+	},
+	"Transactions": func(r recipeRun) {
+		reversals := gt.RowsUnder(r.env, "CreditMemo", "invoiceId", gt.RowsWhere(r.env, "Invoice", "reversed", true)...)
+		left := gt.IDsOf(slices.Concat(reversals, gt.RowsWhere(r.env, "Invoice", "reversed", true)))
+		want := gt.RowsThat(historyOf(r.env, gt.AccountID(r.env, sandbox.ShowcaseAccount)), func(row sandbox.Row) bool {
+			return (row["status"] == "Posted" || row["status"] == "Processed") && !slices.Contains(left, row["id"].(string))
+		})
+		got := historyRows(gt.At(r.data, "account.transactions.nodes"))
+		require.Len(r, got, 20)
+		for i, row := range got {
+			assert.Equal(r, []any{want[i]["number"], want[i]["amount"]}, []any{row["number"], row["amount"]})
+		}
+	},
+	"InvoiceTable": func(r recipeRun) {
+		if len(r.caller) == 0 {
+			standing := gt.RowsThat(r.env.Tenant.Rows("Invoice"), invoiceStands)
+			r.showsSome(gt.At(r.data, "invoices"), "Invoice", standing, 10, "dueDate")
+			assert.Equal(r, fmt.Sprint(len(standing)), fmt.Sprint(gt.At(r.data, "invoices.totalCount")))
+		}
+		turn := func(variables gt.Vars) any {
+			return gt.At(gt.Ask(r.T, r.env, r.query, append(r.caller, gt.Variables(variables))...), "invoices")
+		}
+		next := turn(gt.Vars{"after": gt.At(r.data, "invoices.pageInfo.endCursor"), "count": false})
+		assert.NotContains(r, next, "totalCount")
+		previous := turn(gt.Vars{"first": nil, "last": 10, "before": gt.At(next, "pageInfo.startCursor"), "count": false})
+		assert.Equal(r, gt.At(r.data, "invoices.nodes"), gt.At(previous, "nodes"))
+	},
+	"DailyUsage": func(r recipeRun) {
+		zone, err := time.LoadLocation(gt.At(r.data, "zuoraTenant.timeZone").(string))
+		require.NoError(r, err)
+		byDay := map[string][]sandbox.Row{}
+		for _, usage := range r.ofShowcase("Usage") {
+			start, _ := time.Parse(time.RFC3339, usage["startDateTime"].(string))
+			if day := start.In(zone).Format(time.DateOnly); strings.HasPrefix(day, "2026-11") {
+				byDay[fmt.Sprint(day, usage["uom"])] = append(byDay[fmt.Sprint(day, usage["uom"])], usage)
+			}
+		}
+		require.NotEmpty(r, byDay)
+		require.Len(r, gt.At(r.data, "account.usageTotals"), len(byDay))
+		for _, total := range gt.At(r.data, "account.usageTotals").([]any) {
+			assert.Equal(r, sumOf(byDay[fmt.Sprint(gt.At(total, "periodStart"), gt.At(total, "uom"))], "quantity"), gt.At(total, "quantity"))
 		}
 	},
 	"Billed": func(r recipeRun) {

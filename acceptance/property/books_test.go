@@ -94,7 +94,7 @@ func (b books) latest(subscriptions ...sandbox.Row) []sandbox.Row {
 // spansVersions reports whether the list is the same under every version of a subscription.
 func spansVersions(r *catalog.Relation, allVersions bool) bool {
 	return r != nil && r.From.Name == "ZuoraSubscription" &&
-		(allVersions || isOneOf(r.Name, "versions", "currentCharges", "usages", "invoices", "orders", "prepaidBalances"))
+		(allVersions || isOneOf(r.Name, "versions", "currentCharges", "usages", "invoices", "creditMemos", "debitMemos", "orders", "prepaidBalances"))
 }
 
 // related returns the rows that any relation leads to, whoever asks.
@@ -108,6 +108,14 @@ func (b books) related(r *catalog.Relation, from sandbox.Row, allVersions bool) 
 		return b.currentCharges(b.latest(from)[0])
 	case "ZuoraSubscription.invoices":
 		return b.follow(b.follow(b.versions(from), "id", "InvoiceItem", "subscriptionId"), "invoiceId", "Invoice", "id")
+	case "ZuoraSubscription.creditMemos":
+		return b.follow(b.follow(b.versions(from), "id", "CreditMemoItem", "subscriptionId"), "creditMemoId", "CreditMemo", "id")
+	case "ZuoraSubscription.debitMemos":
+		return b.follow(b.follow(b.versions(from), "id", "DebitMemoItem", "subscriptionId"), "debitMemoId", "DebitMemo", "id")
+	case "BillingRun.invoices":
+		return b.where("Invoice", "sourceId", from["billingRunNumber"])
+	case "PaymentRun.payments":
+		return b.where("Payment", "sourceName", from["paymentRunNumber"])
 	case "ZuoraSubscription.orders":
 		return b.follow(b.versions(from), "orderId", "Order", "id")
 	case "Ramp.subscription":

@@ -36,7 +36,7 @@ func TestAHintLeadsToTheSameFactOrThereIsNone(t *testing.T) {
 		"ZuoraSubscription.lastInvoiceDate": "",
 		"ZuoraSubscription.balance":         "",
 		"ZuoraSubscription.accountBalance":  "Write `account { balance }`.",
-		"ZuoraSubscription.creditMemos":     `Did you mean "creditMemoItems"?`,
+		"Invoice.overdue":                   `Did you mean "paymentState"?`,
 		"ProductRatePlanCharge.price":       "A related row has it: write `productRatePlanChargeTiers { nodes { currency price } }`.",
 	} {
 		typeName, name, _ := strings.Cut(guess, ".")

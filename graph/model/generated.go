@@ -134,6 +134,9 @@ func (r *Account) NodeID() (*value.Cell, error)                        { return 
 func (r *Account) CustomFields(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
+func (r *Account) Transactions(ctx context.Context) (*ZuoraTransactionConnection, error) {
+	return Connection[ZuoraTransactionConnection](ctx, r.row)
+}
 func (r *Account) BillingPreview(ctx context.Context) (*BillingPreview, error) {
 	return toOne[BillingPreview](ctx, r.row)
 }
@@ -289,6 +292,67 @@ func (s *AccountConnectionSum) UnappliedCreditMemoAmount() *value.Cell {
 	return cellOrNil(s.group.Sums["unappliedCreditMemoAmount"])
 }
 
+type ZuoraTransaction row
+
+func (r *ZuoraTransaction) ID() (*value.Cell, error)       { return r.row.Cell(0) }
+func (r *ZuoraTransaction) Kind() (*value.Cell, error)     { return r.row.Cell(1) }
+func (r *ZuoraTransaction) Number() (*value.Cell, error)   { return r.row.Cell(2) }
+func (r *ZuoraTransaction) Date() (*value.Cell, error)     { return r.row.Cell(3) }
+func (r *ZuoraTransaction) Amount() (*value.Cell, error)   { return r.row.Cell(4) }
+func (r *ZuoraTransaction) Currency() (*value.Cell, error) { return r.row.Cell(5) }
+func (r *ZuoraTransaction) Status() (*value.Cell, error)   { return r.row.Cell(6) }
+func (r *ZuoraTransaction) Invoice(ctx context.Context) (*Invoice, error) {
+	return toOne[Invoice](ctx, r.row)
+}
+func (r *ZuoraTransaction) DebitMemo(ctx context.Context) (*DebitMemo, error) {
+	return toOne[DebitMemo](ctx, r.row)
+}
+func (r *ZuoraTransaction) CreditMemo(ctx context.Context) (*CreditMemo, error) {
+	return toOne[CreditMemo](ctx, r.row)
+}
+func (r *ZuoraTransaction) Payment(ctx context.Context) (*Payment, error) {
+	return toOne[Payment](ctx, r.row)
+}
+func (r *ZuoraTransaction) Refund(ctx context.Context) (*Refund, error) {
+	return toOne[Refund](ctx, r.row)
+}
+
+type ZuoraTransactionConnection connection
+type ZuoraTransactionEdge edge
+
+func (c *ZuoraTransactionConnection) Edges() []*ZuoraTransactionEdge {
+	return edges[ZuoraTransactionEdge](c.page)
+}
+func (c *ZuoraTransactionConnection) Nodes() []*ZuoraTransaction {
+	return nodes[ZuoraTransaction](c.page)
+}
+func (c *ZuoraTransactionConnection) PageInfo() *PageInfo      { return &PageInfo{c.page} }
+func (c *ZuoraTransactionConnection) TotalCount() (int, error) { return c.page.TotalCount() }
+func (e *ZuoraTransactionEdge) Cursor() string                 { return e.page.Cursor(e.index) }
+func (e *ZuoraTransactionEdge) Node() *ZuoraTransaction {
+	return &ZuoraTransaction{e.page.Row(e.index)}
+}
+
+type ZuoraTransactionConnectionAggregate group
+type ZuoraTransactionConnectionSum group
+
+func (c *ZuoraTransactionConnection) Aggregate(ctx context.Context) ([]*ZuoraTransactionConnectionAggregate, error) {
+	return aggregate[ZuoraTransactionConnectionAggregate](ctx, c.page)
+}
+func (a *ZuoraTransactionConnectionAggregate) Keys() []*string { return a.group.Keys }
+func (a *ZuoraTransactionConnectionAggregate) PeriodStart() *value.Cell {
+	return cellOrNil(a.group.PeriodStart)
+}
+func (a *ZuoraTransactionConnectionAggregate) Currency() *string { return orNil(a.group.Currency) }
+func (a *ZuoraTransactionConnectionAggregate) Uom() *string      { return orNil(a.group.Unit) }
+func (a *ZuoraTransactionConnectionAggregate) Count() int        { return a.group.Count }
+func (a *ZuoraTransactionConnectionAggregate) Sum() *ZuoraTransactionConnectionSum {
+	return (*ZuoraTransactionConnectionSum)(a)
+}
+func (s *ZuoraTransactionConnectionSum) Amount() *value.Cell {
+	return cellOrNil(s.group.Sums["amount"])
+}
+
 type Amendment row
 
 func (r *Amendment) ID() (*value.Cell, error)                     { return r.row.Cell(0) }
@@ -400,6 +464,9 @@ func (r *BillingRun) CustomFields(ctx context.Context) (*value.Cell, error) {
 }
 func (r *BillingRun) Account(ctx context.Context) (*Account, error) {
 	return toOne[Account](ctx, r.row)
+}
+func (r *BillingRun) Invoices(ctx context.Context) (*InvoiceConnection, error) {
+	return Connection[InvoiceConnection](ctx, r.row)
 }
 
 type BillingRunConnection connection
@@ -1645,6 +1712,9 @@ func (r *Invoice) IsSplit() (*value.Cell, error)                       { return 
 func (r *Invoice) NodeID() (*value.Cell, error)                        { return r.row.NodeID() }
 func (r *Invoice) PDFURL() (*value.Cell, error)                        { return r.row.PDFURL() }
 func (r *Invoice) CustomFields(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
+func (r *Invoice) PaymentState(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *Invoice) Account(ctx context.Context) (*Account, error) {
@@ -3071,6 +3141,9 @@ func (r *PaymentRun) Account(ctx context.Context) (*Account, error) {
 func (r *PaymentRun) BillingRun(ctx context.Context) (*BillingRun, error) {
 	return toOne[BillingRun](ctx, r.row)
 }
+func (r *PaymentRun) Payments(ctx context.Context) (*PaymentConnection, error) {
+	return Connection[PaymentConnection](ctx, r.row)
+}
 
 type PaymentRunConnection connection
 type PaymentRunEdge edge
@@ -4132,6 +4205,9 @@ func (r *RatePlanCharge) Price(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *RatePlanCharge) IncludedUnits(ctx context.Context) (*value.Cell, error) {
+	return loaded[*value.Cell](ctx, r.row)
+}
+func (r *RatePlanCharge) PeriodPrice(ctx context.Context) (*value.Cell, error) {
 	return loaded[*value.Cell](ctx, r.row)
 }
 func (r *RatePlanCharge) Currency(ctx context.Context) (*value.Cell, error) {
@@ -5235,6 +5311,12 @@ func (r *ZuoraSubscription) Usages(ctx context.Context) (*UsageConnection, error
 }
 func (r *ZuoraSubscription) Invoices(ctx context.Context) (*InvoiceConnection, error) {
 	return Connection[InvoiceConnection](ctx, r.row)
+}
+func (r *ZuoraSubscription) CreditMemos(ctx context.Context) (*CreditMemoConnection, error) {
+	return Connection[CreditMemoConnection](ctx, r.row)
+}
+func (r *ZuoraSubscription) DebitMemos(ctx context.Context) (*DebitMemoConnection, error) {
+	return Connection[DebitMemoConnection](ctx, r.row)
 }
 func (r *ZuoraSubscription) Orders(ctx context.Context) (*OrderConnection, error) {
 	return Connection[OrderConnection](ctx, r.row)

@@ -52,13 +52,10 @@ func spelling(entry string) (string, error) {
 		return word, nil
 	}
 	typeName, member, hasMember := strings.Cut(entry, ".")
-	i := slices.IndexFunc(catalog.Types(), func(o *catalog.Object) bool {
-		return strings.EqualFold(o.Name, typeName) || o.HasRoots() && strings.EqualFold(o.Singular, typeName)
-	})
-	if i < 0 {
+	o := catalog.Spelt(typeName)
+	if o == nil {
 		return "", fmt.Errorf("%.80q is not %s, %s, a type such as Refund or a field such as Invoice.paymentTerm", entry, catalog.Drafts, catalog.Unreleased)
 	}
-	o := catalog.Types()[i]
 	if !hasMember {
 		return o.Name, nil
 	}

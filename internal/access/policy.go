@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -139,6 +140,13 @@ func (p Policy) Member(o *catalog.Object, name string) *problem.Error {
 func (p Policy) Reads(r *catalog.Relation, field string) bool {
 	_, forbidden := p.Row(r.To)
 	return forbidden == nil && p.Member(r.From, r.Name) == nil && p.Field(r.To, r.To.Field(field)) == nil
+}
+
+// TransactionKind says whether the kind's rows may be in the account's history, whose order shows their dates.
+func (p Policy) TransactionKind(account *catalog.Object, kind *catalog.TransactionKind) *problem.Error {
+	r := account.Relation(kind.Relation)
+	_, forbidden := p.Row(r.To)
+	return cmp.Or(forbidden, p.Member(account, r.Name), p.Member(r.To, kind.Date))
 }
 
 func staffOnly(o *catalog.Object, member string) *problem.Error {

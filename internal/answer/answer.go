@@ -16,9 +16,12 @@ type Row interface {
 	Cell(index int) (*value.Cell, error)
 	NodeID() (*value.Cell, error)
 	PDFURL() (*value.Cell, error)
-	// Field returns what was loaded for any other field: nil, a *value.Cell, a Row, a Page, []Row, []Found or []Group.
+	// Field returns what was loaded for any other field: nil, a *value.Cell, a Row, a Page, a *Calendar, []Row, []Found or []Group.
 	Field(field *ast.Field) (any, error)
 }
+
+// Calendar is the tenant's time zone, and the date there.
+type Calendar struct{ TimeZone, Today string }
 
 // Found is the answer to one key: a row, nil for a miss, or an error.
 type Found struct {

@@ -42,7 +42,7 @@ func TestCheckReportsWhatAQueryLeavesOpen(t *testing.T) {
 		`{ invoices(first: 5) { nodes { amount } } }`:                                  "NOT_IN_EFFECT",
 		`{ accounts { nodes { name } } }`:                                              "MORE_ROWS",
 		`{ accounts(first: 5, scan: {name: {contains: "x"}}) { nodes { name } } }`:     "SHORT_PAGE",
-		`{ ratePlanCharge(id: "x") { price } }`:                                        "TIERED_PRICE",
+		`{ ratePlanCharge(id: "x") { price } }`:                                        "PRICE_PERIOD TIERED_PRICE",
 		`{ account(id: "A00000001") { name } }`:                                        "WRONG_KEY",
 		`{ invoices(inEffect: true) { aggregate { sum { amount } } } }`:                "UNLABELLED_SUM",
 		`{ orderLineItems(inEffect: true) { aggregate { currency sum { amount } } } }`: "UNLIKE_SUM",

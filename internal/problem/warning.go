@@ -19,12 +19,13 @@ const (
 	UnlikeSum          WarningCode = "UNLIKE_SUM"
 	UnlabelledSum      WarningCode = "UNLABELLED_SUM"
 	NoValues           WarningCode = "NO_VALUES"
+	PricePeriod        WarningCode = "PRICE_PERIOD"
 )
 
 // WarningCodes are all of them.
 var WarningCodes = []WarningCode{
 	OtherVersions, NotInEffect, TieredPrice, NotInForce, MoreRows, ShortPage, WrongKey, UnknownValue, UnknownCustomField, TimeZoneUnset, Stale,
-	UnlikeSum, UnlabelledSum, NoValues,
+	UnlikeSum, UnlabelledSum, NoValues, PricePeriod,
 }
 
 // Warning tells a query's author of an answer that is true but may mislead, and what to write instead.

@@ -41,12 +41,19 @@ func (s *sdl) aggregateTypes(o *catalog.Object) {
 		s.member(declaration, fmt.Sprintf("In `%s`.", d.Label()), sumCaveat(likeness), fieldCaveat(f))
 	}
 	s.line("}")
-	s.fieldEnum(name+"GroupField", fmt.Sprintf("The fields by which %s rows can be grouped.", o.Name), o.FieldsThat((*catalog.Field).Groups), plain)
+	s.fieldEnum(name+"GroupField", fmt.Sprintf("The fields by which %s rows can be grouped.", o.Name), groupFields(o), plain)
 	s.open("input "+name+"Period", "Periods in the tenant's time zone.")
 	s.member("field: "+name+"PeriodField!", "The date or time that puts a row in its period.")
 	s.member("by: UsagePeriod = MONTH", "The length of a period.")
 	s.line("}")
 	s.fieldEnum(name+"PeriodField", fmt.Sprintf("The dates and times of %s rows.", o.Name), o.FieldsThat((*catalog.Field).Dated), plain)
+}
+
+func groupFields(o *catalog.Object) []*catalog.Field {
+	if o == catalog.Transaction {
+		return []*catalog.Field{o.Field("kind"), o.Field("date")}
+	}
+	return o.FieldsThat((*catalog.Field).Groups)
 }
 
 func sumCaveat(likeness *catalog.Likeness) string {

@@ -85,6 +85,14 @@ func inParts(source codegen.AugmentedSource) (parts []codegen.AugmentedSource) {
 // dropInputs spares gqlgen from reading arguments again for every row: the planner has read them all.
 // The schema that the gateway validates against and shows is the whole one.
 func dropInputs(schema *ast.Schema) {
+	// An enum in a reply is written as any other text is.
+	for _, definition := range schema.Types {
+		for _, field := range definition.Fields {
+			if result := schema.Types[field.Type.NamedType]; result != nil && result.Kind == ast.Enum && !result.BuiltIn {
+				field.Type.NamedType = "String"
+			}
+		}
+	}
 	for name, definition := range schema.Types {
 		switch {
 		case definition.BuiltIn:

@@ -36,6 +36,7 @@ func (s *sdl) textScan(ordered bool) {
 	s.member("startsWith: String", "Begins with this.")
 	s.member("contains: String", "Holds this anywhere.")
 	s.member("endsWith: String", "Ends with this.")
+	s.member("search: String", `Holds every word of this, in any order and whatever the accents: "muller anna" finds "Anna Müller".`)
 	if ordered {
 		s.comparisons("String")
 	}
@@ -127,6 +128,9 @@ func (s *sdl) scanInput(o *catalog.Object) {
 		if f.Kind != catalog.JSON {
 			s.member(f.Name+": "+operators, fmt.Sprintf("On `%s`.", f.Name), fieldCaveat(f))
 		}
+	}
+	if o.Debt != nil {
+		s.member(catalog.PaymentState+": "+stateEnum+"Scan", fmt.Sprintf("On `%s`. A cursor under `OVERDUE` or `OPEN` is good until the tenant's midnight.", catalog.PaymentState))
 	}
 	for r := range o.AllRelations() {
 		switch {

@@ -26,6 +26,9 @@ func models() string {
 			t.connectionModels(o)
 			t.aggregateModels(o)
 		}
+		if o.History != nil {
+			t.historyModels(o)
+		}
 	}
 	return t.String()
 }
@@ -62,6 +65,13 @@ func (t *text) rowMethods(o *catalog.Object) {
 	}
 	if o.InService != nil {
 		method("inService", "*value.Cell", loadedCell)
+	}
+	if o.Debt != nil {
+		method(catalog.PaymentState, "*value.Cell", loadedCell)
+	}
+	if o.History != nil {
+		history := catalog.Transaction.Name + "Connection"
+		method(catalog.Transactions, "*"+history, "Connection["+history+"](ctx, r.row)")
 	}
 	for _, pick := range o.Picks {
 		method(pick.Name, "*value.Cell", loadedCell)

@@ -46,15 +46,20 @@ func schema() string {
 	var s sdl
 	s.line("# %s\n", notice)
 	s.WriteString(prelude)
-	s.open("type Query", "Zuora's billing objects, read-only. A lookup gives null for a row that does not exist.")
+	s.open("type Query", "Zuora's billing objects, read-only. A lookup gives null for a row that does not exist. Three rules keep answers right.",
+		"(1) Lists hold drafts, failures and reversals too, so give `inEffect: true` wherever a list takes it.",
+		"(2) Each change to a subscription makes a new version of it, so give `versions: LATEST` wherever a list takes it.",
+		fmt.Sprintf("(3) A list gives %d rows unless it has `first`, so select `pageInfo { hasNextPage endCursor }` and page on with `after`.", catalog.DefaultFirst))
 	for _, o := range rootsInOrder() {
 		s.connection(o.Plural, o, nil, fmt.Sprintf("Lists %s rows.", o.Name), o.Doc)
 		s.lookup(o)
 	}
+	s.member("zuoraTenant: ZuoraTenant", "The tenant's time zone and date, so that a page can cut days as the gateway does. It costs no Zuora call.")
 	s.line("}")
 	s.operatorInputs()
 	for _, o := range catalog.Types() {
 		s.object(o)
+		s.computedTypes(o)
 		if o.ID() != nil {
 			s.connectionTypes(o)
 			s.listInputs(o)
@@ -100,9 +105,10 @@ func (s *sdl) lookup(o *catalog.Object) {
 	s.field(o.Singular, arguments, o.Name, fmt.Sprintf("Looks up one %s %s", o.Name, by), rowCaveat(o))
 }
 
+var firstArgument = argument{fmt.Sprintf("first: Int = %d", catalog.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", catalog.MaxFirst)}
+
 func (s *sdl) connection(name string, o *catalog.Object, under *catalog.Relation, description ...string) {
-	arguments := append(named(o),
-		argument{fmt.Sprintf("first: Int = %d", catalog.DefaultFirst), fmt.Sprintf("How many rows to return, from 0 to %d.", catalog.MaxFirst)},
+	arguments := append(named(o), firstArgument,
 		argument{"after: String", "Resumes after this cursor, which must come from the same list, filter and sort."})
 	if hasFilter(o) && (under == nil || !under.OnlyExpands()) {
 		arguments = append(arguments, argument{"filter: " + o.Name + "Filter", "Keeps the rows that meet every condition."})
@@ -184,7 +190,7 @@ func (s *sdl) object(o *catalog.Object) {
 				"`status` does not tell: a cancelled subscription runs until its end date. It reads this version, so ask it of the latest.", span.Start, span.End))
 	}
 	for _, pick := range o.Picks {
-		s.member(pick.Name+": "+o.Relation(pick.Relation).To.Field(pick.Name).Kind.Scalar(), pick.Doc)
+		s.member(pick.Name+": "+o.Relation(pick.Relation).To.Field(pick.Source()).Kind.Scalar(), pick.Doc)
 	}
 	if o.Metrics != nil {
 		s.field("metrics", []argument{{"on: Date", "The day of the `asOfDay` figures. By default today."}}, catalog.SubscriptionMetrics.Name,
@@ -197,6 +203,7 @@ func (s *sdl) object(o *catalog.Object) {
 		s.field("billingPreview", []argument{{"targetDate: Date!", "Charges due up to and including this day are previewed."}}, catalog.BillingPreview.Name,
 			"The next bill: what has not been billed yet and falls due by the date, evergreen subscriptions included. Terms that are set to renew by themselves are taken to renew. It costs a Zuora call for each account.")
 	}
+	s.computedFields(o)
 	s.line("}")
 }
 
@@ -212,7 +219,7 @@ func (s *sdl) connectionTypes(o *catalog.Object) {
 	s.line("}")
 	s.aggregateTypes(o)
 	s.open("type "+o.Name+"Edge", fmt.Sprintf("One %s and its place in the list.", o.Name))
-	s.member("cursor: String!", "Pass it as `after` or `before` to go on from this row.")
+	s.member("cursor: String!", "Pass it as `after`, or as `before` where the list takes that, to go on from this row.")
 	s.member("node: "+o.Name+"!", "The row.")
 	s.line("}")
 }

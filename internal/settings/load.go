@@ -25,7 +25,7 @@ func (in Input) Settings() (*Settings, error) {
 	return s, nil
 }
 
-var schemaSettings = []string{"GATEWAY_TENANT_FILE", "GATEWAY_TYPE_PREFIX", "GATEWAY_CUSTOMER_HIDE", "GATEWAY_CUSTOMER_CUSTOM_FIELDS"}
+var schemaSettings = []string{"GATEWAY_TENANT_FILE", "GATEWAY_TYPE_PREFIX", "GATEWAY_OBJECTS", "GATEWAY_CUSTOMER_HIDE", "GATEWAY_CUSTOMER_CUSTOM_FIELDS"}
 
 // queryLimits decide which queries are too large.
 var queryLimits = []string{"GATEWAY_MAX_TOKENS", "GATEWAY_MAX_DEPTH", "GATEWAY_MAX_ROWS", "GATEWAY_MAX_REPRESENTATIONS"}

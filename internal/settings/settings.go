@@ -18,6 +18,7 @@ type Settings struct {
 	ExpandLists   bool
 
 	TenantFile, TypePrefix string
+	Objects                []string
 
 	Addr, PublicURL string
 	CORSOrigins     []string
@@ -119,6 +120,7 @@ func (s *Settings) groups() []Group {
 		{"Schema", []Definition{
 			define("GATEWAY_TENANT_FILE", "", text(&s.TenantFile), "The path of the custom fields file that discover prints."),
 			define("GATEWAY_TYPE_PREFIX", "", namePrefix(&s.TypePrefix), "A prefix for every type and root field, such as Zuora, to avoid clashes in a supergraph."),
+			define("GATEWAY_OBJECTS", "", list(&s.Objects), "The only objects in the schema, comma-separated, such as Account,Invoice. By default all."),
 		}},
 		{"Zuora's quota", []Definition{
 			define("ZUORA_MAX_CONCURRENCY", "40", count(&z.MaxConcurrency), "The most Object Query calls in flight. Other calls get a quarter of it."),

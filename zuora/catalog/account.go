@@ -126,6 +126,14 @@ var _ = register(Object{
 		{Name: "invoiceItemAdjustments", Target: "InvoiceItemAdjustment", Many: true, Key: "accountId", Doc: "The corrections to the account's invoices, on a tenant without Invoice Settlement."},
 		{Name: "orderLineItems", Target: "OrderLineItem", Many: true, Key: "ownerAccountId", Doc: "The one-off items that the account holds."},
 	},
+	// Within a day, a later kind is taken to have come after an earlier one.
+	History: []TransactionKind{
+		{Name: "invoice", Relation: "invoices", Date: "invoiceDate", Amount: "amount"},
+		{Name: "debitMemo", Relation: "debitMemos", Date: "memoDate", Amount: "totalAmount", Unsettled: "totalDebitMemoBalance"},
+		{Name: "creditMemo", Relation: "creditMemos", Date: "memoDate", Amount: "totalAmount", Lowers: true, Unsettled: "unappliedCreditMemoAmount"},
+		{Name: "payment", Relation: "payments", Date: "effectiveDate", Amount: "amount", Lowers: true},
+		{Name: "refund", Relation: "refunds", Date: "refundDate", Amount: "amount"},
+	},
 	Totals: []Totals{
 		{Name: "usageTotals", Relation: "usages", Time: "startDateTime", Unit: "uom", Quantity: "quantity", Type: "UsageTotal", Doc: "Exact sums of the account's usage for each unit and period, by `startDateTime` in the tenant's time zone. Periods with no usage are left out."},
 		{

@@ -8,7 +8,7 @@ var BillingPreview = &Object{
 	Source:  Preview,
 	Expands: []string{"invoiceitems", "creditmemoitems"},
 	Relations: []Relation{
-		{Name: "invoiceItems", Target: "BillingPreviewItem", Many: true, Doc: "The lines that would be invoiced. Add up their `chargeAmount` for the bill before tax. Lines that are already on a draft invoice are left out."},
+		{Name: "invoiceItems", Target: "BillingPreviewItem", Many: true, Doc: "The lines that would be invoiced. `aggregate` has the bill before tax. Lines that are already on a draft invoice are left out."},
 		{Name: "creditMemoItems", Target: "BillingPreviewItem", Many: true, Doc: "The lines that would be credited. Lines that are already on a draft document are left out. Empty on a tenant without Invoice Settlement."},
 	},
 }

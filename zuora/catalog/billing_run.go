@@ -58,4 +58,7 @@ var _ = register(Object{
 	Relations: []Relation{
 		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account billed, where the run is for just one."},
 	},
+	Derived: []Relation{
+		{Name: "invoices", Target: "Invoice", Many: true, Key: "sourceId", ByNumber: true, Doc: "The invoices that this run made."},
+	},
 })

@@ -65,6 +65,16 @@ func TypeNamed(name string) *Object {
 	return nil
 }
 
+// Spelt returns the one of Types that an operator means by its name or its lookup's, in any case, or nil.
+func Spelt(name string) *Object {
+	for _, o := range types {
+		if strings.EqualFold(o.Name, name) || o.HasRoots() && strings.EqualFold(o.Singular, name) {
+			return o
+		}
+	}
+	return nil
+}
+
 // Objects returns every object, in order of name.
 func Objects() []*Object { return objects }
 

@@ -28,6 +28,7 @@ var _ = register(Object{
 		"paymentapplications.payment",
 	},
 	Effect: document("reversed", ""),
+	Debt:   &Debt{Balance: "balance", DueDate: "dueDate", Drafts: []string{"Draft", "Generating", "PendingForTax"}},
 	Money:  measure("adjustmentAmount amount amountWithoutTax balance creditBalanceAdjustmentAmount creditMemoAmount paymentAmount refundAmount taxAmount taxExemptAmount", "currency account"),
 	Sums: []Likeness{
 		alike("adjustmentAmount amount amountWithoutTax balance creditBalanceAdjustmentAmount creditMemoAmount paymentAmount refundAmount taxAmount taxExemptAmount"),
@@ -72,7 +73,7 @@ var _ = register(Object{
 		{Name: "sourceId", Kind: ID, Traits: Filter | Sort, Doc: "The number of the bill run that made it, such as `BR-00000001`, and not an id; null if none did."},
 		{Name: "reversed", Kind: Boolean, Traits: Filter | Sort, Doc: "Whether the invoice has been reversed."},
 		{Name: "sourceType", Kind: Text, Traits: Filter | Sort, Doc: "What the invoice bills for.", Values: []string{"Subscription", "Standalone", "Order", "Consolidation"}},
-		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "Where the invoice stands as a document. It does not say whether it is paid: see `balance`.", Values: []string{"Draft", "Posted", "Canceled", "Error", "Split"}},
+		{Name: "status", Kind: Text, Traits: Filter | Sort, Doc: "Where the invoice stands as a document. It does not say whether it is paid: see `paymentState`.", Values: []string{"Draft", "Posted", "Canceled", "Error", "Split"}},
 		{Name: "targetDate", Kind: Date, Doc: "Charges due up to and including this day are billed."},
 		{Name: "taxAmount", Kind: Decimal, Doc: "The tax charged."},
 		{Name: "taxExemptAmount", Kind: Decimal, Doc: "The tax not charged because of an exemption."},

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -69,12 +70,17 @@ func (f *Field) Sorts() bool { return f.Is(Sort) || f.Kind.Ordered() }
 
 // Pick is a value that a row takes from the rows of a to-many relation.
 type Pick struct {
-	// Name is also the field of those rows.
-	Name, Relation string
+	// Name is also the field of those rows, unless Of names another pick whose value this one converts.
+	Name, Relation, Of string
+	// Rate converts it to one billing period.
+	Rate *Rate
 	// Shared values are the same on them all. Any other is null where there are several.
 	Shared bool
 	Doc    string
 }
+
+// Source returns the name of the rows' field that has the value.
+func (p *Pick) Source() string { return cmp.Or(p.Of, p.Name) }
 
 // Pick returns the one with this name, or nil.
 func (o *Object) Pick(name string) *Pick {

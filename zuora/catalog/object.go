@@ -77,6 +77,9 @@ type Object struct {
 	Copies string
 	// PDF gives the object a pdfUrl, and Preview a billingPreview.
 	PDF, Preview bool
+	// History gives the object its Transactions, and Debt its PaymentState.
+	History []TransactionKind
+	Debt    *Debt
 
 	Owner Owner
 	// Withheld follows from Effect, for drafts.
@@ -214,6 +217,7 @@ func (o *Object) Members() []string {
 	}
 	for name, has := range map[string]bool{
 		"customFields": o.Custom != NoCustomFields, "inService": o.InService != nil, "pdfUrl": o.PDF, "billingPreview": o.Preview, "metrics": o.Metrics != nil,
+		Transactions: o.History != nil, PaymentState: o.Debt != nil, PreviewSums: o == BillingPreview,
 	} {
 		if has {
 			names = append(names, name)

@@ -57,4 +57,7 @@ var _ = register(Object{
 		{Name: "account", Target: "Account", Key: "accountId", Doc: "The account collected from, where the run is for just one."},
 		{Name: "billingRun", Target: "BillingRun", Key: "billingRunId", Doc: "The bill run whose invoices it is limited to, if any."},
 	},
+	Derived: []Relation{
+		{Name: "payments", Target: "Payment", Many: true, Key: "sourceName", ByNumber: true, Doc: "The payments that this run made, failed ones included."},
+	},
 })

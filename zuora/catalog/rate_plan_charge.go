@@ -18,8 +18,13 @@ var _ = register(Object{
 	VersionOf:      "subscription",
 	Lineage:        "chargeNumber",
 	Picks: []Pick{
-		{Name: "price", Relation: "ratePlanChargeTiers", Doc: "The price in `currency`, for the charge or for each unit as `chargeModel` says. It is null where the charge has several tiers: read `ratePlanChargeTiers` then."},
+		{Name: "price", Relation: "ratePlanChargeTiers", Doc: "The price in `currency`, for the charge or for each unit as `chargeModel` says, and for the span of time in `listPriceBase`. For one billing period, see `periodPrice`. It is null where the charge has several tiers: read `ratePlanChargeTiers` then."},
 		{Name: "includedUnits", Relation: "ratePlanChargeTiers", Doc: "The units that are free before overage starts. It is null where the charge has several tiers."},
+		{
+			Name: "periodPrice", Relation: "ratePlanChargeTiers", Of: "price",
+			Rate: &Rate{Type: "chargeType", Recurring: "Recurring", Base: "listPriceBase", BaseCount: "specificListPriceBase", Period: "billingPeriod", PeriodCount: "specificBillingPeriod"},
+			Doc:  "`price` for one billing period, to nine places: 120 a month is 360 on a charge that is billed by the quarter. Null where `price` is, where weeks or days meet months, and where the period is the whole term.",
+		},
 		{Name: "currency", Relation: "ratePlanChargeTiers", Shared: true, Doc: "The ISO 4217 code of the currency of `price`, and of the charge's tiers."},
 	},
 	Fields: []Field{

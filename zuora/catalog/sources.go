@@ -36,7 +36,7 @@ func (m Member) Sources() []Member {
 		s.ofRelation(r)
 	}
 	if pick := o.Pick(m.Name); pick != nil {
-		s.through(o, pick.Relation, pick.Name)
+		s.ofPick(o, pick)
 	}
 	for _, t := range o.Totals {
 		if t.Name == m.Name {
@@ -63,6 +63,14 @@ func (s *sources) through(o *Object, relation string, names ...string) {
 	if r := o.Relation(relation); r != nil {
 		s.all = append(s.all, Member{o, relation}, Member{r.To, ""})
 		s.add(r.To, names...)
+	}
+}
+
+func (s *sources) ofPick(o *Object, pick *Pick) {
+	s.through(o, pick.Relation, pick.Source())
+	if pick.Rate != nil {
+		s.add(o, pick.Of)
+		s.add(o, pick.Rate.Fields()...)
 	}
 }
 
@@ -106,6 +114,14 @@ func (s *sources) ofQuestion(o *Object, name string) {
 	case name == "inService" && o.InService != nil:
 		s.add(o, o.InService.Start, o.InService.End, o.Effect.Status, o.Service.AutoRenew)
 		s.through(o, o.Service.Charges, AskActiveOn)
+	case name == PaymentState && o.Debt != nil:
+		s.add(o, o.Effect.Status, o.Effect.Undone, o.Debt.Balance, o.Debt.DueDate)
+	case name == PreviewSums && o == BillingPreview:
+		for _, lines := range PreviewLines {
+			s.through(o, lines.Relation, lines.Amount)
+		}
+		s.add(Named("Account"), "currency")
+		s.add(Named("ZuoraSubscription"), "currency")
 	case name == "metrics" && o.Metrics != nil:
 		s.add(o, o.Number)
 		s.add(o, o.Metrics...)

@@ -8,10 +8,10 @@ import (
 	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/row"
-	"zuora-graphql/resolvers/internal/schedule"
 	"zuora-graphql/resolvers/internal/source"
 	"zuora-graphql/resolvers/internal/stream"
 	"zuora-graphql/resolvers/internal/stream/visible"
+	"zuora-graphql/zuora/catalog"
 )
 
 // computedBatch answers fields that are no stored value and no relation.
@@ -70,7 +70,7 @@ func pick(e edge, rows stream.Rows) (*value.Cell, error) {
 	if len(rows.Items) == 0 {
 		return nil, rows.Why
 	}
-	f := e.link.Node.Object.Field(asked.Name)
+	f := e.link.Node.Object.Field(asked.Source())
 	cell, err := rows.Items[0].Record().Value(f)
 	for _, other := range rows.Items[1:] {
 		if err == nil && (!asked.Shared || other.Record().Text(f) != cell.Text()) {
@@ -81,29 +81,27 @@ func pick(e edge, rows stream.Rows) (*value.Cell, error) {
 	if err != nil || cell.Null() {
 		return nil, err
 	}
+	if asked.Rate != nil {
+		return periodPrice(e.node.record(), cell, asked.Rate)
+	}
+	e.node.tree.warnings.ofPrice(e.link, e.node.record(), cell)
 	return cell, nil
 }
 
-// readPreviews takes a call for each account.
-func readPreviews(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {
-	var accounts []string
-	indexes := map[string]int{}
-	for _, e := range b.edges {
-		if _, known := indexes[e.node.record().ID()]; !known {
-			indexes[e.node.record().ID()], accounts = len(accounts), append(accounts, e.node.record().ID())
+func periodPrice(charge *row.Record, price *value.Cell, rate *catalog.Rate) (*value.Cell, error) {
+	for _, name := range rate.Fields() {
+		if _, err := charge.Value(charge.Object().Field(name)); err != nil {
+			return nil, err
 		}
 	}
-	previews := make([]source.Found, len(accounts))
-	schedule.Parallel(ctx, len(accounts), func(ctx context.Context, i int) {
-		var preview *row.Record
-		err := schedule.Wait(ctx)
-		if err == nil {
-			preview, err = r.session.Preview(ctx, b.need, accounts[i], b.edges[0].link.OnRequest.Day)
-		}
-		previews[i] = source.One(preview, err)
-	})
-	lists := stream.Check(ctx, r.checker, previews)
-	return func(l *lane, i int) { l.answerOne(b.edges[i], lists[indexes[b.edges[i].node.record().ID()]]) }
+	converted, known := charge.PerPeriod(price.Number(), rate)
+	switch {
+	case !known:
+		return nil, nil
+	case converted.Equal(price.Number()):
+		return price, nil // with Zuora's own digits
+	}
+	return value.FromText(converted.String()), nil
 }
 
 func readMetrics(ctx context.Context, r *request, b *computedBatch) func(*lane, int) {

@@ -9,6 +9,7 @@ import (
 	"zuora-graphql/internal/answer"
 	"zuora-graphql/resolvers/internal/list"
 	"zuora-graphql/resolvers/internal/paging"
+	"zuora-graphql/resolvers/internal/plan"
 	"zuora-graphql/resolvers/internal/stream"
 )
 
@@ -54,12 +55,20 @@ func (c *Connection) TotalCount() (int, error) { return c.whole.count, c.whole.c
 
 // Groups returns the answer to one of the connection's aggregate fields.
 func (c *Connection) Groups(field *ast.Field) ([]answer.Group, error) {
-	asked := c.edge.link.List
-	a := asked.Wants.Aggregate(field)
+	var outcomes []outcome
+	if c.whole != nil {
+		outcomes = c.whole.groups
+	}
+	return groupsOf(&c.edge.link.List.Wants, field, outcomes)
+}
+
+// groupsOf picks a field's answer from the outcomes, which follow the wanted aggregates.
+func groupsOf(wants *plan.Wants, field *ast.Field, outcomes []outcome) ([]answer.Group, error) {
+	a := wants.Aggregate(field)
 	if a.Err != nil {
 		return nil, a.Err
 	}
-	got := c.whole.groups[slices.Index(asked.Wants.Aggregates, a)]
+	got := outcomes[slices.Index(wants.Aggregates, a)]
 	groups, _ := got.value.([]answer.Group)
 	return groups, got.err
 }

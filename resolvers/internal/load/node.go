@@ -117,12 +117,16 @@ func foundWithin(parent answer.Found, list *plan.Link) answer.Found {
 	return answer.Found{Err: page.Incomplete()}
 }
 
-func (n *Node) leaf(leaf *plan.Leaf) (*value.Cell, error) {
+func (n *Node) leaf(leaf *plan.Leaf) (any, error) {
 	switch {
 	case leaf.Err != nil:
 		return nil, leaf.Err
 	case leaf.Typed != nil:
 		return n.shown(leaf.Typed)
+	case leaf.Calendar != nil:
+		return leaf.Calendar, nil
+	case leaf.States != nil:
+		return n.record().State(leaf.States)
 	}
 	return n.record().CustomFields(leaf), nil
 }

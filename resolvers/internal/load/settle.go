@@ -59,6 +59,9 @@ func (l *lane) settleEdge(ctx context.Context, e edge, verdicts visible.Verdicts
 	switch link := e.link; {
 	case link.Keys != nil:
 		next.addKeys(e)
+	case link.Bill != nil: // it is answered with its preview
+	case link.History != nil:
+		next.addHistory(e)
 	case link.Service != nil:
 		l.settleService(ctx, e, next)
 	case link.Pick != nil:

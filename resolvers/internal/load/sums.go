@@ -63,7 +63,7 @@ func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
 	whole.groups = make([]outcome, len(link.List.Wants.Aggregates))
 	for i, a := range link.List.Wants.Aggregates {
 		groups, err := sums.Groups(max(0, slices.IndexFunc(summed, a.Equal)))
-		if whole.groups[i].err = err; err != nil || !tree.grow(pageBytes+len(groups)*(rowBytes+linkBytes*len(a.Sums))) {
+		if whole.groups[i].err = err; err != nil || !tree.grow(groupBytes(len(groups), a)) {
 			continue
 		}
 		whole.groups[i].value = shownGroups(groups, a)
@@ -74,6 +74,10 @@ func (c *Connection) setSums(sums stream.Sums, summed []*plan.Aggregate) {
 	} else if whole.countErr == nil {
 		tree.warnings.ofWholeList(c)
 	}
+}
+
+func groupBytes(groups int, a *plan.Aggregate) int {
+	return pageBytes + groups*(rowBytes+linkBytes*len(a.Sums))
 }
 
 func shownGroups(groups []*stream.Group, a *plan.Aggregate) []answer.Group {

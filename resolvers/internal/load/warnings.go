@@ -9,7 +9,9 @@ import (
 	"sync"
 
 	"zuora-graphql/internal/problem"
+	"zuora-graphql/internal/value"
 	"zuora-graphql/resolvers/internal/plan"
+	"zuora-graphql/resolvers/internal/row"
 	"zuora-graphql/resolvers/internal/stream"
 )
 
@@ -86,7 +88,7 @@ func (w *warnings) ofPage(ctx context.Context, c *Connection) {
 		w.add(link.Path, problem.ShortPage,
 			"This list stopped early, when its share of the request's Zuora calls or time ran out, so rows may be missing. "+plan.ShortPageCure)
 	} else if list.Cautions.Unsized && c.HasNext() {
-		w.add(link.Path, problem.MoreRows, "This list has more rows than it shows. "+plan.MoreRowsCure)
+		w.ofMoreRows(link.Path)
 	}
 	if list.Cautions.GuessedToday {
 		w.ofZone(link.Path)
@@ -154,9 +156,22 @@ func (w *warnings) ofPick(link *plan.Link) {
 	}
 }
 
+// ofPrice looks at whether a price is for one billing period, where nothing beside it says so.
+func (w *warnings) ofPrice(link *plan.Link, charge *row.Record, price *value.Cell) {
+	if link.Rate == nil {
+		return
+	}
+	if converted, known := charge.PerPeriod(price.Number(), link.Rate); !known || !converted.Equal(price.Number()) {
+		w.add(link.Path, problem.PricePeriod, plan.PricePeriodText)
+	}
+}
+
+func (w *warnings) ofMoreRows(path string) {
+	w.add(path, problem.MoreRows, "This list has more rows than it shows. "+plan.MoreRowsCure)
+}
+
 func (w *warnings) ofZone(path string) {
-	w.add(path, problem.TimeZoneUnset,
-		"This answer rests on the tenant's time zone, which the gateway has only guessed. Its operator should set ZUORA_TIMEZONE.")
+	w.add(path, problem.TimeZoneUnset, plan.GuessedZoneText)
 }
 
 func (w *warnings) ofKey(path string, key plan.Key) {

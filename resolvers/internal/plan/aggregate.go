@@ -40,34 +40,21 @@ func (a *Aggregate) Equal(other *Aggregate) bool {
 	return a.Time == other.Time && a.By == other.By && a.MaxGroups == other.MaxGroups && slices.Equal(a.Keys, other.Keys) && slices.Equal(a.Sums, other.Sums)
 }
 
-// Period is the length of what is summed over, as how much of a date names one.
-type Period int
-
-// The periods.
-const (
-	Day   = Period(len("2006-01-02"))
-	Month = Period(len("2006-01"))
-	Year  = Period(len("2006"))
-)
-
-// Start returns the first day of the period that the date is in.
-func (p Period) Start(date string) string { return date[:p] + "0000-01-01"[p:] }
-
-func periodOf(by any) Period {
-	switch {
-	case isEnum(by, "YEAR"):
-		return Year
-	case isEnum(by, "DAY"):
-		return Day
-	}
-	return Month
-}
-
 // stepsPerAggregate bounds how many of them every row can be added to.
 const stepsPerAggregate = 500
 
 // aggregate plans a connection's field of that name. at has the copies of the connection.
 func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate {
+	a := p.grouping(f, at, o, o.Name+"Connection")
+	if o != catalog.Transaction { // whose rows are of several objects
+		p.finishAggregate(a, o)
+		_ = p.refuse(at, a.Err)
+	}
+	return a
+}
+
+// grouping reads an aggregate's arguments and selection. Its types have names that begin with the stem.
+func (p *planner) grouping(f *field, at location, o *catalog.Object, stem string) *Aggregate {
 	arguments := p.arguments(f)
 	a := &Aggregate{Path: at.path, alias: f.Alias, position: at.position, MaxGroups: catalog.MaxFirst}
 	for _, item := range asList(arguments["groupBy"]) {
@@ -93,19 +80,17 @@ func (p *planner) aggregate(f *field, at location, o *catalog.Object) *Aggregate
 	p.addValues(at.copies, len(a.Keys))
 	p.addSteps(stepsPerAggregate)
 	p.lists++
-	f.SelectionSet = p.each(f.SelectionSet, o.Name+"ConnectionAggregate", at, func(f *field, at location) {
+	f.SelectionSet = p.each(f.SelectionSet, stem+"Aggregate", at, func(f *field, at location) {
 		a.selected = append(a.selected, f.Name)
 		if f.Name != "sum" {
 			return
 		}
-		f.SelectionSet = p.each(f.SelectionSet, o.Name+"ConnectionSum", at, func(f *field, _ location) {
+		f.SelectionSet = p.each(f.SelectionSet, stem+"Sum", at, func(f *field, _ location) {
 			if summed := o.Field(f.Name); !slices.Contains(a.Sums, summed) {
 				a.Sums = append(a.Sums, summed)
 			}
 		})
 	})
-	p.finishAggregate(a, o)
-	_ = p.refuse(at, a.Err)
 	return a
 }
 

@@ -1,6 +1,11 @@
 package plan
 
-import "zuora-graphql/zuora/catalog"
+import (
+	"iter"
+	"slices"
+
+	"zuora-graphql/zuora/catalog"
+)
 
 // plannedCall is what the links that share a call have in common.
 type plannedCall struct {
@@ -22,9 +27,9 @@ func (o *Operation) Calls() int {
 		visit(rows, c.after+1, rows.Object, "")
 	}
 	visit = func(s *Selection, after int, route *catalog.Object, path string) {
-		for _, link := range s.Links {
+		for link := range s.reading() {
 			switch inside := link.expansionPath(path); {
-			case link.Err != nil, link.List != nil && link.List.Route.Empty, link.Service != nil:
+			case link.Err != nil, link.List != nil && link.List.Route.Empty, link.Service != nil, link.Bill != nil:
 			case link.Keys != nil:
 				// Entities are many, and those of one type have one selection.
 				seen := map[*catalog.Field]bool{}
@@ -45,6 +50,21 @@ func (o *Operation) Calls() int {
 	}
 	visit(o.Root, 0, nil, "")
 	return len(calls)
+}
+
+// reading yields the selection's links, with a history's lists in its place.
+func (s *Selection) reading() iter.Seq[*Link] {
+	return func(yield func(*Link) bool) {
+		for _, link := range s.Links {
+			if link.History == nil || link.Err != nil {
+				if !yield(link) {
+					return
+				}
+			} else if slices.ContainsFunc(link.History.Parts, func(part *HistoryPart) bool { return !yield(part.Link) }) {
+				return
+			}
+		}
+	}
 }
 
 // expansionPath returns the link's expand[] path below the given one, or "" if no expansion could answer it.

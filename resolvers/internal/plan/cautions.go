@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora/catalog"
@@ -17,12 +19,21 @@ type Cautions struct {
 	GuessedToday bool
 }
 
-// What to write where a reply warns of more rows, of a short page or of a tiered price. A review gives the same advice.
+// The texts of warnings that both the plan and the rows can call for.
 const (
 	MoreRowsCure    = "Give `first`, or select `pageInfo { hasNextPage endCursor }` and page on with `after`."
 	ShortPageCure   = "Select `pageInfo { hasNextPage endCursor }` and page on with `after`, or narrow it with a `filter`."
 	TieredPriceText = "This is null for a charge with several tiers, which is not free. Select `ratePlanChargeTiers` beside it for those."
+	PricePeriodText = "A price can be for another span of time than the charge's billing period, such as a month of a quarter. Select `periodPrice` for one billing period, or `listPriceBase` for the span."
+	GuessedZoneText = "This answer rests on the tenant's time zone, which the gateway has only guessed. Its operator should set ZUORA_TIMEZONE."
 )
+
+// mentionZone is for an answer that rests on the tenant's time zone whatever the data.
+func (p *planner) mentionZone(at location, argument string) {
+	if p.ZoneGuessed {
+		p.mention(at, argument, problem.TimeZoneUnset, GuessedZoneText)
+	}
+}
 
 // cautions returns those of a connection whose selection has been planned. at has the reach of its rows.
 func (p *planner) cautions(at location, link *Link, arguments map[string]any, wants *Wants, unsized bool) Cautions {
@@ -34,7 +45,7 @@ func (p *planner) cautions(at location, link *Link, arguments map[string]any, wa
 		Unsized: unsized, GuessedToday: p.ZoneGuessed && link.Relation != nil && link.Relation.InForceToday,
 	}
 	if c.Unsized {
-		p.foresee(at, problem.MoreRows, func() string { return "This list can have more rows than it shows. " + MoreRowsCure })
+		p.foreseeMoreRows(at)
 	}
 	if wants.Rows && !wants.HasNext && list.Scans && list.Sparse() && !list.Paging.Backward {
 		p.foresee(at, problem.ShortPage, func() string {
@@ -47,15 +58,41 @@ func (p *planner) cautions(at location, link *Link, arguments map[string]any, wa
 	return c
 }
 
-// judgePicks finds the values that are null for some rows, with nothing selected beside them to say why.
+func (p *planner) foreseeMoreRows(at location) {
+	p.foresee(at, problem.MoreRows, func() string { return "This list can have more rows than it shows. " + MoreRowsCure })
+}
+
+// judgePicks finds the values that mislead for some rows, with nothing selected beside them to explain them.
 func (p *planner) judgePicks(s *Selection) {
 	for _, link := range s.Links {
 		if link.Pick == nil || link.Err != nil {
 			continue
 		}
+		at := location{path: link.Path, position: link.position}
 		link.Explained = shownFields{s}.Has(caveat.Sign{Through: []*catalog.Relation{link.Relation}})
-		if !link.Explained && !link.Pick.Shared && p.Policy.Member(s.Object, link.Relation.Name) == nil {
-			p.foresee(location{path: link.Path, position: link.position}, problem.TieredPrice, func() string { return TieredPriceText })
+		if !link.Explained && !link.Pick.Shared && p.Policy.Member(s.Object, link.Relation.Name) == nil && p.View.Serves(link.Relation.To) {
+			p.foresee(at, problem.TieredPrice, func() string { return TieredPriceText })
+		}
+		if link.Rate = p.unexplainedRate(s, link.Pick); link.Rate != nil {
+			for _, name := range link.Rate.Fields() {
+				s.optional.add(s.Object.Field(name))
+			}
+			p.foresee(at, problem.PricePeriod, func() string { return PricePeriodText })
 		}
 	}
+}
+
+// unexplainedRate returns the rate of a price beside which nothing is selected to say what span of time it is for, or nil.
+func (p *planner) unexplainedRate(s *Selection, price *catalog.Pick) *catalog.Rate {
+	o := s.Object
+	i := slices.IndexFunc(o.Picks, func(other catalog.Pick) bool { return other.Of == price.Name })
+	if i < 0 {
+		return nil
+	}
+	converted := &o.Picks[i]
+	explained := s.shown.has(o.Field(converted.Rate.Base).Index) || slices.ContainsFunc(s.Links, func(link *Link) bool { return link.Pick == converted })
+	if explained || p.Policy.Member(o, converted.Name) != nil {
+		return nil
+	}
+	return converted.Rate
 }

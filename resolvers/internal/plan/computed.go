@@ -1,6 +1,10 @@
 package plan
 
-import "zuora-graphql/zuora/catalog"
+import (
+	"slices"
+
+	"zuora-graphql/zuora/catalog"
+)
 
 // The fields that are no stored value and no relation, and whose answer can take a call.
 
@@ -45,8 +49,10 @@ func (s *Selection) readForService() {
 func (p *planner) pick(s *Selection, at location, pick *catalog.Pick) *Link {
 	link := ownList(s.Object.Relation(pick.Relation), nil)
 	link.Path, link.position, link.Pick, link.List.Wants.Rows = at.path, at.position, pick, true
-	link.Node.read(pick.Name)
-	s.read("id")
+	link.Node.read(pick.Source())
+	if s.read("id"); pick.Rate != nil {
+		s.read(pick.Rate.Fields()...)
+	}
 	p.lists++
 	return link
 }
@@ -57,6 +63,8 @@ type OnRequest struct {
 	Day string
 	// Latest, if set, leads to the version that metrics are of, which may be another account's.
 	Latest *Link
+	// Subscriptions, if set, leads to an account's subscriptions, whose currencies a Bill needs. It is only ever expanded.
+	Subscriptions *Link
 }
 
 func (p *planner) preview(from *Selection, f *field, at location) *Link {
@@ -65,7 +73,30 @@ func (p *planner) preview(from *Selection, f *field, at location) *Link {
 	day := p.day(at, p.arguments(f), "targetDate")
 	link := p.single(f, at, catalog.BillingPreview, nil)
 	link.OnRequest = &OnRequest{Day: day}
+	if slices.ContainsFunc(link.Node.Links, func(l *Link) bool { return l.Bill != nil && l.Err == nil }) {
+		r := from.Object.Relation("subscriptions")
+		own := ownList(r, nil)
+		own.optional = true
+		own.Node.read(r.To.Number)
+		own.Node.optional.add(r.To.Field("currency"))
+		from.read("currency")
+		from.ownLinks, link.OnRequest.Subscriptions = append(from.ownLinks, own), own
+	}
 	return link
+}
+
+// bill plans a preview's aggregate.
+func (p *planner) bill(preview *Selection, f *field, at location) *Link {
+	a := p.grouping(f, at, catalog.BillingPreviewItem, preview.Object.Name)
+	for _, lines := range catalog.PreviewLines {
+		items := Select(catalog.BillingPreviewItem, NoCheck, lines.Amount, "subscriptionNumber")
+		for _, key := range a.Keys {
+			items.fields.add(key)
+		}
+		preview.ownLinks = append(preview.ownLinks, &Link{Relation: preview.Object.Relation(lines.Relation), Node: items})
+	}
+	p.judgeCurrency(a)
+	return &Link{Path: at.path, Bill: a, Err: a.Err}
 }
 
 // previewItems plans a plain list, which Zuora gives whole.

@@ -16,6 +16,7 @@ const (
 	contains zuora.Operator = "CONTAINS"
 	endsWith zuora.Operator = "EW"
 	notIn    zuora.Operator = "NIN"
+	search   zuora.Operator = "SEARCH"
 )
 
 // Condition is one condition of a filter or a scan.
@@ -30,6 +31,8 @@ type Condition struct {
 	operands []operands
 	// unknown is set where Values only stand in for a variable's.
 	unknown unknown
+	// implied conditions stand for one of the caller's, so their values are not the caller's own.
+	implied bool
 }
 
 // Impossible reports whether no row can pass.
@@ -48,7 +51,7 @@ func (c Condition) RuledOutBy(other Condition) bool {
 
 // ZuoraHas reports whether the operator is one of Zuora's.
 func (c Condition) ZuoraHas() bool {
-	return c.Operator != contains && c.Operator != endsWith && c.Operator != notIn
+	return c.Operator != contains && c.Operator != endsWith && c.Operator != notIn && c.Operator != search
 }
 
 // OrdersText reports whether the outcome rests on a collation, of which Zuora's is unknown.

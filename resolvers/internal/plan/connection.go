@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"zuora-graphql/zuora/catalog"
 )
 
@@ -19,7 +21,7 @@ func (p *planner) connection(f *field, at location, o *catalog.Object, parent *S
 
 	version := at.version
 	at.reach, at.version = rows.reach, versionAbove(link.Node, version)
-	wants, showsMore := p.page(f, at, link.Node, rows.copies)
+	wants, showsMore := p.page(f, at, o, rows.copies, func(set ast.SelectionSet, at location) ast.SelectionSet { return p.rowsOf(link.Node, set, at) })
 	p.judgePicks(link.Node)
 	link.List.Cautions = p.cautions(at, link, arguments, &wants, size.asked != size.most && !showsMore)
 	p.readWatches(link, parent, version)
@@ -27,16 +29,16 @@ func (p *planner) connection(f *field, at location, o *catalog.Object, parent *S
 	return link
 }
 
-// page plans what is selected of a connection. showsMore says whether that would show that more rows exist.
-func (p *planner) page(f *field, at location, rows *Selection, copies copies) (wants Wants, showsMore bool) {
-	name := rows.Object.Name
+// page plans what is selected of a connection, with planRow for its nodes. showsMore says whether that would show that more rows exist.
+func (p *planner) page(f *field, at location, o *catalog.Object, copies copies, planRow func(ast.SelectionSet, location) ast.SelectionSet) (wants Wants, showsMore bool) {
+	name := o.Name
 	p.addRows(copies)
 	f.SelectionSet = p.each(f.SelectionSet, name+"Connection", at, func(f *field, at location) {
 		switch f.Name {
 		case "totalCount":
 			wants.Count, showsMore = true, true
 		case "aggregate":
-			wants.addAggregate(&f.Field, p.aggregate(f, at, rows.Object))
+			wants.addAggregate(&f.Field, p.aggregate(f, at, o))
 		case "pageInfo":
 			wants.Rows, wants.More, showsMore = true, true, true
 			f.SelectionSet = p.each(f.SelectionSet, "PageInfo", at, func(f *field, _ location) {
@@ -45,12 +47,12 @@ func (p *planner) page(f *field, at location, rows *Selection, copies copies) (w
 			})
 		case "nodes":
 			wants.Rows, at.copies = true, copies
-			f.SelectionSet = p.rowsOf(rows, f.SelectionSet, at)
+			f.SelectionSet = planRow(f.SelectionSet, at)
 		default:
 			wants.Rows, at.copies = true, copies
 			f.SelectionSet = p.each(f.SelectionSet, name+"Edge", at, func(f *field, at location) {
 				if f.Name == "node" {
-					f.SelectionSet = p.rowsOf(rows, f.SelectionSet, at)
+					f.SelectionSet = planRow(f.SelectionSet, at)
 				} else {
 					wants.Cursors, wants.More = true, true
 				}

@@ -13,8 +13,11 @@ import (
 var operators = map[string]zuora.Operator{
 	"eq": zuora.EQ, "ne": zuora.NE, "in": zuora.IN, "startsWith": zuora.SW,
 	"lt": zuora.LT, "lte": zuora.LE, "gt": zuora.GT, "gte": zuora.GE,
-	"contains": contains, "endsWith": endsWith, "notIn": notIn,
+	"contains": contains, "endsWith": endsWith, "notIn": notIn, "search": search,
 }
+
+// maxSearchWords bounds the work for each row.
+const maxSearchWords = 20
 
 // conditions reads the conditions of a filter or a scan, in an order that does not depend on how they were written.
 func (p *planner) conditions(at location, o *catalog.Object, argument string, filter map[string]any) (all []Condition, failed *problem.Error) {
@@ -24,7 +27,7 @@ func (p *planner) conditions(at location, o *catalog.Object, argument string, fi
 	}
 	for _, name := range memberNames(filter) {
 		input := filter[name]
-		if input == nil || name == "or" || o.Relation(name) != nil {
+		if input == nil || name == "or" || name == catalog.PaymentState || o.Relation(name) != nil {
 			continue
 		}
 		if f := o.Field(name); f != nil {
@@ -86,7 +89,10 @@ func (p *planner) fieldConditions(at location, on Condition, where string, given
 			slices.SortFunc(condition.Values, compareText)
 			condition.Values = slices.CompactFunc(condition.Values, strings.EqualFold)
 		}
-		conditions = append(conditions, condition.Prepared())
+		if condition = condition.Prepared(); condition.Operator == search && len(condition.operands[0].words) > maxSearchWords {
+			return nil, p.reject(at, "%s.%s has more than %d words", where, name, maxSearchWords)
+		}
+		conditions = append(conditions, condition)
 	}
 	if conditions == nil && len(names) > 0 {
 		// Ignoring them all would widen the list in silence.

@@ -186,6 +186,8 @@ func along(r *catalog.Relation, versions catalog.Versions, rows ...Lookup) *Find
 		return alongJoin(r, versions, rows[0])
 	case r.ForeignKey == nil:
 		return nil
+	case r.ByNumber && r.Many:
+		return keysOf(rows, r.ForeignKey, from.Field(from.Number))
 	case r.ByNumber:
 		return keysOf(rows, r.To.Field(r.To.Number), r.ForeignKey)
 	case !r.Many:

@@ -73,5 +73,5 @@ func (p *Predicate) spell(text []byte) []byte {
 		}
 		text = append(related.Where.spell(text), '>')
 	}
-	return append(text, '}')
+	return append(p.And.spell(text), '}')
 }

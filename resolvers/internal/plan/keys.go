@@ -71,6 +71,8 @@ func (p *planner) entities(f *field, at location) *Link {
 	var nodes []*Selection
 	counts := map[*Selection]int{}
 	byObject := map[*catalog.Object]*Selection{}
+	// A number names the latest version, and only an id can name an old one.
+	reaches := map[*Selection]caveat.Reach{}
 	for i, representation := range representations {
 		o, key := p.entityKey(asObject(representation))
 		if key.Err == nil {
@@ -83,14 +85,16 @@ func (p *planner) entities(f *field, at location) *Link {
 			if counts[key.Node] == 0 {
 				_ = p.refuse(at, key.Err)
 			}
-			counts[key.Node]++
+			if counts[key.Node]++; key.Field == o.ID() {
+				reaches[key.Node] = caveat.ByID
+			}
 		}
 		link.Keys[i] = key
 	}
 
 	byType := make(ast.SelectionSet, len(nodes))
 	for i, node := range nodes {
-		at.copies, at.reach = copies{counts[node], counts[node]}, caveat.ByID
+		at.copies, at.reach = copies{counts[node], counts[node]}, reaches[node]
 		byType[i] = &ast.InlineFragment{TypeCondition: node.Object.Name, SelectionSet: p.oneRow(node, f.SelectionSet, at, nil)}
 	}
 	f.SelectionSet = byType

@@ -3,12 +3,13 @@ package plan
 import (
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"zuora-graphql/internal/answer"
 	"zuora-graphql/internal/problem"
 	"zuora-graphql/resolvers/internal/caveat"
 	"zuora-graphql/zuora/catalog"
 )
 
-// Leaf is a value that is not one of the catalog's fields. It has Typed, or else it is customFields.
+// Leaf is a value that is not one of the catalog's fields. It has Typed, States or Calendar, or else it is customFields.
 type Leaf struct {
 	Err *problem.Error
 	// Typed is a custom field that the schema has as a field of its own.
@@ -16,6 +17,9 @@ type Leaf struct {
 	// Names is nil for all custom fields. AsAsked keys the answer by Names, with null for those that a row lacks.
 	Names   []string
 	AsAsked bool
+	// States each hold for the rows of one payment state.
+	States   []State
+	Calendar *answer.Calendar
 }
 
 // Notice is a selected value that can call for a warning. With none of its fields but Path, it rests on a guessed time zone.
@@ -47,6 +51,9 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		s.read("id", o.Number)
 		s.pdfDenied, p.hasPDFLinks = p.refuse(at, denied), true
 		return
+	case catalog.PaymentState:
+		p.paymentState(s, f, at, denied)
+		return
 	case "customFields":
 		leaf = p.customFields(f, at)
 	default:
@@ -54,10 +61,7 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 		leaf = &Leaf{Typed: typed, Names: []string{typed.Wire}, AsAsked: true, Err: p.customField(o, typed.Wire)}
 		f.Name, f.Definition = "customFields", withArguments
 	}
-	if s.leaves == nil {
-		s.leaves = map[*ast.Field]*Leaf{}
-	}
-	s.leaves[&f.Field] = leaf
+	s.addLeaf(&f.Field, leaf)
 	leaf.Err = p.refuse(at, firstOf(denied, leaf.Err))
 	if leaf.Err != nil {
 		return
@@ -68,6 +72,13 @@ func (p *planner) leaf(s *Selection, f *field, at location, denied *problem.Erro
 	if leaf.AsAsked {
 		s.Notices = append(s.Notices, Notice{Path: at.path, Custom: leaf.Names})
 	}
+}
+
+// tenant plans zuoraTenant.
+func (p *planner) tenant(root *Selection, f *field, at location) {
+	f.SelectionSet = p.each(f.SelectionSet, "ZuoraTenant", at, func(*field, location) {})
+	root.addLeaf(&f.Field, &Leaf{Calendar: &answer.Calendar{TimeZone: p.Now.Location().String(), Today: p.today()}})
+	p.mentionZone(at, "")
 }
 
 func (p *planner) customFields(f *field, at location) *Leaf {

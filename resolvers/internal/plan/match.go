@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -14,10 +15,16 @@ type operands struct {
 	kind  catalog.Kind
 	first string
 	all   map[string]bool
+	// words are those of a search.
+	words []string
 }
 
 // Prepared returns the condition with the work done that does not depend on a row, since a value can be a megabyte long.
 func (c Condition) Prepared() Condition {
+	if c.Operator == search {
+		c.operands = []operands{{kind: catalog.Text, words: strings.Fields(value.Unaccented(c.Values[0]))}}
+		return c
+	}
 	kinds := []catalog.Kind{c.Field.Kind}
 	if c.Field.Kind == catalog.JSON {
 		kinds = []catalog.Kind{catalog.Text}
@@ -79,6 +86,9 @@ func (c Condition) Matches(cell *value.Cell) bool {
 		return strings.HasSuffix(text, as.first)
 	case contains:
 		return strings.Contains(text, as.first)
+	case search:
+		text = value.Unaccented(text)
+		return !slices.ContainsFunc(as.words, func(word string) bool { return !strings.Contains(text, word) })
 	case zuora.LT:
 		return order() < 0
 	case zuora.LE:

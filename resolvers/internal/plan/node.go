@@ -64,6 +64,10 @@ func (p *planner) node(f *field, at location) *Link {
 		f.SelectionSet = ast.SelectionSet{}
 		return &Link{Err: p.reject(at, "nodeId is not a row's nodeId. To find a row by Zuora's id, use its type's own lookup")}
 	}
+	if !p.View.Serves(o) {
+		f.SelectionSet = ast.SelectionSet{}
+		return &Link{Err: p.reject(at, "nodeId is that of a row of %s, which this gateway does not serve (GATEWAY_OBJECTS)", o.Name)}
+	}
 	at.reach = caveat.ByID
 	link := p.single(f, at, o, nil)
 	link.Keys = []Key{{Node: link.Node, Field: o.ID(), Value: id}}

@@ -99,9 +99,21 @@ func (p *planner) cursors(at location, link *Link, arguments map[string]any) (er
 	return nil
 }
 
-// cursor takes the empty text for no cursor, since generated clients send it for the first page.
 func (p *planner) cursor(at location, list *List, name string, arguments map[string]any) (*cursor.Cursor, *problem.Error) {
-	input := arguments[name]
+	c, err := p.openCursor(at, name, arguments[name])
+	switch {
+	case c == nil:
+		return nil, err
+	case c.List != list.Paging.Digest:
+		return nil, p.reject(at, "%s is a cursor of another list, sort or filter. Keep them the same while paging, or start again", name)
+	case c.Bound != "" && !list.Order.TakesRange():
+		return nil, p.reject(at, "%s is not a cursor of this list. Start again from the first page", name)
+	}
+	return c, nil
+}
+
+// openCursor takes the empty text for no cursor, since generated clients send it for the first page.
+func (p *planner) openCursor(at location, name string, input any) (*cursor.Cursor, *problem.Error) {
 	if input == nil || input == "" || isUnknown(input) {
 		return nil, nil
 	}
@@ -113,10 +125,6 @@ func (p *planner) cursor(at location, list *List, name string, arguments map[str
 		return nil, problem.New(problem.CursorExpired, "%s: %s is damaged, or was sealed with a key that the gateway no longer has. Start again from the first page.", at.path, name)
 	case err != nil:
 		return nil, p.reject(at, "%s is not a cursor. Pass an edge's cursor or endCursor unchanged, or null for the first page", name)
-	case c.List != list.Paging.Digest:
-		return nil, p.reject(at, "%s is a cursor of another list, sort or filter. Keep them the same while paging, or start again", name)
-	case c.Bound != "" && !list.Order.TakesRange():
-		return nil, p.reject(at, "%s is not a cursor of this list. Start again from the first page", name)
 	}
 	return &c, nil
 }

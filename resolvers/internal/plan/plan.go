@@ -99,7 +99,7 @@ type Selection struct {
 }
 
 // Link is a field that leads to other rows. Unless Err is set, it has one of
-// Keys, List and OnRequest, or else it is a to-one relation.
+// Keys, List, OnRequest, History and Bill, or else it is a to-one relation.
 type Link struct {
 	// Slot is the link's index in its selection's Links.
 	Slot int
@@ -122,6 +122,11 @@ type Link struct {
 	Pick      *catalog.Pick
 	Service   *Service
 	OnRequest *OnRequest
+	// A link with one of these has no Node.
+	History *History
+	Bill    *Aggregate
+	// Rate, on the Pick of a price, warns where the price is not for one billing period.
+	Rate *catalog.Rate
 	// Explained says that the rows behind a Pick are selected too, and show why it is null.
 	Explained bool
 	// FromParent links lead to the parent of the list that their rows are in.
@@ -178,6 +183,13 @@ func (s *Selection) addLink(field *ast.Field, link *Link) {
 	for _, key := range link.Keys {
 		s.reach(key.Node)
 	}
+}
+
+func (s *Selection) addLeaf(field *ast.Field, leaf *Leaf) {
+	if s.leaves == nil {
+		s.leaves = map[*ast.Field]*Leaf{}
+	}
+	s.leaves[field] = leaf
 }
 
 func (s *Selection) reach(below *Selection) {

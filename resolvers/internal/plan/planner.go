@@ -21,6 +21,8 @@ type View interface {
 	// OurType and OurRoot return our name for the caller's type or root field, or "".
 	OurType(theirs string) string
 	OurRoot(theirs string) string
+	// Serves reports whether the object is in the caller's schema.
+	Serves(o *catalog.Object) bool
 	// CustomField returns the object's typed custom field, or nil.
 	CustomField(o *catalog.Object, name string) *catalog.Field
 }
@@ -102,6 +104,9 @@ func Build(request Request) (*Operation, *problem.Error) {
 			link = p.entities(f, at)
 		case f.Name == "node":
 			link = p.node(f, at)
+		case f.Name == "zuoraTenant":
+			p.tenant(root, f, at)
+			return
 		case o == nil:
 			p.introspection(f, at)
 			return
@@ -186,6 +191,10 @@ func (p *planner) link(from *Selection, f *field, at location) *Link {
 		return p.inService(from, f, at)
 	case f.Name == "billingPreview":
 		return p.preview(from, f, at)
+	case f.Name == catalog.PreviewSums:
+		return p.bill(from, f, at)
+	case f.Name == catalog.Transactions:
+		return p.history(from, f, at)
 	case f.Name == "metrics":
 		return p.metrics(from, f, at)
 	case r == nil:

@@ -47,7 +47,7 @@ func either(choices ...*Predicate) *Predicate { return &Predicate{Or: choices} }
 func not(p *Predicate) *Predicate { return &Predicate{Not: p} }
 
 func (p *Predicate) orNil() *Predicate {
-	if len(p.Conditions) == 0 && p.Related == nil && p.Or == nil {
+	if len(p.Conditions) == 0 && p.Related == nil && p.Or == nil && p.And == nil {
 		return nil
 	}
 	return p
@@ -127,6 +127,9 @@ func (p *Predicate) describe(parts []string) []string {
 	for _, related := range p.Related {
 		parts = append(parts, "related", related.Link.Relation.Name, strconv.FormatBool(related.None))
 		parts = append(related.given.describe(append(parts, related.scope...)), "end")
+	}
+	if p.And != nil {
+		parts = p.And.describe(append(parts, "and"))
 	}
 	return parts
 }

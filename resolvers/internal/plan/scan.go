@@ -44,13 +44,16 @@ func (s *scanReader) read(o *catalog.Object, input map[string]any, in scanPlace)
 	}
 	conditions, failed := p.conditions(s.at, o, in.argument, input)
 	scan := &Predicate{Conditions: conditions}
+	if states := asObject(input[catalog.PaymentState]); states != nil {
+		failed = firstOf(failed, p.inStates(scan, o, s.at, in.argument, states))
+	}
 	for _, name := range memberNames(input) {
 		if r := o.Relation(name); r != nil && input[name] != nil {
 			related, err := s.related(r, input[name], scanPlace{in.argument + "." + name, in.ors, in.relations + 1, in.reach.Along(r)})
 			scan.Related, failed = append(scan.Related, related...), firstOf(failed, err)
 		}
 	}
-	if s.conditions += len(conditions) + len(scan.Related); s.conditions > maxScanConditions {
+	if s.conditions += len(scan.Conditions) + len(scan.And.all()) + len(scan.Related); s.conditions > maxScanConditions {
 		return nil, p.reject(s.at, "scan has more than %d conditions. Use in for a list of values", maxScanConditions)
 	}
 	if input["or"] != nil && !isUnknown(input["or"]) {
@@ -174,7 +177,7 @@ func divide(link *Link, filter []Condition, scan *Predicate) (forZuora []Conditi
 		}
 	}
 	if scan != nil {
-		forGateway.Or, forGateway.Related = scan.Or, scan.Related
+		forGateway.Or, forGateway.Related, forGateway.And = scan.Or, scan.Related, scan.And
 		for _, c := range scan.Conditions {
 			if link.filters() && zuoraApplies(o, c) {
 				forZuora = append(forZuora, c)

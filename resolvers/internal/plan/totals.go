@@ -34,10 +34,8 @@ func (p *planner) totals(parent *Selection, f *field, at location, spec *catalog
 	link.Totals, link.unexpanded, link.Err = true, true, firstOf(link.Err, a.Err)
 	link.read(Wants{Aggregates: []*Aggregate{a}}, parent)
 
-	years := to.Year() - from.Year()
-	periods := 1 + map[Period]int{Year: years, Month: 12*years + int(to.Month()-from.Month()), Day: int(to.Sub(from).Hours() / 24)}[a.By]
 	// Periods with no rows are left out, so a long range is charged as a full page.
-	periods = min(max(periods, 0), catalog.MaxFirst)
+	periods := min(max(a.By.count(from, to), 0), catalog.MaxFirst)
 	at.copies = at.copies.times(copies{periods, periods})
 	p.addRows(at.copies)
 	p.lists++

@@ -62,9 +62,19 @@ func (p *planner) judgeSums(use *caveat.Use, a *Aggregate) {
 		}
 	}
 	if unlabelled != nil {
-		p.warn(at, "", problem.UnlabelledSum, fmt.Sprintf(
-			"These sums come in one group for each %[1]s, and nothing that is selected says which. Select %[1]s beside them.", strings.Join(unlabelled, " and ")))
+		p.warnUnlabelled(at, strings.Join(unlabelled, " and "))
 	}
+}
+
+// judgeCurrency is judgeSums for money that nothing can narrow to one currency.
+func (p *planner) judgeCurrency(a *Aggregate) {
+	if a.Err == nil && a.Sums != nil && !slices.Contains(a.selected, catalog.Money.Label()) {
+		p.warnUnlabelled(location{path: a.Path, position: a.position}, "`currency`")
+	}
+}
+
+func (p *planner) warnUnlabelled(at location, labels string) {
+	p.warn(at, "", problem.UnlabelledSum, fmt.Sprintf("These sums come in one group for each %[1]s, and nothing that is selected says which. Select %[1]s beside them.", labels))
 }
 
 // judgeRow judges the one row of a lookup, an entity or a to-one relation.

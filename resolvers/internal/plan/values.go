@@ -18,7 +18,7 @@ import (
 func (p *planner) judgeValues(at location, argument string, conditions []Condition) {
 	var stranger string
 	for _, c := range conditions {
-		if c.Field.Values == nil || c.unknown != known {
+		if c.Field.Values == nil || c.unknown != known || c.implied {
 			continue
 		}
 		for _, text := range c.Values {
@@ -45,6 +45,9 @@ func (p *planner) judgeValues(at location, argument string, conditions []Conditi
 // meetsKnownValue reports whether the text is one of the field's known values or, under an operator that takes a part, a part of one.
 func (c Condition) meetsKnownValue(text string) bool {
 	meets := strings.EqualFold
+	if c.Operator == search {
+		meets = func(known, _ string) bool { return c.Matches(value.FromText(known)) }
+	}
 	if takesPart := map[zuora.Operator]func(string, string) bool{zuora.SW: strings.HasPrefix, contains: strings.Contains, endsWith: strings.HasSuffix}[c.Operator]; takesPart != nil {
 		meets = func(known, text string) bool { return takesPart(value.Fold(known), value.Fold(text)) }
 	}

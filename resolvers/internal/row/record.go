@@ -3,6 +3,7 @@ package row
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -97,6 +98,24 @@ func (r *Record) Value(f *catalog.Field) (*value.Cell, error) {
 func (r *Record) Void() bool {
 	effect := r.Object().Effect
 	return effect != nil && slices.ContainsFunc(effect.Nothing(), func(status string) bool { return strings.EqualFold(status, r.Named(effect.Status)) })
+}
+
+// State returns the name of the one of the states that the row has, or nil.
+func (r *Record) State(states []plan.State) (*value.Cell, error) {
+	for _, state := range states {
+		var unreadable error
+		fails := slices.ContainsFunc(state.Conditions, func(c plan.Condition) bool {
+			cell, err := r.Value(c.Field)
+			unreadable = cmp.Or(unreadable, err)
+			return err == nil && !c.Matches(cell)
+		})
+		if !fails && unreadable != nil {
+			return nil, unreadable
+		} else if !fails {
+			return value.FromText(state.Name), nil
+		}
+	}
+	return nil, nil
 }
 
 // IDs returns those of the records.

@@ -58,6 +58,7 @@ func withDetail(failure *zuora.Error, p *problem.Error) *problem.Error {
 
 // refusedObject is Zuora's refusal to serve an object, as the caller is told of it and as Zuora gave it.
 type refusedObject struct {
+	object  *catalog.Object
 	shown   *problem.Error
 	failure *zuora.Error
 }
@@ -68,9 +69,15 @@ func (e refusedObject) Unwrap() []error { return []error{e.shown, e.failure} }
 // explain names the object where Zuora refused to serve it.
 func explain(o *catalog.Object, err error) error {
 	if failure, ok := err.(*zuora.Error); ok && rejected(failure) { //nolint:errorlint // a wrapped one is explained already
-		return refusedObject{withDetail(failure, Refused(o)), failure}
+		return refusedObject{o, withDetail(failure, Refused(o)), failure}
 	}
 	return err
+}
+
+// IsRefusalOf reports whether the error is Zuora's refusal to serve the object.
+func IsRefusalOf(o *catalog.Object, err error) bool {
+	refused, ok := errors.AsType[refusedObject](err)
+	return ok && refused.object == o
 }
 
 // failureOf returns Zuora's failure behind the error, or nil.

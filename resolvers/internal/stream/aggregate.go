@@ -84,7 +84,7 @@ func (a *Aggregate) add(ctx context.Context, items []Row, owners []*Sums) {
 			if t.err != nil {
 				continue
 			}
-			one, err := groupOf(aggregate, r.Record(), a.tester.Zone)
+			one, err := GroupOf(aggregate, r.Record(), a.tester.Zone)
 			for d, unit := range aggregate.Units {
 				if unit != nil && err == nil {
 					one.Units[d], err = units[d][j].Value, units[d][j].Err

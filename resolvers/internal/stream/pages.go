@@ -19,6 +19,9 @@ type Page struct {
 	hasAll bool
 }
 
+// NoPage returns the page of a list that has no rows at all.
+func NoPage() Page { return Page{Rows: Rows{End: Whole}, hasAll: true} }
+
 // All returns every row of the list, if they were all read.
 func (p Page) All() ([]Row, bool) { return p.all, p.hasAll }
 

@@ -52,8 +52,8 @@ type Sum struct {
 	Valued bool
 }
 
-// groupOf returns the record as a group of one, without its units.
-func groupOf(a *plan.Aggregate, record *row.Record, zone *time.Location) (Group, error) {
+// GroupOf returns the record as a group of one, without its units.
+func GroupOf(a *plan.Aggregate, record *row.Record, zone *time.Location) (Group, error) {
 	one := Group{Count: 1, Keys: make([]*string, len(a.Keys)), Sums: make([]Sum, len(a.Sums))}
 	for i, f := range a.Sums {
 		cell, err := record.Value(f)
@@ -123,6 +123,11 @@ func (t *table) add(more Group) (added bool) {
 // CountOf returns the sums of a list that its source has counted.
 func CountOf(rows int) Sums { return Sums{End: Whole, count: rows} }
 
+// NoRows returns the sums of an empty list.
+func NoRows(wanted Summary) Sums {
+	return Sums{End: Whole, tables: make([]table, len(wanted.Aggregates))}
+}
+
 // Plus returns the sums of two parts of one list, which are Whole only if both are. It uses up both.
 func (s Sums) Plus(other Sums) Sums {
 	if s.End != Whole || other.End != Whole {
@@ -168,9 +173,24 @@ func (s Sums) Groups(aggregate int) ([]*Group, error) {
 	if _, err := s.Count(); err != nil {
 		return nil, err
 	}
-	return slices.SortedFunc(maps.Values(s.tables[aggregate].groups), func(a, b *Group) int {
+	return s.tables[aggregate].sorted(), nil
+}
+
+// Regroup adds up the groups that belong together, and returns them as Groups does. It uses them up.
+func Regroup(groups []Group, maxGroups int) ([]*Group, error) {
+	t := table{maxGroups: maxGroups}
+	for _, group := range groups {
+		if t.add(group); t.err != nil {
+			return nil, t.err
+		}
+	}
+	return t.sorted(), nil
+}
+
+func (t *table) sorted() []*Group {
+	return slices.SortedFunc(maps.Values(t.groups), func(a, b *Group) int {
 		return cmp.Or(cmp.Compare(a.Period, b.Period), slices.CompareFunc(a.Keys, b.Keys, compareKeys), slices.Compare(a.Units[:], b.Units[:]))
-	}), nil
+	})
 }
 
 func compareKeys(a, b *string) int {

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -13,20 +12,17 @@ import (
 
 // readable returns copies of the types, less what the policy forbids and what that leaves empty or unreachable.
 func (v *View) readable(policy access.Policy) types {
-	all := make(types, len(v.ours))
-	for name, shared := range v.ours {
-		all[name] = new(*shared)
-	}
+	all := v.ours.copies()
 	all.dropFields(queryType, func(f *ast.FieldDefinition) bool {
 		listed := listedBy(f)
 		return listed != nil && forbidsList(policy, listed, nil)
 	})
 	for _, o := range catalog.Types() {
 		if _, err := policy.Row(o); err != nil {
-			delete(all, o.Name)
-			delete(all, o.Name+"Scan") // other scans lead to it
+			all.dropObject(o)
 			continue
 		}
+		all.dropKinds(o, func(kind *catalog.TransactionKind) bool { return policy.TransactionKind(o, kind) != nil })
 		for _, suffix := range [...]string{"", "Filter", "Scan"} {
 			all.dropFields(o.Name+suffix, func(f *ast.FieldDefinition) bool { return v.forbidsMember(policy, o, f.Name) })
 		}
@@ -39,13 +35,12 @@ func (v *View) readable(policy access.Policy) types {
 			return f.Name == "sum" && len(all[f.Type.Name()].Fields) == 0 || policy.Member(o, "("+f.Name+")") != nil
 		})
 		for suffix := range fieldEnums {
-			if enum := all[o.Name+suffix]; enum != nil {
-				enum.EnumValues = without(enum.EnumValues, func(value *ast.EnumValueDefinition) bool {
-					return v.forbidsMember(policy, o, fieldNamed(o, value.Name))
-				})
-			}
+			all.dropValues(o.Name+suffix, func(enum string) bool { return v.forbidsMember(policy, o, fieldNamed(o, enum)) })
 		}
 	}
+	all.dropValues("BillingPreviewGroupField", func(enum string) bool {
+		return policy.Member(catalog.BillingPreviewItem, fieldNamed(catalog.BillingPreviewItem, enum)) != nil
+	})
 	for all.dropDangling() {
 	}
 	for _, d := range all {
@@ -109,46 +104,4 @@ func forbidsArgument(policy access.Policy, f *ast.FieldDefinition, name string) 
 	}
 	o := catalog.TypeNamed(f.Type.Name())
 	return name == "number" && policy.Member(o, o.Number) != nil
-}
-
-func (all types) dropFields(typeName string, drop func(*ast.FieldDefinition) bool) {
-	if d := all[typeName]; d != nil {
-		d.Fields = without(d.Fields, drop)
-	}
-}
-
-// dropDangling drops what refers to a type that is gone, and the types that cannot do without it. It reports whether a type went.
-func (all types) dropDangling() bool {
-	count := len(all)
-	gone := func(t *ast.Type) bool { return all[t.Name()] == nil }
-	maps.DeleteFunc(all, func(name string, d *ast.Definition) bool {
-		// An edge is nothing without its node, nor a sort without its field.
-		crippled := slices.ContainsFunc(d.Fields, func(f *ast.FieldDefinition) bool { return f.Type.NonNull && gone(f.Type) })
-		d.Fields = without(d.Fields, func(f *ast.FieldDefinition) bool {
-			return gone(f.Type) || slices.ContainsFunc(f.Arguments, func(a *ast.ArgumentDefinition) bool { return a.Type.NonNull && gone(a.Type) })
-		})
-		for i, f := range d.Fields {
-			d.Fields[i] = new(*f)
-			d.Fields[i].Arguments = without(f.Arguments, func(a *ast.ArgumentDefinition) bool { return gone(a.Type) })
-		}
-		// A scan with nothing but `or` says nothing.
-		onlyItself := d.Kind == ast.InputObject && !slices.ContainsFunc(d.Fields, func(f *ast.FieldDefinition) bool { return f.Type.Name() != name })
-		empty := d.Kind != ast.Scalar && len(d.Fields)+len(d.EnumValues)+len(d.Types) == 0
-		return name != queryType && (crippled || onlyItself || empty)
-	})
-	return len(all) < count
-}
-
-// reach adds the type and all that its fields lead to. Node leads nowhere, since a caller gets a nodeId only from a row.
-func (all types) reach(name string, reached types) {
-	if reached[name] != nil {
-		return
-	}
-	reached[name] = all[name]
-	for _, f := range all[name].Fields {
-		all.reach(f.Type.Name(), reached)
-		for _, argument := range f.Arguments {
-			all.reach(argument.Type.Name(), reached)
-		}
-	}
 }

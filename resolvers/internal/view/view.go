@@ -1,4 +1,4 @@
-// Package view builds the schema that callers see: ours, with a tenant's custom fields and under a prefix.
+// Package view builds the schema that callers see: ours, with a tenant's custom fields, less some objects, and under a prefix.
 // Queries are validated and introspected against it, and the planner maps its names back.
 package view
 
@@ -20,6 +20,8 @@ type Options struct {
 	Prefix string
 	// Tenant may be nil.
 	Tenant *tenantfile.File
+	// Objects are the only ones that the schema has, unless there are none.
+	Objects []*catalog.Object
 }
 
 // View never changes, and is safe for concurrent use.
@@ -40,7 +42,7 @@ type types map[string]*ast.Definition
 func New(options Options) (*View, error) {
 	base := graph.Schema()
 	v := &View{ours: base.Types, schema: base, subgraph: graph.SDL}
-	if options.Prefix == "" && options.Tenant == nil {
+	if options.Prefix == "" && options.Tenant == nil && options.Objects == nil {
 		return v, nil
 	}
 	var err error
@@ -50,6 +52,9 @@ func New(options Options) (*View, error) {
 	if options.Tenant != nil {
 		v.ours = maps.Clone(v.ours)
 		v.addTenant(options.Tenant)
+	}
+	if options.Objects != nil {
+		v.ours = v.ours.only(options.Objects)
 	}
 	v.schema = v.assemble(base)
 	v.subgraph = sync.OnceValue(v.printSubgraph)
@@ -68,7 +73,9 @@ func (v *View) assemble(base *ast.Schema) *ast.Schema {
 	relink := func(links map[string][]*ast.Definition) map[string][]*ast.Definition {
 		relinked := make(map[string][]*ast.Definition, len(links))
 		for name, definitions := range links {
-			relinked[v.TypeName(name)] = mapShared(definitions, current)
+			if v.ours[name] != nil {
+				relinked[v.TypeName(name)] = without(mapShared(definitions, current), func(d *ast.Definition) bool { return d == nil })
+			}
 		}
 		return relinked
 	}
@@ -111,6 +118,9 @@ func (v *View) OurRoot(theirs string) string {
 	}
 	return v.names.roots.ours(theirs)
 }
+
+// Serves reports whether Schema has the object.
+func (v *View) Serves(o *catalog.Object) bool { return v.ours[o.Name] != nil }
 
 // CustomField returns the object's typed custom field with exactly this name, or nil.
 func (v *View) CustomField(o *catalog.Object, name string) *catalog.Field {
