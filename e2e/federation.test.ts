@@ -5,7 +5,7 @@ import { after, test } from "node:test";
 import { composeServices as composeWithGuild } from "@theguild/federation-composition";
 import { bearer, command, inRepository, query, sampleTenantFile, startGateway } from "./gateway";
 import { block, page } from "./manual";
-import { compose, composers, startSupergraph } from "./supergraph";
+import { compose, composers, routers, startSupergraph } from "./supergraph";
 
 const gateway = await startGateway();
 after(gateway.stop);
@@ -107,6 +107,46 @@ for (const [by, composer] of Object.entries(composers)) {
     );
     const reply = await query(url, `{ node(id: "${mine.id}") { id ... on Account { name } } accounts(first: 1) { pageInfo { hasNextPage } } }`);
     assert.deepEqual(reply, { data: { node: { id: mine.id, name: mine.name }, accounts: { pageInfo: { hasNextPage: true } } } });
+  });
+}
+
+const [oldest, ...newer]: any[] = (await query(gateway.url, `{ subscription(number: "A-S00000001") { versions(sort: { field: VERSION }) { nodes { id name version status } } } }`))
+  .data.subscription.versions.nodes;
+const link = (...more: string[]) => `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ${JSON.stringify(["@key", ...more])})`;
+
+for (const [by, composer] of Object.entries(composers)) {
+  for (const [through, router] of Object.entries(routers)) {
+    test(`a subscription's name gives the latest version, and an id its own, composed by ${by} and through ${through}`, async () => {
+      const start = (theirs: string, row: object) =>
+        startSupergraph(composer, ours(sdl), `${link()} type Query { theirs: ZuoraSubscription } ${theirs}`, {
+          Query: { theirs: () => row },
+          ZuoraSubscription: { note: ({ name }: any) => `On ${name ?? oldest.name}` },
+        }, router);
+      const noted = ({ version, status }: any) => ({ version, status, note: `On ${oldest.name}` });
+
+      const byName = await start(`type ZuoraSubscription @key(fields: "name") { name: String, note: String }`, { name: oldest.name });
+      assert.deepEqual(await query(byName.url, "{ theirs { version status note } }"), { data: { theirs: noted(newer.at(-1)) } });
+      const all = await query(byName.url, `{ subscription(id: "${oldest.id}") { version status note versions(sort: { field: VERSION }) { nodes { version status note } } } }`);
+      assert.deepEqual(all, { data: { subscription: { ...noted(oldest), versions: { nodes: [oldest, ...newer].map(noted) } } } });
+
+      for (const keys of [`@key(fields: "id")`, `@key(fields: "id") @key(fields: "name")`, `@key(fields: "name") @key(fields: "id")`]) {
+        const name = keys.includes("name") ? "name: String" : "";
+        const { url } = await start(`type ZuoraSubscription ${keys} { id: ID!, ${name} note: String }`, { id: oldest.id, name: oldest.name });
+        for (const more of ["", "name"]) {
+          const { version, status, note } = (await query(url, `{ theirs { ${more} version status note } }`)).data.theirs;
+          assert.deepEqual({ version, status, note }, noted(oldest), keys);
+        }
+      }
+    });
+  }
+
+  test(`${by} still composes what it did before name was a key`, () => {
+    const before = sdl.replace(`@key(fields: "id") @key(fields: "name")`, `@key(fields: "id")`);
+    assert.notEqual(before, sdl);
+    for (const fields of [`note: String`, `name: String @external, note: String @requires(fields: "name")`, `name: String @override(from: "zuora")`]) {
+      const theirs = `${link("@external", "@requires", "@override")} type Query { theirs: ZuoraSubscription } type ZuoraSubscription @key(fields: "id") { id: ID!, ${fields} }`;
+      for (const published of [before, sdl]) assert.equal(compose(composer, ours(published), theirs).errors, undefined, fields);
+    }
   });
 }
 

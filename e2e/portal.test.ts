@@ -19,6 +19,7 @@ const { account } = (
     `{ account(number: "A00000001") {
       name balance currency
       invoices(first: 99, inEffect: true, sort: { field: INVOICE_DATE, direction: DESC }) { nodes { invoiceNumber } }
+      transactions(first: 12, inEffect: true) { nodes { number amount currency } }
       prepaidBalanceFunds(sort: { field: START_DATE, direction: DESC }) {
         nodes { fundedBalance balance dailyConsumptionSummaries(first: 500) { nodes { transactionDate dailyTotalQuantity } } }
       }
@@ -92,10 +93,22 @@ test("the portal shows the customer's account and pages through every invoice on
   assert.deepEqual(await paidWith("INV00000502"), ["Visa •••• 4752 · Oct 20", "Credit"]);
   // Another account paid a part of this one.
   assert.deepEqual(await paidWith("INV00000764"), ["Visa •••• 4752 · Dec 8", "Other payment"]);
-  assert.match(await invoiceRow(page, "INV00000603").innerText(), /\$773\.50 open\s+due /);
+  assert.match(await invoiceRow(page, "INV00000603").innerText(), /\$773\.50 overdue\s+due /);
 
   for (const part of [fundChart(page), usageChart(page), section(page, "Next bill").getByText("before tax"), page.getByRole("article").first()]) await part.waitFor();
   assert.deepEqual((await Promise.all(replies)).flatMap((reply) => [...(reply.errors ?? []), ...(reply.extensions.warnings ?? [])]), []);
+  assert.deepEqual(problems, []);
+});
+
+test("the history grows by a page, in the gateway's order and with its signs", async () => {
+  const { page, problems } = await openPage(browser);
+  await page.goto(portal.url);
+  await page.getByRole("button", { name: "Show earlier" }).click();
+  await section(page, "Billing history").getByRole("listitem").nth(11).waitFor();
+  assert.deepEqual(
+    (await linesOf(page, "Billing history")).map((line) => line.replace(/^.* (\S+) \| .* \| /, "$1 ")),
+    account.transactions.nodes.map(({ number, amount, currency }: any) => `${number} ${money(amount, currency)}`),
+  );
   assert.deepEqual(problems, []);
 });
 
@@ -155,8 +168,8 @@ test("the plan has each charge in force at its price, and the next bill includes
     "API calls | $0.40 per 1K API Calls",
     "Data processed | $0.15 per GB",
     "Insights workspace | $190.00 / month",
-    "Advanced security | $120.00 / month | billed every quarter",
-    "AI credit pack | $400.00 / month | billed every quarter",
+    "Advanced security | $360.00 / quarter",
+    "AI credit pack | $1,200.00 / quarter",
     "AI credit drawdown | $0.00 per Credit",
   ]);
 
@@ -185,7 +198,7 @@ test("tiers, discounts and credits are shown for what they are", async () => {
       const subscription = data.account.subscriptions.nodes.find(({ name }: any) => name === "A-S00000046");
       const [charge] = subscription.currentCharges.nodes;
       const variant = (name: string, fields: object, ...tiers: object[]) => ({
-        ...charge, id: name, name, ...fields,
+        ...charge, id: name, name, periodPrice: null, ...fields,
         ratePlanChargeTiers: { ...charge.ratePlanChargeTiers, nodes: tiers.map((tier, index) => ({ ...charge.ratePlanChargeTiers.nodes[0], id: name + index, ...tier })) },
       });
       subscription.currentCharges.nodes = [
@@ -198,8 +211,9 @@ test("tiers, discounts and credits are shown for what they are", async () => {
   });
   await intercept(page, "NextBill", {
     receive({ account: { billingPreview: preview } }) {
-      const line = (chargeAmount: string | null, amountWithoutTax: string | null = null) => ({ ...preview.invoiceItems[0], chargeAmount, amountWithoutTax });
-      [preview.invoiceItems, preview.creditMemoItems] = [[line("9007199254740993.1"), line("0.2")], [line(null, "1.25")]];
+      const line = (chargeAmount: string) => ({ ...preview.invoiceItems[0], chargeAmount });
+      [preview.invoiceItems, preview.creditMemoItems] = [[line("9007199254740993.1"), line("0.2")], [line("1.25")]];
+      preview.aggregate[0].sum.amount = "9007199254740992.05";
     },
   });
   await page.goto(portal.url);
@@ -247,7 +261,7 @@ test("each fund's chart holds its exact drawdown by day", async () => {
 
 test("a fund that lasts for years shows its last year", async () => {
   const { page } = await openOn("2027-11-01");
-  await intercept(page, "Funds", { receive: (data) => void (data.account.prepaidBalanceFunds.nodes[0].endDate = "2029-12-31") });
+  await intercept(page, "Funds", { receive: (data) => void (data.prepaidBalanceFunds.nodes[0].endDate = "2029-12-31") });
   await page.goto(portal.url);
   assert.equal(await fundChart(page).locator("time").first().getAttribute("datetime"), "2026-11-01");
 });

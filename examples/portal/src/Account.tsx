@@ -4,6 +4,7 @@ import { today } from "./dates";
 import { day, money } from "./format";
 import { Fund } from "./Fund";
 import { graphql } from "./gql";
+import { History } from "./History";
 import { Invoices } from "./Invoices";
 import { NextBill } from "./NextBill";
 import { Plan } from "./Plan";
@@ -63,9 +64,10 @@ export function Account() {
       </dl>
       <div className="pair">
         <Plan accountId={account.id} />
-        <NextBill accountId={account.id} currency={account.currency} billCycleDay={account.billCycleDay || 1} />
+        <NextBill accountId={account.id} billCycleDay={account.billCycleDay || 1} />
       </div>
       <Invoices accountId={account.id} />
+      <History accountId={account.id} />
       <Fund accountId={account.id} />
       <Usage accountId={account.id} lastMonth={account.lastInvoiceDate ?? today()} />
     </>

@@ -8,11 +8,8 @@ import { Failure, Loading } from "./states";
 
 const fundsQuery = graphql(`
   query Funds($accountId: ID!, $today: Date!) {
-    account(id: $accountId) {
-      id
-      prepaidBalanceFunds(first: 12, filter: { startDate: { lte: $today } }, sort: { field: START_DATE, direction: DESC }) {
-        nodes { id startDate endDate fundedBalance balance prepaidBalance { id uom } }
-      }
+    prepaidBalanceFunds(first: 12, filter: { accountId: { eq: $accountId }, startDate: { lte: $today } }, sort: { field: START_DATE, direction: DESC }) {
+      nodes { id startDate endDate fundedBalance balance prepaidBalance { id uom } }
     }
   }
 `);
@@ -34,7 +31,7 @@ const daysQuery = graphql(`
 export function Fund({ accountId }: { accountId: string }) {
   const { data, error, refetch } = useQuery(fundsQuery, { variables: { accountId, today: today() } });
   const [chosen, choose] = useState(0);
-  const funds = data?.account?.prepaidBalanceFunds?.nodes ?? [];
+  const funds = data?.prepaidBalanceFunds?.nodes ?? [];
   const fund = funds[chosen];
   if (!error && !fund) return null;
 

@@ -1,15 +1,15 @@
 import { useQuery } from "@apollo/client/react";
 import { useState } from "react";
 import { downloadInvoice } from "./download";
-import { day, isZero, money, negate } from "./format";
+import { day, money } from "./format";
 import { graphql } from "./gql";
 import type { InvoiceRowFragment } from "./gql/graphql";
 import { paidWith } from "./paidWith";
-import { Failure, Loading } from "./states";
+import { Failure, Loading, More } from "./states";
 
 graphql(`
   fragment InvoiceRow on Invoice {
-    id invoiceNumber invoiceDate dueDate currency amount balance paymentAmount creditMemoAmount
+    id invoiceNumber invoiceDate dueDate currency amount balance paymentState paymentAmount creditMemoAmount
     payments(first: 10, inEffect: true, sort: { field: EFFECTIVE_DATE }) {
       nodes {
         id type effectiveDate
@@ -39,14 +39,7 @@ const query = graphql(`
 
 export function Invoices({ accountId }: { accountId: string }) {
   const { data, error, loading, fetchMore, refetch } = useQuery(query, { variables: { accountId } });
-  const [pageError, setPageError] = useState<Error>();
   const invoices = data?.account?.invoices;
-
-  // relayStylePagination, in client.ts, appends the page to the cached list.
-  async function loadMore() {
-    setPageError(undefined);
-    await fetchMore({ variables: { after: invoices?.pageInfo.endCursor } }).catch(setPageError);
-  }
 
   return (
     <section className="card" aria-labelledby="invoices">
@@ -74,14 +67,8 @@ export function Invoices({ accountId }: { accountId: string }) {
               {invoices.edges.map(({ node }) => <Row key={node.id} invoice={node} />)}
             </tbody>
           </table>
-          {pageError ? (
-            <Failure what="more invoices" error={pageError} retry={loadMore} />
-          ) : (
-            invoices.pageInfo.hasNextPage && (
-              <button className="more" disabled={loading} onClick={loadMore}>
-                {loading ? "Loading…" : "Load more"}
-              </button>
-            )
+          {invoices.pageInfo.hasNextPage && (
+            <More label="Load more" what="more invoices" loading={loading} load={() => fetchMore({ variables: { after: invoices.pageInfo.endCursor } })} />
           )}
         </>
       )}
@@ -121,13 +108,12 @@ function Row({ invoice }: { invoice: InvoiceRowFragment }) {
   );
 }
 
-function Status({ invoice: { balance, currency, dueDate, paymentAmount } }: { invoice: InvoiceRowFragment }) {
-  if (!balance) return null;
-  if (isZero(balance)) return <span className="badge paid">{isZero(paymentAmount ?? "0") ? "Settled" : "Paid"}</span>;
-  if (balance.startsWith("-")) return <span className="badge paid">{money(negate(balance), currency)} in credit</span>;
+function Status({ invoice: { paymentState, balance, currency, dueDate } }: { invoice: InvoiceRowFragment }) {
+  if (paymentState === "PAID") return <span className="badge paid">Paid</span>;
+  if (paymentState !== "OPEN" && paymentState !== "OVERDUE") return null;
   return (
     <>
-      <span className="badge open">{money(balance, currency)} open</span>
+      <span className="badge open">{money(balance, currency)} {paymentState.toLowerCase()}</span>
       <small>due {day(dueDate)}</small>
     </>
   );

@@ -1,14 +1,14 @@
 import { useQuery } from "@apollo/client/react";
 import { useState } from "react";
 import { nextBillDay, today } from "./dates";
-import { day, type Decimal, money, negate, sum } from "./format";
+import { day, money, negate } from "./format";
 import { graphql } from "./gql";
 import type { PreviewLineFragment } from "./gql/graphql";
 import { Failure, Loading } from "./states";
 
 graphql(`
   fragment PreviewLine on BillingPreviewItem {
-    subscriptionNumber chargeName serviceStartDate serviceEndDate chargeAmount amountWithoutTax
+    subscriptionNumber chargeName serviceStartDate serviceEndDate chargeAmount
   }
 `);
 
@@ -17,6 +17,8 @@ const query = graphql(`
     account(id: $accountId) {
       id
       billingPreview(targetDate: $date) {
+        aggregate { currency sum { amount } }
+        bySubscription: aggregate(groupBy: [SUBSCRIPTION_NUMBER]) { keys currency }
         invoiceItems { ...PreviewLine }
         creditMemoItems { ...PreviewLine }
       }
@@ -24,12 +26,14 @@ const query = graphql(`
   }
 `);
 
-export function NextBill({ accountId, currency, billCycleDay }: { accountId: string; currency?: string | null; billCycleDay: number }) {
+export function NextBill({ accountId, billCycleDay }: { accountId: string; billCycleDay: number }) {
   const [monthsLater, setMonthsLater] = useState(0);
   const date = nextBillDay(billCycleDay, today(), monthsLater);
   const { data, error, refetch } = useQuery(query, { variables: { accountId, date } });
   const preview = data?.account?.billingPreview;
   const lines = [...(preview?.invoiceItems ?? []).map(line), ...(preview?.creditMemoItems ?? []).map(line).map(asCredit)];
+  // A line names no currency, and a subscription can have its own.
+  const currencyOf = (subscription: string | null) => preview?.bySubscription?.find(({ keys }) => keys[0] === subscription)?.currency;
 
   return (
     <section className="card" aria-labelledby="next-bill">
@@ -46,14 +50,14 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
       ) : (
         <>
           <p className="total">
-            <strong>{money(total(lines.map((line) => line.amount)), currency)}</strong> before tax
+            <strong>{preview?.aggregate?.map((group) => money(group.sum.amount, group.currency)).join(" + ")}</strong> before tax
           </p>
           <p className="note">An estimate of what is left to bill by {day(date)}. It includes automatic renewals, and usage as recorded so far.</p>
           <ul className="lines">
-            {lines.map(({ name, detail, amount }, index) => (
+            {lines.map(({ name, detail, amount, subscription }, index) => (
               <li key={index}>
                 <span>{name}<small>{detail}</small></span>
-                <data className="number" value={amount ?? undefined}>{money(amount, currency)}</data>
+                <data className="number" value={amount ?? undefined}>{money(amount, currencyOf(subscription))}</data>
               </li>
             ))}
           </ul>
@@ -63,13 +67,11 @@ export function NextBill({ accountId, currency, billCycleDay }: { accountId: str
   );
 }
 
-/** A preview has no aggregate. One missing amount makes the total unknown, not smaller. */
-const total = (amounts: (Decimal | null | undefined)[]) => (amounts.every((amount) => amount != null) ? sum(amounts) : undefined);
-
 const line = (item: PreviewLineFragment) => ({
   name: item.chargeName,
   detail: `${item.subscriptionNumber ? `${item.subscriptionNumber} · ` : ""}${day(item.serviceStartDate)} – ${day(item.serviceEndDate)}`,
-  amount: item.amountWithoutTax ?? item.chargeAmount,
+  subscription: item.subscriptionNumber,
+  amount: item.chargeAmount,
 });
 
-const asCredit = ({ name, detail, amount }: ReturnType<typeof line>) => ({ name: `Credit for ${name}`, detail, amount: amount && negate(amount) });
+const asCredit = ({ name, amount, ...rest }: ReturnType<typeof line>) => ({ ...rest, name: `Credit for ${name}`, amount: amount && negate(amount) });

@@ -10,7 +10,7 @@ graphql(`
     id name status inService autoRenew subscriptionStartDate subscriptionEndDate
     currentCharges(first: 30, sort: { field: MRR, direction: DESC }) {
       nodes {
-        id name chargeType chargeModel quantity uom billingPeriod specificBillingPeriod listPriceBase specificListPriceBase
+        id name chargeType chargeModel quantity uom periodPrice billingPeriod specificBillingPeriod listPriceBase specificListPriceBase
         ratePlan { id name }
         ratePlanChargeTiers(first: 20, sort: { field: TIER }) {
           nodes { id currency price priceFormat startingUnit endingUnit includedUnits overagePrice discountAmount discountPercentage }

@@ -1,10 +1,10 @@
-import { ApolloClient, HttpLink, InMemoryCache } from "@apollo/client";
-import { relayStylePagination } from "@apollo/client/utilities";
+import { HttpLink } from "@apollo/client";
 import { noteAge } from "./Age";
+import { createClient } from "./apollo";
 
 export const gatewayUrl = new URL(import.meta.env.VITE_GATEWAY_URL, location.href).href;
 
-export const client = new ApolloClient({
+export const client = createClient({
   link: noteAge.concat(
     new HttpLink({
       uri: gatewayUrl,
@@ -12,10 +12,6 @@ export const client = new ApolloClient({
       headers: { Authorization: `Bearer ${import.meta.env.VITE_TOKEN}` },
     }),
   ),
-  cache: new InMemoryCache({
-    typePolicies: {
-      // A cursor belongs to one set of arguments, so each set is a list of its own.
-      Account: { fields: { invoices: relayStylePagination(["inEffect", "sort"]) } },
-    },
-  }),
+  growingLists: { Account: ["invoices", "transactions"] },
+  development: import.meta.env.DEV,
 });

@@ -1,4 +1,4 @@
-// A charge's price in words. `price` on the charge is enough for one plain tier, but this page also shows discounts and tiers.
+// A charge's price in words. `periodPrice` is enough for one plain tier, but this page also shows discounts and tiers.
 import { isZero, money, quantity } from "./format";
 import type { PlanSubscriptionFragment } from "./gql/graphql";
 
@@ -14,8 +14,9 @@ function billingPeriod({ billingPeriod, specificBillingPeriod }: Charge) {
   return names[period] ?? period.replace("specific", String(specificBillingPeriod));
 }
 
-/** The span that the price is for, which need not be the billing period. */
+/** The span that the price shown is for. Where there is no `periodPrice`, as with tiers, that need not be the billing period. */
 function pricePeriod(charge: Charge) {
+  if (charge.periodPrice && !isZero(charge.periodPrice)) return billingPeriod(charge);
   const base = plain(charge.listPriceBase)?.replace(/^per /, "") ?? "billing period";
   return base === "billing period" ? billingPeriod(charge) : base.replace("specific", String(charge.specificListPriceBase));
 }
@@ -35,7 +36,8 @@ export function prices(charge: Charge): string[] {
 }
 
 function tierPrice(charge: Charge, tier: Tier, alone: boolean): string {
-  const { currency, price, discountAmount, discountPercentage, includedUnits, overagePrice } = tier;
+  const price = charge.periodPrice ?? tier.price;
+  const { currency, discountAmount, discountPercentage, includedUnits, overagePrice } = tier;
   if (discountPercentage && !isZero(discountPercentage)) return `${quantity(discountPercentage)}% off`;
   const when = charge.chargeType === "Recurring" ? ` / ${pricePeriod(charge)}` : charge.chargeType === "OneTime" ? " once" : "";
   if (discountAmount && !isZero(discountAmount)) return `${money(discountAmount, currency)} off${when}`;
