@@ -140,6 +140,12 @@ for (const [by, composer] of Object.entries(composers)) {
     });
   }
 
+  test(`${by} composes a schema of a few objects`, () => {
+    const few = command("schema", "--gateway-objects", "Account,Contact");
+    assert.doesNotMatch(few, /^type Invoice /m);
+    assert.equal(compose(composer, ours(few), support).errors, undefined);
+  });
+
   test(`${by} still composes what it did before name was a key`, () => {
     const before = sdl.replace(`@key(fields: "id") @key(fields: "name")`, `@key(fields: "id")`);
     assert.notEqual(before, sdl);

@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"slices"
@@ -71,6 +72,13 @@ func TestPaymentStateIsTheSameAsAFieldAndAsACondition(t *testing.T) {
 	require.Len(t, env.Tenant.Calls(), 1)
 	assert.Subset(t, env.Tenant.Calls()[0].Query["filter[]"], []string{"balance.GT:0", "duedate.LT:" + due(0)})
 	assert.Equal(t, []string{"BAD_USER_INPUT"}, gt.Try(env, `{ invoices(scan: { paymentState: { eq: null } }) { totalCount } }`).Codes())
+
+	counted := 0
+	for _, state := range states {
+		count, _ := gt.At(gt.Ask(t, env, `{ invoices(scan: { paymentState: { eq: `+state+` } }) { totalCount } }`), "invoices.totalCount").(json.Number).Int64()
+		counted += int(count)
+	}
+	assert.Equal(t, len(env.Tenant.Rows("Invoice"))-1, counted, "each but the one with a novel status has one state")
 
 	debtors := gt.Ask(t, env, `{ accounts(first: 500, scan: { invoices: { some: { paymentState: { in: [OVERDUE, OPEN] } } } }) { nodes { id } pageInfo { hasNextPage } } }`)
 	owing := gt.RowsThat(env.Tenant.Rows("Account"), func(account sandbox.Row) bool {

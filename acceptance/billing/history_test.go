@@ -170,6 +170,9 @@ func TestAHistorysRowsAndTotals(t *testing.T) {
 
 func TestTheSumInEffectIsTheBalanceButForKnownExceptions(t *testing.T) {
 	env := gt.StartParallel(t)
+	gt.PutRows(env, "Invoice", "foreign", 1, gt.With(sandbox.Row{
+		"accountId": gt.AccountID(env, sandbox.ShowcaseAccount), "status": "Posted", "invoiceDate": "2026-12-01", "amount": "9", "currency": "CHF",
+	}))
 	// A payment is in its payer's history, and lowers the balance of the account whose document it pays.
 	moved := map[any]decimal.Decimal{}
 	for _, application := range env.Tenant.Rows("PaymentApplication") {
@@ -203,8 +206,7 @@ func TestTheSumInEffectIsTheBalanceButForKnownExceptions(t *testing.T) {
 			assert.Equal(t, decimal.RequireFromString(gt.At(account, "balance").(string)).String(), sum.String(), gt.At(account, "accountNumber"))
 		}
 	}
-	t.Log(exceptions)
-	assert.Contains(t, exceptions, "a payment by or for another account")
+	assert.Equal(t, map[string]int{"a payment by or for another account": 2, "an invoice item adjustment": 2, "another currency": 1}, exceptions)
 }
 
 func TestAHistoryLeavesOutAKindThatTheTenantLacks(t *testing.T) {

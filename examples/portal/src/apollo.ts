@@ -43,7 +43,7 @@ const growingList: FieldPolicy<List> = {
   keyArgs: (args) => JSON.stringify({ ...args, after: undefined }),
   merge(existing = {}, incoming, { args }) {
     const { nodes, edges, pageInfo, ...totals } = existing;
-    if (!incoming.nodes && !incoming.edges) return { ...existing, ...incoming };
+    if (!incoming.nodes && !incoming.edges && !incoming.pageInfo) return { ...existing, ...incoming };
     if (!args?.after || !pageInfo) return { ...totals, ...incoming };
     if (args.after !== pageInfo.endCursor) return existing; // a page that came twice
     const joined = (before?: unknown[], next?: unknown[]) => before && next && [...before, ...next];
