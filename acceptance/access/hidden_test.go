@@ -46,6 +46,12 @@ func computed(o *catalog.Object) (selections []string) {
 			selections = append(selections, totals.Name+`(from: "2025-01-01", to: "2026-12-31") { `+part+` }`)
 		}
 	}
+	if o.History != nil {
+		selections = append(selections, `transactions(first: 50, inEffect: true) { nodes { number amount currency status } }`)
+	}
+	if o.Debt != nil {
+		selections = append(selections, catalog.PaymentState)
+	}
 	for _, pick := range o.Picks {
 		selections = append(selections, pick.Name)
 	}
@@ -126,7 +132,16 @@ func TestWhatIsComputedFromAHiddenFieldIsHidden(t *testing.T) {
 			hidden := env.Replica(hiding(o.Name + "." + f.Name))
 			for _, query := range changed {
 				found++
-				assert.Contains(t, gt.Try(hidden, query, customer).Codes(), "FORBIDDEN", "with %s.%s hidden: %.150s", o.Name, f.Name, query)
+				reply := gt.Try(hidden, query, customer)
+				if slices.Contains(reply.Codes(), "FORBIDDEN") {
+					continue
+				}
+				// inEffect passes over a hidden reversal, and a history over a kind whose list or date is hidden. Such an answer must not rest on the field at all.
+				passesOver := strings.Contains(query, "transactions(") || slices.Contains([]string{"CreditMemo.reversed", "DebitMemo.creditMemoId"}, o.Name+"."+f.Name)
+				require.True(t, passesOver, "answered with %s.%s hidden: %.150s", o.Name, f.Name, query)
+				env.Tenant.Put(o.Name, erased...)
+				assert.Equal(t, string(reply.Data), string(gt.Try(hidden, query, customer).Data), "with %s.%s hidden: %.150s", o.Name, f.Name, query)
+				env.Tenant.Put(o.Name, rows...)
 			}
 			hidden.Stop()
 		}

@@ -93,6 +93,10 @@ func (s *sources) ofRelation(r *Relation) {
 		if join.Number != "" {
 			s.add(r.To, AskLatest)
 		}
+		// Where no number leads to the rows between, the parent's flag says whether it has other versions.
+		if usual := r.From.Relation(join.Usual); r.Versions == AllVersions && !usual.ByNumber && usual.NumberKey == "" {
+			s.add(r.From, AskLatest)
+		}
 	}
 }
 

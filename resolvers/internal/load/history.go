@@ -49,9 +49,6 @@ func (b *historyBatch) deliver(ctx context.Context, l *lane) {
 func (l *lane) answerHistory(ctx context.Context, e edge, read list.History) {
 	h, tree := e.link.History, e.node.tree
 	rows, more, err := stream.Interleave(h, read.Pages)
-	if !h.Wants.Rows {
-		rows = nil
-	}
 	if e.answer(nil, err); err != nil || !tree.grow(pageBytes+2*len(rows)*rowBytes) {
 		return
 	}

@@ -23,6 +23,9 @@ func Interleave(h *plan.History, pages []Page) (rows []Dated, more bool, err err
 		if err := page.Err(); err != nil {
 			return nil, false, err
 		}
+		if !h.Wants.Rows {
+			continue
+		}
 		dated, err := placeByDate(h.Parts[i], page.Items)
 		if err != nil {
 			return nil, false, err

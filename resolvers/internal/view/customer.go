@@ -22,7 +22,9 @@ func (v *View) readable(policy access.Policy) types {
 			all.dropObject(o)
 			continue
 		}
-		all.dropKinds(o, func(kind *catalog.TransactionKind) bool { return policy.TransactionKind(o, kind) != nil })
+		if o.History != nil && v.Serves(o) {
+			all.hideInHistory(policy, o)
+		}
 		for _, suffix := range [...]string{"", "Filter", "Scan"} {
 			all.dropFields(o.Name+suffix, func(f *ast.FieldDefinition) bool { return v.forbidsMember(policy, o, f.Name) })
 		}
@@ -56,6 +58,36 @@ func (v *View) readable(policy access.Policy) types {
 		})
 	}
 	return reached
+}
+
+// hideInHistory drops the kinds that the policy forbids, and what it forbids of any kind that is left.
+func (all types) hideInHistory(policy access.Policy, account *catalog.Object) {
+	all.dropKinds(account, func(kind *catalog.TransactionKind) bool { return policy.TransactionKind(account, kind) != nil })
+	// forbids takes a field of a transaction, or a question.
+	forbids := func(name string) bool {
+		return slices.ContainsFunc(account.History, func(kind catalog.TransactionKind) bool {
+			rows, member := account.Relation(kind.Relation).To, name
+			if source := kind.Source(rows, name); source != nil {
+				member = source.Name
+			}
+			return policy.TransactionKind(account, &kind) == nil && policy.Member(rows, member) != nil
+		})
+	}
+	line := catalog.Transaction
+	all.dropFields(line.Name, func(f *ast.FieldDefinition) bool { return line.Field(f.Name) != nil && forbids(f.Name) })
+	all.dropFields(line.Name+"ConnectionAggregate", func(f *ast.FieldDefinition) bool {
+		return f.Name == "sum" && (forbids("amount") || forbids(catalog.AskCurrency))
+	})
+	if forbids(catalog.AskInEffect) {
+		all[account.Name].Fields = mapShared(all[account.Name].Fields, func(f *ast.FieldDefinition) *ast.FieldDefinition {
+			if f.Name != catalog.Transactions {
+				return f
+			}
+			history := *f
+			history.Arguments = without(f.Arguments, func(a *ast.ArgumentDefinition) bool { return a.Name == string(catalog.ArgInEffect) })
+			return &history
+		})
+	}
 }
 
 // listedBy returns the object of which the field is a connection, or nil.
