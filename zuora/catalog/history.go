@@ -17,7 +17,19 @@ func (k *TransactionKind) EnumName() string { return (&Field{Name: k.Name}).Enum
 
 // Source returns the field of the kind's rows that a field of Transaction repeats, or nil for `kind`.
 func (k *TransactionKind) Source(rows *Object, name string) *Field {
-	return rows.Field(map[string]string{"id": "id", "number": rows.Number, "date": k.Date, "amount": k.Amount, "currency": "currency", "status": rows.Effect.Status}[name])
+	switch name {
+	case "kind":
+		return nil
+	case "number":
+		name = rows.Number
+	case "date":
+		name = k.Date
+	case "amount":
+		name = k.Amount
+	case "status":
+		name = rows.Effect.Status
+	}
+	return rows.Field(name)
 }
 
 // Transaction is a row of a billing history. Zuora has no such object, so it is none of Types.

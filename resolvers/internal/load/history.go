@@ -57,7 +57,7 @@ func (l *lane) answerHistory(ctx context.Context, e edge, read list.History) {
 		link := r.Part.Link
 		page.rows[i] = transaction{l.spawn(r.Row.Row, link.Node, e.node).(*Node), r, e.node}
 		for _, watch := range link.List.Cautions.Watches {
-			if misleads(ctx, &watch, e.node, []stream.Row{r.Row}) {
+			if !tree.warnings.has(e.link.Path, problem.NotInEffect) && misleads(ctx, &watch, e.node, []stream.Row{r.Row}) {
 				tree.warnings.add(e.link.Path, problem.NotInEffect, plan.HistoryNotInEffectText)
 			}
 		}
